@@ -1,0 +1,47 @@
+#pragma once
+
+#include <dpgstar/base/dense.h>
+#include <dpgstar/base/parameters.h>
+
+#include <map>
+#include <memory>
+
+namespace dpgstar {
+
+/// What expressions may name besides `pi`: the coordinates and the user's constants.
+struct Symbols {
+  int dim = 3;
+  std::map<std::string, double> constants;
+
+  /// From a list such as "a=1, b=2*a".
+  static Symbols read(int dim, const Entry &constants);
+  /// The value of an entry that is one expression without coordinates.
+  double number(const Entry &entry) const;
+  /// An entry of `dim` such expressions, separated by commas.
+  Position point(const Entry &entry) const;
+};
+
+/// A function of the point in muparser's syntax, with `;` between its components.
+class Expression {
+public:
+  /// Throws an InputError if the entry does not parse. A blank entry has no components.
+  Expression(const Entry &entry, const Symbols &symbols);
+  /// The same, and refuses any other number of components.
+  Expression(const Entry &entry, const Symbols &symbols, int n_components);
+
+  int n_components() const { return static_cast<int>(components.size()); }
+  bool is_constant() const;
+  bool is_zero() const;
+  const Entry &entry() const { return source; }
+
+  /// One row per point and one column per component. A value that is not finite is a DataError.
+  Matrix operator()(const Positions &points) const;
+
+private:
+  class Component;
+  Entry source;
+  int dim;
+  std::vector<std::shared_ptr<Component>> components;
+};
+
+} // namespace dpgstar

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <functional>
+#include <set>
+#include <string>
+#include <vector>
+
+namespace dpgstar {
+
+/// What an entry accepts. `normalize` returns a value's standard spelling, or throws
+/// std::invalid_argument with the cause.
+struct Pattern {
+  std::string description;
+  std::function<std::string(const std::string &)> normalize;
+
+  static Pattern text();
+  static Pattern boolean();
+  static Pattern integer(int lowest, int highest);
+  static Pattern real(double lowest, double highest);
+  static Pattern choice(const std::vector<std::string> &choices);
+};
+
+struct Declaration {
+  /// "Section/Entry". A section named * stands for any number of sections that the user names.
+  std::string path;
+  std::string default_value;
+  Pattern pattern;
+  std::string meaning;
+};
+using Declarations = std::vector<Declaration>;
+
+/// One value, which knows where the user wrote it.
+struct Entry {
+  std::string path;
+  std::string value;
+  /// "file:line", "--set", or the file alone for a default.
+  std::string location;
+
+  int integer() const;
+  double real() const;
+  bool boolean() const { return value == "true"; }
+  /// "file:line: Section/Entry", the start of each message about this entry.
+  std::string origin() const { return location + ": " + path; }
+  /// Throws an InputError.
+  [[noreturn]] void refuse(const std::string &cause) const;
+};
+
+/// Gives an entry the declared spelling of its path, and returns its declaration. Throws an
+/// InputError if there is none.
+const Declaration &match_declaration(Entry &entry, const Declarations &declarations);
+
+/// The names that `entries` give to the sections inside `section`, in their order.
+std::vector<std::string> subsections(const std::vector<Entry> &entries, const std::string &section);
+
+/// The values of one run.
+class Parameters {
+public:
+  /// Checks the entries against their declarations. A later entry overrides an earlier one.
+  Parameters(Declarations declarations, std::vector<Entry> entries, std::string file);
+
+  /// The entry as given, or its default.
+  Entry operator[](const std::string &path) const;
+  std::vector<std::string> subsections(const std::string &section) const;
+  /// Whether anything has asked for this entry. If not, it cannot change the run.
+  bool was_read(const std::string &path) const { return read.count(path) > 0; }
+
+private:
+  Declarations declarations;
+  std::vector<Entry> entries;
+  std::string file;
+  mutable std::set<std::string> read;
+};
+
+} // namespace dpgstar

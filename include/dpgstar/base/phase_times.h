@@ -1,0 +1,47 @@
+#pragma once
+
+#include <chrono>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace dpgstar {
+
+/// Wall time by phase on this rank. Unlike deal.II's TimerOutput it never communicates, so it
+/// cannot hang while an exception passes.
+class PhaseTimes {
+public:
+  /// Runs `work` and returns its result. A phase inside another is not counted twice.
+  template <typename Work>
+  auto measure(const std::string &phase, const Work &work) {
+    const Scope scope(*this, phase);
+    return work();
+  }
+
+  /// Seconds since construction.
+  double elapsed() const;
+  /// Seconds by phase, in the order of first use.
+  const std::vector<std::pair<std::string, double>> &phases() const { return totals; }
+
+private:
+  class Scope {
+  public:
+    Scope(PhaseTimes &times, const std::string &phase);
+    Scope(const Scope &) = delete;
+    Scope &operator=(const Scope &) = delete;
+    ~Scope() { times.switch_to(outer); }
+
+  private:
+    PhaseTimes &times;
+    int outer;
+  };
+
+  void switch_to(int phase);
+
+  std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+  std::vector<std::pair<std::string, double>> totals;
+  int current = -1;
+  double current_since = 0;
+};
+
+} // namespace dpgstar

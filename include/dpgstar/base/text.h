@@ -1,0 +1,28 @@
+#pragma once
+
+#include <dpgstar/base/dense.h>
+
+#include <string>
+#include <vector>
+
+namespace dpgstar {
+
+std::string trim(const std::string &text);
+/// Lower case with single spaces: the form in which names and choices are compared.
+std::string folded(const std::string &text);
+/// The trimmed pieces between the separators that stand outside parentheses. None for blank text.
+std::vector<std::string> split(const std::string &text, char separator);
+std::string join(const std::vector<std::string> &pieces, const std::string &separator);
+/// " Did you mean 'x'?" for the nearest candidate, or nothing if none is near.
+std::string suggestion(const std::string &word, const std::vector<std::string> &candidates);
+
+/// One number through printf's format, such as "%.3e".
+std::string formatted(const char *format, double value);
+/// The shortest text that reads back as the same number.
+std::string exact_text(double value);
+/// A whole number with commas between the thousands.
+std::string grouped(double value);
+/// "(x, y)" or "(x, y, z)"
+std::string point_text(const Position &point, int dim);
+
+} // namespace dpgstar

@@ -1,0 +1,130 @@
+#include <dpgstar/base/dense.h>
+
+#include <cblas.h>
+
+#include <cstdlib>
+
+// NOLINTBEGIN(readability-identifier-naming)
+extern "C" {
+void dpotrf_(const char *, const int *, double *, const int *, int *, std::size_t);
+void dgeqrf_(const int *, const int *, double *, const int *, double *, double *, const int *,
+             int *);
+}
+// NOLINTEND(readability-identifier-naming)
+
+namespace dpgstar {
+namespace {
+
+template <typename View>
+int stride(const View &view) {
+  return std::max(1, static_cast<int>(view.outerStride()));
+}
+template <typename View>
+int rows(const View &view) {
+  return static_cast<int>(view.rows());
+}
+template <typename View>
+int cols(const View &view) {
+  return static_cast<int>(view.cols());
+}
+
+void gemm(MatrixView &c, double keep, double factor, CBLAS_TRANSPOSE transpose,
+          const ConstMatrixView &a, const ConstMatrixView &b) {
+  eigen_assert((transpose == CblasTrans ? a.rows() : a.cols()) == b.rows() &&
+               (transpose == CblasTrans ? a.cols() : a.rows()) == c.rows() && b.cols() == c.cols());
+  if (b.cols() == 1 && b.rows() > 0)
+    cblas_dgemv(CblasColMajor, transpose, rows(a), cols(a), factor, a.data(), stride(a), b.data(),
+                1, keep, c.data(), 1);
+  else
+    cblas_dgemm(CblasColMajor, transpose, CblasNoTrans, rows(c), cols(c), rows(b), factor, a.data(),
+                stride(a), b.data(), stride(b), keep, c.data(), stride(c));
+}
+
+void trsm(CBLAS_SIDE side, CBLAS_TRANSPOSE transpose, const ConstMatrixView &lower, MatrixView &b) {
+  if (side == CblasLeft && b.cols() == 1)
+    cblas_dtrsv(CblasColMajor, CblasLower, transpose, CblasNonUnit, rows(b), lower.data(),
+                stride(lower), b.data(), 1);
+  else
+    cblas_dtrsm(CblasColMajor, side, CblasLower, transpose, CblasNonUnit, rows(b), cols(b), 1.0,
+                lower.data(), stride(lower), b.data(), stride(b));
+}
+
+} // namespace
+
+Matrix product(const ConstMatrixView &a, const ConstMatrixView &b) {
+  Matrix c(a.rows(), b.cols());
+  assign_product(c, a, b);
+  return c;
+}
+
+Matrix transposed_product(const ConstMatrixView &a, const ConstMatrixView &b) {
+  Matrix c(a.cols(), b.cols());
+  MatrixView view(c);
+  gemm(view, 0, 1, CblasTrans, a, b);
+  return c;
+}
+
+void assign_product(MatrixView c, const ConstMatrixView &a, const ConstMatrixView &b) {
+  gemm(c, 0, 1, CblasNoTrans, a, b);
+}
+
+void add_product(MatrixView c, double factor, const ConstMatrixView &a, const ConstMatrixView &b) {
+  gemm(c, 1, factor, CblasNoTrans, a, b);
+}
+
+void add_transposed_product(MatrixView c, double factor, const ConstMatrixView &a,
+                            const ConstMatrixView &b) {
+  gemm(c, 1, factor, CblasTrans, a, b);
+}
+
+Matrix normal_matrix(const ConstMatrixView &a) {
+  Matrix c(a.cols(), a.cols());
+  cblas_dsyrk(CblasColMajor, CblasLower, CblasTrans, cols(a), rows(a), 1.0, a.data(), stride(a),
+              0.0, c.data(), stride(c));
+  c.triangularView<Eigen::StrictlyUpper>() = c.transpose();
+  return c;
+}
+
+bool cholesky(MatrixView a) {
+  const int size = rows(a);
+  const int leading = stride(a);
+  int info = 0;
+  dpotrf_("L", &size, a.data(), &leading, &info, 1);
+  return info == 0 && a.diagonal().allFinite();
+}
+
+Matrix cholesky_factor_by_qr(Matrix a) {
+  const int m = rows(a);
+  const int n = cols(a);
+  const int work_size = 64 * n;
+  DenseVector reflectors(n);
+  DenseVector work(work_size);
+  int info = 0;
+  dgeqrf_(&m, &n, a.data(), &m, reflectors.data(), work.data(), &work_size, &info);
+  return a.topRows(n).triangularView<Eigen::Upper>().transpose();
+}
+
+void solve_lower(const ConstMatrixView &lower, MatrixView b) {
+  trsm(CblasLeft, CblasNoTrans, lower, b);
+}
+
+void solve_lower_transposed(const ConstMatrixView &lower, MatrixView b) {
+  trsm(CblasLeft, CblasTrans, lower, b);
+}
+
+void solve_lower_transposed_from_right(const ConstMatrixView &lower, MatrixView b) {
+  trsm(CblasRight, CblasTrans, lower, b);
+}
+
+Matrix lower_transposed_product(const ConstMatrixView &lower, Matrix b) {
+  cblas_dtrmm(CblasColMajor, CblasLeft, CblasLower, CblasTrans, CblasNonUnit, rows(b), cols(b), 1.0,
+              lower.data(), stride(lower), b.data(), stride(b));
+  return b;
+}
+
+void limit_blas_threads() {
+  if (std::getenv("OPENBLAS_NUM_THREADS") == nullptr && std::getenv("OMP_NUM_THREADS") == nullptr)
+    openblas_set_num_threads(1);
+}
+
+} // namespace dpgstar

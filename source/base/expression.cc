@@ -1,0 +1,180 @@
+#include <dpgstar/base/errors.h>
+#include <dpgstar/base/expression.h>
+#include <dpgstar/base/text.h>
+
+#include <muParser.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+namespace dpgstar {
+namespace {
+
+/// The functions that deal.II's FunctionParser adds to muparser's.
+void define_functions(mu::Parser &parser) {
+  parser.DefineFun(
+      "if", +[](double test, double yes, double no) { return test != 0 ? yes : no; });
+  parser.DefineOprt(
+      "|", +[](double a, double b) { return a != 0 || b != 0 ? 1.0 : 0.0; }, 1);
+  parser.DefineOprt(
+      "&", +[](double a, double b) { return a != 0 && b != 0 ? 1.0 : 0.0; }, 2);
+  parser.DefineFun(
+      "int", +[](double x) { return std::round(x); });
+  parser.DefineFun(
+      "ceil", +[](double x) { return std::ceil(x); });
+  parser.DefineFun(
+      "floor", +[](double x) { return std::floor(x); });
+  parser.DefineFun(
+      "cot", +[](double x) { return 1 / std::tan(x); });
+  parser.DefineFun(
+      "csc", +[](double x) { return 1 / std::sin(x); });
+  parser.DefineFun(
+      "sec", +[](double x) { return 1 / std::cos(x); });
+  parser.DefineFun(
+      "log", +[](double x) { return std::log(x); });
+  parser.DefineFun(
+      "pow", +[](double x, double y) { return std::pow(x, y); });
+  parser.DefineFun(
+      "erf", +[](double x) { return std::erf(x); });
+  parser.DefineFun(
+      "erfc", +[](double x) { return std::erfc(x); });
+}
+
+bool is_name_letter(char letter) {
+  return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_';
+}
+
+/// Respells what muparser would not read, and refuses what it would misread.
+std::string prepared(const std::string &text, const Entry &entry) {
+  if (split(text, ',').size() > 1)
+    entry.refuse("'" + text +
+                 "' has a comma outside parentheses. Write a decimal point in numbers, and ';' "
+                 "between components.");
+  std::string result;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char before = i > 0 ? text[i - 1] : ' ';
+    const char after = i + 1 < text.size() ? text[i + 1] : ' ';
+    if (text[i] == '=' && after != '=' && std::string("<>=!").find(before) == std::string::npos)
+      entry.refuse("'" + text + "' has a single '='. Compare with '=='.");
+    if (text[i] == '(') // muparser takes no blank between a function and its arguments.
+      result = trim(result);
+    const bool doubled = (text[i] == '|' || text[i] == '&') && after == text[i];
+    if (!doubled)
+      result += text[i];
+  }
+  return result;
+}
+
+} // namespace
+
+class Expression::Component {
+public:
+  Component(const std::string &text, const Symbols &symbols, const Entry &entry) {
+    try {
+      define_functions(parser);
+      parser.DefineConst("pi", M_PI);
+      parser.DefineConst("_pi", M_PI);
+      for (const auto &[name, value] : symbols.constants)
+        parser.DefineConst(name, value);
+      for (int d = 0; d < symbols.dim; ++d)
+        parser.DefineVar(std::string(1, "xyz"[d]), &point[d]);
+      parser.SetExpr(prepared(text, entry));
+      const double value = parser.Eval();
+      if (parser.GetUsedVar().empty())
+        constant = value;
+    } catch (const mu::ParserError &error) {
+      entry.refuse("cannot read the expression '" + text + "': " + error.GetMsg());
+    }
+    if (constant && !std::isfinite(*constant))
+      entry.refuse("'" + text + "' is not finite.");
+  }
+
+  void evaluate(const Positions &points, double *values) {
+    for (Index i = 0; i < points.cols(); ++i) {
+      point = points.col(i);
+      values[i] = constant ? *constant : parser.Eval();
+    }
+  }
+
+  std::optional<double> constant;
+
+private:
+  Position point = Position::Zero();
+  mu::Parser parser;
+};
+
+Expression::Expression(const Entry &entry, const Symbols &symbols)
+    : source(entry), dim(symbols.dim) {
+  for (const std::string &text : split(entry.value, ';'))
+    components.push_back(std::make_shared<Component>(text, symbols, entry));
+}
+
+Expression::Expression(const Entry &entry, const Symbols &symbols, int n_components)
+    : Expression(entry, symbols) {
+  if (this->n_components() != n_components)
+    entry.refuse("expected " + std::to_string(n_components) +
+                 (n_components == 1 ? " expression" : " expressions, separated by ';'") +
+                 ", but found " + std::to_string(this->n_components()) + ".");
+}
+
+bool Expression::is_constant() const {
+  return std::all_of(components.begin(), components.end(),
+                     [](const auto &component) { return component->constant.has_value(); });
+}
+
+bool Expression::is_zero() const {
+  return std::all_of(components.begin(), components.end(),
+                     [](const auto &component) { return component->constant == 0.0; });
+}
+
+Matrix Expression::operator()(const Positions &points) const {
+  Matrix values(points.cols(), n_components());
+  for (int c = 0; c < n_components(); ++c)
+    components[c]->evaluate(points, values.col(c).data());
+  if (!values.allFinite())
+    for (Index i = 0; i < points.cols(); ++i)
+      if (!values.row(i).allFinite())
+        throw DataError(source.origin() + ": the value is not finite at the point " +
+                        point_text(points.col(i), dim) + ".");
+  return values;
+}
+
+Symbols Symbols::read(int dim, const Entry &constants) {
+  Symbols symbols{dim, {}};
+  for (const std::string &definition : split(constants.value, ',')) {
+    const std::size_t equals = definition.find('=');
+    const std::string name = trim(definition.substr(0, equals));
+    if (equals == std::string::npos || name.empty() ||
+        std::isdigit(static_cast<unsigned char>(name[0])) != 0 ||
+        !std::all_of(name.begin(), name.end(), is_name_letter))
+      constants.refuse("cannot read '" + definition + "'. Write a list such as 'a=1, b=2.5'.");
+    if (name == "x" || name == "y" || name == "z" || symbols.constants.count(name) > 0)
+      constants.refuse("the name '" + name + "' is taken.");
+    const double value =
+        symbols.number({constants.path, definition.substr(equals + 1), constants.location});
+    symbols.constants[name] = value;
+  }
+  return symbols;
+}
+
+double Symbols::number(const Entry &entry) const {
+  const Expression expression(entry, *this, 1);
+  if (!expression.is_constant())
+    entry.refuse("'" + trim(entry.value) + "' must not depend on the coordinates.");
+  return expression(Positions::Zero(3, 1))(0, 0);
+}
+
+Position Symbols::point(const Entry &entry) const {
+  const std::vector<std::string> coordinates = split(entry.value, ',');
+  if (static_cast<int>(coordinates.size()) != dim)
+    entry.refuse("expected " + std::to_string(dim) +
+                 " numbers, separated by commas, since Dimension is " + std::to_string(dim) +
+                 ", but found " + std::to_string(coordinates.size()) + ".");
+  Position point = Position::Zero();
+  for (int d = 0; d < dim; ++d)
+    point[d] = number({entry.path, coordinates[d], entry.location});
+  return point;
+}
+
+} // namespace dpgstar

@@ -1,0 +1,116 @@
+#include <dpgstar/base/errors.h>
+#include <dpgstar/base/parallel.h>
+
+#include <cmath>
+#include <numeric>
+
+namespace dpgstar {
+namespace {
+
+double reduce(double value, MPI_Op operation, MPI_Comm comm) {
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, operation, comm);
+  return value;
+}
+
+} // namespace
+
+int rank_of(MPI_Comm comm) {
+  int rank = 0;
+  MPI_Comm_rank(comm, &rank);
+  return rank;
+}
+
+int size_of(MPI_Comm comm) {
+  int size = 0;
+  MPI_Comm_size(comm, &size);
+  return size;
+}
+
+double global_sum(double value, MPI_Comm comm) {
+  return reduce(value, MPI_SUM, comm);
+}
+
+DenseVector global_sum(DenseVector values, MPI_Comm comm) {
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM,
+                comm);
+  return values;
+}
+
+double global_max(double value, MPI_Comm comm) {
+  return reduce(value, MPI_MAX, comm);
+}
+
+double global_min(double value, MPI_Comm comm) {
+  return reduce(value, MPI_MIN, comm);
+}
+
+bool on_any_rank(bool value, MPI_Comm comm) {
+  return global_max(value ? 1 : 0, comm) > 0;
+}
+
+int sum_of_lower_ranks(int value, MPI_Comm comm) {
+  int inclusive = 0;
+  MPI_Scan(&value, &inclusive, 1, MPI_INT, MPI_SUM, comm);
+  return inclusive - value;
+}
+
+double global_norm(const DenseVector &values, MPI_Comm comm) {
+  return std::sqrt(global_sum(values.squaredNorm(), comm));
+}
+
+std::string broadcast(std::string text, int root, MPI_Comm comm) {
+  int length = static_cast<int>(text.size());
+  MPI_Bcast(&length, 1, MPI_INT, root, comm);
+  text.resize(length);
+  MPI_Bcast(text.data(), length, MPI_CHAR, root, comm);
+  return text;
+}
+
+template <typename Number>
+std::vector<Number> gather_on_first_rank(const std::vector<Number> &values, MPI_Comm comm) {
+  MPI_Datatype type = std::is_same_v<Number, int> ? MPI_INT : MPI_DOUBLE;
+  const int count = static_cast<int>(values.size());
+  std::vector<int> counts(size_of(comm));
+  MPI_Gather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, 0, comm);
+  std::vector<int> starts(counts.size() + 1);
+  std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
+  std::vector<Number> all(starts.back());
+  MPI_Gatherv(values.data(), count, type, all.data(), counts.data(), starts.data(), type, 0, comm);
+  return all;
+}
+
+template std::vector<int> gather_on_first_rank(const std::vector<int> &, MPI_Comm);
+template std::vector<double> gather_on_first_rank(const std::vector<double> &, MPI_Comm);
+
+void collectively(MPI_Comm comm, const std::function<void()> &work) {
+  // The first character tells the kind of failure.
+  std::string failure;
+  try {
+    work();
+  } catch (const DataError &error) {
+    failure = std::string("i") + error.what();
+  } catch (const InputError &error) {
+    failure = std::string("i") + error.what();
+  } catch (const std::bad_alloc &) {
+    failure = "rout of memory. Lower Adaptivity/Maximum dofs, or use more machines.";
+  } catch (const std::exception &error) {
+    failure = std::string("r") + error.what();
+  }
+  const int first =
+      static_cast<int>(global_min(failure.empty() ? size_of(comm) : rank_of(comm), comm));
+  if (first == size_of(comm))
+    return;
+  failure = broadcast(failure, first, comm);
+  if (failure.front() == 'i')
+    throw InputError(failure.substr(1));
+  throw RunError(failure.substr(1));
+}
+
+void on_first_rank(MPI_Comm comm, const std::function<void()> &work) {
+  collectively(comm, [&] {
+    if (rank_of(comm) == 0)
+      work();
+  });
+}
+
+} // namespace dpgstar

@@ -1,0 +1,129 @@
+#include <dpgstar/base/polynomials.h>
+
+#include <deal.II/base/quadrature_lib.h>
+
+#include <cmath>
+#include <map>
+
+namespace dpgstar {
+namespace {
+
+Nodes points_of(const dealii::Quadrature<1> &quadrature) {
+  Nodes points;
+  for (const dealii::Point<1> &point : quadrature.get_points())
+    points.push_back(point[0]);
+  return points;
+}
+
+template <typename Function>
+Matrix tabulate(std::size_t n_functions, const Nodes &points, const Function &function) {
+  Matrix table(points.size(), n_functions);
+  for (int j = 0; j < table.cols(); ++j)
+    for (int i = 0; i < table.rows(); ++i)
+      table(i, j) = function(j, points[i]);
+  return table;
+}
+
+} // namespace
+
+const GaussRule &gauss_rule(int n_points) {
+  static std::map<int, GaussRule> rules;
+  GaussRule &rule = rules[n_points];
+  if (rule.points.empty()) {
+    const dealii::QGauss<1> gauss(n_points);
+    rule = {points_of(gauss), DenseVector::Map(gauss.get_weights().data(), n_points)};
+  }
+  return rule;
+}
+
+const Nodes &lobatto_points(int degree) {
+  static std::map<int, Nodes> known;
+  Nodes &points = known[degree];
+  if (points.empty())
+    points = points_of(dealii::QGaussLobatto<1>(degree + 1));
+  return points;
+}
+
+Matrix legendre_values(int degree, const Nodes &points) {
+  return tabulate(degree + 1, points, [](int k, double x) {
+    return std::sqrt(2 * k + 1) * std::legendre(k, 2 * x - 1);
+  });
+}
+
+Matrix legendre_derivatives(int degree, const Nodes &points) {
+  return tabulate(degree + 1, points, [](int k, double x) {
+    // P_k' is the sum of (2j + 1) P_j over j = k - 1, k - 3, ...
+    double sum = 0;
+    for (int j = k - 1; j >= 0; j -= 2)
+      sum += (2 * j + 1) * std::legendre(j, 2 * x - 1);
+    return 2 * std::sqrt(2 * k + 1) * sum;
+  });
+}
+
+double lagrange_value(const Nodes &nodes, int index, double point) {
+  double value = 1;
+  for (int k = 0; k < static_cast<int>(nodes.size()); ++k)
+    if (k != index)
+      value *= (point - nodes[k]) / (nodes[index] - nodes[k]);
+  return value;
+}
+
+Matrix lagrange_values(const Nodes &nodes, const Nodes &points) {
+  return tabulate(nodes.size(), points,
+                  [&](int j, double x) { return lagrange_value(nodes, j, x); });
+}
+
+Matrix lagrange_derivatives(const Nodes &nodes, const Nodes &points) {
+  const int n = static_cast<int>(nodes.size());
+  return tabulate(n, points, [&](int j, double x) {
+    double sum = 0;
+    for (int left_out = 0; left_out < n; ++left_out) {
+      double term = left_out == j ? 0 : 1;
+      for (int k = 0; k < n; ++k)
+        if (k != j)
+          term *= (k == left_out ? 1 : x - nodes[k]) / (nodes[j] - nodes[k]);
+      sum += term;
+    }
+    return sum;
+  });
+}
+
+Matrix tensor_product(const std::vector<Matrix> &factors) {
+  Matrix result = Matrix::Ones(1, 1);
+  for (const Matrix &factor : factors) {
+    Matrix next(result.rows() * factor.rows(), result.cols() * factor.cols());
+    for (Index j = 0; j < factor.cols(); ++j)
+      for (Index i = 0; i < factor.rows(); ++i)
+        next.block(i * result.rows(), j * result.cols(), result.rows(), result.cols()) =
+            factor(i, j) * result;
+    result = std::move(next);
+  }
+  return result;
+}
+
+Matrix tensor_power(const Matrix &factor, int dim) {
+  return tensor_product(std::vector<Matrix>(dim, factor));
+}
+
+Matrix legendre_table(int dim, int degree, const Grid &grid) {
+  std::vector<Matrix> factors(dim);
+  for (int axis = 0; axis < dim; ++axis)
+    factors[axis] = legendre_values(degree, grid[axis]);
+  return tensor_product(factors);
+}
+
+Grid cell_grid(int dim, const Nodes &nodes) {
+  return {nodes, nodes, dim == 3 ? nodes : Nodes{0}};
+}
+
+Grid face_grid(int dim, int face, const Nodes &nodes) {
+  Grid grid = cell_grid(dim, nodes);
+  grid[face / 2] = {static_cast<double>(face % 2)};
+  return grid;
+}
+
+Grid point_grid(const Position &point) {
+  return {Nodes{point[0]}, Nodes{point[1]}, Nodes{point[2]}};
+}
+
+} // namespace dpgstar
