@@ -1,0 +1,47 @@
+#pragma once
+
+#include <dpgstar/base/expression.h>
+#include <dpgstar/base/registry.h>
+#include <dpgstar/equations/variables.h>
+
+namespace dpgstar {
+
+/// One matrix per entry of the jets, with a row per point. The columns are several test functions,
+/// or several linear forms in them. An empty matrix stands for zeros.
+using Jets = std::vector<Matrix>;
+
+/// The cell form at several points, one row each.
+struct CellForm {
+  /// L*, with a column per field component: the cell form is the sum of u_i (L* v)_i.
+  Jets adjoint;
+  /// s_i: the fields' norm is that of u_i / s_i, so the graph norm has s_i (L* v)_i.
+  Matrix field_scales;
+  /// t_k: the test norm has t_k times the value of test function k.
+  Matrix test_scales;
+};
+
+/// A PDE as the rest of the library sees it. To state one, derive from PointwiseEquation.
+class Equation {
+public:
+  virtual ~Equation() = default;
+
+  const Variables &variables() const { return declared; }
+  bool has_constant_coefficients() const;
+  /// All coefficients side by side, one row per point.
+  Matrix coefficients_at(const Positions &points) const;
+
+  /// The form where the coefficients have these values. `length` is the problem's length scale.
+  virtual CellForm cell_form_at(const Positions &points, const Matrix &coefficients,
+                                double length) const = 0;
+  /// The face form for an outward normal: one row per interface component, one column per jet
+  /// entry.
+  virtual Matrix face_form_for(const Position &normal) const = 0;
+
+protected:
+  Variables declared;
+  std::vector<Expression> coefficients;
+};
+
+using Equations = Registry<std::shared_ptr<const Equation>(const Parameters &, const Symbols &)>;
+
+} // namespace dpgstar

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace dpgstar {
+
+/// A named run of components within its family: fields, interface variables or test functions.
+struct Variable {
+  std::string name;
+  int first = 0;
+  int n_components = 1;
+};
+
+enum class InterfaceKind { trace, flux };
+enum class TestSpace { h1, hdiv };
+
+/// One scalar interface unknown.
+struct InterfaceComponent {
+  InterfaceKind kind = InterfaceKind::trace;
+  /// The field component that it is the trace of, or the first of those that it is the flux of.
+  int field = 0;
+  /// The component of the other kind that stays open where this one is prescribed.
+  int partner = -1;
+};
+
+/// The unknowns and the test functions of an equation.
+///
+/// At a point, a test function is its jet of dim + 1 numbers: value and gradient in H1, vector and
+/// divergence in H(div). The jets of all test functions stand one after another.
+struct Variables {
+  int dim = 0;
+  std::vector<Variable> fields;
+  std::vector<Variable> interfaces;
+  /// Their components count the values: dim for a function in H(div).
+  std::vector<Variable> tests;
+  std::vector<InterfaceComponent> interface_components;
+  std::vector<TestSpace> test_spaces;
+
+  int n_fields() const {
+    return fields.empty() ? 0 : fields.back().first + fields.back().n_components;
+  }
+  int n_interfaces() const { return static_cast<int>(interface_components.size()); }
+  int n_tests() const { return static_cast<int>(test_spaces.size()); }
+  int n_jets() const { return n_tests() * (dim + 1); }
+  bool is_trace(int component) const {
+    return interface_components[component].kind == InterfaceKind::trace;
+  }
+  /// Whether this entry of the jets is a value, and not a derivative.
+  bool is_value(int jet) const;
+  /// The entries of the jets that are values, in their order.
+  std::vector<int> value_jets() const;
+};
+
+struct Entry;
+
+/// The variable that the entry names. Refuses any other name.
+const Variable &find_variable(const std::vector<Variable> &variables, const Entry &name,
+                              const std::string &family);
+
+} // namespace dpgstar

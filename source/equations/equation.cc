@@ -1,0 +1,21 @@
+#include <dpgstar/equations/equation.h>
+
+#include <algorithm>
+
+namespace dpgstar {
+
+bool Equation::has_constant_coefficients() const {
+  return std::all_of(coefficients.begin(), coefficients.end(),
+                     [](const Expression &coefficient) { return coefficient.is_constant(); });
+}
+
+Matrix Equation::coefficients_at(const Positions &points) const {
+  Matrix values(points.cols(), 0);
+  for (const Expression &coefficient : coefficients) {
+    values.conservativeResize(Eigen::NoChange, values.cols() + coefficient.n_components());
+    values.rightCols(coefficient.n_components()) = coefficient(points);
+  }
+  return values;
+}
+
+} // namespace dpgstar

@@ -1,0 +1,32 @@
+#include <dpgstar/base/parameters.h>
+#include <dpgstar/base/text.h>
+#include <dpgstar/equations/variables.h>
+
+namespace dpgstar {
+
+bool Variables::is_value(int jet) const {
+  const int entry = jet % (dim + 1);
+  return test_spaces[jet / (dim + 1)] == TestSpace::h1 ? entry == 0 : entry < dim;
+}
+
+std::vector<int> Variables::value_jets() const {
+  std::vector<int> jets;
+  for (int jet = 0; jet < n_jets(); ++jet)
+    if (is_value(jet))
+      jets.push_back(jet);
+  return jets;
+}
+
+const Variable &find_variable(const std::vector<Variable> &variables, const Entry &name,
+                              const std::string &family) {
+  std::vector<std::string> names;
+  for (const Variable &variable : variables) {
+    if (folded(variable.name) == folded(name.value))
+      return variable;
+    names.push_back(variable.name);
+  }
+  name.refuse("'" + name.value + "' is not one of the equation's " + family + ": " +
+              join(names, ", ") + "." + suggestion(name.value, names));
+}
+
+} // namespace dpgstar
