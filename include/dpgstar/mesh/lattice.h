@@ -1,0 +1,22 @@
+#pragma once
+
+#include <dpgstar/mesh/coarse_mesh.h>
+
+namespace dpgstar {
+
+/// A box of equal cells, of which a geometry may keep some.
+struct Lattice {
+  int dim = 3;
+  Position lower = Position::Zero();
+  Position upper = Position::Ones();
+  std::array<int, 3> subdivisions{1, 1, 1};
+
+  /// Both functions get a centre: `keep` that of a cell, `boundary_id` that of a boundary face.
+  CoarseMesh mesh(const std::function<bool(const Position &)> &keep,
+                  const std::function<int(const Position &)> &boundary_id,
+                  const std::map<int, std::string> &names) const;
+  /// All cells, with the boundaries xmin, xmax, ymin, ... as the ids 0, 1, 2, ...
+  CoarseMesh box() const;
+};
+
+} // namespace dpgstar

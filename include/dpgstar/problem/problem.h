@@ -1,0 +1,34 @@
+#pragma once
+
+#include <dpgstar/equations/equation.h>
+#include <dpgstar/problem/boundary_conditions.h>
+
+namespace dpgstar {
+
+/// The continuous problem: what is to be solved, and nothing of how.
+struct Problem {
+  static void declare(Declarations &declarations);
+
+  /// On the geometry that the parameters name.
+  explicit Problem(const Parameters &parameters);
+  /// On the caller's mesh.
+  Problem(const Parameters &parameters, CoarseMesh coarse_mesh);
+
+  int dim() const { return symbols.dim; }
+  const Variables &variables() const { return equation->variables(); }
+  bool has_exact(const Variable &field) const {
+    return field.first + field.n_components <= exact_solution.n_components();
+  }
+
+  Symbols symbols;
+  CoarseMesh mesh;
+  std::shared_ptr<const Equation> equation;
+  Expression source;
+  /// The first components of the fields, as far as the user knows them.
+  Expression exact_solution;
+  BoundaryConditions boundary_conditions;
+  /// The length by which the norms are scaled.
+  double length;
+};
+
+} // namespace dpgstar

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <dpgstar/problem/boundary_conditions.h>
+#include <dpgstar/spaces/interface_space.h>
+
+namespace dpgstar {
+
+/// The boundary conditions in an InterfaceSpace. Both vectors include the ghosts.
+struct BoundaryValues {
+  /// Projects the data. A flux is the L2 projection on each face. A trace takes the data at the
+  /// vertices, and keeps its moments against Q(p-2) on each edge and face.
+  BoundaryValues(const InterfaceSpace &space, const BoundaryConditions &conditions);
+
+  /// Whether a dof is an unknown of the linear system: in use, and not prescribed.
+  std::vector<bool> is_free;
+  /// The owned dofs that are not free.
+  std::vector<int> not_free;
+  /// Zero where nothing is prescribed.
+  DenseVector values;
+};
+
+} // namespace dpgstar

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <dpgstar/mesh/cell_table.h>
+#include <dpgstar/spaces/interface_layout.h>
+
+namespace dpgstar {
+
+/// The dofs that a DoFHandler gave to the entities.
+struct DofNumbering {
+  int n_owned = 0;
+  /// For each part of each owned cell, the first global index on its entity.
+  std::vector<std::array<int, max_parts>> first_dofs;
+};
+
+/// The conforming interface space, and how each cell's dofs follow from it.
+///
+/// A vector has this rank's dofs of the DoFHandler and then its ghosts. Only the blocks of
+/// `blocks()` carry unknowns: the dofs of hanging entities, and those above an entity's order,
+/// stay unused.
+class InterfaceSpace {
+public:
+  /// The unknowns of one entity that does not hang.
+  struct Block {
+    int first;
+    int size;
+    int dimension;
+    int order;
+    /// An owned cell that has the entity, and which part it is. The cell is -1 for a ghost block.
+    int cell;
+    int part;
+  };
+
+  /// Every cell has `raised` more than the order in the table.
+  InterfaceSpace(const CellTable &table, const Variables &variables, const DofNumbering &numbering,
+                 int raised);
+
+  const CellTable &cells() const { return *table; }
+  const Variables &variables() const { return declared; }
+  int order(int cell) const { return table->cells[cell].order + raised; }
+  const InterfaceLayout &layout(int cell) const { return layouts.at(order(cell)); }
+  const GhostExchange &exchange() const { return *ghosts; }
+  /// The owned blocks, and then the ghost blocks.
+  const std::vector<Block> &blocks() const { return entity_blocks; }
+  /// The dimension of the space, over all ranks.
+  double n_unknowns() const;
+
+  /// Calls visit(index, weight) for each term of a cell's dof.
+  template <typename Visit>
+  void for_each_term(int cell, int dof, const Visit &visit) const {
+    const int code = codes[cell_starts[cell] + dof];
+    if (code >= 0)
+      visit(code >> 1, 1.0 - 2.0 * (code & 1));
+    else
+      for (int t = row_starts[-code - 1]; t < row_starts[-code]; ++t)
+        visit(terms[t].index, terms[t].weight);
+  }
+
+  /// The cell's dofs, from a vector whose ghosts are up to date.
+  void gather(int cell, const double *vector, double *local) const;
+  /// The transpose of gather: adds to the vector, ghosts included.
+  void scatter(int cell, const double *local, double *vector) const;
+
+  /// The weights by which a cell's dofs depend on the unknowns that `keep` accepts.
+  struct Restriction {
+    /// In ascending order.
+    std::vector<int> indices;
+    /// A matrix in the cell's dofs, as one in those unknowns.
+    Matrix matrix;
+  };
+  Restriction restrict_matrix(int cell, const Matrix &local, const std::vector<bool> &keep) const;
+
+private:
+  class Builder;
+  struct Term {
+    int index;
+    double weight;
+  };
+
+  const CellTable *table;
+  Variables declared;
+  int raised;
+  std::map<int, InterfaceLayout> layouts;
+  std::vector<Block> entity_blocks;
+  std::optional<GhostExchange> ghosts;
+  /// Per cell dof: twice an index, plus one if the sign is negative; or minus one minus a row of
+  /// `terms`.
+  std::vector<int> codes;
+  std::vector<std::size_t> cell_starts{0};
+  std::vector<int> row_starts{0};
+  std::vector<Term> terms;
+};
+
+} // namespace dpgstar

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <dpgstar/mesh/mesh.h>
+#include <dpgstar/spaces/interface_space.h>
+
+namespace dpgstar {
+
+/// An hp DoFHandler for one discontinuous scalar in the Legendre basis. A cell of order p has the
+/// degree p + `shift`.
+template <int dim>
+std::unique_ptr<dealii::DoFHandler<dim, dim>> make_legendre_handler(const Mesh<dim> &mesh,
+                                                                    int shift);
+
+/// The trial space on a mesh. It must not outlive the mesh's next refinement.
+template <int dim>
+class Spaces {
+public:
+  /// Every cell has `raised` more than the mesh's order.
+  Spaces(const Mesh<dim> &mesh, const Variables &variables, int raised = 0);
+  ~Spaces();
+
+  /// Each component of the fields has a vector on this DoFHandler.
+  const dealii::DoFHandler<dim, dim> &field_handler() const { return *fields; }
+  const dealii::DoFHandler<dim, dim> &interface_handler() const { return *skeleton; }
+  const InterfaceSpace &interfaces() const { return interface_space; }
+  /// The dimension: fields and interfaces, with boundary dofs, without hanging ones.
+  double n_dofs() const;
+
+private:
+  std::unique_ptr<dealii::DoFHandler<dim, dim>> fields;
+  std::unique_ptr<dealii::DoFHandler<dim, dim>> skeleton;
+  InterfaceSpace interface_space;
+};
+
+} // namespace dpgstar

@@ -1,0 +1,39 @@
+#include <dpgstar/mesh/lattice.h>
+
+namespace dpgstar {
+namespace {
+
+CoarseMesh make_box(const Parameters &parameters, const Symbols &symbols) {
+  const auto point = [&](const Entry &entry, double otherwise) {
+    return entry.value.empty() ? Position(Position::Constant(otherwise)) : symbols.point(entry);
+  };
+  const Entry lower = parameters["Mesh/Lower corner"];
+  const Entry upper = parameters["Mesh/Upper corner"];
+  const Entry subdivisions = parameters["Mesh/Subdivisions"];
+  Lattice lattice{symbols.dim, point(lower, 0), point(upper, 1)};
+  const Position counts = point(subdivisions, 1);
+  if (counts[0] * counts[1] * (symbols.dim == 3 ? counts[2] : 1) > 1e6)
+    subdivisions.refuse("more than a million cells. Use Initial refinements for a finer mesh.");
+  for (int d = 0; d < symbols.dim; ++d) {
+    if (lattice.lower[d] >= lattice.upper[d])
+      (upper.value.empty() ? lower : upper)
+          .refuse("the upper corner must exceed the lower one in every coordinate.");
+    if (counts[d] < 1 || counts[d] > 1e6 || counts[d] != std::round(counts[d]))
+      subdivisions.refuse("these must be whole numbers from 1 up.");
+    lattice.subdivisions[d] = static_cast<int>(counts[d]);
+  }
+  return lattice.box();
+}
+
+const bool registered = Geometries::add(
+    {"box",
+     "a rectangle or a brick, with the boundaries xmin, xmax, ymin, ymax, zmin and zmax (ids 0 to "
+     "5).",
+     {{"Mesh/Lower corner", "", Pattern::text(),
+       "Of the box, such as '0, 0, 0'. Empty: the origin."},
+      {"Mesh/Upper corner", "", Pattern::text(), "Of the box. Empty: 1 along each axis."},
+      {"Mesh/Subdivisions", "", Pattern::text(), "The box's cells along each axis. Empty: one."}},
+     make_box});
+
+} // namespace
+} // namespace dpgstar

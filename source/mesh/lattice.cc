@@ -1,0 +1,55 @@
+#include <dpgstar/mesh/lattice.h>
+
+namespace dpgstar {
+
+CoarseMesh Lattice::mesh(const std::function<bool(const Position &)> &keep,
+                         const std::function<int(const Position &)> &boundary_id,
+                         const std::map<int, std::string> &names) const {
+  const auto position = [&](const Position &steps) {
+    Position point = Position::Zero();
+    for (int d = 0; d < dim; ++d)
+      point[d] = lower[d] + (upper[d] - lower[d]) * steps[d] / subdivisions[d];
+    return point;
+  };
+  std::map<std::array<int, 3>, int> numbers;
+  std::vector<Position> vertices;
+  std::vector<CoarseMesh::CellVertices> cells;
+  for (int k = 0; k < (dim == 3 ? subdivisions[2] : 1); ++k)
+    for (int j = 0; j < subdivisions[1]; ++j)
+      for (int i = 0; i < subdivisions[0]; ++i) {
+        if (!keep(position(Position(i + 0.5, j + 0.5, k + 0.5))))
+          continue;
+        cells.emplace_back();
+        for (int v = 0; v < power(2, dim); ++v) {
+          const std::array<int, 3> steps{i + (v & 1), j + ((v >> 1) & 1), k + (v >> 2)};
+          const auto [number, is_new] = numbers.emplace(steps, vertices.size());
+          if (is_new)
+            vertices.push_back(position(Position(steps[0], steps[1], steps[2])));
+          cells.back()[v] = number->second;
+        }
+      }
+  const auto id_of = [&](const std::vector<int> &face) {
+    Position sum = Position::Zero();
+    for (const int vertex : face)
+      sum += vertices[vertex];
+    return boundary_id(sum / static_cast<double>(face.size()));
+  };
+  return {dim, vertices, cells, id_of, names};
+}
+
+CoarseMesh Lattice::box() const {
+  const auto side = [&](const Position &centre) {
+    int face = 0;
+    for (; face < 2 * dim - 1; ++face) {
+      const int d = face / 2;
+      if (std::abs(centre[d] - (face % 2 == 0 ? lower : upper)[d]) <
+          0.25 * (upper[d] - lower[d]) / subdivisions[d])
+        break;
+    }
+    return face;
+  };
+  return mesh([](const Position &) { return true; }, side,
+              {{0, "xmin"}, {1, "xmax"}, {2, "ymin"}, {3, "ymax"}, {4, "zmin"}, {5, "zmax"}});
+}
+
+} // namespace dpgstar

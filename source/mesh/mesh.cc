@@ -1,0 +1,106 @@
+#include <dpgstar/mesh/mesh.h>
+#include <dpgstar/mesh/tabulate_cells.h>
+
+#include <deal.II/distributed/tria.h>
+#include <deal.II/grid/tria_description.h>
+
+#include <cstring>
+
+namespace dpgstar {
+namespace {
+
+template <int dim>
+void create_cells(const CoarseMesh &coarse, dealii::Triangulation<dim> &triangulation) {
+  std::vector<dealii::Point<dim>> vertices(coarse.vertices().size());
+  for (std::size_t v = 0; v < vertices.size(); ++v)
+    for (int d = 0; d < dim; ++d)
+      vertices[v][d] = coarse.vertices()[v][d];
+  std::vector<dealii::CellData<dim>> cells(coarse.cells().size());
+  for (std::size_t c = 0; c < cells.size(); ++c)
+    std::copy_n(coarse.cells()[c].begin(), 1 << dim, cells[c].vertices.begin());
+  triangulation.create_triangulation(vertices, cells, {});
+  for (const auto &cell : triangulation.active_cell_iterators())
+    for (int face = 0; face < 2 * dim; ++face)
+      if (cell->at_boundary(face))
+        cell->face(face)->set_boundary_id(coarse.boundary_id(cell->index(), face));
+}
+
+/// The work on a cell grows like the size of its blocks.
+unsigned cost_of_cell(int dim, int order) {
+  return power(order + 1, 2 * dim - 1);
+}
+
+} // namespace
+
+template <int dim>
+Mesh<dim>::Mesh(const CoarseMesh &coarse, int refinements, int order, MPI_Comm comm)
+    : forest(std::make_unique<Triangulation>(comm)) {
+  create_cells(coarse, *forest);
+  forest->refine_global(refinements);
+  table = std::make_unique<CellTable>(
+      tabulate_cells(*forest, std::vector<int>(forest->n_locally_owned_active_cells(), order)));
+}
+
+template <int dim>
+Mesh<dim>::Mesh(Mesh &&other) noexcept = default;
+
+template <int dim>
+Mesh<dim>::~Mesh() = default;
+
+template <int dim>
+std::vector<Inheritance> Mesh<dim>::refine(const std::vector<CellChange> &changes,
+                                           const std::vector<DenseVector> &carried) {
+  using Iterator = typename Triangulation::cell_iterator;
+  using Status = typename Triangulation::CellStatus;
+  std::vector<int> row_of(forest->n_active_cells());
+  int row = 0;
+  for (const auto &cell : forest->active_cell_iterators())
+    if (cell->is_locally_owned()) {
+      if (changes[row].split && cell->level() < deepest_level(dim))
+        cell->set_refine_flag();
+      row_of[cell->active_cell_index()] = row++;
+    }
+
+  // A message is the new order, the old order and the carried values.
+  const auto pack = [&](const Iterator &cell, Status) {
+    const int c = row_of[cell->active_cell_index()];
+    std::vector<double> message{static_cast<double>(changes[c].order),
+                                static_cast<double>(table->cells[c].order)};
+    if (!carried.empty())
+      message.insert(message.end(), carried[c].begin(), carried[c].end());
+    std::vector<char> bytes(message.size() * sizeof(double));
+    std::memcpy(bytes.data(), message.data(), bytes.size());
+    return bytes;
+  };
+  const unsigned handle = forest->register_data_attach(pack, true);
+  const boost::signals2::scoped_connection weights =
+      forest->signals.weight.connect([&](const Iterator &cell, Status) {
+        return cost_of_cell(dim, changes[row_of[cell->active_cell_index()]].order);
+      });
+  forest->execute_coarsening_and_refinement();
+
+  row_of.assign(forest->n_active_cells(), 0);
+  row = 0;
+  for (const auto &cell : forest->active_cell_iterators())
+    if (cell->is_locally_owned())
+      row_of[cell->active_cell_index()] = row++;
+  std::vector<int> orders(row);
+  std::vector<Inheritance> inherited(row);
+  forest->notify_ready_to_unpack(handle, [&](const Iterator &cell, Status, const auto &bytes) {
+    DenseVector message(bytes.size() / sizeof(double));
+    std::memcpy(message.data(), &bytes.front(), bytes.size());
+    for (unsigned child = 0; child < std::max(1U, cell->n_children()); ++child) {
+      const int c = row_of[(cell->has_children() ? cell->child(child) : cell)->active_cell_index()];
+      orders[c] = static_cast<int>(message[0]);
+      inherited[c] = {cell->has_children(), static_cast<int>(message[1]),
+                      message.tail(message.size() - 2)};
+    }
+  });
+  table = std::make_unique<CellTable>(tabulate_cells(*forest, orders));
+  return inherited;
+}
+
+template class Mesh<2>;
+template class Mesh<3>;
+
+} // namespace dpgstar

@@ -1,0 +1,140 @@
+#include <dpgstar/mesh/tabulate_cells.h>
+
+#include <deal.II/distributed/tria.h>
+
+namespace dpgstar {
+namespace {
+
+template <int dim>
+using CellIterator = dealii::TriaIterator<dealii::CellAccessor<dim>>;
+
+/// Numbers the vertices, then the lines, then the quadrilaterals, by deal.II's indices.
+template <int dim>
+std::array<Entity, max_parts> entities_of(const CellIterator<dim> &cell) {
+  using Info = dealii::GeometryInfo<dim>;
+  const unsigned first_line = cell->get_triangulation().n_vertices();
+  std::array<Entity, max_parts> entities{};
+  std::array<unsigned, Info::vertices_per_cell> vertices{};
+  for (const unsigned v : Info::vertex_indices())
+    entities[vertex_part(v)].id = vertices[v] = cell->vertex_index(v);
+
+  const auto place = [&](int part, unsigned id, const auto &object) {
+    const auto corner = [&](int v) {
+      return std::find(vertices.begin(), vertices.end(), object->vertex_index(v)) -
+             vertices.begin();
+    };
+    const PartAxes axes = axes_of(part);
+    const auto start = corner(0);
+    unsigned frame = (start >> axes.axis[0]) & 1;
+    if (axes.count == 2)
+      frame +=
+          2 * ((start >> axes.axis[1]) & 1) + ((start ^ corner(1)) == 1 << axes.axis[1] ? 4 : 0);
+    entities[part] = {id, frame};
+  };
+  for (unsigned l = 0; l < Info::lines_per_cell; ++l) {
+    const int part = (vertex_part(Info::line_to_cell_vertices(l, 0)) +
+                      vertex_part(Info::line_to_cell_vertices(l, 1))) /
+                     2;
+    const auto line = cell->line(l);
+    place(part, first_line + line->index(), line);
+  }
+  if constexpr (dim == 3)
+    for (const unsigned f : Info::face_indices()) {
+      const auto face = cell->face(f);
+      place(face_part(dim, f), first_line + cell->get_triangulation().n_raw_lines() + face->index(),
+            face);
+    }
+  return entities;
+}
+
+template <int dim>
+Cell describe(const CellIterator<dim> &cell) {
+  Cell result;
+  result.level = cell->level();
+  result.entities = entities_of<dim>(cell);
+  result.boundary_ids.fill(interior_face);
+  for (int f = 0; f < 2 * dim; ++f)
+    if (cell->at_boundary(f))
+      result.boundary_ids[f] = cell->face(f)->boundary_id();
+  if (cell->level() > 0)
+    while (cell->parent()->child_index(result.child) != cell->index())
+      ++result.child;
+  return result;
+}
+
+template <int dim>
+CellShape shape_of(const CellIterator<dim> &cell) {
+  Positions nodes = Positions::Zero(3, 1 << dim);
+  for (int v = 0; v < nodes.cols(); ++v)
+    for (int d = 0; d < dim; ++d)
+      nodes(d, v) = cell->vertex(v)[d];
+  return CellShape::through(dim, 1, nodes);
+}
+
+/// A part hangs if the edge or face of the parent that holds it belongs to an active cell.
+template <int dim>
+void find_hanging_parts(const std::vector<CellIterator<dim>> &iterators, int n_entities,
+                        std::vector<Cell> &cells) {
+  std::vector<bool> is_active(n_entities);
+  for (const Cell &cell : cells)
+    for (int part = 0; part < n_parts(dim); ++part)
+      if (part != interior_part(dim))
+        is_active[cell.entities[part].id] = true;
+  for (std::size_t c = 0; c < cells.size(); ++c) {
+    Cell &cell = cells[c];
+    if (cell.level == 0)
+      continue;
+    const bool follows_sibling = c > 0 && cells[c - 1].level == cell.level &&
+                                 iterators[c - 1]->parent() == iterators[c]->parent();
+    cell.parent_entities =
+        follows_sibling ? cells[c - 1].parent_entities : entities_of<dim>(iterators[c]->parent());
+    for (int part = 0; part < n_parts(dim); ++part) {
+      const int holder = parent_part(dim, part, cell.child);
+      if (holder != interior_part(dim) && axes_of(holder).count > 0 &&
+          is_active[cell.parent_entities[holder].id])
+        cell.hanging |= 1U << part;
+    }
+  }
+}
+
+} // namespace
+
+template <int dim>
+CellTable
+tabulate_cells(const dealii::parallel::distributed::Triangulation<dim, dim> &triangulation,
+               const std::vector<int> &orders) {
+  std::vector<CellIterator<dim>> iterators;
+  std::vector<CellShape> shapes;
+  for (const auto &cell : triangulation.active_cell_iterators())
+    if (cell->is_locally_owned()) {
+      iterators.emplace_back(cell);
+      shapes.push_back(shape_of<dim>(cell));
+    }
+  std::vector<int> ghosts;
+  for (const auto &cell : triangulation.active_cell_iterators())
+    if (cell->is_ghost()) {
+      iterators.emplace_back(cell);
+      ghosts.push_back(cell->global_active_cell_index());
+    }
+  GhostExchange exchange(triangulation.get_communicator(), static_cast<int>(shapes.size()), ghosts);
+
+  std::vector<double> all_orders(orders.begin(), orders.end());
+  all_orders.resize(iterators.size());
+  exchange.update(all_orders.data());
+  std::vector<Cell> cells(iterators.size());
+  for (std::size_t c = 0; c < cells.size(); ++c) {
+    cells[c] = describe<dim>(iterators[c]);
+    cells[c].order = static_cast<int>(all_orders[c]);
+  }
+  const int n_entities = triangulation.n_vertices() + triangulation.n_raw_lines() +
+                         (dim == 3 ? triangulation.n_raw_quads() : 0);
+  find_hanging_parts<dim>(iterators, n_entities, cells);
+  return {dim, std::move(cells), std::move(shapes), n_entities, std::move(exchange)};
+}
+
+template CellTable tabulate_cells<2>(const dealii::parallel::distributed::Triangulation<2> &,
+                                     const std::vector<int> &);
+template CellTable tabulate_cells<3>(const dealii::parallel::distributed::Triangulation<3> &,
+                                     const std::vector<int> &);
+
+} // namespace dpgstar

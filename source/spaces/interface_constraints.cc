@@ -1,0 +1,222 @@
+// Builds the InterfaceSpace: which entities carry unknowns, and each cell dof in terms of them.
+//
+// deal.II's own constraints leave jumps on 3D meshes of mixed order, and know nothing of a flux's
+// sign. Here a cell's dof is simply the value, at its node, of the function on the ruling entity.
+
+#include <dpgstar/base/parallel.h>
+#include <dpgstar/spaces/interface_space.h>
+#include <dpgstar/spaces/minimum_rule.h>
+
+#include <algorithm>
+
+namespace dpgstar {
+
+class InterfaceSpace::Builder {
+public:
+  Builder(InterfaceSpace &space, const DofNumbering &numbering)
+      : space(space), table(*space.table), variables(space.declared), dim(table.dim),
+        n_owned(numbering.n_owned), first_owned(sum_of_lower_ranks(n_owned, table.comm())),
+        known(table.n_entities) {
+    share_entities(numbering);
+    for (int c = 0; c < table.n_owned(); ++c)
+      claim_owned_blocks(c);
+    for (int c = 0; c < table.n_owned(); ++c)
+      add_cell(c);
+    space.ghosts.emplace(table.comm(), n_owned, std::move(ghost_indices));
+  }
+
+private:
+  struct Known {
+    int first_global = -1;
+    int order = 0;
+    int block = -1;
+  };
+
+  /// Learns the dofs and the order of each entity, those of the ghosts from their owners.
+  void share_entities(const DofNumbering &numbering) {
+    const std::vector<int> orders = entity_orders(table);
+    const int n = n_parts(dim);
+    Matrix shared = Matrix::Zero(2L * n, table.n_local());
+    for (int c = 0; c < table.n_owned(); ++c)
+      for (int part = 0; part < n; ++part)
+        if (part != interior_part(dim) && !table.cells[c].hangs(part)) {
+          shared(part, c) = numbering.first_dofs[c][part];
+          shared(n + part, c) = axes_of(part).count == 0
+                                    ? 1
+                                    : orders[table.cells[c].entities[part].id] + space.raised;
+        }
+    table.exchange.update(shared.data(), 2 * n);
+    for (int c = 0; c < table.n_local(); ++c)
+      for (int part = 0; part < n; ++part)
+        if (shared(n + part, c) > 0)
+          known[table.cells[c].entities[part].id] = {static_cast<int>(shared(part, c)),
+                                                     static_cast<int>(shared(n + part, c)), -1};
+  }
+
+  int block_size(int dimension, int order) const {
+    return first_entity_dof(variables, variables.n_interfaces(), dimension, order);
+  }
+
+  void claim_owned_blocks(int c) {
+    for (int part = 0; part < n_parts(dim); ++part) {
+      Known &entity = known[table.cells[c].entities[part].id];
+      const int first = entity.first_global - first_owned;
+      if (part == interior_part(dim) || table.cells[c].hangs(part) || entity.block >= 0 ||
+          first < 0 || first >= n_owned)
+        continue;
+      const int dimension = axes_of(part).count;
+      if (const int size = block_size(dimension, entity.order); size > 0) {
+        entity.block = static_cast<int>(space.entity_blocks.size());
+        space.entity_blocks.push_back({first, size, dimension, entity.order, c, part});
+      }
+    }
+  }
+
+  /// The index of an entity's node. A block that is new here belongs to another rank.
+  int index_of(Entity entity, int dimension, int component, int node) {
+    Known &found = known[entity.id];
+    if (found.block < 0) {
+      const int size = block_size(dimension, found.order);
+      found.block = static_cast<int>(space.entity_blocks.size());
+      space.entity_blocks.push_back(
+          {n_owned + static_cast<int>(ghost_indices.size()), size, dimension, found.order, -1, 0});
+      for (int i = 0; i < size; ++i)
+        ghost_indices.push_back(found.first_global + i);
+    }
+    return space.entity_blocks[found.block].first +
+           first_entity_dof(variables, component, dimension, found.order) + node;
+  }
+
+  /// Calls visit(i, j, weight) for the Lagrange polynomials of a part that are not zero at a point.
+  template <typename Visit>
+  static void for_each_polynomial(const Nodes &nodes, const PartAxes &axes, const Position &point,
+                                  const Visit &visit) {
+    const int n = static_cast<int>(nodes.size());
+    for (int j = 0; j < (axes.count > 1 ? n : 1); ++j) {
+      const double across = axes.count > 1 ? lagrange_value(nodes, j, point[axes.axis[1]]) : 1;
+      for (int i = 0; i < n && across != 0; ++i)
+        if (const double weight = across * lagrange_value(nodes, i, point[axes.axis[0]]);
+            std::abs(weight) > 1e-14)
+          visit(i, j, weight);
+    }
+  }
+
+  /// Adds `factor` times the trace at a point of the closure of a part of the cell, or of its
+  /// parent.
+  void add_trace(const Cell &cell, bool of_parent, int part, int component, const Position &point,
+                 double factor) {
+    if (!of_parent && cell.hangs(part)) {
+      add_trace(cell, true, parent_part(dim, part, cell.child), component,
+                ruling_coordinates(cell, part, point), factor);
+      return;
+    }
+    const PartAxes axes = axes_of(part);
+    const Entity entity = (of_parent ? cell.parent_entities : cell.entities)[part];
+    if (axes.count == 0) {
+      row.push_back({index_of(entity, 0, component, 0), factor});
+      return;
+    }
+    const int order = known[entity.id].order;
+    const Nodes &nodes = lobatto_points(order);
+    for_each_polynomial(nodes, axes, point, [&](int i, int j, double weight) {
+      // A node on the rim has the value of the edge or vertex there, whose order may be lower.
+      int holder = part;
+      Position node = point;
+      for (int a = 0; a < axes.count; ++a) {
+        const int index = a == 0 ? i : j;
+        node[axes.axis[a]] = nodes[index];
+        holder += power(3, axes.axis[a]) *
+                  (static_cast<int>(index == order) - static_cast<int>(index == 0));
+      }
+      if (holder == part)
+        row.push_back({index_of(entity, axes.count, component,
+                                entity.node(i - 1, std::max(j - 1, 0), order - 1)),
+                       factor * weight});
+      else
+        add_trace(cell, of_parent, holder, component, node, factor * weight);
+    });
+  }
+
+  Position ruling_coordinates(const Cell &cell, int part, Position point) const {
+    for (int axis = 0; axis < dim && cell.hangs(part); ++axis)
+      point[axis] = in_parent(point[axis], cell.child, axis);
+    return point;
+  }
+
+  void add_flux_dofs(const Cell &cell, int component, const Nodes &nodes, int face) {
+    const int part = face_part(dim, face);
+    const PartAxes axes = axes_of(part);
+    const Entity entity = cell.ruler(dim, part);
+    const int order = known[entity.id].order;
+    const Nodes &ruling_nodes = gauss_rule(order).points;
+    // A dof is a flux per reference area, and a hanging face has only a share of its ruler's.
+    const double factor =
+        entity.outward_sign(face) * (cell.hangs(part) ? 2.0 / power(2, dim) : 1.0);
+    const int n = static_cast<int>(nodes.size());
+    for (int node = 0; node < power(n, dim - 1); ++node) {
+      Position point = Position::Zero();
+      for (int a = 0; a < axes.count; ++a)
+        point[axes.axis[a]] = nodes[a == 0 ? node % n : node / n];
+      for_each_polynomial(
+          ruling_nodes, axes, ruling_coordinates(cell, part, point),
+          [&](int i, int j, double weight) {
+            row.push_back(
+                {index_of(entity, dim - 1, component, entity.node(i, j, order)), factor * weight});
+          });
+      finish_row();
+    }
+  }
+
+  void add_cell(int c) {
+    const InterfaceLayout &layout =
+        space.layouts.try_emplace(space.order(c), variables, space.order(c)).first->second;
+    for (int component = 0; component < variables.n_interfaces(); ++component) {
+      const Nodes &nodes = layout.axis_nodes(variables.interface_components[component].kind);
+      if (variables.is_trace(component))
+        for (const auto &[index, part] : layout.trace_nodes()) {
+          add_trace(table.cells[c], false, part, component,
+                    {nodes[index[0]], nodes[index[1]], nodes[index[2]]}, 1);
+          finish_row();
+        }
+      else
+        for (int face = 0; face < 2 * dim; ++face)
+          add_flux_dofs(table.cells[c], component, nodes, face);
+    }
+    space.cell_starts.push_back(space.codes.size());
+  }
+
+  void finish_row() {
+    if (row.size() == 1 && std::abs(row[0].weight) == 1) {
+      space.codes.push_back(2 * row[0].index + (row[0].weight < 0 ? 1 : 0));
+    } else {
+      std::stable_sort(row.begin(), row.end(),
+                       [](const Term &a, const Term &b) { return a.index < b.index; });
+      for (std::size_t t = 0; t < row.size(); ++t)
+        if (t > 0 && row[t].index == row[t - 1].index)
+          space.terms.back().weight += row[t].weight;
+        else
+          space.terms.push_back(row[t]);
+      space.codes.push_back(-static_cast<int>(space.row_starts.size()));
+      space.row_starts.push_back(static_cast<int>(space.terms.size()));
+    }
+    row.clear();
+  }
+
+  InterfaceSpace &space;
+  const CellTable &table;
+  const Variables &variables;
+  int dim;
+  int n_owned;
+  int first_owned;
+  std::vector<Known> known;
+  std::vector<int> ghost_indices;
+  std::vector<Term> row;
+};
+
+InterfaceSpace::InterfaceSpace(const CellTable &table, const Variables &variables,
+                               const DofNumbering &numbering, int raised)
+    : table(&table), declared(variables), raised(raised) {
+  const Builder builder(*this, numbering);
+}
+
+} // namespace dpgstar

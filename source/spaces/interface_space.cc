@@ -1,0 +1,62 @@
+#include <dpgstar/base/parallel.h>
+#include <dpgstar/spaces/interface_space.h>
+
+#include <algorithm>
+
+namespace dpgstar {
+
+double InterfaceSpace::n_unknowns() const {
+  double count = 0;
+  for (const Block &block : entity_blocks)
+    count += block.cell >= 0 ? block.size : 0;
+  return global_sum(count, table->comm());
+}
+
+void InterfaceSpace::gather(int cell, const double *vector, double *local) const {
+  const int n = static_cast<int>(cell_starts[cell + 1] - cell_starts[cell]);
+  for (int dof = 0; dof < n; ++dof) {
+    double sum = 0;
+    for_each_term(cell, dof, [&](int index, double weight) { sum += weight * vector[index]; });
+    local[dof] = sum;
+  }
+}
+
+void InterfaceSpace::scatter(int cell, const double *local, double *vector) const {
+  const int n = static_cast<int>(cell_starts[cell + 1] - cell_starts[cell]);
+  for (int dof = 0; dof < n; ++dof)
+    for_each_term(cell, dof,
+                  [&](int index, double weight) { vector[index] += weight * local[dof]; });
+}
+
+InterfaceSpace::Restriction InterfaceSpace::restrict_matrix(int cell, const Matrix &local,
+                                                            const std::vector<bool> &keep) const {
+  std::vector<int> dofs;
+  std::vector<Term> kept;
+  Restriction result;
+  for (int dof = 0; dof < local.rows(); ++dof)
+    for_each_term(cell, dof, [&](int index, double weight) {
+      if (keep[index]) {
+        dofs.push_back(dof);
+        kept.push_back({index, weight});
+        result.indices.push_back(index);
+      }
+    });
+  std::vector<int> &indices = result.indices;
+  std::sort(indices.begin(), indices.end());
+  indices.erase(std::unique(indices.begin(), indices.end()), indices.end());
+  for (Term &term : kept)
+    term.index = static_cast<int>(std::lower_bound(indices.begin(), indices.end(), term.index) -
+                                  indices.begin());
+
+  // C^T S C for a symmetric S, as two sparse products from the right.
+  const auto times_weights = [&](const Matrix &matrix) {
+    Matrix columns = Matrix::Zero(matrix.rows(), static_cast<Index>(indices.size()));
+    for (std::size_t t = 0; t < kept.size(); ++t)
+      columns.col(kept[t].index) += kept[t].weight * matrix.col(dofs[t]);
+    return columns;
+  };
+  result.matrix = times_weights(times_weights(local).transpose());
+  return result;
+}
+
+} // namespace dpgstar

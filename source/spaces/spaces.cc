@@ -1,0 +1,107 @@
+#include <dpgstar/base/parallel.h>
+#include <dpgstar/spaces/skeleton_element.h>
+#include <dpgstar/spaces/spaces.h>
+
+#include <deal.II/distributed/tria.h>
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/fe/fe_dgq.h>
+#include <deal.II/hp/fe_collection.h>
+
+namespace dpgstar {
+namespace {
+
+/// A DoFHandler with element_of(order) on each cell.
+template <int dim, typename ElementOf>
+std::unique_ptr<dealii::DoFHandler<dim>> distribute(const Mesh<dim> &mesh,
+                                                    const ElementOf &element_of) {
+  const CellTable &table = mesh.cells();
+  int lowest = std::numeric_limits<int>::max();
+  int highest = 0;
+  for (const Cell &cell : table.cells) {
+    lowest = std::min(lowest, cell.order);
+    highest = std::max(highest, cell.order);
+  }
+  lowest = static_cast<int>(global_min(lowest, table.comm()));
+  highest = static_cast<int>(global_max(highest, table.comm()));
+  dealii::hp::FECollection<dim> elements;
+  for (int order = lowest; order <= highest; ++order)
+    elements.push_back(element_of(order));
+
+  auto handler = std::make_unique<dealii::DoFHandler<dim>>(mesh.triangulation());
+  int c = 0;
+  for (const auto &cell : handler->active_cell_iterators())
+    if (cell->is_locally_owned())
+      cell->set_active_fe_index(table.cells[c++].order - lowest);
+  handler->distribute_dofs(elements);
+  return handler;
+}
+
+/// Each entity has dofs for every order around it. Those of the lowest are the ones in use.
+template <int dim>
+DofNumbering first_dofs(const dealii::DoFHandler<dim> &handler, const CellTable &table) {
+  using Info = dealii::GeometryInfo<dim>;
+  std::vector<int> lowest(table.n_entities, std::numeric_limits<int>::max());
+  for (const Cell &cell : table.cells)
+    for (int part = 0; part < n_parts(dim); ++part)
+      if (part != interior_part(dim))
+        lowest[cell.entities[part].id] = std::min(lowest[cell.entities[part].id], cell.order);
+
+  DofNumbering numbering{static_cast<int>(handler.n_locally_owned_dofs()), {}};
+  for (const auto &cell : handler.active_cell_iterators()) {
+    if (!cell->is_locally_owned())
+      continue;
+    const Cell &row = table.cells[numbering.first_dofs.size()];
+    std::array<int, max_parts> &first = numbering.first_dofs.emplace_back();
+    first.fill(-1);
+    const auto element = [&](int part) {
+      return cell->active_fe_index() + lowest[row.entities[part].id] - row.order;
+    };
+    for (const unsigned v : Info::vertex_indices())
+      if (const int part = vertex_part(v); handler.get_fe(element(part)).n_dofs_per_vertex() > 0)
+        first[part] = cell->vertex_dof_index(v, 0, element(part));
+    for (unsigned l = 0; l < Info::lines_per_cell; ++l) {
+      const int part = (vertex_part(Info::line_to_cell_vertices(l, 0)) +
+                        vertex_part(Info::line_to_cell_vertices(l, 1))) /
+                       2;
+      if (handler.get_fe(element(part)).n_dofs_per_line() > 0)
+        first[part] = cell->line(l)->dof_index(0, element(part));
+    }
+    for (int face = 0; face < 6 && dim == 3; ++face)
+      if (const int part = face_part(dim, face);
+          handler.get_fe(element(part)).n_dofs_per_quad() > 0)
+        first[part] = cell->face(face)->dof_index(0, element(part));
+  }
+  return numbering;
+}
+
+} // namespace
+
+template <int dim>
+std::unique_ptr<dealii::DoFHandler<dim, dim>> make_legendre_handler(const Mesh<dim> &mesh,
+                                                                    int shift) {
+  return distribute(mesh, [&](int order) { return dealii::FE_DGQLegendre<dim>(order + shift); });
+}
+
+template <int dim>
+Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Variables &variables, int raised)
+    : fields(make_legendre_handler(mesh, raised - 1)),
+      skeleton(distribute(
+          mesh, [&](int order) { return SkeletonElement<dim>(variables, order + raised); })),
+      interface_space(mesh.cells(), variables, first_dofs(*skeleton, mesh.cells()), raised) {}
+
+template <int dim>
+Spaces<dim>::~Spaces() = default;
+
+template <int dim>
+double Spaces<dim>::n_dofs() const {
+  return static_cast<double>(fields->n_dofs()) * interface_space.variables().n_fields() +
+         interface_space.n_unknowns();
+}
+
+template std::unique_ptr<dealii::DoFHandler<2>> make_legendre_handler(const Mesh<2> &, int);
+template std::unique_ptr<dealii::DoFHandler<3>> make_legendre_handler(const Mesh<3> &, int);
+template class Spaces<2>;
+template class Spaces<3>;
+
+} // namespace dpgstar

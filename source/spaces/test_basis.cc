@@ -1,0 +1,50 @@
+#include <dpgstar/spaces/test_basis.h>
+
+namespace dpgstar {
+
+TestBasis::TestBasis(const Variables &variables, int degree) : dim(variables.dim) {
+  const auto add = [&](std::array<int, 3> degrees, std::vector<Term> terms) {
+    degrees[2] = dim == 3 ? degrees[2] : 0;
+    all.push_back({all.empty() ? 0 : size(), (degrees[0] + 1) * (degrees[1] + 1) * (degrees[2] + 1),
+                   degrees, std::move(terms)});
+  };
+  for (int t = 0; t < variables.n_tests(); ++t) {
+    const int jet = t * (dim + 1);
+    if (variables.test_spaces[t] == TestSpace::h1) {
+      std::vector<Term> terms{{jet, -1}};
+      for (int axis = 0; axis < dim; ++axis)
+        terms.push_back({jet + 1 + axis, axis});
+      add({degree, degree, degree}, terms);
+    } else {
+      for (int axis = 0; axis < dim; ++axis) {
+        std::array<int, 3> degrees{degree - 1, degree - 1, degree - 1};
+        degrees[axis] = degree;
+        add(degrees, {{jet + axis, -1}, {jet + dim, axis}});
+      }
+    }
+  }
+}
+
+std::vector<Matrix> TestBasis::factors(const Block &block, const Term &term,
+                                       const Grid &grid) const {
+  std::vector<Matrix> tables(dim);
+  for (int axis = 0; axis < dim; ++axis)
+    tables[axis] = (axis == term.derivative ? legendre_derivatives
+                                            : legendre_values)(block.degrees[axis], grid[axis]);
+  return tables;
+}
+
+std::vector<int> TestBasis::indices_in(const TestBasis &higher) const {
+  std::vector<int> indices;
+  for (std::size_t b = 0; b < all.size(); ++b) {
+    const Block &wider = higher.all[b];
+    for (int k = 0; k <= all[b].degrees[2]; ++k)
+      for (int j = 0; j <= all[b].degrees[1]; ++j)
+        for (int i = 0; i <= all[b].degrees[0]; ++i)
+          indices.push_back(wider.first + i +
+                            (wider.degrees[0] + 1) * (j + (wider.degrees[1] + 1) * k));
+  }
+  return indices;
+}
+
+} // namespace dpgstar
