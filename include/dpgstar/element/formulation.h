@@ -1,0 +1,40 @@
+#pragma once
+
+#include <dpgstar/base/parameters.h>
+#include <dpgstar/element/jet_maps.h>
+
+namespace dpgstar {
+
+enum class TestNorm { graph, standard };
+
+struct ElementSettings {
+  static void declare(Declarations &declarations);
+  static ElementSettings read(const Parameters &parameters);
+
+  /// dp: the test space has the degree p + dp.
+  int enrichment = 1;
+  TestNorm norm = TestNorm::graph;
+  /// alpha, the weight of the test functions' values in the norm.
+  double norm_weight = 1;
+  /// Whether congruent cells share their blocks.
+  bool share_blocks = true;
+  /// The bytes of factors that a rank keeps. Beyond them, factors are formed again when needed.
+  double block_memory = 2e9;
+};
+
+/// All that the blocks of a cell depend on, besides the cell.
+struct Formulation {
+  Formulation(std::shared_ptr<const Equation> equation, double length,
+              const ElementSettings &settings)
+      : equation(std::move(equation)), face_form(*this->equation), length(length),
+        settings(settings) {}
+
+  const Variables &variables() const { return equation->variables(); }
+
+  std::shared_ptr<const Equation> equation;
+  FaceForm face_form;
+  double length;
+  ElementSettings settings;
+};
+
+} // namespace dpgstar

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <dpgstar/element/discretization.h>
+
+namespace dpgstar {
+
+/// Named functions on the owned cells, in the Legendre basis of the reference cell.
+struct PiecewisePolynomial {
+  std::vector<Variable> variables;
+  /// A cell of order p has the degree p + shift.
+  int shift = 0;
+  /// Per owned cell: a row per basis function and a column per component.
+  std::vector<Matrix> coefficients;
+
+  static PiecewisePolynomial from_fields(const Discretization &discretization,
+                                         const CellValues &fields);
+  /// The test functions' values, projected onto the test space's degree.
+  static PiecewisePolynomial from_tests(const Discretization &discretization,
+                                        const CellValues &tests);
+};
+
+} // namespace dpgstar

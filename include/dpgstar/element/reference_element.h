@@ -1,0 +1,43 @@
+#pragma once
+
+#include <dpgstar/spaces/interface_layout.h>
+#include <dpgstar/spaces/test_basis.h>
+
+namespace dpgstar {
+
+/// The bases of one order at the quadrature points of the reference cell. A table has one row per
+/// point and one column per function.
+struct ReferenceElement {
+  ReferenceElement(const Variables &variables, int order, int enrichment);
+
+  Index n_points() const { return weights.size(); }
+  /// Of one component.
+  Index n_field_dofs() const { return field_values.cols(); }
+
+  int order;
+  int test_degree;
+  TestBasis tests;
+  InterfaceLayout interfaces;
+
+  /// Gauss points along an axis. They determine a test function, and integrate the blocks of an
+  /// affine cell exactly.
+  Nodes nodes;
+  Grid grid;
+  DenseVector weights;
+  /// The Legendre basis of Q(p-1).
+  Matrix field_values;
+  /// By block and term of the test basis.
+  std::vector<std::vector<Matrix>> test_values;
+
+  DenseVector face_weights;
+  /// By face and block: the block's value alone.
+  std::vector<std::vector<Matrix>> face_test_values;
+  /// For the dofs of InterfaceLayout::on_face, by InterfaceKind.
+  std::array<Matrix, 2> face_interface_values;
+
+  const Matrix &face_values(InterfaceKind kind) const {
+    return face_interface_values[static_cast<int>(kind)];
+  }
+};
+
+} // namespace dpgstar

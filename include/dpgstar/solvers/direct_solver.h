@@ -1,0 +1,27 @@
+#pragma once
+
+#include <dpgstar/element/discretization.h>
+
+namespace dpgstar {
+
+/// The condensed matrix, factorized by MUMPS. The matrix, the factors, the right-hand sides and
+/// the solutions are all distributed. Only the ordering sees the whole graph.
+class DirectSolver {
+public:
+  /// Factorizes A + shift diag(A). Throws a RunError if MUMPS fails.
+  explicit DirectSolver(const Discretization &discretization, double shift = 0);
+  ~DirectSolver();
+
+  /// A column per right-hand side. Reads and writes the owned free dofs alone.
+  Matrix solve(const Matrix &right_hand_sides) const;
+
+private:
+  class Mumps;
+  std::unique_ptr<Mumps> mumps;
+  MPI_Comm comm;
+  /// The owned free dofs, and their rows in MUMPS, which counts from 1.
+  std::vector<int> owned_dofs;
+  std::vector<int> owned_rows;
+};
+
+} // namespace dpgstar

@@ -1,0 +1,74 @@
+#include <dpgstar/base/parallel.h>
+#include <dpgstar/element/discretization.h>
+
+namespace dpgstar {
+
+Discretization::Discretization(const Problem &problem, const InterfaceSpace &space,
+                               BlockStore &store)
+    : problem(problem), space(space), formulation(store.formulation()),
+      boundary(space, problem.boundary_conditions) {
+  // Enough cells for BLAS to reach its speed, and few enough to stay in the cache.
+  constexpr Index batch_size = 96;
+  collectively(comm(), [&] {
+    std::map<const CellClass *, int> open_batch;
+    for (int c = 0; c < cells().n_owned(); ++c) {
+      const CellClass *blocks = &store.classify(cells().shapes[c], space.order(c));
+      const auto [open, is_new] = open_batch.emplace(blocks, 0);
+      if (is_new || all_batches[open->second].size() == batch_size) {
+        open->second = static_cast<int>(all_batches.size());
+        all_batches.push_back({blocks, {}});
+      }
+      places.emplace_back(open->second, all_batches[open->second].size());
+      all_batches[open->second].cells.push_back(c);
+    }
+  });
+}
+
+void Discretization::for_each_batch(
+    const std::function<void(std::size_t, const Batch &)> &work) const {
+  collectively(comm(), [&] {
+    for (std::size_t b = 0; b < all_batches.size(); ++b)
+      work(b, all_batches[b]);
+  });
+}
+
+CellValues
+Discretization::map_batches(const std::function<Matrix(std::size_t, const Batch &)> &work) const {
+  CellValues values(all_batches.size());
+  for_each_batch([&](std::size_t b, const Batch &batch) { values[b] = work(b, batch); });
+  return values;
+}
+
+DenseVector Discretization::map_cells(
+    const std::function<DenseVector(std::size_t, const Batch &)> &work) const {
+  DenseVector values(cells().n_owned());
+  for_each_batch([&](std::size_t b, const Batch &batch) { values(batch.cells) = work(b, batch); });
+  return values;
+}
+
+Matrix Discretization::gather(const Batch &batch, const double *vector) const {
+  Matrix local(batch.reference().interfaces.size(), batch.size());
+  for (Index j = 0; j < batch.size(); ++j)
+    space.gather(batch.cells[j], vector, local.col(j).data());
+  return local;
+}
+
+void Discretization::scatter(const Batch &batch, const Matrix &local, double *vector) const {
+  for (Index j = 0; j < local.cols(); ++j)
+    space.scatter(batch.cells[j], local.col(j).data(), vector);
+}
+
+Matrix Discretization::sample(const Batch &batch, const Expression &expression) const {
+  const MappedPoints &points = batch.blocks->points;
+  const auto at = [&](Index j) -> DenseVector {
+    return expression(points.positions(cells().shapes[batch.cells[j]].origin)).reshaped();
+  };
+  if (expression.is_constant())
+    return at(0).replicate(1, batch.size());
+  Matrix values(points.size() * expression.n_components(), batch.size());
+  for (Index j = 0; j < batch.size(); ++j)
+    values.col(j) = at(j);
+  return values;
+}
+
+} // namespace dpgstar

@@ -1,0 +1,29 @@
+#include <dpgstar/element/formulation.h>
+
+namespace dpgstar {
+
+void ElementSettings::declare(Declarations &declarations) {
+  declarations.insert(declarations.end(),
+                      {{"Discretization/Enrichment", "1", Pattern::integer(1, 4),
+                        "dp: the test space has the degree Order + dp."},
+                       {"Discretization/Test norm", "graph", Pattern::choice({"graph", "standard"}),
+                        "The norm of the adjoint's graph, or that of H1 and H(div)."},
+                       {"Discretization/Test norm weight", "1", Pattern::real(1e-6, 1e6),
+                        "alpha: the test norm has alpha times the test functions' values."},
+                       {"Solver/Share blocks", "true", Pattern::boolean(),
+                        "Whether congruent cells share their matrices. It changes only the cost."},
+                       {"Solver/Block memory", "2", Pattern::real(0, 1e6),
+                        "The gigabytes of cell factors that a rank keeps. Those beyond it are "
+                        "formed again when needed."}});
+}
+
+ElementSettings ElementSettings::read(const Parameters &parameters) {
+  return {parameters["Discretization/Enrichment"].integer(),
+          parameters["Discretization/Test norm"].value == "graph" ? TestNorm::graph
+                                                                  : TestNorm::standard,
+          parameters["Discretization/Test norm weight"].real(),
+          parameters["Solver/Share blocks"].boolean(),
+          1e9 * parameters["Solver/Block memory"].real()};
+}
+
+} // namespace dpgstar

@@ -1,0 +1,89 @@
+#include <dpgstar/element/jet_maps.h>
+
+namespace dpgstar {
+namespace {
+
+template <typename Factor>
+void add_scaled(Matrix &target, const Factor &factor, const Matrix &source) {
+  if (source.size() == 0 || factor.isZero(0))
+    return;
+  if (target.size() == 0)
+    target = factor.asDiagonal() * source;
+  else
+    target += factor.asDiagonal() * source;
+}
+
+Jets transform(const Variables &variables, const MappedPoints &points, const Jets &input,
+               bool transposed) {
+  const int dim = variables.dim;
+  Jets output(input.size());
+  // The cell's entry `to` holds `factor` times the reference entry `from`.
+  const auto link = [&](int to, int from, const auto &factor) {
+    add_scaled(output[transposed ? from : to], factor, input[transposed ? to : from]);
+  };
+  const DenseVector per_volume = points.determinant.cwiseInverse();
+  for (int t = 0; t < variables.n_tests(); ++t) {
+    const int first = t * (dim + 1);
+    const bool is_h1 = variables.test_spaces[t] == TestSpace::h1;
+    if (is_h1)
+      output[first] = input[first];
+    else
+      link(first + dim, first + dim, per_volume);
+    for (int i = 0; i < dim; ++i)
+      for (int a = 0; a < dim; ++a)
+        if (is_h1)
+          link(first + 1 + i, first + 1 + a, points.inverse.col(3 * a + i));
+        else
+          link(first + i, first + a,
+               DenseVector(points.jacobian.col(3 * i + a).cwiseProduct(per_volume)));
+  }
+  return output;
+}
+
+} // namespace
+
+Jets push_forward(const Variables &variables, const MappedPoints &points, const Jets &reference) {
+  return transform(variables, points, reference, false);
+}
+
+Jets pull_back(const Variables &variables, const MappedPoints &points, const Jets &forms) {
+  return transform(variables, points, forms, true);
+}
+
+Jets weighted(Jets jets, const DenseVector &weights) {
+  for (Matrix &entry : jets)
+    if (entry.size() > 0)
+      entry.array().colwise() *= weights.array();
+  return jets;
+}
+
+Matrix apply_form(const Jets &forms, Index column, const Jets &jets) {
+  Matrix values;
+  for (const Matrix &entry : jets)
+    if (values.size() == 0)
+      values.setZero(entry.rows(), entry.cols());
+  for (std::size_t j = 0; j < forms.size(); ++j)
+    if (forms[j].size() > 0)
+      add_scaled(values, forms[j].col(column), jets[j]);
+  return values;
+}
+
+FaceForm::FaceForm(const Equation &equation) : constant(equation.face_form_for(Position::Zero())) {
+  for (int axis = 0; axis < 3; ++axis)
+    per_normal[axis] = equation.face_form_for(Position::Unit(axis)) - constant;
+}
+
+Jets FaceForm::at(const Matrix &area_vectors) const {
+  const Matrix normals = area_vectors.rowwise().normalized();
+  Jets forms(constant.cols());
+  Matrix terms(4, constant.rows());
+  for (Index j = 0; j < constant.cols(); ++j) {
+    terms << per_normal[0].col(j).transpose(), per_normal[1].col(j).transpose(),
+        per_normal[2].col(j).transpose(), constant.col(j).transpose();
+    if (!terms.isZero(0))
+      forms[j] = normals.lazyProduct(terms.topRows(3)).rowwise() + terms.row(3);
+  }
+  return forms;
+}
+
+} // namespace dpgstar

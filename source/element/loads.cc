@@ -1,0 +1,49 @@
+#include <dpgstar/element/evaluation.h>
+#include <dpgstar/element/loads.h>
+
+namespace dpgstar {
+
+const Matrix &part_of(const CellValues &values, std::size_t batch) {
+  static const Matrix zeros;
+  return values.empty() ? zeros : values[batch];
+}
+
+Load primal_load(const Discretization &discretization) {
+  Load load{{}, {}, {}, true};
+  const Expression &source = discretization.problem.source;
+  if (!source.is_zero())
+    load.tests = discretization.map_batches([&](std::size_t, const Batch &batch) {
+      return integrate_with_tests(
+          *batch.blocks, on_test_values(*batch.blocks, discretization.sample(batch, source)));
+    });
+  return load;
+}
+
+Load dual_load(const Discretization &discretization, const Density &density) {
+  const Variables &variables = discretization.variables();
+  Load load;
+  load.fields = discretization.map_batches([&](std::size_t b, const Batch &batch) {
+    const Matrix &values = part_of(density.fields, b);
+    return values.size() == 0 ? values : integrate_with_fields(*batch.blocks, values);
+  });
+  load.interfaces.resize(discretization.batches().size());
+  for (const auto &[where, values] : density.faces) {
+    const auto [cell, face] = where;
+    const auto [b, column] = discretization.place_of(cell);
+    const Batch &batch = discretization.batches()[b];
+    const ReferenceElement &reference = batch.reference();
+    if (load.interfaces[b].size() == 0)
+      load.interfaces[b].setZero(reference.interfaces.size(), batch.size());
+    const DenseVector areas = batch.blocks->face_points(face).area_vectors(face).rowwise().norm();
+    for (int k = 0; k < variables.n_interfaces(); ++k) {
+      DenseVector weights = reference.face_weights.cwiseProduct(values.col(k));
+      if (variables.is_trace(k))
+        weights.array() *= areas.array();
+      load.interfaces[b](reference.interfaces.on_face(k, face), column) += transposed_product(
+          reference.face_values(variables.interface_components[k].kind), weights);
+    }
+  }
+  return load;
+}
+
+} // namespace dpgstar

@@ -1,0 +1,41 @@
+#include <dpgstar/element/evaluation.h>
+#include <dpgstar/element/piecewise_polynomial.h>
+
+namespace dpgstar {
+
+PiecewisePolynomial PiecewisePolynomial::from_fields(const Discretization &discretization,
+                                                     const CellValues &fields) {
+  PiecewisePolynomial result{discretization.variables().fields, -1,
+                             std::vector<Matrix>(discretization.cells().n_owned())};
+  discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
+    for (Index j = 0; j < batch.size(); ++j)
+      result.coefficients[batch.cells[j]] =
+          fields[b].col(j).reshaped(batch.reference().n_field_dofs(), Eigen::AutoSize);
+  });
+  return result;
+}
+
+PiecewisePolynomial PiecewisePolynomial::from_tests(const Discretization &discretization,
+                                                    const CellValues &tests) {
+  PiecewisePolynomial result{discretization.variables().tests,
+                             discretization.formulation.settings.enrichment,
+                             std::vector<Matrix>(discretization.cells().n_owned())};
+  std::map<int, Matrix> projections;
+  discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
+    const ReferenceElement &reference = batch.reference();
+    Matrix &projection = projections[reference.order];
+    if (projection.size() == 0)
+      projection =
+          reference.weights.asDiagonal() *
+          legendre_table(discretization.cells().dim, reference.test_degree, reference.grid);
+    const Matrix values = test_values(*batch.blocks, tests[b]);
+    const Index n_components = values.rows() / reference.n_points();
+    const Matrix all = transposed_product(
+        projection, Matrix::Map(values.data(), reference.n_points(), n_components * batch.size()));
+    for (Index j = 0; j < batch.size(); ++j)
+      result.coefficients[batch.cells[j]] = all.middleCols(j * n_components, n_components);
+  });
+  return result;
+}
+
+} // namespace dpgstar

@@ -1,0 +1,162 @@
+#include <dpgstar/base/errors.h>
+#include <dpgstar/base/parallel.h>
+#include <dpgstar/solvers/direct_solver.h>
+#include <dpgstar/solvers/nested_dissection.h>
+
+#include <dmumps_c.h>
+
+#include <numeric>
+
+namespace dpgstar {
+
+// Amesos would call MUMPS in its unsymmetric mode, at twice the cost.
+class DirectSolver::Mumps {
+public:
+  enum Job { start = -1, finish = -2, analyse = 1, factorize = 2, solve = 3 };
+
+  explicit Mumps(MPI_Comm comm) {
+    state.comm_fortran = static_cast<MUMPS_INT>(MPI_Comm_c2f(comm));
+    state.par = 1;
+    state.sym = 1;
+    run(start);
+    control(1) = control(2) = control(3) = -1; // Silent.
+    control(4) = 0;
+    control(7) = 1;   // Our ordering.
+    control(8) = 0;   // Cholesky's method needs no scaling.
+    control(18) = 3;  // A distributed matrix,
+    control(20) = 10; // right-hand side
+    control(21) = 1;  // and solution.
+  }
+  Mumps(const Mumps &) = delete;
+  Mumps &operator=(const Mumps &) = delete;
+  ~Mumps() { attempt(finish); }
+
+  /// ICNTL(number) of MUMPS's manual.
+  MUMPS_INT &control(int number) { return state.icntl[number - 1]; }
+
+  /// Returns INFOG(1), which is the same on all ranks.
+  int attempt(Job job) {
+    state.job = job;
+    dmumps_c(&state);
+    return state.infog[0];
+  }
+
+  void run(Job job) {
+    // MUMPS's estimate of its workspace can fall short, and then it asks for more.
+    const auto wants_workspace = [](int status) {
+      return status == -8 || status == -9 || status == -17 || status == -20;
+    };
+    int status = attempt(job);
+    while (wants_workspace(status) && control(14) < 500) {
+      control(14) = 2 * control(14) + 10;
+      status = attempt(job);
+    }
+    if (status == -13 || status == -7 || status == -5)
+      throw RunError("the direct solver ran out of memory. Lower Adaptivity/Maximum dofs, or use "
+                     "more machines.");
+    if (status == -10)
+      throw RunError(
+          "the system is singular: the boundary conditions do not determine the solution.");
+    if (status < 0)
+      throw RunError("MUMPS failed with INFOG(1) = " + std::to_string(status) +
+                     " and INFOG(2) = " + std::to_string(state.infog[1]) + ".");
+  }
+
+  DMUMPS_STRUC_C state{};
+};
+
+namespace {
+
+/// The lower triangles of the cells' matrices. MUMPS sums the entries that repeat.
+struct Triplets {
+  Triplets(const Discretization &discretization, const DenseVector &row_of, double shift) {
+    discretization.for_each_batch([&](std::size_t, const Batch &batch) {
+      for (const int cell : batch.cells) {
+        const auto [indices, matrix] = discretization.space.restrict_matrix(
+            cell, batch.blocks->condensed(), discretization.boundary.is_free);
+        for (Index j = 0; j < matrix.cols(); ++j)
+          for (Index i = j; i < matrix.rows(); ++i) {
+            rows.push_back(static_cast<int>(row_of[indices[i]]));
+            columns.push_back(static_cast<int>(row_of[indices[j]]));
+            values.push_back(matrix(i, j) * (i == j ? 1 + shift : 1));
+          }
+      }
+    });
+  }
+
+  std::vector<MUMPS_INT> rows;
+  std::vector<MUMPS_INT> columns;
+  std::vector<double> values;
+};
+
+} // namespace
+
+DirectSolver::DirectSolver(const Discretization &discretization, double shift)
+    : mumps(std::make_unique<Mumps>(discretization.comm())), comm(discretization.comm()) {
+  const GhostExchange &exchange = discretization.space.exchange();
+  for (int dof = 0; dof < exchange.n_owned(); ++dof)
+    if (discretization.boundary.is_free[dof])
+      owned_dofs.push_back(dof);
+  const int n_owned = static_cast<int>(owned_dofs.size());
+  owned_rows.resize(n_owned);
+  std::iota(owned_rows.begin(), owned_rows.end(), 1 + sum_of_lower_ranks(n_owned, comm));
+  DenseVector row_of = DenseVector::Zero(exchange.n_local());
+  for (int i = 0; i < n_owned; ++i)
+    row_of[owned_dofs[i]] = owned_rows[i];
+  exchange.update(row_of.data());
+
+  std::vector<int> order = nested_dissection(discretization, row_of);
+  Triplets matrix(discretization, row_of, shift);
+  DMUMPS_STRUC_C &state = mumps->state;
+  state.n = static_cast<int>(global_sum(n_owned, comm));
+  state.perm_in = order.data();
+  state.nnz_loc = static_cast<MUMPS_INT8>(matrix.values.size());
+  state.irn_loc = matrix.rows.data();
+  state.jcn_loc = matrix.columns.data();
+  state.a_loc = matrix.values.data();
+  mumps->run(Mumps::analyse);
+  mumps->run(Mumps::factorize);
+  state.perm_in = state.irn_loc = state.jcn_loc = nullptr;
+  state.a_loc = nullptr;
+  state.nnz_loc = 0;
+}
+
+DirectSolver::~DirectSolver() = default;
+
+Matrix DirectSolver::solve(const Matrix &right_hand_sides) const {
+  // MUMPS wants arrays also from a rank that has nothing, hence the spare rows.
+  const int n_owned = static_cast<int>(owned_dofs.size());
+  const Index n_columns = right_hand_sides.cols();
+  Matrix given = Matrix::Zero(n_owned + 1, n_columns);
+  given.topRows(n_owned) = right_hand_sides(owned_dofs, Eigen::all);
+  std::vector<int> given_rows = owned_rows;
+  given_rows.push_back(1);
+
+  DMUMPS_STRUC_C &state = mumps->state;
+  const int n_found = state.info[22];
+  Matrix found(n_found + 1, n_columns);
+  std::vector<int> found_rows(n_found + 1);
+  state.nrhs = static_cast<int>(n_columns);
+  state.nloc_rhs = n_owned;
+  state.lrhs_loc = n_owned + 1;
+  state.rhs_loc = given.data();
+  state.irhs_loc = given_rows.data();
+  state.lsol_loc = n_found + 1;
+  state.sol_loc = found.data();
+  state.isol_loc = found_rows.data();
+  mumps->run(Mumps::solve);
+
+  // Each rank has the rows that it eliminated: send them to their owners.
+  found_rows.pop_back();
+  for (int &row : found_rows)
+    --row;
+  const GhostExchange exchange(comm, n_owned, found_rows);
+  Matrix all = Matrix::Zero(n_columns, n_owned + n_found);
+  all.rightCols(n_found) = found.topRows(n_found).transpose();
+  exchange.add_to_owners(all.data(), static_cast<int>(n_columns));
+  Matrix solutions = Matrix::Zero(right_hand_sides.rows(), n_columns);
+  solutions(owned_dofs, Eigen::all) = all.leftCols(n_owned).transpose();
+  return solutions;
+}
+
+} // namespace dpgstar
