@@ -1,0 +1,35 @@
+#pragma once
+
+#include <dpgstar/element/loads.h>
+
+#include <optional>
+
+namespace dpgstar {
+
+/// A value from quadrature, with an estimate of its error.
+struct Integral {
+  double value = 0;
+  double uncertainty = 0;
+};
+
+/// The number that the user wants: a linear functional G on the trial space.
+class Goal {
+public:
+  virtual ~Goal() = default;
+
+  /// Collective.
+  virtual Density density(const Discretization &discretization) const = 0;
+  /// G of the problem's exact solution, if enough of that is known.
+  virtual std::optional<Integral> exact_value(const Problem &problem) const = 0;
+};
+
+/// The plugin 'none' makes a null pointer.
+using Goals = Registry<std::shared_ptr<const Goal>(const Parameters &, const Problem &)>;
+
+/// Declares the section Goal.
+void declare_goals(Declarations &declarations);
+
+/// A weight with an expression per component. The plain "1" serves a variable of any size.
+Expression read_weight(Entry entry, const Problem &problem, const Variable &variable);
+
+} // namespace dpgstar

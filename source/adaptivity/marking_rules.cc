@@ -1,0 +1,27 @@
+// The marking strategies of Keith's thesis, 7.5.
+
+#include <dpgstar/adaptivity/marking.h>
+
+namespace dpgstar {
+namespace {
+
+bool add(const char *name, const char *meaning, const MarkingRule &rule) {
+  return MarkingRules::add({name, meaning, {}, [rule](const Parameters &) { return rule; }});
+}
+
+DenseVector smr(const Indicators &of) {
+  return of.primal;
+}
+
+DenseVector gmr1(const Indicators &of) {
+  return of.primal.cwiseProduct(of.dual);
+}
+
+const bool registered =
+    add("uniform", "every cell.", {}) &&
+    add("smr", "by the solution's indicator eta_K.", {smr, false, 1, 2}) &&
+    add("gmr1", "by the product eta_K eta*_K of the primal and the dual indicator.",
+        {gmr1, true, 2, 1});
+
+} // namespace
+} // namespace dpgstar

@@ -1,0 +1,274 @@
+#include <dpgstar/base/parallel.h>
+#include <dpgstar/element/evaluation.h>
+#include <dpgstar/estimators/face_jumps.h>
+
+#include <Eigen/LU>
+
+#include <tuple>
+
+namespace dpgstar {
+namespace {
+
+/// What each cell tells its neighbours: per face and interface component, the face form's
+/// coefficient at the cell's own Gauss points. For a trace it is per reference area.
+class FaceSamples {
+public:
+  explicit FaceSamples(const DualProblem &dual)
+      : dim(dual.discretization.cells().dim),
+        n_components(dual.discretization.variables().n_interfaces()) {
+    const Discretization &discretization = dual.discretization;
+    double widest = 0;
+    for (const Batch &batch : discretization.batches())
+      widest = std::max(widest, static_cast<double>(batch.reference().face_weights.size()));
+    width = static_cast<Index>(global_max(widest, discretization.comm()));
+    data.setZero(start(2 * dim, 0), discretization.cells().n_local());
+    discretization.for_each_batch(
+        [&](std::size_t b, const Batch &batch) { fill(batch, dual.influence_function[b]); });
+    discretization.cells().exchange.update(data.data(), static_cast<int>(data.rows()));
+  }
+
+  int n_nodes(int cell) const { return static_cast<int>(data(0, cell)); }
+  /// The scale of an interface component in the cell.
+  double scale(int cell, int component) const { return data(1 + component, cell); }
+  /// A row per point and a column per component.
+  auto on_face(int cell, int face) const {
+    return Matrix::Map(&data(start(face, 0), cell), power(n_nodes(cell), dim - 1), n_components,
+                       Eigen::OuterStride<>(width));
+  }
+
+private:
+  Index start(int face, int component) const {
+    return 1 + n_components + (face * n_components + component) * width;
+  }
+
+  void fill(const Batch &batch, const Matrix &coefficients) {
+    const CellClass &cell = *batch.blocks;
+    const Variables &variables = cell.formulation.variables();
+    data(0, batch.cells).setConstant(static_cast<double>(cell.reference.nodes.size()));
+    for (int k = 0; k < n_components; ++k)
+      data(1 + k, batch.cells)
+          .setConstant(cell.mean_field_scales()[variables.interface_components[k].field] /
+                       (variables.is_trace(k) ? cell.formulation.length : 1));
+    for (int face = 0; face < 2 * dim; ++face) {
+      const MappedPoints &points = cell.face_points(face);
+      const Matrix areas = points.area_vectors(face);
+      const Jets forms = cell.formulation.face_form.at(areas);
+      const Jets jets = face_test_jets(cell, face, coefficients);
+      for (int k = 0; k < n_components; ++k) {
+        Matrix values = apply_form(forms, k, jets);
+        if (variables.is_trace(k))
+          values.array().colwise() *= areas.rowwise().norm().array();
+        data(Eigen::seqN(start(face, k), points.size()), batch.cells) = values;
+      }
+    }
+  }
+
+  int dim;
+  int n_components;
+  Index width = 0;
+  Matrix data;
+};
+
+/// A face of a cell at the points of a Gauss rule.
+struct FaceGeometry {
+  FaceGeometry(const CellShape &shape, int face, int n_nodes) : nodes(gauss_rule(n_nodes).points) {
+    const MappedPoints points(shape, face_grid(shape.dim, face, nodes));
+    areas = points.area_vectors(face).rowwise().norm();
+    weights = tensor_power(gauss_rule(n_nodes).weights, shape.dim - 1).cwiseProduct(areas);
+    diameter = std::pow(weights.sum(), 1.0 / (shape.dim - 1));
+    const Matrix normals = points.area_vectors(face).rowwise().normalized();
+    const PartAxes axes = axes_of(face_part(shape.dim, face));
+    for (int a = 0; a < axes.count; ++a) {
+      const Matrix gradient = points.inverse.middleCols(3L * axes.axis[a], 3);
+      coordinate_gradients.emplace_back(
+          gradient - gradient.cwiseProduct(normals).rowwise().sum().asDiagonal() * normals);
+    }
+  }
+
+  double integrate_square(const DenseVector &values) const {
+    return weights.dot(values.cwiseAbs2());
+  }
+
+  double integrate_squared_gradient(const DenseVector &values) const {
+    const Index n = static_cast<Index>(nodes.size());
+    if (derivative.size() == 0)
+      derivative = lagrange_derivatives(nodes, nodes);
+    const auto table = values.reshaped(n, values.size() / n);
+    Matrix gradient =
+        derivative.lazyProduct(table).eval().reshaped().asDiagonal() * coordinate_gradients[0];
+    if (coordinate_gradients.size() == 2)
+      gradient += table.lazyProduct(derivative.transpose()).eval().reshaped().asDiagonal() *
+                  coordinate_gradients[1];
+    return weights.dot(gradient.rowwise().squaredNorm());
+  }
+
+  const Nodes &nodes;
+  DenseVector areas;
+  DenseVector weights;
+  double diameter;
+  /// The tangential gradient of each of the face's coordinates.
+  std::vector<Matrix> coordinate_gradients;
+  mutable Matrix derivative;
+};
+
+/// Interpolates samples on a face of one cell to the Gauss points of a face of another.
+class FaceTransfer {
+public:
+  /// `mine` is the entity in the frame of the target, or of its parent if `halves` is not -1. Then
+  /// its bits say which half of the parent's face the target has, along each of its axes.
+  const Matrix &matrix(int dim, Entity mine, int halves, int n_to, Entity theirs, int n_from) {
+    Matrix &result = known[{unsigned{mine.frame}, halves, n_to, unsigned{theirs.frame}, n_from}];
+    if (result.size() > 0)
+      return result;
+    const Nodes &to = gauss_rule(n_to).points;
+    result.resize(power(n_to, dim - 1), power(n_from, dim - 1));
+    for (int q = 0; q < result.rows(); ++q) {
+      std::array<double, 2> point{to[q % n_to], to[q / n_to]};
+      for (int a = 0; a < 2; ++a) {
+        point[a] = halves < 0 ? point[a] : in_parent(point[a], halves, a);
+        point[a] = mine.is_flipped(a) ? 1 - point[a] : point[a];
+      }
+      if (mine.is_swapped() != theirs.is_swapped())
+        std::swap(point[0], point[1]);
+      std::vector<Matrix> factors(dim - 1);
+      for (int a = 0; a < dim - 1; ++a)
+        factors[a] = lagrange_values(gauss_rule(n_from).points,
+                                     {theirs.is_flipped(a) ? 1 - point[a] : point[a]});
+      result.row(q) = tensor_product(factors);
+    }
+    return result;
+  }
+
+private:
+  std::map<std::tuple<unsigned, int, int, unsigned, int>, Matrix> known;
+};
+
+class JumpIntegrator {
+public:
+  JumpIntegrator(const DualProblem &dual, JumpNorm norm)
+      : dual(dual), table(dual.discretization.cells()), variables(dual.discretization.variables()),
+        norm(norm), samples(dual), sides(table.n_entities, {-1, -1}) {
+    for (int c = 0; c < table.n_local(); ++c)
+      for (int face = 0; face < 2 * table.dim; ++face) {
+        std::array<int, 2> &pair = sides[table.cells[c].entities[face_part(table.dim, face)].id];
+        pair[pair[0] < 0 ? 0 : 1] = 6 * c + face;
+      }
+  }
+
+  /// The whole squared jump on each face of each cell, except where the other side is finer.
+  Matrix by_face() {
+    Matrix squares = Matrix::Zero(2L * table.dim, table.n_local());
+    dual.discretization.for_each_batch([&](std::size_t, const Batch &batch) {
+      geometries.clear();
+      for (const int c : batch.cells)
+        for (int face = 0; face < 2 * table.dim; ++face)
+          squares(face, c) = table.cells[c].boundary_ids[face] == interior_face ? interior(c, face)
+                                                                                : boundary(c, face);
+    });
+    table.exchange.update(squares.data(), 2 * table.dim);
+    return squares;
+  }
+
+private:
+  const FaceGeometry &geometry(int c, int face, int n_nodes) {
+    return geometries.try_emplace({face, n_nodes}, table.shapes[c], face, n_nodes).first->second;
+  }
+
+  /// For a jump that is per area, also that of a trace.
+  double measure(const FaceGeometry &face, int component, const DenseVector &jump) const {
+    if (variables.is_trace(component))
+      return face.diameter * face.integrate_square(jump);
+    if (norm == JumpNorm::l2)
+      return face.integrate_square(jump) / face.diameter;
+    return face.diameter * (face.integrate_square(jump / dual.discretization.formulation.length) +
+                            face.integrate_squared_gradient(jump));
+  }
+
+  double boundary(int c, int face) {
+    const FaceGeometry &points = geometry(c, face, samples.n_nodes(c));
+    const auto weight = dual.density.faces.find({c, face});
+    double sum = 0;
+    for (int k = 0; k < variables.n_interfaces(); ++k)
+      if (dual.discretization.problem.boundary_conditions.find(table.cells[c].boundary_ids[face],
+                                                               k) < 0) {
+        DenseVector jump = samples.on_face(c, face).col(k);
+        if (variables.is_trace(k))
+          jump.array() /= points.areas.array();
+        if (weight != dual.density.faces.end())
+          jump -= weight->second.col(k);
+        sum += std::pow(samples.scale(c, k), 2) * measure(points, k, jump);
+      }
+    return sum;
+  }
+
+  double interior(int c, int face) {
+    const int dim = table.dim;
+    const Cell &cell = table.cells[c];
+    const int part = face_part(dim, face);
+    const Entity entity = cell.ruler(dim, part);
+    const int side = sides[entity.id][sides[entity.id][0] == 6 * c + face ? 1 : 0];
+    if (side < 0)
+      return 0;
+    const int other = side / 6;
+    const PartAxes axes = axes_of(part);
+    const int halves = cell.hangs(part) ? ((cell.child >> axes.axis[0]) & 1) +
+                                              2 * ((cell.child >> axes.axis[1]) & 1)
+                                        : -1;
+    const int n = std::max(samples.n_nodes(c), samples.n_nodes(other));
+    const FaceGeometry &points = geometry(c, face, n);
+    const Entity theirs = table.cells[other].entities[face_part(dim, side % 6)];
+    const Matrix outside = transfer.matrix(dim, entity, halves, n, theirs, samples.n_nodes(other))
+                               .lazyProduct(samples.on_face(other, side % 6));
+    Matrix inside = samples.on_face(c, face);
+    if (n != samples.n_nodes(c))
+      inside = product(transfer.matrix(dim, entity, -1, n, entity, samples.n_nodes(c)), inside);
+
+    double sum = 0;
+    const double share = cell.hangs(part) ? 2.0 / power(2, dim) : 1;
+    for (int k = 0; k < variables.n_interfaces(); ++k) {
+      // A trace is the same from both sides, and a flux changes its sign.
+      const DenseVector jump =
+          variables.is_trace(k)
+              ? DenseVector((inside.col(k) + share * outside.col(k)).cwiseQuotient(points.areas))
+              : DenseVector(inside.col(k) - outside.col(k));
+      // The smaller scale keeps the indicator robust where the coefficients jump.
+      sum += std::pow(std::min(samples.scale(c, k), samples.scale(other, k)), 2) *
+             measure(points, k, jump);
+    }
+    return sum;
+  }
+
+  const DualProblem &dual;
+  const CellTable &table;
+  const Variables &variables;
+  JumpNorm norm;
+  FaceSamples samples;
+  /// By entity: the cells that have this face, as 6 cell + face.
+  std::vector<std::array<int, 2>> sides;
+  FaceTransfer transfer;
+  /// Of the batch at hand, by face and number of nodes.
+  std::map<std::pair<int, int>, FaceGeometry> geometries;
+};
+
+} // namespace
+
+DenseVector squared_jumps(const DualProblem &dual, JumpNorm norm) {
+  const CellTable &table = dual.discretization.cells();
+  const int dim = table.dim;
+  const Matrix squares = JumpIntegrator(dual, norm).by_face();
+  std::vector<double> from_finer(table.n_entities);
+  for (int c = 0; c < table.n_local(); ++c)
+    for (int face = 0; face < 2 * dim; ++face)
+      if (table.cells[c].hangs(face_part(dim, face)))
+        from_finer[table.cells[c].ruler(dim, face_part(dim, face)).id] += squares(face, c);
+  DenseVector shares = DenseVector::Zero(table.n_owned());
+  for (int c = 0; c < table.n_owned(); ++c)
+    for (int face = 0; face < 2 * dim; ++face) {
+      const Cell &cell = table.cells[c];
+      shares[c] += (cell.boundary_ids[face] == interior_face ? 0.5 : 1) *
+                   (squares(face, c) + from_finer[cell.entities[face_part(dim, face)].id]);
+    }
+  return shares;
+}
+
+} // namespace dpgstar

@@ -1,0 +1,31 @@
+#include <dpgstar/base/parallel.h>
+#include <dpgstar/element/evaluation.h>
+#include <dpgstar/estimators/field_errors.h>
+
+namespace dpgstar {
+
+std::map<std::string, double>
+field_errors(const Discretization &discretization,
+             const std::function<Matrix(std::size_t, const Batch &)> &values_of) {
+  const Problem &problem = discretization.problem;
+  std::map<std::string, double> errors;
+  if (problem.exact_solution.n_components() == 0)
+    return errors;
+  discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
+    Matrix difference = discretization.sample(batch, problem.exact_solution);
+    difference -= values_of(b, batch).topRows(difference.rows());
+    const Index n_points = batch.reference().n_points();
+    for (const Variable &field : problem.variables().fields)
+      if (problem.has_exact(field))
+        errors[field.name] +=
+            integrate_squares(*batch.blocks, difference.middleRows(field.first * n_points,
+                                                                   field.n_components * n_points))
+                .sum();
+  });
+  for (const Variable &field : problem.variables().fields)
+    if (problem.has_exact(field))
+      errors[field.name] = std::sqrt(global_sum(errors[field.name], discretization.comm()));
+  return errors;
+}
+
+} // namespace dpgstar

@@ -1,0 +1,53 @@
+#include <dpgstar/goals/adaptive_quadrature.h>
+
+namespace dpgstar {
+namespace {
+
+class FieldIntegral : public Goal {
+public:
+  FieldIntegral(const Parameters &parameters, const Problem &problem)
+      : field(find_variable(problem.variables().fields, parameters["Goal/Variable"], "fields")),
+        weight(read_weight(parameters["Goal/Weight"], problem, field)) {}
+
+  Density density(const Discretization &discretization) const override {
+    const auto of_batch = [&](std::size_t, const Batch &batch) {
+      const Matrix samples = discretization.sample(batch, weight);
+      if (samples.isZero(0))
+        return Matrix();
+      const Index n_points = batch.reference().n_points();
+      Matrix values = Matrix::Zero(discretization.variables().n_fields() * n_points, batch.size());
+      values.middleRows(field.first * n_points, samples.rows()) = samples;
+      return values;
+    };
+    return {discretization.map_batches(of_batch), {}};
+  }
+
+  std::optional<Integral> exact_value(const Problem &problem) const override {
+    if (!problem.has_exact(field))
+      return std::nullopt;
+    std::vector<Patch> cells(problem.mesh.cells().size());
+    for (std::size_t c = 0; c < cells.size(); ++c)
+      cells[c].shape = problem.mesh.shape(static_cast<int>(c));
+    return integrate_adaptively(cells, [&](const Positions &points, const Matrix &) -> DenseVector {
+      return problem.exact_solution(points)
+          .middleCols(field.first, field.n_components)
+          .cwiseProduct(weight(points))
+          .rowwise()
+          .sum();
+    });
+  }
+
+private:
+  Variable field;
+  Expression weight;
+};
+
+const bool registered = Goals::add({"integral",
+                                    "the integral over the domain of Weight times a field.",
+                                    {},
+                                    [](const Parameters &parameters, const Problem &problem) {
+                                      return std::make_shared<FieldIntegral>(parameters, problem);
+                                    }});
+
+} // namespace
+} // namespace dpgstar

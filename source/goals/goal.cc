@@ -1,0 +1,33 @@
+#include <dpgstar/base/text.h>
+#include <dpgstar/goals/goal.h>
+
+namespace dpgstar {
+namespace {
+
+const bool registered = Goals::add(
+    {"none", "there is no goal.", {}, [](const Parameters &, const Problem &) { return nullptr; }});
+
+} // namespace
+
+void declare_goals(Declarations &declarations) {
+  Goals::declare(declarations, "Goal/Type", "none", "The number that is wanted.");
+  declarations.insert(declarations.end(),
+                      {{"Goal/Variable", "u", Pattern::text(),
+                        "A field. For a boundary integral, an interface variable."},
+                       {"Goal/Weight", "1", Pattern::text(),
+                        "Multiplies the variable: one expression per component, separated by ';'. "
+                        "1 sums the components."},
+                       {"Goal/Exact value", "", Pattern::text(),
+                        "An expression. Empty: from the exact solution, if there is one."}});
+}
+
+Expression read_weight(Entry entry, const Problem &problem, const Variable &variable) {
+  if (entry.value == "1")
+    entry.value = join(std::vector<std::string>(variable.n_components, "1"), ";");
+  Expression weight(entry, problem.symbols, variable.n_components);
+  if (weight.is_zero())
+    entry.refuse("the weight is zero everywhere, and so is the goal.");
+  return weight;
+}
+
+} // namespace dpgstar
