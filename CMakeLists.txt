@@ -1,0 +1,71 @@
+cmake_minimum_required(VERSION 3.22)
+project(dpgstar VERSION 0.1.0 LANGUAGES C CXX)
+
+option(DPGSTAR_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(DPGSTAR_DEBUG_TESTS "Also test against deal.II's debug library" ON)
+option(DPGSTAR_WARNINGS_AS_ERRORS "Refuse warnings in source/" OFF)
+option(DPGSTAR_NATIVE "Use all vector instructions of this machine" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, RelWithDebInfo or Debug" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -ftree-vectorize")
+set(CMAKE_CXX_FLAGS_RELWITHDEBINFO "${CMAKE_CXX_FLAGS_RELEASE} -g")
+
+include(cmake/dependencies.cmake)
+
+# The files that include deal.II's meshes and DoFHandlers. They share a precompiled header, and the
+# tests compile them a second time against deal.II's debug library.
+set(deal_ii_sources
+    source/base/environment.cc
+    source/mesh/edge_orientation.cc
+    source/mesh/mesh.cc
+    source/mesh/tabulate_cells.cc
+    source/spaces/spaces.cc
+    source/output/graphics.cc)
+list(TRANSFORM deal_ii_sources PREPEND ${PROJECT_SOURCE_DIR}/)
+file(GLOB plain_sources CONFIGURE_DEPENDS source/*/*.cc)
+list(REMOVE_ITEM plain_sources ${deal_ii_sources})
+
+add_library(dpgstar_headers INTERFACE)
+target_include_directories(dpgstar_headers INTERFACE include)
+target_link_libraries(dpgstar_headers INTERFACE dpgstar_dependencies)
+
+function(dpgstar_add_objects name)
+  add_library(${name} OBJECT ${ARGN})
+  target_link_libraries(${name} PUBLIC dpgstar_headers)
+  target_compile_options(${name} PRIVATE -Wall -Wextra -Wpedantic -fno-semantic-interposition
+                                         $<$<BOOL:${DPGSTAR_WARNINGS_AS_ERRORS}>:-Werror>)
+  target_compile_definitions(${name} PRIVATE DPGSTAR_VERSION="${PROJECT_VERSION}")
+endfunction()
+
+dpgstar_add_objects(dpgstar_plain ${plain_sources})
+target_compile_definitions(dpgstar_plain PRIVATE ${build_definitions})
+target_precompile_headers(dpgstar_plain PRIVATE <Eigen/Core> <mpi.h> <algorithm> <filesystem>
+                          <functional> <map> <memory> <optional> <set> <sstream> <string>)
+
+dpgstar_add_objects(dpgstar_deal_ii ${deal_ii_sources})
+target_compile_definitions(dpgstar_deal_ii PRIVATE ${build_definitions})
+set(deal_ii_headers <Eigen/Core> <deal.II/distributed/tria.h> <deal.II/dofs/dof_handler.h>)
+target_precompile_headers(dpgstar_deal_ii PRIVATE ${deal_ii_headers})
+
+# Shared, so that the linker keeps the plugins, to which nothing refers.
+add_library(dpgstar SHARED $<TARGET_OBJECTS:dpgstar_plain> $<TARGET_OBJECTS:dpgstar_deal_ii>)
+target_compile_definitions(dpgstar INTERFACE ${build_definitions})
+target_link_libraries(dpgstar PUBLIC dpgstar_headers ${deal_ii_library})
+
+dpgstar_add_objects(dpgstar_main source/main.cc)
+target_compile_definitions(dpgstar_main PRIVATE ${build_definitions})
+add_executable(dpgstar_program $<TARGET_OBJECTS:dpgstar_main>)
+target_link_libraries(dpgstar_program PRIVATE dpgstar)
+set_target_properties(dpgstar_program PROPERTIES OUTPUT_NAME dpgstar)
+
+if(DPGSTAR_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,36 @@
+# Defines the target dpgstar_dependencies, and deal_ii_library and build_definitions for this build
+# type. deal.II's own compiler flags are left out: their -g alone doubles the build time.
+
+find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+if(NOT (DEAL_II_WITH_MPI AND DEAL_II_WITH_P4EST AND DEAL_II_WITH_TRILINOS))
+  message(FATAL_ERROR "dpgstar needs a deal.II with MPI, p4est and Trilinos.")
+endif()
+include(${DEAL_II_TARGET_CONFIG})
+
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS CXX)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Boost REQUIRED COMPONENTS program_options)
+find_package(PNG REQUIRED)
+
+add_library(dpgstar_dependencies INTERFACE)
+foreach(library openblas dmumps metis muparser)
+  find_library(DPGSTAR_${library}_LIBRARY ${library} REQUIRED)
+  target_link_libraries(dpgstar_dependencies INTERFACE ${DPGSTAR_${library}_LIBRARY})
+endforeach()
+target_link_libraries(dpgstar_dependencies INTERFACE MPI::MPI_CXX Eigen3::Eigen
+                                                     Boost::program_options PNG::PNG)
+target_include_directories(dpgstar_dependencies SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
+target_compile_definitions(dpgstar_dependencies INTERFACE ${DEAL_II_USER_DEFINITIONS})
+target_link_options(dpgstar_dependencies INTERFACE -Wl,--as-needed)
+if(DPGSTAR_NATIVE)
+  target_compile_options(dpgstar_dependencies INTERFACE -march=native)
+endif()
+
+if(CMAKE_BUILD_TYPE STREQUAL "Debug")
+  set(deal_ii_library ${DEAL_II_TARGET_DEBUG})
+  set(build_definitions DEBUG)
+else()
+  set(deal_ii_library ${DEAL_II_TARGET_RELEASE})
+  set(build_definitions NDEBUG)
+endif()

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace dpgstar {
+
+/// One row of history.csv. What was not computed is empty.
+struct CycleRecord {
+  int cycle = 0;
+  double cells = 0;
+  double dofs = 0;
+  std::optional<double> goal;
+  std::optional<double> dual_goal;
+  std::optional<double> goal_error;
+  std::optional<double> goal_error_estimate;
+  std::optional<double> eta;
+  std::optional<double> eta_dual;
+  /// By field.
+  std::map<std::string, double> errors;
+  int iterations = 0;
+  std::optional<double> newton_steps;
+  double seconds = 0;
+
+  /// The columns after `run`, with an error for each of these fields.
+  std::vector<std::pair<std::string, std::optional<double>>>
+  columns(const std::vector<std::string> &fields) const;
+  /// The goal's error if it is known, else its estimate.
+  std::optional<double> best_goal_error() const {
+    return goal_error ? goal_error : goal_error_estimate;
+  }
+};
+
+struct RunHistory {
+  std::string label;
+  /// Runs of one family differ only in how they mark, so their errors can be compared.
+  std::string family;
+  std::string marking;
+  std::vector<CycleRecord> cycles;
+  /// How the run ended. Empty while it goes on.
+  std::string conclusion;
+};
+
+/// The results of a study so far.
+struct History {
+  /// The fields of all its equations.
+  std::vector<std::string> fields;
+  std::vector<RunHistory> runs;
+
+  std::string csv() const;
+};
+
+} // namespace dpgstar

@@ -1,0 +1,113 @@
+#include <dpgstar/base/environment.h>
+#include <dpgstar/base/errors.h>
+#include <dpgstar/study/command_line.h>
+#include <dpgstar/study/study.h>
+
+#include <boost/program_options.hpp>
+
+#include <iostream>
+
+namespace dpgstar {
+namespace {
+
+namespace options = boost::program_options;
+
+options::options_description described_options() {
+  options::options_description described(
+      "Usage: [mpirun -n N] dpgstar [options] FILE.prm\n\nOptions", 100);
+  auto add = described.add_options();
+  add("output", options::value<std::string>()->value_name("DIR"),
+      "where the results go; default output/<name of FILE>");
+  add("set", options::value<std::vector<std::string>>()->value_name("\"Section/Entry=X\""),
+      "overrides an entry; may be repeated");
+  add("check", "reads and checks all input, solves nothing");
+  add("print-parameters", "every entry with its default and meaning, as a .prm");
+  add("quiet", "prints errors alone");
+  add("help,h", "this text");
+  add("version", "the version");
+  return described;
+}
+
+options::variables_map parse(const std::vector<std::string> &arguments) {
+  options::options_description all;
+  all.add(described_options()).add_options()("file", options::value<std::string>());
+  options::variables_map given;
+  try {
+    // An abbreviation that works today would be ambiguous after the next new option.
+    const int style =
+        options::command_line_style::default_style & ~options::command_line_style::allow_guessing;
+    options::store(options::command_line_parser(arguments)
+                       .options(all)
+                       .style(style)
+                       .positional(options::positional_options_description().add("file", 1))
+                       .run(),
+                   given);
+  } catch (const options::error &error) {
+    throw InputError(std::string(error.what()) + ". See 'dpgstar --help'.");
+  }
+  return given;
+}
+
+ExitStatus execute(const options::variables_map &given, std::ostream &out, std::ostream &errors,
+                   MPI_Comm comm) {
+  if (given.count("help") > 0)
+    out << described_options()
+        << "\nExit status: 0 done; 1 a run failed; 2 bad input; 3 a Tolerance was not reached.\n";
+  else if (given.count("version") > 0)
+    out << "dpgstar " << version() << '\n';
+  else if (given.count("print-parameters") > 0)
+    out << default_parameter_text();
+  if (given.count("help") + given.count("version") + given.count("print-parameters") > 0)
+    return ExitStatus::done;
+  if (given.count("file") == 0)
+    throw InputError("name a parameter file. See 'dpgstar --help'.");
+
+  std::ostream nowhere(nullptr);
+  std::ostream &screen = given.count("quiet") > 0 ? nowhere : out;
+  const std::filesystem::path file = given["file"].as<std::string>();
+  const StudyPlan plan =
+      read_study(file,
+                 given.count("set") > 0 ? given["set"].as<std::vector<std::string>>()
+                                        : std::vector<std::string>(),
+                 comm);
+  if (given.count("check") > 0) {
+    screen << file.string() << " is in order: " << plan.runs.size()
+           << (plan.runs.size() == 1 ? " run.\n" : " runs.\n");
+    return ExitStatus::done;
+  }
+  const std::filesystem::path directory =
+      given.count("output") > 0 ? std::filesystem::path(given["output"].as<std::string>())
+                                : "output" / file.stem();
+  screen << "dpgstar " << version() << " on " << size_of(comm)
+         << (size_of(comm) == 1 ? " rank: " : " ranks: ") << file.string() << '\n';
+  return run_study(plan, directory, screen, errors, comm);
+}
+
+} // namespace
+
+int run_command_line(const std::vector<std::string> &arguments, MPI_Comm comm) {
+  std::ostream nowhere(nullptr);
+  std::ostream &out = rank_of(comm) == 0 ? std::cout : nowhere;
+  std::ostream &errors = rank_of(comm) == 0 ? std::cerr : nowhere;
+  ExitStatus status = ExitStatus::run_failed;
+  try {
+    status = execute(parse(arguments), out, errors, comm);
+  } catch (const InputError &error) {
+    errors << "dpgstar: " << error.what() << std::endl;
+    status = ExitStatus::bad_input;
+  } catch (const RunError &error) {
+    errors << "dpgstar: " << error.what() << std::endl;
+  } catch (const std::exception &error) {
+    // The other ranks do not know of this one, and would wait for ever.
+    const bool memory = dynamic_cast<const std::bad_alloc *>(&error) != nullptr;
+    std::cerr << "dpgstar: "
+              << (memory ? "out of memory. Lower Adaptivity/Maximum dofs." : error.what())
+              << std::endl;
+    if (size_of(comm) > 1)
+      MPI_Abort(comm, static_cast<int>(status));
+  }
+  out.flush();
+  return static_cast<int>(status);
+}
+
+} // namespace dpgstar

@@ -1,0 +1,49 @@
+#include <dpgstar/base/errors.h>
+#include <dpgstar/base/files.h>
+#include <dpgstar/base/parameter_file.h>
+#include <dpgstar/study/study.h>
+#include <dpgstar/study/study_output.h>
+
+namespace dpgstar {
+
+StudyPlan read_study(const std::filesystem::path &file, const std::vector<std::string> &overrides,
+                     MPI_Comm comm) {
+  std::string text;
+  on_first_rank(comm, [&] { text = read_file(file); });
+  std::vector<Entry> entries = parse_parameter_file(broadcast(text, 0, comm), file.string());
+  for (const std::string &setting : overrides)
+    entries.push_back(parse_override(setting));
+  std::optional<StudyPlan> plan;
+  collectively(comm, [&] { plan.emplace(entries, file.string()); });
+  return std::move(plan.value());
+}
+
+ExitStatus run_study(const StudyPlan &plan, const std::filesystem::path &directory,
+                     std::ostream &screen, std::ostream &errors, MPI_Comm comm) {
+  PhaseTimes times;
+  StudyOutput output(plan, directory, screen, comm);
+  std::set<ExitStatus> met;
+  for (const PlannedRun &run : plan.runs) {
+    const auto fail = [&](ExitStatus status, const std::exception &error) {
+      errors << "dpgstar: run '" << run.label << "': " << error.what() << std::endl;
+      output.end_run("The run failed.");
+      met.insert(status);
+    };
+    output.begin_run(run);
+    try {
+      output.end_run("Stopped: " + run_adaptively(run.setup, comm, output, times).conclusion + ".");
+    } catch (const InputError &error) {
+      fail(ExitStatus::bad_input, error);
+    } catch (const RunError &error) {
+      fail(ExitStatus::run_failed, error);
+    }
+  }
+  output.end_study(times);
+  for (const ExitStatus worst :
+       {ExitStatus::bad_input, ExitStatus::run_failed, ExitStatus::tolerance_not_reached})
+    if (met.count(worst) > 0)
+      return worst;
+  return ExitStatus::done;
+}
+
+} // namespace dpgstar
