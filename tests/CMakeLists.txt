@@ -1,0 +1,65 @@
+find_package(GTest REQUIRED)
+
+add_library(test_settings INTERFACE)
+target_link_libraries(test_settings INTERFACE GTest::gtest)
+target_include_directories(test_settings INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(test_settings INTERFACE DPGSTAR_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+# The work is in the library, so the tests themselves need only compile quickly.
+target_compile_options(test_settings INTERFACE -O0)
+
+add_library(test_files OBJECT support/files.cc)
+target_link_libraries(test_files PUBLIC test_settings)
+
+file(GLOB library_tests CONFIGURE_DEPENDS library/*.cc)
+add_library(library_test_objects OBJECT ${library_tests} support/main.cc support/meshes.cc support/runs.cc)
+target_link_libraries(library_test_objects PUBLIC test_settings dpgstar_headers)
+target_compile_definitions(library_test_objects PRIVATE ${build_definitions})
+target_precompile_headers(library_test_objects PRIVATE <gtest/gtest.h> <Eigen/Core> <mpi.h> <random> <filesystem>)
+
+add_executable(library_tests)
+target_link_libraries(library_tests PRIVATE library_test_objects test_files dpgstar)
+
+file(GLOB program_tests CONFIGURE_DEPENDS program/*.cc)
+add_executable(program_tests ${program_tests} support/program.cc)
+target_link_libraries(program_tests PRIVATE test_files GTest::gtest_main)
+target_precompile_headers(program_tests PRIVATE <gtest/gtest.h> <filesystem>)
+target_compile_definitions(program_tests PRIVATE DPGSTAR_PROGRAM="$<TARGET_FILE:dpgstar_program>"
+                                                 DPGSTAR_MPIEXEC="${MPIEXEC_EXECUTABLE}")
+add_dependencies(program_tests dpgstar_program)
+
+# Open MPI refuses root, and more ranks than cores, unless it is told otherwise.
+set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none)
+
+function(dpgstar_add_test name ranks)
+  if(ranks GREATER 1)
+    set(launcher ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks})
+  endif()
+  add_test(NAME ${name} COMMAND ${launcher} ${ARGN})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment}" PROCESSORS ${ranks} TIMEOUT 900
+                                          FAIL_REGULAR_EXPRESSION "PASSED  . 0 tests")
+endfunction()
+
+# A file is one CTest test, named like its suite. A case whose name ends in OnAnyRanks also runs on
+# 2 and 3 ranks, and one that starts with Small also against deal.II's debug library.
+foreach(file ${library_tests} ${program_tests})
+  get_filename_component(suite ${file} NAME_WE)
+  get_filename_component(folder ${file} DIRECTORY)
+  get_filename_component(folder ${folder} NAME)
+  dpgstar_add_test(${suite} 1 $<TARGET_FILE:${folder}_tests> --gtest_filter=${suite}.*)
+endforeach()
+foreach(ranks 2 3)
+  dpgstar_add_test(on_${ranks}_ranks ${ranks} $<TARGET_FILE:library_tests> --gtest_filter=*OnAnyRanks)
+endforeach()
+
+if(DPGSTAR_DEBUG_TESTS AND TARGET ${DEAL_II_TARGET_DEBUG} AND NOT CMAKE_BUILD_TYPE STREQUAL "Debug")
+  dpgstar_add_objects(dpgstar_deal_ii_debug ${deal_ii_sources})
+  target_compile_definitions(dpgstar_deal_ii_debug PRIVATE DEBUG)
+  target_compile_options(dpgstar_deal_ii_debug PRIVATE -O0)
+  target_precompile_headers(dpgstar_deal_ii_debug PRIVATE ${deal_ii_headers})
+  add_executable(debug_tests $<TARGET_OBJECTS:dpgstar_deal_ii_debug> $<TARGET_OBJECTS:dpgstar_plain>)
+  target_link_libraries(debug_tests PRIVATE library_test_objects test_files ${DEAL_II_TARGET_DEBUG})
+  foreach(ranks 1 3)
+    dpgstar_add_test(debug_deal_ii_on_${ranks} ${ranks} $<TARGET_FILE:debug_tests> --gtest_filter=*.Small*)
+  endforeach()
+endif()

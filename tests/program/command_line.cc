@@ -1,0 +1,111 @@
+#include "support/program.h"
+
+namespace {
+
+using command_line = ProgramTest;
+
+const std::string bar = shipped("poisson/smr-vs-gmr.prm");
+
+TEST_F(command_line, RunsAStudyThatItsParametersRepeat) {
+  const Result result = dpgstar(bar + " --set Adaptivity/Cycles=3 --set Output/Graphics=every", 2);
+  ASSERT_EQ(result.status, 0) << result.errors;
+  for (const char *piece :
+       {"Run 2 of 2: gmr1", "2.359667182e-03", "rate", "times smaller", "Time by phase"})
+    EXPECT_TRUE(contains(result.out, piece)) << piece;
+  EXPECT_EQ(occurrences(result.out, "Run 1 of 2"), 1);
+
+  const std::string output = "output/smr-vs-gmr/";
+  EXPECT_EQ(
+      read(output + "history.csv")
+          .rfind("run,cycle,cells,dofs,goal,dual_goal,goal_error,goal_error_estimate,eta,eta_dual,"
+                 "error_u,error_sigma,iterations,newton_steps,seconds\nsmr,0,4,289,",
+                 0),
+      0);
+  const std::vector<Row> rows = read_csv(directory / output / "history.csv");
+  ASSERT_EQ(rows.size(), 8);
+  EXPECT_EQ(rows[0].at("eta_dual"), "");
+  EXPECT_EQ(rows[7].at("dofs"), "7897");
+
+  EXPECT_EQ(occurrences(read(output + "gmr1/solution.pvd"), ".pvtu"), 4);
+  const std::string record = read(output + "gmr1/solution-03.pvtu");
+  for (const char *name : {"u", "sigma", "influence_v", "influence_tau", "eta", "eta_dual", "rank",
+                           "solution-03.1.vtu"})
+    EXPECT_TRUE(contains(record, "\"" + std::string(name) + "\"")) << name;
+  EXPECT_TRUE(
+      contains(read(output + "gmr1/solution-03.1.vtu"), "Name=\"sigma\" NumberOfComponents=\"3\""));
+
+  const Result again = dpgstar(output + "parameters.prm --quiet --output again");
+  EXPECT_EQ(again.status, 0);
+  EXPECT_EQ(again.out, "");
+  const std::vector<Row> repeated = read_csv(directory / "again/history.csv");
+  ASSERT_EQ(repeated.size(), rows.size());
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    EXPECT_EQ(repeated[i].at("run"), rows[i].at("run"));
+    EXPECT_NEAR(number(repeated[i], "goal"), number(rows[i], "goal"), 1e-12);
+  }
+}
+
+TEST_F(command_line, RanksWithoutCellsWriteNoPiece) {
+  const Result result = dpgstar(bar + " --output out --set Mesh/Subdivisions=1,1,1 --set "
+                                      "Adaptivity/Marking=gmr1 --set Adaptivity/Cycles=0",
+                                3);
+  ASSERT_EQ(result.status, 0) << result.errors;
+  const std::string record = read("out/default/solution-00.pvtu");
+  EXPECT_EQ(occurrences(record, "<Piece"), 1);
+  EXPECT_TRUE(contains(record, "\"influence_v\""));
+}
+
+TEST_F(command_line, BadInputGivesOneMessageAndKeepsEarlierResults) {
+  write("out/history.csv", "earlier");
+  write("bad.prm", "set Dimension = 2\nsubsection Equation\n  set Sorce = 1\nend\n");
+  const std::vector<std::pair<std::string, std::string>> faults{
+      {"bad.prm", "bad.prm:3: Equation/Sorce"},
+      {"missing.prm", "missing.prm: cannot read the file: No such file"},
+      {"", "name a parameter file"},
+      {bar + " --ouput x", "--ouput"},
+      {bar + " --set Cycles", "--set: cannot read 'Cycles'"},
+      // Only the rank that has the last corner meets this one, and only once the run has begun.
+      {bar + " --set 'Equation/Source=if(x > 3.95, sqrt(-x), 1)' --set 'Mesh/Initial "
+             "refinements=1' --set Adaptivity/Marking=smr",
+       "is not finite at the point (3.96"}};
+  for (const int ranks : {1, 3})
+    for (const auto &[arguments, cause] : faults) {
+      const Result result = dpgstar(arguments + " --output out", ranks);
+      EXPECT_EQ(result.status, 2) << arguments;
+      EXPECT_EQ(occurrences(result.errors, "dpgstar: "), 1) << result.errors;
+      EXPECT_TRUE(contains(result.errors, cause)) << result.errors;
+      EXPECT_EQ(read("out/history.csv"), "earlier");
+      EXPECT_FALSE(exists("out/parameters.prm"));
+    }
+}
+
+TEST_F(command_line, AFailedRunDoesNotStopTheOthers) {
+  const Result result = dpgstar(bar + " --output out --set 'Equation/Source={1e300|1}' --set "
+                                      "Adaptivity/Marking=smr --set Adaptivity/Cycles=1",
+                                2);
+  EXPECT_EQ(result.status, 1);
+  EXPECT_TRUE(contains(result.errors, "run '1e300'")) << result.errors;
+  const std::vector<Row> rows = read_csv(directory / "out/history.csv");
+  ASSERT_EQ(rows.size(), 2);
+  EXPECT_EQ(rows[0].at("run"), "1");
+}
+
+TEST_F(command_line, AnswersWithoutSolving) {
+  EXPECT_TRUE(contains(dpgstar("--help").out, "--print-parameters"));
+  EXPECT_EQ(dpgstar("--version").out.rfind("dpgstar 0.", 0), 0);
+  write("defaults.prm", dpgstar("--print-parameters").out);
+  EXPECT_TRUE(contains(dpgstar("--check defaults.prm").out, "is in order: 1 run."));
+  EXPECT_FALSE(exists("output"));
+}
+
+TEST_F(command_line, EveryShippedFileRuns) {
+  for (const auto &file : std::filesystem::recursive_directory_iterator(source_path("parameters")))
+    if (file.path().extension() == ".prm") {
+      const Result result = dpgstar("'" + file.path().string() + "' --set Adaptivity/Cycles=1");
+      EXPECT_EQ(result.status, contains(content_of(file.path()), "set Tolerance") ? 3 : 0)
+          << file.path() << result.errors;
+      EXPECT_GE(read_csv(directory / "output" / file.path().stem() / "history.csv").size(), 2);
+    }
+}
+
+} // namespace

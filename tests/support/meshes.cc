@@ -1,0 +1,59 @@
+#include "support/meshes.h"
+
+#include <dpgstar/mesh/lattice.h>
+
+#include <algorithm>
+#include <random>
+
+using namespace dpgstar;
+
+CoarseMesh twisted_box(int dim, unsigned seed, int subdivisions, double distortion) {
+  const CoarseMesh box =
+      Lattice{dim, Position::Zero(), Position::Ones(), {subdivisions, subdivisions, subdivisions}}
+          .box();
+  std::mt19937 random(seed);
+  std::vector<Position> vertices = box.vertices();
+  for (Position &vertex : vertices)
+    for (int d = 0; d < dim; ++d)
+      if (vertex[d] > 0 && vertex[d] < 1)
+        vertex[d] += distortion * std::uniform_real_distribution(-1.0, 1.0)(random) / subdivisions;
+
+  std::vector<CoarseMesh::CellVertices> cells = box.cells();
+  for (CoarseMesh::CellVertices &cell : cells) {
+    std::array<int, 3> axes{0, 1, 2};
+    std::shuffle(axes.begin(), axes.begin() + dim, random);
+    const unsigned flips = random() % (1U << dim);
+    const CoarseMesh::CellVertices plain = cell;
+    for (int v = 0; v < 1 << dim; ++v)
+      cell[v] =
+          plain[((v & 1) << axes[0] | ((v >> 1) & 1) << axes[1] | (v >> 2) << axes[2]) ^ flips];
+  }
+  const auto side = [&](const std::vector<int> &face) {
+    int id = 0;
+    while (!std::all_of(face.begin(), face.end(),
+                        [&](int v) { return vertices[v][id / 2] == id % 2; }))
+      ++id;
+    return id;
+  };
+  return {dim, vertices, cells, side, box.boundaries()};
+}
+
+template <int dim>
+void refine_at_random(Mesh<dim> &mesh, unsigned seed, int lowest_order, int highest_order) {
+  for (unsigned round = 0; round < 3; ++round) {
+    std::vector<CellChange> changes;
+    for (const CellShape &shape : mesh.cells().shapes) {
+      const Position centre = shape.origin + shape.nodes.rowwise().mean();
+      std::seed_seq place{seed, round,
+                          static_cast<unsigned>(1e6 * centre.dot(Position(1, M_PI, M_E)))};
+      std::mt19937 random(place);
+      const unsigned odds = dim == 3 && round == 1 ? 20 : 4;
+      changes.push_back({round < 2 && random() % odds == 0,
+                         std::uniform_int_distribution(lowest_order, highest_order)(random)});
+    }
+    mesh.refine(changes);
+  }
+}
+
+template void refine_at_random(Mesh<2> &, unsigned, int, int);
+template void refine_at_random(Mesh<3> &, unsigned, int, int);
