@@ -17,11 +17,16 @@ DenseVector gmr1(const Indicators &of) {
   return of.primal.cwiseProduct(of.dual);
 }
 
+DenseVector gmr2(const Indicators &of) {
+  return (of.eta * of.dual).cwiseAbs2() + (of.eta_dual * of.primal).cwiseAbs2();
+}
+
 const bool registered =
     add("uniform", "every cell.", {}) &&
     add("smr", "by the solution's indicator eta_K.", {smr, false, 1, 2}) &&
     add("gmr1", "by the product eta_K eta*_K of the primal and the dual indicator.",
-        {gmr1, true, 2, 1});
+        {gmr1, true, 2, 1}) &&
+    add("gmr2", "by eta^2 eta*_K^2 + eta_K^2 eta*^2.", {gmr2, true, 1, 1});
 
 } // namespace
 } // namespace dpgstar

@@ -1,35 +1,121 @@
 #include <dpgstar/adaptivity/refinement_manager.h>
+#include <dpgstar/base/text.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace dpgstar {
+namespace {
+
+/// An interface has the lowest order around it, so a cell gains little from an order far above its
+/// neighbours'. They follow to one below the new order of a cell that is raised.
+void raise_neighbours(const CellTable &table, std::vector<CellChange> &changes) {
+  const int dim = table.dim;
+  DenseVector wanted = DenseVector::Zero(table.n_local());
+  for (int c = 0; c < table.n_owned(); ++c)
+    wanted[c] = changes[c].order > table.cells[c].order ? changes[c].order - 1 : 0;
+  table.exchange.update(wanted.data());
+  std::vector<int> of_entity(table.n_entities);
+  const auto for_each_ruler = [&](int c, const auto &visit) {
+    for (int part = 0; part < n_parts(dim); ++part)
+      if (part != interior_part(dim) && axes_of(part).count > 0)
+        visit(of_entity[table.cells[c].ruler(dim, part).id]);
+  };
+  for (int c = 0; c < table.n_local(); ++c)
+    for_each_ruler(c, [&](int &order) { order = std::max(order, static_cast<int>(wanted[c])); });
+  for (int c = 0; c < table.n_owned(); ++c)
+    for_each_ruler(c, [&](int order) { changes[c].order = std::max(changes[c].order, order); });
+}
+
+} // namespace
 
 void RefinementManager::declare(Declarations &declarations) {
   MarkingRules::declare(declarations, "Adaptivity/Marking", "uniform", "Which cells to refine.");
-  declarations.push_back(
-      {"Adaptivity/Theta", "0.5", Pattern::real(0, 1),
-       "A cell is marked from this fraction of the largest score, or its square for gmr1."});
+  declarations.insert(
+      declarations.end(),
+      {{"Adaptivity/Selection", "greedy", Pattern::choice({"greedy", "bulk"}),
+        "'greedy' marks the scores from Theta times the largest (Theta^2 for gmr1). 'bulk' marks "
+        "the fewest cells whose scores (squared for smr) sum to Theta of the total."},
+       {"Adaptivity/Theta", "0.5", Pattern::real(0, 1), "The fraction of Selection."},
+       {"Adaptivity/Refinement", "h", Pattern::choice({"h", "p", "hp"}),
+        "Split a marked cell, raise its order, or choose between the two."},
+       {"Adaptivity/Smooth decay", "0.3", Pattern::real(0, 1),
+        "hp raises the order where the Legendre coefficients shrink by this factor or a smaller "
+        "one from degree to degree, and splits elsewhere."},
+       {"Adaptivity/Singular points", "", Pattern::text(),
+        "If given, such as '0, 0; 1, 0.5', hp splits the cells that touch them and raises the "
+        "order of all others."}});
 }
 
-RefinementManager::RefinementManager(const Parameters &parameters)
+RefinementManager::RefinementManager(const Parameters &parameters, const Symbols &symbols)
     : rule(MarkingRules::get(parameters["Adaptivity/Marking"].value).make(parameters)) {
-  if (!is_uniform())
+  if (!is_uniform()) {
+    is_bulk = parameters["Adaptivity/Selection"].value == "bulk";
     theta = parameters["Adaptivity/Theta"].real();
+  }
+  const std::string refinement = parameters["Adaptivity/Refinement"].value;
+  kind = refinement == "h" ? Kind::h : refinement == "p" ? Kind::p : Kind::hp;
+  if (kind != Kind::hp)
+    return;
+  const Entry points = parameters["Adaptivity/Singular points"];
+  for (const std::string &point : split(points.value, ';'))
+    singular_points.push_back(symbols.point({points.path, point, points.location}));
+  if (uses_decay())
+    smooth_decay = parameters["Adaptivity/Smooth decay"].real();
 }
 
-std::vector<bool> RefinementManager::mark(const Indicators &indicators, MPI_Comm comm) const {
-  if (is_uniform())
-    return std::vector<bool>(indicators.primal.size(), true);
-  return select_greedy(rule.scores(indicators), std::pow(theta, rule.greedy_power), comm);
+CellChange RefinementManager::refinement_of(const CellTable &table, int cell,
+                                            const Indicators &indicators) const {
+  const int order = table.cells[cell].order;
+  const bool can_raise = order < highest_order(table.dim);
+  bool split = kind == Kind::h;
+  if (kind == Kind::hp)
+    split = !can_raise ||
+            (uses_decay() ? indicators.decay[cell] > smooth_decay
+                          : std::any_of(singular_points.begin(), singular_points.end(),
+                                        [&](const Position &point) {
+                                          return table.shapes[cell].locate(point).has_value();
+                                        }));
+  return {split && table.cells[cell].level < deepest_level(table.dim),
+          order + (!split && can_raise ? 1 : 0)};
 }
 
-std::vector<CellChange> RefinementManager::plan(const CellTable &table,
-                                                const std::vector<bool> &marked) const {
-  std::vector<CellChange> changes(table.n_owned());
+std::vector<bool> RefinementManager::select(const DenseVector &scores, MPI_Comm comm) const {
+  if (is_bulk)
+    return select_bulk(scores.array().pow(rule.bulk_power), theta, comm);
+  return select_greedy(scores, std::pow(theta, rule.greedy_power), comm);
+}
+
+RefinementPlan RefinementManager::plan(const CellTable &table, const Indicators &indicators) const {
+  MPI_Comm comm = table.comm();
+  DenseVector scores = is_uniform() ? DenseVector::Ones(table.n_owned()) : rule.scores(indicators);
+  std::vector<bool> marked = select(scores, comm);
+  RefinementPlan plan;
+  std::vector<bool> can_refine(table.n_owned());
+  bool meets_limit = false;
+  for (int c = 0; c < table.n_owned(); ++c) {
+    const CellChange change = plan.changes.emplace_back(refinement_of(table, c, indicators));
+    can_refine[c] = change.split || change.order > table.cells[c].order;
+    meets_limit = meets_limit || (marked[c] && !can_refine[c]);
+    scores[c] = can_refine[c] ? scores[c] : 0;
+  }
+  if (on_any_rank(meets_limit, comm)) {
+    plan.limit_note =
+        (kind == Kind::p
+             ? "some cells have the highest order, " + std::to_string(highest_order(table.dim))
+             : "some cells are at the deepest level, " + std::to_string(deepest_level(table.dim))) +
+        ", and are refined no further.";
+    marked = select(scores, comm);
+  }
   for (int c = 0; c < table.n_owned(); ++c)
-    changes[c] = {marked[c] && table.cells[c].level < deepest_level(table.dim),
-                  table.cells[c].order};
-  return changes;
+    if (marked[c] && can_refine[c])
+      plan.refines = true;
+    else
+      plan.changes[c] = {false, table.cells[c].order};
+  plan.refines = on_any_rank(plan.refines, comm);
+  if (kind != Kind::h)
+    raise_neighbours(table, plan.changes);
+  return plan;
 }
 
 } // namespace dpgstar

@@ -107,7 +107,7 @@ private:
 Expression::Expression(const Entry &entry, const Symbols &symbols)
     : source(entry), dim(symbols.dim) {
   for (const std::string &text : split(entry.value, ';'))
-    components.push_back(std::make_shared<Component>(text, symbols, entry));
+    parts.push_back(std::make_shared<Component>(text, symbols, entry));
 }
 
 Expression::Expression(const Entry &entry, const Symbols &symbols, int n_components)
@@ -119,19 +119,29 @@ Expression::Expression(const Entry &entry, const Symbols &symbols, int n_compone
 }
 
 bool Expression::is_constant() const {
-  return std::all_of(components.begin(), components.end(),
+  return std::all_of(parts.begin(), parts.end(),
                      [](const auto &component) { return component->constant.has_value(); });
 }
 
 bool Expression::is_zero() const {
-  return std::all_of(components.begin(), components.end(),
+  return std::all_of(parts.begin(), parts.end(),
                      [](const auto &component) { return component->constant == 0.0; });
+}
+
+bool Expression::is_zero(int component) const {
+  return parts[component]->constant == 0.0;
+}
+
+Expression Expression::components(int first, int count) const {
+  Expression some = *this;
+  some.parts.assign(parts.begin() + first, parts.begin() + first + count);
+  return some;
 }
 
 Matrix Expression::operator()(const Positions &points) const {
   Matrix values(points.cols(), n_components());
   for (int c = 0; c < n_components(); ++c)
-    components[c]->evaluate(points, values.col(c).data());
+    parts[c]->evaluate(points, values.col(c).data());
   if (!values.allFinite())
     for (Index i = 0; i < points.cols(); ++i)
       if (!values.row(i).allFinite())

@@ -23,7 +23,8 @@ CellClass::CellClass(const Formulation &formulation, const ReferenceElement &ref
   for (int face = 0; face < 2 * this->shape.dim; ++face)
     faces.emplace_back(this->shape, face_grid(this->shape.dim, face, reference.nodes));
   const CellForm pointwise = form();
-  mean_scales = transposed_product(pointwise.field_scales, reference.weights);
+  test_means = transposed_product(pointwise.test_scales, reference.weights);
+  field_means = transposed_product(pointwise.field_scales, reference.weights);
   const auto formed = std::make_shared<const CellFactors>(form_factors(pointwise));
   schur_complement = normal_matrix(formed->remainder());
   if (formed->bytes() <= spare_bytes)

@@ -103,16 +103,21 @@ Jets norm_terms(const CellClass &cell, const CellForm &form) {
   Index next = graph ? variables.n_fields() : 0;
   for (int jet = 0; jet < variables.n_jets(); ++jet) {
     const int test = jet / (variables.dim + 1);
-    // The condensed matrix loses (alpha h)^2 of conditioning through the constants in H1, so alpha
-    // rises in cells that are too small for it.
-    const double least =
-        variables.test_spaces[test] == TestSpace::h1 ? 1e-4 / relative_size(cell) : 0;
+    const auto scale = form.test_scales.col(test);
     if (graph)
       terms[jet].leftCols(variables.n_fields()) = form.adjoint[jet].cwiseProduct(form.field_scales);
-    if (variables.is_value(jet))
-      terms[jet].col(next++) = std::max(settings.norm_weight, least) * form.test_scales.col(test);
-    else if (!graph)
-      terms[jet].col(next++) = cell.formulation.length * form.test_scales.col(test);
+    if (!variables.is_value(jet)) {
+      if (!graph)
+        terms[jet].col(next++) = cell.formulation.length * scale;
+    } else if (variables.test_spaces[test] == TestSpace::hdiv) {
+      terms[jet].col(next++) = settings.norm_weight * scale;
+    } else {
+      // The condensed matrix loses (alpha h)^2 of conditioning through the constants in H1, so
+      // alpha rises in cells that are too small for it.
+      terms[jet].col(next++) =
+          (settings.norm_weight * scale.cwiseMin(cell.formulation.least_test_scales[test]))
+              .cwiseMax(1e-4 / relative_size(cell) * scale);
+    }
   }
   return terms;
 }

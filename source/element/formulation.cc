@@ -4,8 +4,8 @@ namespace dpgstar {
 
 void ElementSettings::declare(Declarations &declarations) {
   declarations.insert(declarations.end(),
-                      {{"Discretization/Enrichment", "1", Pattern::integer(1, 4),
-                        "dp: the test space has the degree Order + dp."},
+                      {{"Discretization/Enrichment", "1", Pattern::integer(0, 4),
+                        "dp: the test space has the degree Order + dp. 0 serves only DPG* in 2D."},
                        {"Discretization/Test norm", "graph", Pattern::choice({"graph", "standard"}),
                         "The norm of the adjoint's graph, or that of H1 and H(div)."},
                        {"Discretization/Test norm weight", "1", Pattern::real(1e-6, 1e6),

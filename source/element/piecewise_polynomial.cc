@@ -6,11 +6,14 @@ namespace dpgstar {
 PiecewisePolynomial PiecewisePolynomial::from_fields(const Discretization &discretization,
                                                      const CellValues &fields) {
   PiecewisePolynomial result{discretization.variables().fields, -1,
-                             std::vector<Matrix>(discretization.cells().n_owned())};
+                             std::vector<Matrix>(discretization.cells().n_owned()),
+                             std::vector<DenseVector>(discretization.cells().n_owned())};
   discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
-    for (Index j = 0; j < batch.size(); ++j)
+    for (Index j = 0; j < batch.size(); ++j) {
+      result.weights[batch.cells[j]] = batch.blocks->mean_field_scales().cwiseInverse();
       result.coefficients[batch.cells[j]] =
           fields[b].col(j).reshaped(batch.reference().n_field_dofs(), Eigen::AutoSize);
+    }
   });
   return result;
 }
@@ -19,7 +22,8 @@ PiecewisePolynomial PiecewisePolynomial::from_tests(const Discretization &discre
                                                     const CellValues &tests) {
   PiecewisePolynomial result{discretization.variables().tests,
                              discretization.formulation.settings.enrichment,
-                             std::vector<Matrix>(discretization.cells().n_owned())};
+                             std::vector<Matrix>(discretization.cells().n_owned()),
+                             std::vector<DenseVector>(discretization.cells().n_owned())};
   std::map<int, Matrix> projections;
   discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
     const ReferenceElement &reference = batch.reference();
@@ -32,8 +36,13 @@ PiecewisePolynomial PiecewisePolynomial::from_tests(const Discretization &discre
     const Index n_components = values.rows() / reference.n_points();
     const Matrix all = transposed_product(
         projection, Matrix::Map(values.data(), reference.n_points(), n_components * batch.size()));
-    for (Index j = 0; j < batch.size(); ++j)
+    std::vector<int> test_of = discretization.variables().value_jets();
+    for (int &jet : test_of)
+      jet /= discretization.cells().dim + 1;
+    for (Index j = 0; j < batch.size(); ++j) {
+      result.weights[batch.cells[j]] = batch.blocks->mean_test_scales()(test_of);
       result.coefficients[batch.cells[j]] = all.middleCols(j * n_components, n_components);
+    }
   });
   return result;
 }

@@ -50,6 +50,13 @@ struct Poisson : PointwiseEquation<dim, Poisson<dim>> {
     return -trial[sigma_n] * test[v] - trial[u_hat] * (test[tau] * n);
   }
 
+  /// For DPG*, whose solution (u, sigma) is (v, tau).
+  double strong_form(const TrialValues<dim, double> &multiplier, const TestValues<dim> &test,
+                     const Material &m) const {
+    return multiplier[u] * (m.b * test.gradient(v) + m.c * test[v] - test.divergence(tau)) +
+           multiplier[sigma] * (m.a_inverse * test[tau] - test.gradient(v));
+  }
+
   /// Makes every term of the norms an energy, whatever the units.
   void scale(const Material &m, double length, Scales<dim> &scales) const {
     const double stiffness = m.a_mean + m.b.norm() * length + std::abs(m.c) * length * length;

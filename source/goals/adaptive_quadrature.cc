@@ -71,7 +71,7 @@ Integral integrate_adaptively(const std::vector<Patch> &patches, const Integrand
         add({worst.patch, worst.lower + steps * worst.size / 2, worst.size / 2});
     }
   }
-  Integral integral{0, std::max(error, 0.0)};
+  Integral integral{0, error > 1e-11 * magnitude ? error : 0};
   for (const Box &box : heap)
     integral.value += box.value;
   return integral;

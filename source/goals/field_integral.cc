@@ -5,9 +5,9 @@ namespace {
 
 class FieldIntegral : public Goal {
 public:
-  FieldIntegral(const Parameters &parameters, const Problem &problem)
+  FieldIntegral(const Parameters &parameters, const Problem &problem, const Entry &weight_entry)
       : field(find_variable(problem.variables().fields, parameters["Goal/Variable"], "fields")),
-        weight(read_weight(parameters["Goal/Weight"], problem, field)) {}
+        weight(read_weight(weight_entry, problem, field)) {}
 
   Density density(const Discretization &discretization) const override {
     const auto of_batch = [&](std::size_t, const Batch &batch) {
@@ -28,12 +28,9 @@ public:
     std::vector<Patch> cells(problem.mesh.cells().size());
     for (std::size_t c = 0; c < cells.size(); ++c)
       cells[c].shape = problem.mesh.shape(static_cast<int>(c));
+    const Expression exact = problem.exact_solution.components(field.first, field.n_components);
     return integrate_adaptively(cells, [&](const Positions &points, const Matrix &) -> DenseVector {
-      return problem.exact_solution(points)
-          .middleCols(field.first, field.n_components)
-          .cwiseProduct(weight(points))
-          .rowwise()
-          .sum();
+      return exact(points).cwiseProduct(weight(points)).rowwise().sum();
     });
   }
 
@@ -45,9 +42,7 @@ private:
 const bool registered = Goals::add({"integral",
                                     "the integral over the domain of Weight times a field.",
                                     {},
-                                    [](const Parameters &parameters, const Problem &problem) {
-                                      return std::make_shared<FieldIntegral>(parameters, problem);
-                                    }});
+                                    make_goal<FieldIntegral>});
 
 } // namespace
 } // namespace dpgstar

@@ -22,6 +22,13 @@ CoarseMesh make_box(const Parameters &parameters, const Symbols &symbols) {
       subdivisions.refuse("these must be whole numbers from 1 up.");
     lattice.subdivisions[d] = static_cast<int>(counts[d]);
   }
+  if (const Entry entry = parameters["Mesh/Displacement"]; !entry.value.empty())
+    lattice.move = [displacement = Expression(entry, symbols, symbols.dim)](Position vertex) {
+      const Matrix shift = displacement(vertex);
+      for (Index d = 0; d < shift.size(); ++d)
+        vertex[d] += shift(d);
+      return vertex;
+    };
   return lattice.box();
 }
 
@@ -32,7 +39,9 @@ const bool registered = Geometries::add(
      {{"Mesh/Lower corner", "", Pattern::text(),
        "Of the box, such as '0, 0, 0'. Empty: the origin."},
       {"Mesh/Upper corner", "", Pattern::text(), "Of the box. Empty: 1 along each axis."},
-      {"Mesh/Subdivisions", "", Pattern::text(), "The box's cells along each axis. Empty: one."}},
+      {"Mesh/Subdivisions", "", Pattern::text(), "The box's cells along each axis. Empty: one."},
+      {"Mesh/Displacement", "", Pattern::text(),
+       "Moves each vertex of the subdivided box: one expression per axis, separated by ';'."}},
      make_box});
 
 } // namespace

@@ -1,5 +1,7 @@
 #include <dpgstar/mesh/lattice.h>
 
+#include <algorithm>
+
 namespace dpgstar {
 
 CoarseMesh Lattice::mesh(const std::function<bool(const Position &)> &keep,
@@ -34,7 +36,10 @@ CoarseMesh Lattice::mesh(const std::function<bool(const Position &)> &keep,
       sum += vertices[vertex];
     return boundary_id(sum / static_cast<double>(face.size()));
   };
-  return {dim, vertices, cells, id_of, names};
+  std::vector<Position> moved = vertices;
+  if (move)
+    std::transform(moved.begin(), moved.end(), moved.begin(), move);
+  return {dim, moved, cells, id_of, names};
 }
 
 CoarseMesh Lattice::box() const {

@@ -1,3 +1,4 @@
+#include <dpgstar/base/text.h>
 #include <dpgstar/output/comparison.h>
 
 #include <algorithm>
@@ -38,6 +39,16 @@ std::vector<Comparison> compare_with_smr(const History &history) {
       }
     }
   return comparisons;
+}
+
+std::vector<std::vector<std::string>> comparison_table(const History &history) {
+  std::vector<std::vector<std::string>> rows{
+      {"run", "dofs", "goal error", "with SMR", "times smaller"}};
+  for (const Comparison &row : compare_with_smr(history))
+    rows.push_back({row.run, grouped(row.dofs), formatted("%.2e", row.error),
+                    formatted("%.2e", row.baseline_error),
+                    formatted("%.1f", row.baseline_error / row.error)});
+  return rows;
 }
 
 } // namespace dpgstar

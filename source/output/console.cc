@@ -28,6 +28,7 @@ std::vector<Column> columns_of(const CycleRecord &record) {
   for (const auto &[field, error] : record.errors)
     columns.push_back(
         {"error " + field, error, "%.2e", std::max(9, static_cast<int>(field.size()) + 7), true});
+  columns.push_back({"cg", record.iterations, "%.0f", 4, false});
   columns.push_back({"newton", record.newton_steps, "%.0f", 7, false});
   columns.push_back({"seconds", record.seconds, "%.1f", 8, false});
   return columns;
@@ -60,25 +61,19 @@ void print_cycle(std::ostream &screen, const RunHistory &run, int dim) {
 }
 
 void print_comparison(std::ostream &screen, const History &history) {
-  const std::vector<Comparison> rows = compare_with_smr(history);
-  if (rows.empty())
+  const std::vector<std::vector<std::string>> rows = comparison_table(history);
+  if (rows.size() == 1)
     return;
-  int width = 3;
-  for (const Comparison &row : rows)
-    width = std::max(width, static_cast<int>(row.run.size()));
-  const auto line = [&](const std::string &run, const std::vector<std::string> &cells) {
-    screen << "  " << std::left << std::setw(width) << run << std::right;
-    for (const std::string &cell : cells)
-      screen << std::setw(14) << cell;
+  int width = 0;
+  for (const std::vector<std::string> &row : rows)
+    width = std::max(width, static_cast<int>(row[0].size()));
+  screen << '\n' << comparison_title << '\n';
+  for (const std::vector<std::string> &row : rows) {
+    screen << "  " << std::left << std::setw(width) << row[0] << std::right;
+    for (std::size_t c = 1; c < row.size(); ++c)
+      screen << std::setw(14) << row[c];
     screen << '\n';
-  };
-  screen
-      << "\nGoal error against SMR's at the same dofs (each the larger of two cycles in a row)\n";
-  line("run", {"dofs", "goal error", "with SMR", "times smaller"});
-  for (const Comparison &row : rows)
-    line(row.run,
-         {grouped(row.dofs), formatted("%.2e", row.error), formatted("%.2e", row.baseline_error),
-          formatted("%.1f", row.baseline_error / row.error)});
+  }
 }
 
 void print_times(std::ostream &screen, const PhaseTimes &times) {

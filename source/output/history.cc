@@ -27,8 +27,7 @@ CycleRecord::columns(const std::vector<std::string> &fields) const {
       {"eta", eta},
       {"eta_dual", eta_dual}};
   for (const std::string &field : fields)
-    row.emplace_back("error_" + field,
-                     errors.count(field) > 0 ? std::optional(errors.at(field)) : std::nullopt);
+    row.emplace_back("error_" + field, error(field));
   row.insert(row.end(),
              {{"iterations", iterations}, {"newton_steps", newton_steps}, {"seconds", seconds}});
   return row;

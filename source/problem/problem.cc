@@ -62,6 +62,16 @@ Problem::Problem(const Parameters &parameters, CoarseMesh coarse_mesh)
   if (length == 0)
     length = mesh.shortest_side();
 
+  least_test_scales.setConstant(variables().n_tests(), HUGE_VAL);
+  for (int c = 0;
+       c < (equation->has_constant_coefficients() ? 1 : static_cast<int>(mesh.cells().size()));
+       ++c) {
+    const Positions points = sample_points(c);
+    const Matrix scales =
+        equation->cell_form_at(points, equation->coefficients_at(points), length).test_scales;
+    least_test_scales = least_test_scales.cwiseMin(scales.colwise().minCoeff().transpose());
+  }
+
   bool ends_with_a_field = exact_solution.n_components() == 0;
   std::vector<std::string> sizes;
   for (const Variable &field : variables().fields) {
@@ -74,6 +84,11 @@ Problem::Problem(const Parameters &parameters, CoarseMesh coarse_mesh)
         "found " + std::to_string(exact_solution.n_components()) +
         " expressions, but each field that is given needs all its components: " +
         join(sizes, ", ") + ".");
+}
+
+Positions Problem::sample_points(int coarse_cell) const {
+  const CellShape shape = mesh.shape(coarse_cell);
+  return MappedPoints(shape, cell_grid(dim(), sample_nodes())).positions(shape.origin);
 }
 
 } // namespace dpgstar

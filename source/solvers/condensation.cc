@@ -84,6 +84,21 @@ CellValues test_function(const Discretization &discretization, const Solution &s
   });
 }
 
+double test_norm(const Discretization &discretization, const Solution &solution) {
+  double sum = 0;
+  for (const Matrix &whitened : solution.whitened)
+    sum += whitened.squaredNorm();
+  return std::sqrt(global_sum(sum, discretization.comm()));
+}
+
+double apply_to_tests(const Discretization &discretization, const Load &load,
+                      const CellValues &tests) {
+  double sum = 0;
+  for (std::size_t b = 0; b < tests.size(); ++b)
+    sum += dot(part_of(load.tests, b), tests[b]);
+  return global_sum(sum, discretization.comm());
+}
+
 double apply_trial_load(const Discretization &discretization, const Load &load,
                         const Solution &solution) {
   double sum = 0;

@@ -1,4 +1,5 @@
 #include <dpgstar/base/errors.h>
+#include <dpgstar/base/memory.h>
 #include <dpgstar/base/parallel.h>
 #include <dpgstar/solvers/direct_solver.h>
 #include <dpgstar/solvers/nested_dissection.h>
@@ -91,7 +92,7 @@ struct Triplets {
 
 } // namespace
 
-DirectSolver::DirectSolver(const Discretization &discretization, double shift)
+DirectSolver::DirectSolver(const Discretization &discretization, double shift, double spare_bytes)
     : mumps(std::make_unique<Mumps>(discretization.comm())), comm(discretization.comm()) {
   const GhostExchange &exchange = discretization.space.exchange();
   for (int dof = 0; dof < exchange.n_owned(); ++dof)
@@ -105,6 +106,16 @@ DirectSolver::DirectSolver(const Discretization &discretization, double shift)
     row_of[owned_dofs[i]] = owned_rows[i];
   exchange.update(row_of.data());
 
+  const auto require = [&](double bytes) {
+    require_memory(bytes, spare_bytes, "the direct solver",
+                   "The earlier cycles are kept. Set Solver/Type = cg, lower Adaptivity/Maximum "
+                   "dofs, or use more machines.",
+                   comm);
+  };
+  double matrix_bytes = 0;
+  for (const Batch &batch : discretization.batches())
+    matrix_bytes += 12.0 * static_cast<double>(batch.size() * batch.blocks->condensed().size());
+  require(matrix_bytes);
   std::vector<int> order = nested_dissection(discretization, row_of);
   Triplets matrix(discretization, row_of, shift);
   DMUMPS_STRUC_C &state = mumps->state;
@@ -115,6 +126,7 @@ DirectSolver::DirectSolver(const Discretization &discretization, double shift)
   state.jcn_loc = matrix.columns.data();
   state.a_loc = matrix.values.data();
   mumps->run(Mumps::analyse);
+  require(matrix_bytes + 1e6 * state.info[14]);
   mumps->run(Mumps::factorize);
   state.perm_in = state.irn_loc = state.jcn_loc = nullptr;
   state.a_loc = nullptr;

@@ -1,25 +1,174 @@
+#include <dpgstar/base/errors.h>
+#include <dpgstar/base/memory.h>
+#include <dpgstar/base/parallel.h>
+#include <dpgstar/solvers/conjugate_gradients.h>
+#include <dpgstar/solvers/direct_solver.h>
+#include <dpgstar/solvers/preconditioner.h>
 #include <dpgstar/solvers/saddle_point_solver.h>
 
 namespace dpgstar {
+namespace {
 
-SaddlePointSolver::SaddlePointSolver(const Discretization &discretization, PhaseTimes &times)
-    : discretization(discretization), times(times), direct(times.measure("factorization", [&] {
-        return std::make_unique<DirectSolver>(discretization);
-      })) {}
+class SaddlePoint {
+public:
+  SaddlePoint(const Discretization &discretization, const std::vector<const Load *> &loads,
+              const SolverSettings &settings, PhaseTimes &times)
+      : discretization(discretization), loads(loads), settings(settings), times(times) {
+    condensed.reserve(loads.size());
+    for (const Load *load : loads)
+      times.measure("condensation", [&] { condensed.emplace_back(discretization, *load); });
+  }
 
-std::vector<Solution> SaddlePointSolver::solve(const std::vector<const Load *> &loads) {
-  return times.measure("solve", [&] {
-    std::vector<CondensedLoad> condensed;
-    Matrix right_hand_sides(discretization.space.exchange().n_local(), loads.size());
+  Solved by_factorization() {
+    // Without enrichment the matrix is singular. A shifted factor is a preconditioner with which CG
+    // finds, in a few steps, a solution of the consistent system. They all give the same v.
+    const bool singular = discretization.formulation.settings.enrichment == 0;
+    const DirectSolver factors = times.measure("factorization", [&] {
+      return DirectSolver(discretization, singular ? 1e-11 : 0,
+                          spare_memory(settings.memory_limit, discretization.comm()));
+    });
+    Solved solved;
+    if (singular) {
+      ConjugateGradients cg(
+          discretization,
+          [&](DenseVector &residual, DenseVector &result) { result = factors.solve(residual); },
+          systems({}));
+      for (int step = 0; step < 20 && cg.step(targets(cg, 1e-9));)
+        ++step;
+      for (std::size_t k = 0; k < loads.size(); ++k)
+        solved.solutions.push_back(recover(k, cg[k].solution));
+      return solved;
+    }
+    Matrix vectors(discretization.space.exchange().n_local(), loads.size());
+    for (Index k = 0; k < vectors.cols(); ++k)
+      vectors.col(k) = condensed[k].right_hand_side();
+    vectors = times.measure("solve", [&] { return factors.solve(vectors); });
+    for (Index k = 0; k < vectors.cols(); ++k)
+      solved.solutions.push_back(recover(k, vectors.col(k)));
+    return solved;
+  }
+
+  Solved by_cg(const Matrix &guesses) {
+    const Preconditioner preconditioner =
+        times.measure("preconditioner", [&] { return Preconditioner(discretization); });
+    return times.measure("solve", [&] {
+      ConjugateGradients cg(
+          discretization,
+          [&](DenseVector &residual, DenseVector &result) {
+            preconditioner.apply(residual, result);
+          },
+          systems(guesses));
+      std::vector<double> wanted = targets(cg, settings.tolerance);
+      const auto converge = [&] {
+        if (!cg.converge(wanted))
+          throw RunError("CG stalled after " + std::to_string(cg[0].iterations) + " iterations.");
+      };
+      converge();
+      Solved solved{{}, 0, ""};
+      tighten(cg, wanted);
+      converge();
+      cg.project_jointly();
+      for (std::size_t k = 0; k < loads.size(); ++k)
+        solved.solutions.push_back(recover(k, cg[k].solution));
+      solved.iterations = cg[0].iterations;
+      return solved;
+    });
+  }
+
+private:
+  std::vector<ConjugateGradients::System> systems(const Matrix &guesses) const {
+    std::vector<ConjugateGradients::System> all(loads.size());
+    for (std::size_t k = 0; k < all.size(); ++k) {
+      all[k].right_hand_side = condensed[k].right_hand_side();
+      if (static_cast<Index>(k) < guesses.cols())
+        all[k].solution = guesses.col(static_cast<Index>(k));
+    }
+    return all;
+  }
+
+  std::vector<double> targets(const ConjugateGradients &cg, double tolerance) const {
+    std::vector<double> result(loads.size());
+    for (std::size_t k = 0; k < result.size(); ++k)
+      result[k] = tolerance * (cg[k].load_norm > 0 ? cg[k].load_norm : cg[k].residual_norm);
+    return result;
+  }
+
+  /// On a fine mesh the tolerance alone would let CG's error into the indicators. So that error
+  /// must also be far below eta. The other loads, which have no eta, follow in proportion.
+  void tighten(const ConjugateGradients &cg, std::vector<double> &wanted) {
+
+    constexpr double round_off = 1e-15;
     for (std::size_t k = 0; k < loads.size(); ++k)
-      right_hand_sides.col(static_cast<Index>(k)) =
-          condensed.emplace_back(discretization, *loads[k]).right_hand_side();
-    const Matrix free_dofs = direct->solve(right_hand_sides);
-    std::vector<Solution> solutions;
-    for (std::size_t k = 0; k < loads.size(); ++k)
-      solutions.push_back(condensed[k].recover(free_dofs.col(static_cast<Index>(k))));
-    return solutions;
-  });
+      if (loads[k]->with_boundary_values && cg[k].load_norm > 0) {
+        const double eta = test_norm(discretization, recover(k, cg[k].solution));
+        const double needed = std::max(settings.share_of_eta * eta / cg[k].load_norm, round_off);
+        wanted = targets(cg, std::min(settings.tolerance, needed));
+        return;
+      }
+    wanted = targets(cg, std::min(settings.tolerance, 1e-12));
+  }
+
+  Solution recover(std::size_t k, const DenseVector &free_dofs) {
+    return times.measure("condensation", [&] { return condensed[k].recover(free_dofs); });
+  }
+
+  const Discretization &discretization;
+  const std::vector<const Load *> &loads;
+  const SolverSettings &settings;
+  PhaseTimes &times;
+  std::vector<CondensedLoad> condensed;
+};
+
+} // namespace
+
+void SolverSettings::declare(Declarations &declarations) {
+  declarations.insert(declarations.end(),
+                      {{"Solver/Type", "automatic", Pattern::choice({"automatic", "direct", "cg"}),
+                        "'automatic' takes the faster one, and the direct solver if CG stalls."},
+                       {"Solver/Tolerance", "1e-8", Pattern::real(1e-15, 0.1),
+                        "Of CG: relative, in the preconditioned norm. CG goes on until its error "
+                        "is also far below eta."},
+                       {"Solver/Memory limit", "0", Pattern::real(0, 1e6),
+                        "The gigabytes that a rank may use. 0: its share of what the machine has "
+                        "free. A run stops before a cycle that would not fit."}});
+}
+
+SolverSettings SolverSettings::read(const Parameters &parameters) {
+  const std::string type = parameters["Solver/Type"].value;
+  SolverSettings settings;
+  settings.type = type == "direct" ? SolverType::direct
+                  : type == "cg"   ? SolverType::cg
+                                   : SolverType::automatic;
+  if (settings.type != SolverType::direct)
+    settings.tolerance = parameters["Solver/Tolerance"].real();
+  settings.memory_limit = 1e9 * parameters["Solver/Memory limit"].real();
+  return settings;
+}
+
+bool prefers_cg(const Discretization &discretization, const SolverSettings &settings) {
+  if (settings.type != SolverType::automatic)
+    return settings.type == SolverType::cg;
+  // Where the two take about the same time.
+  const double break_even = discretization.cells().dim == 2 ? 10000 : 3000;
+  return discretization.formulation.settings.enrichment > 0 &&
+         discretization.space.n_unknowns() > break_even;
+}
+
+Solved solve_saddle_point(const Discretization &discretization,
+                          const std::vector<const Load *> &loads, const SolverSettings &settings,
+                          PhaseTimes &times, const Matrix &guesses) {
+  SaddlePoint problem(discretization, loads, settings, times);
+  if (!prefers_cg(discretization, settings))
+    return problem.by_factorization();
+  try {
+    return problem.by_cg(guesses);
+  } catch (const RunError &error) {
+    if (settings.type == SolverType::cg)
+      throw RunError(std::string(error.what()) + " Set Solver/Type to direct or automatic.");
+    Solved solved = problem.by_factorization();
+    solved.note = std::string(error.what()) + " The direct solver took over.";
+    return solved;
+  }
 }
 
 } // namespace dpgstar

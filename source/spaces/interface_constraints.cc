@@ -167,6 +167,25 @@ private:
     }
   }
 
+  /// In Q1, a hanging vertex has the mean of the corners of the edge or face that it hangs on.
+  void add_vertex(const Cell &cell, int component, int vertex) {
+    if (!variables.is_trace(component)) {
+      space.codes.push_back(0);
+      return;
+    }
+    const int part = vertex_part(vertex);
+    const int free_axes = cell.hangs(part) ? vertex ^ cell.child : 0;
+    for (int corner = 0; corner < power(2, dim); ++corner)
+      if (((corner ^ vertex) & ~free_axes) == 0)
+        row.push_back({index_of((cell.hangs(part) ? cell.parent_entities
+                                                  : cell.entities)[vertex_part(corner)],
+                                0, component, 0),
+                       0});
+    for (Term &term : row)
+      term.weight = 1.0 / static_cast<double>(row.size());
+    finish_row();
+  }
+
   void add_cell(int c) {
     const InterfaceLayout &layout =
         space.layouts.try_emplace(space.order(c), variables, space.order(c)).first->second;
@@ -182,6 +201,9 @@ private:
         for (int face = 0; face < 2 * dim; ++face)
           add_flux_dofs(table.cells[c], component, nodes, face);
     }
+    for (int component = 0; component < variables.n_interfaces(); ++component)
+      for (int vertex = 0; vertex < power(2, dim); ++vertex)
+        add_vertex(table.cells[c], component, vertex);
     space.cell_starts.push_back(space.codes.size());
   }
 

@@ -13,7 +13,7 @@ double InterfaceSpace::n_unknowns() const {
 }
 
 void InterfaceSpace::gather(int cell, const double *vector, double *local) const {
-  const int n = static_cast<int>(cell_starts[cell + 1] - cell_starts[cell]);
+  const int n = n_dofs(cell);
   for (int dof = 0; dof < n; ++dof) {
     double sum = 0;
     for_each_term(cell, dof, [&](int index, double weight) { sum += weight * vector[index]; });
@@ -22,7 +22,7 @@ void InterfaceSpace::gather(int cell, const double *vector, double *local) const
 }
 
 void InterfaceSpace::scatter(int cell, const double *local, double *vector) const {
-  const int n = static_cast<int>(cell_starts[cell + 1] - cell_starts[cell]);
+  const int n = n_dofs(cell);
   for (int dof = 0; dof < n; ++dof)
     for_each_term(cell, dof,
                   [&](int index, double weight) { vector[index] += weight * local[dof]; });

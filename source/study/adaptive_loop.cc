@@ -1,52 +1,116 @@
+#include <dpgstar/adaptivity/stopping.h>
 #include <dpgstar/base/errors.h>
+#include <dpgstar/base/memory.h>
 #include <dpgstar/base/text.h>
+#include <dpgstar/estimators/goal_error.h>
+#include <dpgstar/spaces/interface_transfer.h>
 #include <dpgstar/study/adaptive_loop.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace dpgstar {
 namespace {
+
+/// The spaces and the blocks of one order on a mesh.
+template <int dim>
+struct Level {
+  Level(const Problem &problem, const Mesh<dim> &mesh, int raised, BlockStore &store,
+        PhaseTimes &times)
+      : spaces(times.measure("spaces",
+                             [&] { return Spaces<dim>(mesh, problem.variables(), raised); })),
+        discretization(times.measure(
+            "cell blocks", [&] { return Discretization(problem, spaces.interfaces(), store); })) {}
+
+  Spaces<dim> spaces;
+  Discretization discretization;
+};
 
 template <int dim>
 class AdaptiveLoop {
 public:
   AdaptiveLoop(const RunSetup &setup, MPI_Comm comm, RunObserver &observer, PhaseTimes &times)
       : setup(setup), comm(comm), observer(observer), times(times), start(times.elapsed()),
-        store({setup.problem.equation, setup.problem.length, setup.element}),
-        mesh(times.measure("mesh",
-                           [&] {
-                             return Mesh<dim>(setup.problem.mesh, setup.initial_refinements,
-                                              setup.order, comm);
-                           })),
+        store(setup.formulation()), mesh(times.measure("mesh", [&] { return initial_mesh(); })),
         exact_goal(times.measure("errors", [&] { return find_exact_goal(); })) {}
 
   RunOutcome run() {
-    for (std::vector<CellChange> changes = cycle(); outcome.conclusion.empty(); changes = cycle())
-      times.measure("mesh", [&] { mesh.refine(changes); });
+    for (RefinementPlan plan = cycle(); outcome.conclusion.empty(); plan = cycle()) {
+      check_memory(plan);
+      inherited = times.measure("mesh", [&] { return mesh.refine(plan.changes, carried); });
+    }
     return outcome;
   }
 
 private:
   /// Algorithm 1 of Keith's thesis, up to the refinement: the spaces must be gone by then.
-  std::vector<CellChange> cycle() {
-    const Spaces<dim> spaces =
-        times.measure("spaces", [&] { return Spaces<dim>(mesh, setup.problem.variables()); });
-    const Discretization discretization = times.measure(
-        "cell blocks", [&] { return Discretization(setup.problem, spaces.interfaces(), store); });
-    CycleResults results = solve_and_estimate(setup, discretization, times);
-    store.forget_unused();
-    std::vector<CellChange> changes =
-        setup.refinement.plan(mesh.cells(), setup.refinement.mark(results.indicators, comm));
-
-    complete(results.record, spaces);
-    outcome.cycles.push_back(results.record);
-    outcome.conclusion = reason_to_stop(changes);
+  RefinementPlan cycle() {
+    const Level<dim> level(setup.problem, mesh, 0, store, times);
+    CycleResults results = solve(level.discretization);
+    RefinementPlan plan = setup.refinement.plan(mesh.cells(), results.indicators);
+    record(results.record, level.spaces);
+    outcome.conclusion = reason_to_stop(plan);
     times.measure("output", [&] {
-      observer.cycle_finished(
-          FinishedCycle<dim>{mesh, spaces, discretization, results, !outcome.conclusion.empty()});
+      observer.cycle_finished(FinishedCycle<dim>{mesh, level.spaces, level.discretization, results,
+                                                 !outcome.conclusion.empty()});
     });
-    return changes;
+    note_once(results.note);
+    note_once(plan.limit_note);
+    if (outcome.conclusion.empty())
+      carry(level.discretization, results.solutions);
+    return plan;
+  }
+
+  CycleResults solve(const Discretization &discretization) {
+    std::optional<Level<dim>> enriched;
+    const auto make_enriched = [&]() -> const Discretization & {
+      PhaseTimes untimed; // It counts for the phase that asks.
+      return (enriched ? *enriched : enriched.emplace(setup.problem, mesh, 1, store, untimed))
+          .discretization;
+    };
+    CycleInput input{discretization, make_enriched, solver, {}};
+    if (n_carried > 0 && prefers_cg(discretization, solver))
+      input.guesses = times.measure(
+          "solve", [&] { return transfer_interfaces(discretization.space, inherited, n_carried); });
+    inherited.clear();
+    CycleResults results = solve_and_estimate(setup, input, times);
+    store.forget_unused();
+    if (!results.note.empty()) // CG has stalled, and would again.
+      solver.type = SolverType::direct;
+    return results;
+  }
+
+  /// Keeps the solutions as the next cycle's first guesses.
+  void carry(const Discretization &discretization, const std::vector<Solution> &solutions) {
+    std::vector<const Solution *> kept;
+    for (std::size_t k = 0; k < solutions.size() && solver.type != SolverType::direct; ++k)
+      kept.push_back(&solutions[k]);
+    n_carried = static_cast<Index>(kept.size());
+    carried = cell_dofs(discretization, kept);
+  }
+
+  Mesh<dim> initial_mesh() const {
+    require_memory_for(
+        std::ldexp(setup.bytes_per_cell(setup.order) * setup.problem.mesh.cells().size(),
+                   dim * setup.initial_refinements),
+        "Lower Mesh/Initial refinements");
+    return {setup.problem.mesh, setup.initial_refinements, setup.order, comm};
+  }
+
+  void check_memory(const RefinementPlan &plan) const {
+    std::map<int, double> n_cells;
+    for (const CellChange &change : plan.changes)
+      n_cells[change.order] += change.split ? power(2, dim) : 1;
+    double bytes = 0;
+    for (const auto &[order, count] : n_cells)
+      bytes += count * setup.bytes_per_cell(order);
+    require_memory_for(global_sum(bytes, comm),
+                       "The earlier cycles are kept. Lower Adaptivity/Maximum dofs");
+  }
+
+  void require_memory_for(double bytes, const std::string &advice) const {
+    require_memory(bytes / size_of(comm), spare_memory(setup.solver.memory_limit, comm),
+                   "cycle " + std::to_string(outcome.cycles.size()),
+                   advice + ", or use more machines.", comm);
   }
 
   std::optional<double> find_exact_goal() const {
@@ -54,13 +118,13 @@ private:
       return setup.exact_goal;
     std::optional<Integral> exact;
     collectively(comm, [&] { exact = setup.goal->exact_value(setup.problem); });
-    if (exact && exact->uncertainty > std::max(1e-10 * std::abs(exact->value), 1e-15))
+    if (exact && exact->uncertainty > 0)
       observer.note("the goal's exact value comes from quadrature, and is known only to about " +
                     formatted("%.0e", exact->uncertainty) + ". Goal/Exact value overrides it.");
     return exact ? std::optional(exact->value) : std::nullopt;
   }
 
-  void complete(CycleRecord &record, const Spaces<dim> &spaces) const {
+  void record(CycleRecord &record, const Spaces<dim> &spaces) {
     record.cycle = static_cast<int>(outcome.cycles.size());
     record.cells = global_sum(mesh.cells().n_owned(), comm);
     record.dofs = spaces.n_dofs();
@@ -74,19 +138,29 @@ private:
       if (!std::isfinite(value.value_or(0)))
         throw RunError(name + " is not finite in cycle " + std::to_string(record.cycle) +
                        ". Are the data of a sane size?");
+    outcome.cycles.push_back(record);
+    if (record.goal && record.goal_error_estimate)
+      goals.push_back({*record.goal, *record.goal_error_estimate});
+    outcome.goal_error_bound = goal_error_bound(goals);
+    outcome.reached_tolerance =
+        outcome.goal_error_bound.value_or(HUGE_VAL) <= setup.tolerance && setup.tolerance > 0;
   }
 
-  std::string reason_to_stop(const std::vector<CellChange> &changes) const {
+  std::string reason_to_stop(const RefinementPlan &plan) const {
     const CycleRecord &record = outcome.cycles.back();
+    if (outcome.reached_tolerance)
+      return "reached Tolerance = " + formatted("%g", setup.tolerance);
     if (record.cycle >= setup.cycles)
       return "reached Cycles = " + std::to_string(setup.cycles);
     if (record.dofs > setup.maximum_dofs)
       return "passed Maximum dofs = " + grouped(setup.maximum_dofs);
-    if (!on_any_rank(std::any_of(changes.begin(), changes.end(),
-                                 [](CellChange change) { return change.split; }),
-                     comm))
-      return "every marked cell is at the deepest level";
-    return "";
+    return plan.refines ? "" : "found no cell that can be refined further";
+  }
+
+  void note_once(const std::string &text) {
+    // Notes that differ only in a count are the same.
+    if (!text.empty() && noted.insert(text.substr(0, text.find_first_of("0123456789"))).second)
+      observer.note(text);
   }
 
   const RunSetup &setup;
@@ -94,10 +168,17 @@ private:
   RunObserver &observer;
   PhaseTimes &times;
   double start;
+  RunOutcome outcome;
+  SolverSettings solver = setup.solver;
   BlockStore store;
   Mesh<dim> mesh;
   std::optional<double> exact_goal;
-  RunOutcome outcome;
+  std::vector<EstimatedGoal> goals;
+  std::set<std::string> noted;
+  /// The cells' dofs of `n_carried` solutions, before and after the refinement.
+  std::vector<DenseVector> carried;
+  std::vector<Inheritance> inherited;
+  Index n_carried = 0;
 };
 
 } // namespace

@@ -1,49 +1,202 @@
+#include <dpgstar/adaptivity/smoothness.h>
+#include <dpgstar/base/errors.h>
+#include <dpgstar/element/dpg_star.h>
 #include <dpgstar/element/evaluation.h>
 #include <dpgstar/estimators/field_errors.h>
+#include <dpgstar/estimators/goal_error.h>
 #include <dpgstar/estimators/primal_indicator.h>
-#include <dpgstar/solvers/saddle_point_solver.h>
+#include <dpgstar/estimators/test_norm_error.h>
 #include <dpgstar/study/cycle.h>
 
 namespace dpgstar {
+namespace {
 
-CycleResults solve_and_estimate(const RunSetup &setup, const Discretization &discretization,
-                                PhaseTimes &times) {
-  MPI_Comm comm = discretization.comm();
-  const Load primal = times.measure("loads", [&] { return primal_load(discretization); });
-  const Density density = times.measure(
-      "loads", [&] { return setup.goal ? setup.goal->density(discretization) : Density(); });
-  const Load goal = times.measure("loads", [&] { return dual_load(discretization, density); });
-  std::vector<const Load *> loads{&primal};
-  if (setup.dual_indicator)
-    loads.push_back(&goal);
-  std::vector<Solution> solutions = SaddlePointSolver(discretization, times).solve(loads);
+bool is_zero(const Density &density, MPI_Comm comm) {
+  bool seen = false;
+  for (const Matrix &values : density.fields)
+    seen = seen || !values.isZero(0);
+  for (const auto &[where, values] : density.faces)
+    seen = seen || !values.isZero(0);
+  return !on_any_rank(seen, comm);
+}
 
-  CycleResults results;
-  results.primal = std::move(solutions[0]);
-  CycleRecord &record = results.record;
-  Indicators &indicators = results.indicators;
-  times.measure("indicators", [&] {
-    indicators.primal = primal_indicators(discretization, results.primal);
-    record.eta = indicators.eta = global_norm(indicators.primal, comm);
-    // Indicators that are all round-off must mark alike on any number of ranks.
-    if (indicators.eta < 1e-11 * field_norm(discretization, results.primal))
-      indicators.primal.setZero();
-    if (setup.goal)
-      record.goal = apply_trial_load(discretization, goal, results.primal);
-    if (setup.dual_indicator) {
-      record.dual_goal = apply_test_load(discretization, primal, goal, solutions[1]);
-      results.influence_function = test_function(discretization, solutions[1]);
-      indicators.dual = setup.dual_indicator->indicators(
-          {discretization, density, solutions[1], results.influence_function});
-      record.eta_dual = indicators.eta_dual = global_norm(indicators.dual, comm);
-    }
-  });
-  record.errors = times.measure("errors", [&] {
-    return field_errors(discretization, [&](std::size_t b, const Batch &batch) {
-      return field_values(*batch.blocks, results.primal.fields[b]);
+class Cycle {
+public:
+  Cycle(const RunSetup &setup, const CycleInput &input, PhaseTimes &times)
+      : setup(setup), input(input), discretization(input.discretization), times(times) {}
+
+  CycleResults by_dpg() {
+    const Load primal = times.measure("loads", [&] { return primal_load(discretization); });
+    Density density = goal_density(setup.goal.get());
+    const Load goal = times.measure("loads", [&] { return dual_load(discretization, density); });
+    std::vector<const Load *> loads{&primal};
+    if (setup.solves_dual())
+      loads.push_back(&goal);
+    // The marking may follow another functional than the one that is reported.
+    const Goal *marking_goal = setup.marking_goal ? setup.marking_goal.get() : setup.goal.get();
+    if (setup.marking_goal)
+      density = goal_density(marking_goal);
+    Load marking;
+    if ((setup.dual_indicator && setup.dual_indicator->adapt_density(discretization, density)) ||
+        setup.marking_goal)
+      loads.push_back(&(marking = dual_load(discretization, density)));
+    solve(loads);
+
+    times.measure("indicators", [&] {
+      record.eta = set_residual_indicators(indicators.primal, solutions[0]);
+      if (setup.goal)
+        record.goal = apply_trial_load(discretization, goal, solutions[0]);
+      if (setup.solves_dual())
+        record.dual_goal = apply_test_load(discretization, primal, goal, solutions[1]);
+      if (setup.dual_indicator)
+        record.eta_dual = set_star_indicators(
+            indicators.dual, solutions.back(), density,
+            [&](const Discretization &on) { return marking_goal->density(on); });
     });
-  });
-  return results;
+    if (setup.estimates_goal_error)
+      record.goal_error_estimate = times.measure("goal error estimate", [&] {
+        return enriched_goal(discretization, solutions[0], solutions[1], *record.goal,
+                             input.enriched(), *setup.goal, input.solver) -
+               *record.goal;
+      });
+    measure_errors([&](std::size_t b, const Batch &batch) {
+      return field_values(*batch.blocks, solutions[0].fields[b]);
+    });
+    return finish();
+  }
+
+  /// The mirror image: the user's problem has the load g, and its dual is solved by DPG.
+  CycleResults by_dpg_star() {
+    const Load data = times.measure(
+        "loads", [&] { return dual_load(discretization, data_density(discretization, true)); });
+    const Density density =
+        times.measure("loads", [&] { return data_density(discretization, false); });
+    const Load goal = load_on_tests(discretization, goal_density(setup.goal.get()));
+    solve(setup.solves_dual() ? std::vector{&data, &goal} : std::vector{&data});
+
+    times.measure("indicators", [&] {
+      record.eta =
+          set_star_indicators(indicators.primal, solutions[0], density,
+                              [](const Discretization &on) { return data_density(on, false); });
+      if (setup.goal)
+        record.goal = apply_to_tests(discretization, goal, results.test_function);
+      if (setup.solves_dual()) {
+        record.dual_goal = apply_trial_load(discretization, data, solutions[1]);
+        record.eta_dual = set_residual_indicators(indicators.dual, solutions[1]);
+      }
+    });
+    measure_errors([&](std::size_t b, const Batch &batch) {
+      return test_values(*batch.blocks, results.test_function[b]);
+    });
+    if (setup.problem.has_exact(setup.problem.variables().fields.back()))
+      record.errors["test_norm"] = times.measure("errors", [&] {
+        return test_norm_error(discretization, density, results.test_function);
+      });
+    return finish();
+  }
+
+private:
+  Density goal_density(const Goal *goal) {
+    if (goal == nullptr)
+      return {};
+    Density density = times.measure("loads", [&] { return goal->density(discretization); });
+    if (is_zero(density, discretization.comm()))
+      throw InputError(setup.weight_origin +
+                       ": the weight is zero at every quadrature point, and so is the goal. If its "
+                       "support is small, refine the initial mesh.");
+    return density;
+  }
+
+  void solve(const std::vector<const Load *> &loads) {
+    Solved solved = solve_saddle_point(discretization, loads, input.solver, times, input.guesses);
+    solutions = std::move(solved.solutions);
+    record.iterations = solved.iterations;
+    results.note = solved.note;
+  }
+
+  /// Returns the estimator. Indicators that are all round-off become zeros, so that they mark alike
+  /// on any number of ranks.
+  double settle(DenseVector &values, double size_of_solution) const {
+    const double estimator = global_norm(values, discretization.comm());
+    if (estimator < 1e-11 * size_of_solution)
+      values.setZero();
+    return estimator;
+  }
+
+  double set_residual_indicators(DenseVector &values, const Solution &solution) const {
+    values = primal_indicators(discretization, solution);
+    return settle(values, field_norm(discretization, solution));
+  }
+
+  double set_star_indicators(DenseVector &values, const Solution &solution, const Density &density,
+                             const std::function<Density(const Discretization &)> &density_on) {
+    results.test_function = test_function(discretization, solution);
+    values = setup.dual_indicator->indicators(
+        {discretization, density, solution, results.test_function, input.enriched, density_on});
+    return settle(values, test_norm(discretization, solution));
+  }
+
+  void measure_errors(const std::function<Matrix(std::size_t, const Batch &)> &values_of) {
+    record.errors =
+        times.measure("errors", [&] { return field_errors(discretization, values_of); });
+  }
+
+  CycleResults finish() {
+    indicators.eta = global_norm(indicators.primal, discretization.comm());
+    indicators.eta_dual = global_norm(indicators.dual, discretization.comm());
+    if (setup.refinement.uses_decay())
+      times.measure("indicators", [&] {
+        indicators.decay =
+            legendre_decay(discretization.cells(), solution_of(setup, discretization, results));
+        // The goal's error is a product of two, so a higher order gains the product of the decays.
+        if (setup.refinement.uses_dual())
+          indicators.decay =
+              indicators.decay
+                  .cwiseProduct(legendre_decay(
+                      discretization.cells(), influence_of(setup, discretization, results).value()))
+                  .cwiseSqrt();
+      });
+    return std::move(results);
+  }
+
+  const RunSetup &setup;
+  const CycleInput &input;
+  const Discretization &discretization;
+  PhaseTimes &times;
+  CycleResults results;
+  CycleRecord &record = results.record;
+  std::vector<Solution> &solutions = results.solutions;
+  Indicators &indicators = results.indicators;
+};
+
+} // namespace
+
+CycleResults solve_and_estimate(const RunSetup &setup, const CycleInput &input, PhaseTimes &times) {
+  Cycle cycle(setup, input, times);
+  return setup.method == Method::dpg ? cycle.by_dpg() : cycle.by_dpg_star();
+}
+
+PiecewisePolynomial solution_of(const RunSetup &setup, const Discretization &discretization,
+                                const CycleResults &results) {
+  if (setup.method == Method::dpg)
+    return PiecewisePolynomial::from_fields(discretization, results.solutions[0].fields);
+  PiecewisePolynomial solution =
+      PiecewisePolynomial::from_tests(discretization, results.test_function);
+  solution.variables = setup.problem.variables().fields;
+  return solution;
+}
+
+std::optional<PiecewisePolynomial> influence_of(const RunSetup &setup,
+                                                const Discretization &discretization,
+                                                const CycleResults &results) {
+  if (!results.record.eta_dual)
+    return std::nullopt;
+  if (setup.method == Method::dpg)
+    return PiecewisePolynomial::from_tests(discretization, results.test_function);
+  PiecewisePolynomial influence =
+      PiecewisePolynomial::from_fields(discretization, results.solutions[1].fields);
+  influence.variables = setup.problem.variables().tests;
+  return influence;
 }
 
 } // namespace dpgstar

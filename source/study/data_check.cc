@@ -16,14 +16,13 @@ bool is_prescribed(const Problem &problem, int component) {
 void check_data(const RunSetup &setup) {
   const Problem &problem = setup.problem;
   const Variables &variables = problem.variables();
-  const Nodes &nodes = gauss_rule(problem.mesh.cells().size() > 1000 ? 1 : 4).points;
+  const Nodes &nodes = problem.sample_nodes();
   // By field component: whether the form has it against a test function's value, as a reaction
   // does.
   DenseVector reacts = DenseVector::Zero(variables.n_fields());
   for (int c = 0; c < static_cast<int>(problem.mesh.cells().size()); ++c) {
     const CellShape shape = problem.mesh.shape(c);
-    const Positions points =
-        MappedPoints(shape, cell_grid(problem.dim(), nodes)).positions(shape.origin);
+    const Positions points = problem.sample_points(c);
     problem.source(points);
     problem.exact_solution(points);
     const CellForm form = problem.equation->cell_form_at(

@@ -2,6 +2,7 @@
 #include <dpgstar/study/run_setup.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace dpgstar {
 
@@ -9,17 +10,28 @@ Declarations all_declarations() {
   Declarations declarations{
       {"Mesh/Initial refinements", "0", Pattern::integer(0, 15),
        "Uniform refinements before cycle 0."},
-      {"Discretization/Method", "dpg", Pattern::choice({"dpg"}), "How the problem is solved."},
+      {"Discretization/Method", "dpg", Pattern::choice({"dpg", "dpg*"}),
+       "How the problem is solved. With dpg* the solution lies in the test space, and its "
+       "indicator is Dual indicator."},
       {"Discretization/Formulation", "ultraweak", Pattern::choice({"ultraweak"}), "The weak form."},
-      {"Discretization/Order", "2", Pattern::integer(1, 6),
-       "p: the fields and the fluxes have the degree p - 1, and the traces p."},
+      {"Discretization/Order", "2", Pattern::integer(1, highest_order(2)),
+       "p at the start: the fields and the fluxes have the degree p - 1, and the traces p. At most "
+       "6 in 3D."},
       {"Adaptivity/Cycles", "12", Pattern::integer(0, 10000), "At most this many refinements."},
       {"Adaptivity/Maximum dofs", "1e6", Pattern::real(0, 2e9),
        "The run stops after the first cycle with more."},
+      {"Adaptivity/Estimate goal error", "false", Pattern::boolean(),
+       "By a solve at one order more. A Tolerance turns it on."},
+      {"Adaptivity/Tolerance", "0", Pattern::real(0, HUGE_VAL),
+       "Absolute, on the goal: the run stops once its error is taken to be below this. 0 for "
+       "none."},
+      {"Output/Slice", "", Pattern::text(),
+       "In 3D, the z of the plane that the report shows. Empty: the middle."},
       {"Output/Graphics", "last", Pattern::choice({"last", "every", "none"}),
        "For which cycles to write VTU files."}};
   Problem::declare(declarations);
   ElementSettings::declare(declarations);
+  SolverSettings::declare(declarations);
   declare_goals(declarations);
   RefinementManager::declare(declarations);
   DualIndicators::declare(declarations, "Adaptivity/Dual indicator", "explicit",
@@ -40,28 +52,101 @@ Declarations all_declarations() {
 
 RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh> &mesh)
     : problem(mesh ? Problem(parameters, *mesh) : Problem(parameters)),
+      method(parameters["Discretization/Method"].value == "dpg" ? Method::dpg : Method::dpg_star),
       initial_refinements(parameters["Mesh/Initial refinements"].integer()),
       order(parameters["Discretization/Order"].integer()),
-      element(ElementSettings::read(parameters)),
-      goal(Goals::get(parameters["Goal/Type"].value).make(parameters, problem)),
-      refinement(parameters), cycles(parameters["Adaptivity/Cycles"].integer()),
+      element(ElementSettings::read(parameters)), solver(SolverSettings::read(parameters)),
+      refinement(parameters, problem.symbols), tolerance(parameters["Adaptivity/Tolerance"].real()),
+      cycles(parameters["Adaptivity/Cycles"].integer()),
       maximum_dofs(parameters["Adaptivity/Maximum dofs"].real()),
-      graphics(parameters["Output/Graphics"].value) {
+      graphics(parameters["Output/Graphics"].value),
+      slice_height((problem.mesh.lower().z() + problem.mesh.upper().z()) / 2) {
   const double n_cells =
       std::ldexp(problem.mesh.cells().size(), problem.dim() * initial_refinements);
   if (n_cells > 1e8)
     parameters["Mesh/Initial refinements"].refuse("this makes " + grouped(n_cells) +
                                                   " cells. The limit is 100,000,000.");
-  if (refinement.uses_dual() && !goal)
+  if (order > highest_order(problem.dim()))
+    parameters["Discretization/Order"].refuse("the highest order in 3D is " +
+                                              std::to_string(highest_order(3)) + ".");
+  if (const Entry slice = parameters["Output/Slice"]; problem.dim() == 3 && !slice.value.empty()) {
+    slice_height = problem.symbols.number(slice);
+    if (slice_height < problem.mesh.lower().z() || slice_height > problem.mesh.upper().z())
+      slice.refuse("this plane misses the mesh.");
+  }
+  read_goal(parameters);
+  check_method(parameters);
+  // Without the dual solution to correct it, CG's error enters the goal at first order.
+  if (goal && !solves_dual())
+    solver.share_of_eta /= 100;
+}
+
+void RunSetup::read_goal(const Parameters &parameters) {
+  const auto &make = Goals::get(parameters["Goal/Type"].value).make;
+  const bool has_goal = parameters["Goal/Type"].value != "none";
+  estimates_goal_error = tolerance > 0 || parameters["Adaptivity/Estimate goal error"].boolean();
+  if (!has_goal && refinement.uses_dual())
     parameters["Adaptivity/Marking"].refuse("goal-oriented marking needs a goal. Set Goal/Type.");
-  if (!goal)
-    return;
-  if (const Entry exact = parameters["Goal/Exact value"]; !exact.value.empty())
-    exact_goal = problem.symbols.number(exact);
+  if (!has_goal && estimates_goal_error)
+    parameters[tolerance > 0 ? "Adaptivity/Tolerance" : "Adaptivity/Estimate goal error"].refuse(
+        "this needs a goal. Set Goal/Type.");
   // SMR is the baseline for the cost, so it does no dual work.
-  if (refinement.uses_dual() || refinement.is_uniform())
+  if (method == Method::dpg_star ||
+      (has_goal && (refinement.uses_dual() || refinement.is_uniform())))
     dual_indicator =
         DualIndicators::get(parameters["Adaptivity/Dual indicator"].value).make(parameters);
+  if (!has_goal)
+    return;
+  goal = make(parameters, problem, parameters["Goal/Weight"]);
+  weight_origin = parameters["Goal/Weight"].origin();
+  if (const Entry exact = parameters["Goal/Exact value"]; !exact.value.empty())
+    exact_goal = problem.symbols.number(exact);
+  if (method == Method::dpg && dual_indicator && !parameters["Goal/Marking weight"].value.empty())
+    marking_goal = make(parameters, problem, parameters["Goal/Marking weight"]);
+}
+
+void RunSetup::check_method(const Parameters &parameters) const {
+  const Entry enrichment = parameters["Discretization/Enrichment"];
+  if (method == Method::dpg) {
+    if (element.enrichment == 0)
+      enrichment.refuse("DPG needs at least 1: without enrichment its matrix is singular and its "
+                        "fluxes are not determined. Only Method = dpg* can do with 0.");
+    return;
+  }
+  const Entry name = parameters["Discretization/Method"];
+  if (!problem.equation->adjoint())
+    name.refuse("this equation has no statement for DPG*.");
+  if (estimates_goal_error)
+    name.refuse("the goal error estimate, and so a Tolerance, needs Method = dpg.");
+  if (parameters["Goal/Type"].value == "boundary integral")
+    name.refuse(
+        "a DPG* solution has no interface variables, so a boundary integral needs Method = dpg.");
+  if (element.enrichment == 0 &&
+      (problem.dim() == 3 || refinement.uses_dual() || solver.type == SolverType::cg))
+    enrichment.refuse(
+        "0 works only in 2D, with the direct solver, and without goal-oriented marking.");
+}
+
+Formulation RunSetup::formulation() const {
+  return {method == Method::dpg ? problem.equation : problem.equation->adjoint(), problem, element};
+}
+
+bool RunSetup::solves_dual() const {
+  if (method == Method::dpg_star)
+    return refinement.uses_dual();
+  return dual_indicator || estimates_goal_error;
+}
+
+double RunSetup::bytes_per_cell(int cell_order) const {
+  const Variables &variables = problem.variables();
+  const auto at_order = [&](int p, int n_loads) {
+    const double n_tests = TestBasis(variables, p + element.enrichment).size();
+    const double n_interfaces = InterfaceLayout(variables, p).size();
+    return 8 * ((3 * n_tests + 6 * n_interfaces) * n_loads + 8 * n_interfaces);
+  };
+  constexpr double mesh_bytes = 3000;
+  return mesh_bytes + at_order(cell_order, solves_dual() ? 2 : 1) +
+         (estimates_goal_error ? at_order(cell_order + 1, 2) : 0);
 }
 
 } // namespace dpgstar

@@ -1,10 +1,26 @@
+#include <dpgstar/adaptivity/stopping.h>
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/files.h>
 #include <dpgstar/base/parameter_file.h>
+#include <dpgstar/base/text.h>
 #include <dpgstar/study/study.h>
 #include <dpgstar/study/study_output.h>
 
 namespace dpgstar {
+
+namespace {
+
+std::string conclusion_of(const RunSetup &setup, const RunOutcome &outcome) {
+  const bool is_short = setup.tolerance > 0 && !outcome.reached_tolerance;
+  std::string text = (is_short ? "Stopped short of the tolerance: the run " : "Stopped: the run ") +
+                     outcome.conclusion + ".";
+  if (const std::optional<double> goal = outcome.cycles.back().goal)
+    text += "\n" + (outcome.goal_error_bound ? goal_statement(*goal, *outcome.goal_error_bound)
+                                             : "goal = " + formatted("%.9e", *goal));
+  return text;
+}
+
+} // namespace
 
 StudyPlan read_study(const std::filesystem::path &file, const std::vector<std::string> &overrides,
                      MPI_Comm comm) {
@@ -31,7 +47,14 @@ ExitStatus run_study(const StudyPlan &plan, const std::filesystem::path &directo
     };
     output.begin_run(run);
     try {
-      output.end_run("Stopped: " + run_adaptively(run.setup, comm, output, times).conclusion + ".");
+      const RunOutcome outcome = run_adaptively(run.setup, comm, output, times);
+      output.end_run(conclusion_of(run.setup, outcome));
+      if (run.setup.tolerance > 0 && !outcome.reached_tolerance) {
+        errors << "dpgstar: run '" << run.label
+               << "' did not reach Tolerance = " << run.setup.tolerance << ": it "
+               << outcome.conclusion << '.' << std::endl;
+        met.insert(ExitStatus::tolerance_not_reached);
+      }
     } catch (const InputError &error) {
       fail(ExitStatus::bad_input, error);
     } catch (const RunError &error) {

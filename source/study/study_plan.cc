@@ -6,6 +6,7 @@
 #include <dpgstar/study/study_plan.h>
 
 #include <algorithm>
+#include <filesystem>
 
 namespace dpgstar {
 namespace {
@@ -80,7 +81,8 @@ std::string claim(const std::string &name, std::set<std::string> &taken) {
 
 } // namespace
 
-StudyPlan::StudyPlan(const std::vector<Entry> &entries, const std::string &file) {
+StudyPlan::StudyPlan(const std::vector<Entry> &entries, const std::string &file)
+    : title(std::filesystem::path(file).stem()) {
   const Declarations declarations = all_declarations();
   const std::vector<Entry> given = merged(entries, declarations);
   parameter_text = std::string("# Every value of this study, written by dpgstar ") + version() +

@@ -109,10 +109,12 @@ void check_mesh(const CoarseMesh &coarse, unsigned seed, int lowest, int highest
   const Spaces<dim> spaces(mesh, setup.problem.variables());
   expect_single_valued(random_samples(spaces.interfaces(), seed));
 
-  BlockStore store({setup.problem.equation, setup.problem.length, setup.element});
+  BlockStore store(setup.formulation());
   PhaseTimes times;
   const CycleRecord record =
-      solve_and_estimate(setup, Discretization(setup.problem, spaces.interfaces(), store), times)
+      solve_and_estimate(
+          setup, {Discretization(setup.problem, spaces.interfaces(), store), {}, setup.solver, {}},
+          times)
           .record;
   EXPECT_LT(error_u(record), 1e-10);
   EXPECT_LT(error_sigma(record), 1e-10);

@@ -81,7 +81,7 @@ TEST(identities, CongruentCellsAreFormedOnce) {
                                share ? "Solver/Share blocks=true" : "Solver/Share blocks=false"}));
     const Mesh<3> mesh(setup.problem.mesh, 0, 2, MPI_COMM_WORLD);
     const Spaces<3> spaces(mesh, setup.problem.variables());
-    BlockStore store({setup.problem.equation, setup.problem.length, setup.element});
+    BlockStore store(setup.formulation());
     for (int cycle = 0; cycle < 2; ++cycle) {
       const Discretization discretization(setup.problem, spaces.interfaces(), store);
       store.forget_unused();

@@ -12,6 +12,8 @@ struct Indicators {
   DenseVector dual;
   double eta = 0;
   double eta_dual = 0;
+  /// legendre_decay, if the choice between h and p needs it.
+  DenseVector decay;
 };
 
 /// Ranks the cells for refinement.

@@ -29,9 +29,12 @@ public:
   /// The same, and refuses any other number of components.
   Expression(const Entry &entry, const Symbols &symbols, int n_components);
 
-  int n_components() const { return static_cast<int>(components.size()); }
+  int n_components() const { return static_cast<int>(parts.size()); }
   bool is_constant() const;
   bool is_zero() const;
+  bool is_zero(int component) const;
+  /// Some of the components, which may be finite where the others are not.
+  Expression components(int first, int count) const;
   const Entry &entry() const { return source; }
 
   /// One row per point and one column per component. A value that is not finite is a DataError.
@@ -41,7 +44,7 @@ private:
   class Component;
   Entry source;
   int dim;
-  std::vector<std::shared_ptr<Component>> components;
+  std::vector<std::shared_ptr<Component>> parts;
 };
 
 } // namespace dpgstar

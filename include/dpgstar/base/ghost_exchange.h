@@ -18,6 +18,7 @@ public:
 
   MPI_Comm comm() const { return communicator; }
   int n_owned() const { return owned; }
+  int first_owned() const { return first; }
   int n_local() const { return owned + static_cast<int>(ghosts.size()); }
   int global_index(int local) const {
     return local < owned ? first + local : ghosts[local - owned];

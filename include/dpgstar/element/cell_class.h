@@ -45,8 +45,9 @@ public:
   const DenseVector weights;
 
   const MappedPoints &face_points(int face) const { return faces[face]; }
-  /// The means of CellForm::field_scales over the cell.
-  const DenseVector &mean_field_scales() const { return mean_scales; }
+  /// The means of CellForm's scales over the cell.
+  const DenseVector &mean_test_scales() const { return test_means; }
+  const DenseVector &mean_field_scales() const { return field_means; }
   /// The equation at the quadrature points.
   CellForm form() const;
   /// S = Z^T Z: the cell's share of the condensed matrix.
@@ -59,7 +60,8 @@ private:
 
   Matrix coefficients;
   std::vector<MappedPoints> faces;
-  DenseVector mean_scales;
+  DenseVector field_means;
+  DenseVector test_means;
   std::shared_ptr<const CellFactors> kept;
   Matrix schur_complement;
 };

@@ -2,6 +2,7 @@
 
 #include <dpgstar/base/parameters.h>
 #include <dpgstar/element/jet_maps.h>
+#include <dpgstar/problem/problem.h>
 
 namespace dpgstar {
 
@@ -24,16 +25,18 @@ struct ElementSettings {
 
 /// All that the blocks of a cell depend on, besides the cell.
 struct Formulation {
-  Formulation(std::shared_ptr<const Equation> equation, double length,
+  /// `equation` is the problem's, or its adjoint.
+  Formulation(std::shared_ptr<const Equation> equation, const Problem &problem,
               const ElementSettings &settings)
-      : equation(std::move(equation)), face_form(*this->equation), length(length),
-        settings(settings) {}
+      : equation(std::move(equation)), face_form(*this->equation), length(problem.length),
+        least_test_scales(problem.least_test_scales), settings(settings) {}
 
   const Variables &variables() const { return equation->variables(); }
 
   std::shared_ptr<const Equation> equation;
   FaceForm face_form;
   double length;
+  DenseVector least_test_scales;
   ElementSettings settings;
 };
 

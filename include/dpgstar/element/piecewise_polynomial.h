@@ -11,6 +11,8 @@ struct PiecewisePolynomial {
   int shift = 0;
   /// Per owned cell: a row per basis function and a column per component.
   std::vector<Matrix> coefficients;
+  /// Per owned cell: what brings the components to the same units.
+  std::vector<DenseVector> weights;
 
   static PiecewisePolynomial from_fields(const Discretization &discretization,
                                          const CellValues &fields);

@@ -37,6 +37,10 @@ public:
   /// entry.
   virtual Matrix face_form_for(const Position &normal) const = 0;
 
+  /// The equation whose adjoint this one is, with this one's fields as its test functions, for DPG*
+  /// to solve. Null if the statement has none.
+  virtual std::shared_ptr<const Equation> adjoint() const = 0;
+
 protected:
   Variables declared;
   std::vector<Expression> coefficients;

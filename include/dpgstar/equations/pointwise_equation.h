@@ -14,6 +14,8 @@ namespace dpgstar {
 ///     normal) const; void scale(const Material &, double length, Scales<dim> &) const;
 ///
 /// Both forms are linear in the test functions. The source acts on the first test function.
+/// For Method = dpg*, a statement also has `strong_form`, like `cell_form`: the PDE itself, with
+/// the test functions in the place of the fields, against the fields as multipliers.
 /// source/equations/poisson.cc is the example.
 template <int dim, typename Statement>
 class PointwiseEquation : public Equation {
@@ -37,8 +39,8 @@ public:
       statement().scale(material, length, scales);
       for (int i = 0; i < declared.n_fields(); ++i)
         for (int j = 0; j < declared.n_jets(); ++j)
-          form.adjoint[j](q, i) = statement().cell_form(TrialValues<dim, double>{&units(0, i)},
-                                                        {&units(0, j)}, material);
+          form.adjoint[j](q, i) =
+              cell_entry(TrialValues<dim, double>{&units(0, i)}, {&units(0, j)}, material);
     }
     return form;
   }
@@ -50,7 +52,17 @@ public:
     for (int k = 0; k < form.rows(); ++k)
       for (int j = 0; j < form.cols(); ++j)
         form(k, j) = statement().face_form({&units(0, k)}, {&units(0, j)}, direction);
-    return form;
+    // Integration by parts turns the sign of the face terms.
+    return is_adjoint ? -form : form;
+  }
+
+  std::shared_ptr<const Equation> adjoint() const final {
+    if constexpr (HasStrongForm<Statement>::value) {
+      const auto copy = std::make_shared<Statement>(statement());
+      copy->is_adjoint = !is_adjoint;
+      return copy;
+    }
+    return nullptr;
   }
 
 protected:
@@ -97,6 +109,20 @@ protected:
   }
 
 private:
+  template <typename, typename = void>
+  struct HasStrongForm : std::false_type {};
+  template <typename Type>
+  struct HasStrongForm<Type, std::void_t<decltype(&Type::strong_form)>> : std::true_type {};
+
+  template <typename Material>
+  double cell_entry(const TrialValues<dim, double> &trial, const TestValues<dim> &test,
+                    const Material &material) const {
+    if constexpr (HasStrongForm<Statement>::value)
+      if (is_adjoint)
+        return statement().strong_form(trial, test, material);
+    return statement().cell_form(trial, test, material);
+  }
+
   static constexpr int power_of_dim(int rank) {
     return rank == 0 ? 1 : dim * power_of_dim(rank - 1);
   }
@@ -121,6 +147,7 @@ private:
 
   const Statement &statement() const { return static_cast<const Statement &>(*this); }
 
+  bool is_adjoint = false;
   // Valid only while the statement's members are being declared.
   const Parameters *parameters;
   const Symbols *symbols;

@@ -12,6 +12,9 @@ struct DualProblem {
   const Solution &solution;
   /// The coefficients of v_h.
   const CellValues &influence_function;
+  /// The same mesh at one order more, and the density there.
+  std::function<const Discretization &()> enriched;
+  std::function<Density(const Discretization &)> density_on;
 };
 
 /// Estimates the error of the influence function.
@@ -19,6 +22,12 @@ class DualIndicator {
 public:
   virtual ~DualIndicator() = default;
 
+  /// May replace the goal's density by one that suits this indicator, and then returns true.
+  /// Collective.
+  virtual bool adapt_density(const Discretization & /*discretization*/,
+                             Density & /*density*/) const {
+    return false;
+  }
   /// eta*_K for each owned cell. Collective.
   virtual DenseVector indicators(const DualProblem &dual) const = 0;
 };

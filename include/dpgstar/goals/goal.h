@@ -6,7 +6,7 @@
 
 namespace dpgstar {
 
-/// A value from quadrature, with an estimate of its error.
+/// A value from quadrature, with an estimate of its error if that is above round-off.
 struct Integral {
   double value = 0;
   double uncertainty = 0;
@@ -23,8 +23,17 @@ public:
   virtual std::optional<Integral> exact_value(const Problem &problem) const = 0;
 };
 
-/// The plugin 'none' makes a null pointer.
-using Goals = Registry<std::shared_ptr<const Goal>(const Parameters &, const Problem &)>;
+/// The entry is the weight: Goal/Weight, or the one to mark with. The plugin 'none' makes a null
+/// pointer.
+using Goals =
+    Registry<std::shared_ptr<const Goal>(const Parameters &, const Problem &, const Entry &)>;
+
+/// The function to give to Goals::add, for a class that has such a constructor.
+template <typename Type>
+std::shared_ptr<const Goal> make_goal(const Parameters &parameters, const Problem &problem,
+                                      const Entry &weight) {
+  return std::make_shared<Type>(parameters, problem, weight);
+}
 
 /// Declares the section Goal.
 void declare_goals(Declarations &declarations);

@@ -11,6 +11,9 @@ struct Lattice {
   Position upper = Position::Ones();
   std::array<int, 3> subdivisions{1, 1, 1};
 
+  /// If set, moves the vertices once the cells and the boundaries are chosen.
+  std::function<Position(const Position &)> move = {};
+
   /// Both functions get a centre: `keep` that of a cell, `boundary_id` that of a boundary face.
   CoarseMesh mesh(const std::function<bool(const Position &)> &keep,
                   const std::function<int(const Position &)> &boundary_id,

@@ -21,4 +21,9 @@ std::optional<double> goal_error_at(const RunHistory &run, double dofs);
 /// both reach.
 std::vector<Comparison> compare_with_smr(const History &history);
 
+/// The same as text, under a row of headers.
+std::vector<std::vector<std::string>> comparison_table(const History &history);
+inline const char *const comparison_title =
+    "Goal error against SMR's at the same dofs (each the larger of two cycles in a row)";
+
 } // namespace dpgstar

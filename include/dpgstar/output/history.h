@@ -27,6 +27,9 @@ struct CycleRecord {
   /// The columns after `run`, with an error for each of these fields.
   std::vector<std::pair<std::string, std::optional<double>>>
   columns(const std::vector<std::string> &fields) const;
+  std::optional<double> error(const std::string &field) const {
+    return errors.count(field) > 0 ? std::optional(errors.at(field)) : std::nullopt;
+  }
   /// The goal's error if it is known, else its estimate.
   std::optional<double> best_goal_error() const {
     return goal_error ? goal_error : goal_error_estimate;

@@ -16,6 +16,11 @@ struct Problem {
 
   int dim() const { return symbols.dim; }
   const Variables &variables() const { return equation->variables(); }
+  /// The Gauss points of a coarse cell at which the data are looked at before any solve.
+  const Nodes &sample_nodes() const {
+    return gauss_rule(mesh.cells().size() > 1000 ? 2 : 4).points;
+  }
+  Positions sample_points(int coarse_cell) const;
   bool has_exact(const Variable &field) const {
     return field.first + field.n_components <= exact_solution.n_components();
   }
@@ -29,6 +34,9 @@ struct Problem {
   BoundaryConditions boundary_conditions;
   /// The length by which the norms are scaled.
   double length;
+  /// The least of each test function's scale over the domain. A function in H1 can be large where
+  /// the coefficients are, at no cost in energy, so the norm weighs its value by this.
+  DenseVector least_test_scales;
 };
 
 } // namespace dpgstar

@@ -39,6 +39,11 @@ void finish_assembly(const Discretization &discretization, double *vector);
 
 /// The coefficients of v.
 CellValues test_function(const Discretization &discretization, const Solution &solution);
+/// The test norm of v.
+double test_norm(const Discretization &discretization, const Solution &solution);
+/// F(v), for the coefficients of v.
+double apply_to_tests(const Discretization &discretization, const Load &load,
+                      const CellValues &tests);
 /// g(u), for the g of one load and the u of another.
 double apply_trial_load(const Discretization &discretization, const Load &load,
                         const Solution &solution);

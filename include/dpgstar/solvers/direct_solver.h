@@ -8,8 +8,9 @@ namespace dpgstar {
 /// the solutions are all distributed. Only the ordering sees the whole graph.
 class DirectSolver {
 public:
-  /// Factorizes A + shift diag(A). Throws a RunError if MUMPS fails.
-  explicit DirectSolver(const Discretization &discretization, double shift = 0);
+  /// Factorizes A + shift diag(A). Throws a RunError if MUMPS fails, or would need more than
+  /// `spare_bytes` on a rank.
+  DirectSolver(const Discretization &discretization, double shift, double spare_bytes);
   ~DirectSolver();
 
   /// A column per right-hand side. Reads and writes the owned free dofs alone.

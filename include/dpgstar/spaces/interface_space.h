@@ -55,6 +55,12 @@ public:
         visit(terms[t].index, terms[t].weight);
   }
 
+  /// The same for a trace's value at a vertex of the cell, if the trace were of order 1.
+  template <typename Visit>
+  void for_each_vertex_term(int cell, int component, int vertex, const Visit &visit) const {
+    for_each_term(cell, n_dofs(cell) + (component << table->dim) + vertex, visit);
+  }
+
   /// The cell's dofs, from a vector whose ghosts are up to date.
   void gather(int cell, const double *vector, double *local) const;
   /// The transpose of gather: adds to the vector, ghosts included.
@@ -76,14 +82,19 @@ private:
     double weight;
   };
 
+  int n_dofs(int cell) const {
+    return static_cast<int>(cell_starts[cell + 1] - cell_starts[cell]) -
+           (declared.n_interfaces() << table->dim);
+  }
+
   const CellTable *table;
   Variables declared;
   int raised;
   std::map<int, InterfaceLayout> layouts;
   std::vector<Block> entity_blocks;
   std::optional<GhostExchange> ghosts;
-  /// Per cell dof: twice an index, plus one if the sign is negative; or minus one minus a row of
-  /// `terms`.
+  /// Per cell dof, and then per component and vertex: twice an index, plus one if the sign is
+  /// negative; or minus one minus a row of `terms`.
   std::vector<int> codes;
   std::vector<std::size_t> cell_starts{0};
   std::vector<int> row_starts{0};

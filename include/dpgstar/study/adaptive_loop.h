@@ -29,6 +29,9 @@ struct RunOutcome {
   std::vector<CycleRecord> cycles;
   /// Why the run ended.
   std::string conclusion;
+  /// Of the last cycle, if the run estimates its goal's error and has had enough cycles.
+  std::optional<double> goal_error_bound;
+  bool reached_tolerance = false;
 };
 
 /// Solves, estimates, marks and refines until a limit is reached. Collective.

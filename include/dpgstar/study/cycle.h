@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dpgstar/base/phase_times.h>
+#include <dpgstar/element/piecewise_polynomial.h>
 #include <dpgstar/output/history.h>
 #include <dpgstar/study/run_setup.h>
 
@@ -10,14 +11,35 @@ namespace dpgstar {
 struct CycleResults {
   /// Without the cycle's number and time, and the goal's error.
   CycleRecord record;
-  Solution primal;
-  /// Empty unless the dual problem was solved.
-  CellValues influence_function;
+  /// That of the user's problem, and then those of the dual problems.
+  std::vector<Solution> solutions;
+  /// The coefficients of v in the solution by DPG*: the influence function, or for Method = dpg*
+  /// the user's solution. Empty if there is none.
+  CellValues test_function;
   Indicators indicators;
+  /// For the user, if not empty.
+  std::string note;
 };
 
-/// Solves the primal problem, and the dual one if the run needs it, and estimates their errors.
-CycleResults solve_and_estimate(const RunSetup &setup, const Discretization &discretization,
-                                PhaseTimes &times);
+/// What a cycle works on.
+struct CycleInput {
+  const Discretization &discretization;
+  /// The same mesh at one order more, made on the first call.
+  std::function<const Discretization &()> enriched;
+  SolverSettings solver;
+  /// The last cycle's solutions, or nothing.
+  Matrix guesses;
+};
+
+/// Solves the user's problem, and the dual one if the run needs it, and estimates their errors.
+CycleResults solve_and_estimate(const RunSetup &setup, const CycleInput &input, PhaseTimes &times);
+
+/// The user's fields, by either method.
+PiecewisePolynomial solution_of(const RunSetup &setup, const Discretization &discretization,
+                                const CycleResults &results);
+/// The solution of the dual problem, if it was solved.
+std::optional<PiecewisePolynomial> influence_of(const RunSetup &setup,
+                                                const Discretization &discretization,
+                                                const CycleResults &results);
 
 } // namespace dpgstar

@@ -2,31 +2,55 @@
 
 #include <dpgstar/adaptivity/refinement_manager.h>
 #include <dpgstar/estimators/dual_indicator.h>
+#include <dpgstar/solvers/saddle_point_solver.h>
 
 namespace dpgstar {
 
 /// Every entry of a parameter file.
 Declarations all_declarations();
 
+enum class Method { dpg, dpg_star };
+
 /// One run, read and checked.
 struct RunSetup {
   /// On the geometry that the parameters name, unless the caller has a mesh.
   explicit RunSetup(const Parameters &parameters, const std::optional<CoarseMesh> &mesh = {});
 
+  /// The statement whose blocks the method uses.
+  Formulation formulation() const;
+  bool solves_dual() const;
+  /// About the memory of a cycle, without the direct solver's and the stored blocks.
+  double bytes_per_cell(int cell_order) const;
+
   Problem problem;
+  Method method;
   int initial_refinements;
   int order;
   ElementSettings element;
+  SolverSettings solver;
   /// Null if there is no goal.
   std::shared_ptr<const Goal> goal;
+  /// Null unless the dual indicator follows another functional than the goal.
+  std::shared_ptr<const Goal> marking_goal;
+  /// For messages about the weight.
+  std::string weight_origin;
   /// As the user gave it.
   std::optional<double> exact_goal;
   RefinementManager refinement;
-  /// Null if the run does not estimate the dual problem's error.
+  /// Null if the run does not estimate the error of a DPG* solution.
   std::shared_ptr<const DualIndicator> dual_indicator;
+  bool estimates_goal_error = false;
+  /// 0 for none.
+  double tolerance;
   int cycles;
   double maximum_dofs;
   std::string graphics;
+  /// The z of the plane that the report shows of a 3D run.
+  double slice_height;
+
+private:
+  void read_goal(const Parameters &parameters);
+  void check_method(const Parameters &parameters) const;
 };
 
 } // namespace dpgstar

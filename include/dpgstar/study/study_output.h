@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dpgstar/output/report.h>
 #include <dpgstar/study/adaptive_loop.h>
 #include <dpgstar/study/study_plan.h>
 
@@ -26,12 +27,16 @@ private:
   template <int dim>
   void write(const FinishedCycle<dim> &cycle);
   void write_tables();
+  void update_report();
 
   const StudyPlan &plan;
   std::filesystem::path directory;
   std::ostream &screen;
   MPI_Comm comm;
   History history;
+  std::vector<RunPictures> pictures;
+  /// The run's time at its last pictures and report.
+  double reported_at = 0;
   const PlannedRun *current = nullptr;
   std::vector<int> drawn_cycles;
   bool has_written = false;

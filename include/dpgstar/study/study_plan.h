@@ -20,6 +20,8 @@ struct StudyPlan {
   /// `entries` are the file's, followed by the overrides. Throws an InputError.
   StudyPlan(const std::vector<Entry> &entries, const std::string &file);
 
+  /// The name of the parameter file.
+  std::string title;
   std::vector<PlannedRun> runs;
   /// Every value, as a parameter file that repeats the study.
   std::string parameter_text;

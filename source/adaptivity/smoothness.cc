@@ -1,0 +1,31 @@
+#include <dpgstar/adaptivity/smoothness.h>
+
+#include <cmath>
+
+namespace dpgstar {
+
+DenseVector legendre_decay(const CellTable &table, const PiecewisePolynomial &function) {
+  DenseVector decay = DenseVector::Zero(table.n_owned());
+  for (int c = 0; c < table.n_owned(); ++c) {
+    const int order = table.cells[c].order;
+    if (order < 3)
+      continue;
+    // The energy of each degree: of the polynomials whose highest degree along an axis it is.
+    const int n = order + function.shift + 1;
+    const DenseVector squares =
+        (function.coefficients[c] * function.weights[c].asDiagonal()).rowwise().squaredNorm();
+    DenseVector energies = DenseVector::Zero(n);
+    for (int i = 0; i < squares.size(); ++i)
+      energies[std::max({i % n, i / n % n, i / (n * n)})] += squares[i];
+    const double noise = 1e-26 * energies.sum();
+    if (!(energies[order - 1] > noise))
+      continue;
+    // The mean says nothing of smoothness. From order 4 on, the fit takes the last three degrees.
+    const int first = std::max(1, order - 3);
+    const double start = energies.segment(first, order - 1 - first).maxCoeff() + noise;
+    decay[c] = std::pow(energies[order - 1] / start, 0.5 / (order - 1 - first));
+  }
+  return decay;
+}
+
+} // namespace dpgstar

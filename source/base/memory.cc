@@ -1,0 +1,50 @@
+#include <dpgstar/base/errors.h>
+#include <dpgstar/base/memory.h>
+#include <dpgstar/base/parallel.h>
+#include <dpgstar/base/text.h>
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+
+namespace dpgstar {
+namespace {
+
+/// The number after `key` in one of Linux's status files, or its first word for an empty key.
+double read_number(const char *path, const std::string &key, double otherwise) {
+  std::ifstream file(path);
+  for (std::string word; !key.empty() && file >> word && word != key;) {
+  }
+  double value = 0;
+  return file >> value ? value : otherwise;
+}
+
+int ranks_on_this_machine(MPI_Comm comm) {
+  MPI_Comm machine = MPI_COMM_NULL;
+  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  const int size = size_of(machine);
+  MPI_Comm_free(&machine);
+  return size;
+}
+
+} // namespace
+
+double spare_memory(double limit, MPI_Comm comm) {
+  if (limit > 0)
+    return global_min(limit - 1024 * read_number("/proc/self/status", "RssAnon:", 0), comm);
+  const double machine = 1024 * read_number("/proc/meminfo", "MemAvailable:", HUGE_VAL);
+  const double group = read_number("/sys/fs/cgroup/memory.max", "", HUGE_VAL) -
+                       read_number("/sys/fs/cgroup/memory.stat", "anon", 0);
+  return global_min(std::min(machine, group) / ranks_on_this_machine(comm), comm);
+}
+
+void require_memory(double needed, double spare, const std::string &purpose,
+                    const std::string &advice, MPI_Comm comm) {
+  needed = global_max(needed, comm);
+  if (needed > spare)
+    throw RunError(purpose + " needs about " + formatted("%.2g", needed / 1e9) +
+                   " GB a rank, and " + formatted("%.2g", std::max(spare, 0.0) / 1e9) +
+                   " GB are free. " + advice);
+}
+
+} // namespace dpgstar

@@ -1,0 +1,89 @@
+#include <dpgstar/base/errors.h>
+#include <dpgstar/base/parallel.h>
+#include <dpgstar/estimators/goal_error.h>
+#include <dpgstar/solvers/conjugate_gradients.h>
+#include <dpgstar/solvers/preconditioner.h>
+#include <dpgstar/spaces/interface_transfer.h>
+
+namespace dpgstar {
+namespace {
+
+/// Empty if CG stalls.
+std::optional<double> by_cg(const Discretization &enriched, const Load &primal_load,
+                            const Load &goal_load, const Matrix &guesses, double goal_value) {
+  const CondensedLoad primal(enriched, primal_load);
+  const Preconditioner preconditioner(enriched);
+  std::vector<ConjugateGradients::System> systems(2);
+  systems[0].right_hand_side = primal.right_hand_side();
+  systems[1].right_hand_side = CondensedLoad(enriched, goal_load).right_hand_side();
+  systems[0].solution = guesses.col(0);
+  systems[1].solution = guesses.col(1);
+  ConjugateGradients cg(
+      enriched,
+      [&](DenseVector &residual, DenseVector &result) { preconditioner.apply(residual, result); },
+      std::move(systems), false);
+
+  // The goal is affine in the free dofs. Its gradient is minus the dual right-hand side, and the
+  // dual solution is minus lambda.
+  const DenseVector start = cg[0].solution;
+  const double at_start = apply_trial_load(enriched, goal_load, primal.recover(start));
+  const auto corrected = [&] {
+    return at_start - global_sum(cg[1].right_hand_side.dot(cg[0].solution - start) +
+                                     cg[1].solution.dot(cg[0].residual),
+                                 enriched.comm());
+  };
+  const auto uncertainty = [&] { return cg[0].residual_norm * cg[1].residual_norm; };
+  const double floor = 1e-7 * uncertainty() + 1e-15 * std::abs(goal_value);
+  static const double share = getenv("SHARE") ? atof(getenv("SHARE")) : 0.05;
+  for (int step = 0; step < 200; ++step) {
+    const double value = corrected();
+    if (uncertainty() <= std::max(share * std::abs(value - goal_value), floor)) {
+      if (getenv("SHARE") && rank_of(enriched.comm()) == 0)
+        printf("[%d] ", step);
+      return value;
+    }
+    cg.step({0, 0});
+  }
+  return std::nullopt;
+}
+
+} // namespace
+
+std::vector<DenseVector> cell_dofs(const Discretization &discretization,
+                                   const std::vector<const Solution *> &solutions) {
+  std::vector<DenseVector> dofs(discretization.cells().n_owned());
+  for (int c = 0; c < discretization.cells().n_owned(); ++c) {
+    const Index size = discretization.space.layout(c).size();
+    dofs[c].resize(size * static_cast<Index>(solutions.size()));
+    for (std::size_t k = 0; k < solutions.size(); ++k)
+      discretization.space.gather(c, solutions[k]->interfaces.data(),
+                                  &dofs[c][size * static_cast<Index>(k)]);
+  }
+  return dofs;
+}
+
+double enriched_goal(const Discretization &discretization, const Solution &primal,
+                     const Solution &dual, double goal_value, const Discretization &enriched,
+                     const Goal &goal, const SolverSettings &settings) {
+  const Load source = primal_load(enriched);
+  const Load functional = dual_load(enriched, goal.density(enriched));
+  std::vector<Inheritance> sources;
+  for (DenseVector &dofs : cell_dofs(discretization, {&primal, &dual}))
+    sources.push_back(
+        {false, discretization.space.order(static_cast<int>(sources.size())), std::move(dofs)});
+  try {
+    if (const std::optional<double> value =
+            by_cg(enriched, source, functional, transfer_interfaces(enriched.space, sources, 2),
+                  goal_value))
+      return *value;
+  } catch (const RunError &) { // The direct solver will do, or tell why not.
+  }
+  PhaseTimes untimed;
+  return apply_trial_load(enriched, functional,
+                          solve_saddle_point(enriched, {&source},
+                                             {SolverType::direct, 0, settings.memory_limit},
+                                             untimed)
+                              .solutions[0]);
+}
+
+} // namespace dpgstar

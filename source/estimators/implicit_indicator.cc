@@ -1,0 +1,82 @@
+#include <dpgstar/estimators/dual_indicator.h>
+#include <dpgstar/solvers/diagonal_blocks.h>
+
+namespace dpgstar {
+namespace {
+
+/// The load g - b(., v_h) on the enriched trial space.
+Load dual_residual(const DualProblem &dual, const Discretization &enriched) {
+  Load residual = dual_load(enriched, dual.density_on(enriched));
+  enriched.for_each_batch([&](std::size_t b, const Batch &batch) {
+    const std::shared_ptr<const CellFactors> factors = batch.blocks->factors();
+    const std::vector<int> rows = dual.discretization.class_of(batch.cells[0])
+                                      .reference.tests.indices_in(batch.reference().tests);
+    Matrix whitened = Matrix::Zero(factors->gram.rows(), batch.size());
+    for (Index j = 0; j < batch.size(); ++j) {
+      const auto [coarse_batch, column] = dual.discretization.place_of(batch.cells[j]);
+      whitened(rows, j) = dual.influence_function[coarse_batch].col(column);
+    }
+    whitened = lower_transposed_product(factors->gram, std::move(whitened));
+    const Matrix projected = transposed_product(factors->field_range(), whitened);
+    if (residual.fields[b].size() == 0)
+      residual.fields[b].setZero(projected.rows(), batch.size());
+    if (residual.interfaces[b].size() == 0)
+      residual.interfaces[b].setZero(factors->coupling.cols(), batch.size());
+    add_product(residual.fields[b], -1,
+                factors->field_factor.triangularView<Eigen::Lower>().toDenseMatrix(), projected);
+    add_transposed_product(residual.interfaces[b], -1, factors->coupling, projected);
+    add_transposed_product(residual.interfaces[b], -1, factors->remainder(), whitened);
+  });
+  return residual;
+}
+
+/// The energy of the local solution on the interface unknowns of one cell. The neighbours add their
+/// blocks on each shared entity to the cell's matrix, which alone would be singular.
+double interface_energy(const Discretization &enriched, const DiagonalBlocks &assembled,
+                        const DenseVector &residual, int cell) {
+  auto [indices, matrix] = enriched.space.restrict_matrix(cell, enriched.class_of(cell).condensed(),
+                                                          enriched.boundary.is_free);
+  for (Index i = 0; i < matrix.rows(); ++i) {
+    const DiagonalBlocks::Segment &segment = *assembled.segment_of(indices[i]);
+    for (Index j = i; j < matrix.rows() && indices[j] < segment.first + segment.size; ++j)
+      matrix(j, i) =
+          assembled.block(segment)(indices[j] - segment.first, indices[i] - segment.first);
+  }
+  // Keeps the factorization alive where a lone cell has no neighbour to fix it.
+  matrix.diagonal() *= 1 + 1e-12;
+  if (!cholesky(matrix))
+    throw std::runtime_error("a local problem of the implicit indicator is singular.");
+  DenseVector local = residual(indices);
+  solve_lower(matrix, local);
+  return local.squaredNorm();
+}
+
+/// The energy of the dual residual's local solution in the trial space of order p + 1, on the
+/// functions of the cell and of its faces, edges and vertices.
+class ImplicitIndicator : public DualIndicator {
+public:
+  DenseVector indicators(const DualProblem &dual) const override {
+    const Discretization &enriched = dual.enriched();
+    const Load residual = dual_residual(dual, enriched);
+    DenseVector condensed = CondensedLoad(enriched, residual).right_hand_side();
+    enriched.space.exchange().update(condensed.data());
+    const DiagonalBlocks assembled(
+        enriched, [](const CellClass &cell) -> const Matrix & { return cell.condensed(); });
+    return enriched.map_cells([&](std::size_t b, const Batch &batch) -> DenseVector {
+      Matrix fields = residual.fields[b];
+      solve_lower(batch.blocks->factors()->field_factor, fields);
+      DenseVector energies = fields.colwise().squaredNorm();
+      for (Index j = 0; j < batch.size(); ++j)
+        energies[j] += interface_energy(enriched, assembled, condensed, batch.cells[j]);
+      return energies.cwiseSqrt();
+    });
+  }
+};
+
+const bool registered = DualIndicators::add(
+    {"implicit", "local problems at one order more.", {}, [](const Parameters &) {
+       return std::make_shared<ImplicitIndicator>();
+     }});
+
+} // namespace
+} // namespace dpgstar

@@ -1,0 +1,56 @@
+#include <dpgstar/base/parallel.h>
+#include <dpgstar/element/cell_matrices.h>
+#include <dpgstar/element/evaluation.h>
+#include <dpgstar/estimators/test_norm_error.h>
+
+#include <Eigen/LU>
+
+namespace dpgstar {
+namespace {
+
+/// Turns the jets of the computed solution into those of its error.
+void subtract_exact(const CellClass &cell, const CellForm &form, const Matrix &exact,
+                    const Matrix &density, Jets &jets) {
+  const Variables &variables = cell.formulation.variables();
+  const std::vector<int> values = variables.value_jets();
+  std::vector<int> derivatives;
+  for (int jet = 0; jet < variables.n_jets(); ++jet)
+    if (!variables.is_value(jet))
+      derivatives.push_back(jet);
+  const Index n_points = cell.points.size();
+  for (Index q = 0; q < n_points; ++q) {
+    Matrix adjoint(variables.n_fields(), variables.n_jets());
+    for (int jet = 0; jet < variables.n_jets(); ++jet)
+      adjoint.col(jet) = form.adjoint[jet].row(q);
+    const auto at_point = Eigen::seqN(q, variables.n_fields(), n_points);
+    const Matrix known = exact(at_point, Eigen::all);
+    const Matrix found =
+        product(Matrix(adjoint(Eigen::all, derivatives)).inverse(),
+                density(at_point, Eigen::all) - product(adjoint(Eigen::all, values), known));
+    for (int i = 0; i < variables.n_fields(); ++i) {
+      jets[values[i]].row(q) -= known.row(i);
+      jets[derivatives[i]].row(q) -= found.row(i);
+    }
+  }
+}
+
+} // namespace
+
+double test_norm_error(const Discretization &discretization, const Density &density,
+                       const CellValues &solution) {
+  const auto errors = [&](std::size_t b, const Batch &batch) -> DenseVector {
+    const CellClass &cell = *batch.blocks;
+    const CellForm form = cell.form();
+    Jets jets = test_jets(cell, solution[b]);
+    subtract_exact(cell, form, discretization.sample(batch, discretization.problem.exact_solution),
+                   density.fields[b], jets);
+    const Jets terms = norm_terms(cell, form);
+    DenseVector squares = DenseVector::Zero(batch.size());
+    for (Index term = 0; term < terms.front().cols(); ++term)
+      squares += integrate_squares(cell, apply_form(terms, term, jets));
+    return squares.cwiseSqrt();
+  };
+  return global_norm(discretization.map_cells(errors), discretization.comm());
+}
+
+} // namespace dpgstar

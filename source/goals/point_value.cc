@@ -1,0 +1,97 @@
+#include <dpgstar/base/parallel.h>
+#include <dpgstar/base/text.h>
+#include <dpgstar/element/evaluation.h>
+#include <dpgstar/goals/goal.h>
+
+namespace dpgstar {
+namespace {
+
+/// u_h at a point itself, and no mollified version of it: the density is the reproducing kernel of
+/// the cell's polynomials. On a face or a vertex it is the mean over the cells that meet there.
+class PointValue : public Goal {
+public:
+  PointValue(const Parameters &parameters, const Problem &problem, const Entry &weight_entry)
+      : field(find_variable(problem.variables().fields, parameters["Goal/Variable"], "fields")),
+        point(problem.symbols.point(parameters["Goal/Point"])),
+        weights(read_weight(weight_entry, problem, field)(point).transpose()) {
+    if (weights.isZero(0))
+      weight_entry.refuse("the weight is zero at the point, and so is the goal.");
+    bool is_inside = false;
+    for (int c = 0; c < static_cast<int>(problem.mesh.cells().size()); ++c)
+      if (const std::optional<Position> reference = problem.mesh.shape(c).locate(point)) {
+        is_inside = true;
+        for (int face = 0; face < 2 * problem.dim(); ++face)
+          if (std::abs((*reference)[face / 2] - face % 2) < 1e-12 &&
+              is_prescribed(problem, problem.mesh.boundary_id(c, face)))
+            parameters["Goal/Point"].refuse(
+                "'" + field.name +
+                "' is prescribed at this point, so the boundary conditions fix this goal and there "
+                "is nothing to solve for.");
+      }
+    if (!is_inside)
+      parameters["Goal/Point"].refuse("the point " + point_text(point, problem.dim()) +
+                                      " is outside the mesh.");
+  }
+
+  Density density(const Discretization &discretization) const override {
+    const CellTable &table = discretization.cells();
+    double n_cells = 0;
+    CellValues fields = discretization.map_batches([&](std::size_t, const Batch &batch) {
+      const CellClass &cell = *batch.blocks;
+      Matrix values;
+      for (Index j = 0; j < batch.size(); ++j)
+        if (const std::optional<Position> reference = table.shapes[batch.cells[j]].locate(point)) {
+          if (values.size() == 0)
+            values.setZero(discretization.variables().n_fields() * cell.points.size(),
+                           batch.size());
+          const Matrix basis =
+              legendre_table(table.dim, cell.reference.order - 1, point_grid(*reference));
+          const DenseVector kernel = product(cell.reference.field_values, basis.transpose())
+                                         .cwiseQuotient(cell.points.determinant);
+          for (int c = 0; c < field.n_components; ++c)
+            component_of(values, cell, field.first + c).col(j) = weights[c] * kernel;
+          ++n_cells;
+        }
+      return values;
+    });
+    n_cells = global_sum(n_cells, table.comm());
+    for (Matrix &values : fields)
+      values /= n_cells;
+    return {fields, {}};
+  }
+
+  std::optional<Integral> exact_value(const Problem &problem) const override {
+    if (!problem.has_exact(field))
+      return std::nullopt;
+    return Integral{
+        problem.exact_solution.components(field.first, field.n_components)(point).row(0).dot(
+            weights),
+        0};
+  }
+
+private:
+  /// Whether this boundary prescribes the trace of each component that has a weight.
+  bool is_prescribed(const Problem &problem, int boundary_id) const {
+    const Variables &variables = problem.variables();
+    DenseVector open = weights;
+    for (int k = 0; k < variables.n_interfaces(); ++k)
+      if (const int c = variables.interface_components[k].field - field.first;
+          variables.is_trace(k) && c >= 0 && c < field.n_components &&
+          problem.boundary_conditions.find(boundary_id, k) >= 0)
+        open[c] = 0;
+    return open.isZero(0);
+  }
+
+  Variable field;
+  Position point;
+  DenseVector weights;
+};
+
+const bool registered =
+    Goals::add({"point",
+                "Weight times a field at Point.",
+                {{"Goal/Point", "", Pattern::text(), "Of a point value, such as '0.3, 0.3, 0.3'."}},
+                make_goal<PointValue>});
+
+} // namespace
+} // namespace dpgstar

@@ -1,0 +1,169 @@
+#include <dpgstar/base/text.h>
+#include <dpgstar/output/plot.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <sstream>
+
+namespace dpgstar {
+namespace {
+
+constexpr double left = 72;
+constexpr double right = 540;
+constexpr double top = 40;
+constexpr double bottom = 360;
+constexpr std::size_t most_curves = 40;
+
+/// Okabe and Ito's colours, which stay apart for colour-blind readers.
+const char *colour_of(std::size_t index) {
+  static const std::array colours{"#D55E00", "#0072B2", "#009E73", "#CC79A7",
+                                  "#E69F00", "#56B4E9", "#000000", "#999999"};
+  return colours[index % colours.size()];
+}
+
+std::vector<std::pair<double, double>> logarithms(const Plot::Curve &curve) {
+  std::vector<std::pair<double, double>> points;
+  for (const auto &[x, y] : curve.points)
+    if (x > 0 && y > 0)
+      points.emplace_back(std::log10(x), std::log10(y));
+  return points;
+}
+
+/// Whole decades, from `start` to `end` on the page.
+struct Axis {
+  double start;
+  double end;
+  double lowest = HUGE_VAL;
+  double highest = -HUGE_VAL;
+
+  void include(double logarithm) {
+    lowest = std::min(lowest, std::floor(logarithm));
+    highest = std::max(highest, std::floor(logarithm) + 1);
+  }
+  double place(double logarithm) const {
+    return start + (end - start) * (logarithm - lowest) / (highest - lowest);
+  }
+  std::vector<int> ticks() const {
+    std::vector<int> decades;
+    for (int decade = static_cast<int>(lowest); decade <= highest;
+         decade += 1 + static_cast<int>(highest - lowest) / 10)
+      decades.push_back(decade);
+    return decades;
+  }
+};
+
+class Drawing {
+public:
+  Drawing() { body << std::fixed, body.precision(1); }
+
+  void text(double x, double y, const char *anchor, const std::string &markup,
+            const char *more = "") {
+    body << "<text x='" << x << "' y='" << y << "' text-anchor='" << anchor << "' " << more << '>'
+         << markup << "</text>";
+  }
+  void line(const std::vector<std::pair<double, double>> &points, const char *colour, double width,
+            bool dashed = false) {
+    body << "<polyline fill='none' stroke='" << colour << "' stroke-width='" << width
+         << (dashed ? "' stroke-dasharray='6 4" : "") << "' points='";
+    for (const auto &[x, y] : points)
+      body << x << ',' << y << ' ';
+    body << "'/>";
+  }
+  void dot(double x, double y, const char *colour) {
+    body << "<circle cx='" << x << "' cy='" << y << "' r='2.8' fill='" << colour << "'/>";
+  }
+
+  std::string svg(double height) const {
+    return "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 860 " + exact_text(height) +
+           "' width='860' font-family='sans-serif' font-size='13'><rect width='100%' height='100%' "
+           "fill='white'/>" +
+           body.str() + "</svg>\n";
+  }
+
+private:
+  std::ostringstream body;
+};
+
+std::string power_of_ten(int decade) {
+  return "10<tspan dy='-6' font-size='10'>" + std::to_string(decade) + "</tspan>";
+}
+
+/// Cuts the middle out of a long label, between two UTF-8 characters.
+std::string shortened(const std::string &label) {
+  if (label.size() <= 42)
+    return label;
+  const auto boundary = [&](std::size_t at) {
+    while (at > 0 && (label[at] & 0xC0) == 0x80)
+      --at;
+    return at;
+  };
+  return label.substr(0, boundary(20)) + "…" + label.substr(boundary(label.size() - 20));
+}
+
+} // namespace
+
+std::string escaped(const std::string &text) {
+  std::string result;
+  for (const char letter : text)
+    if (std::string("<>&\"'").find(letter) != std::string::npos)
+      result += "&#" + std::to_string(letter) + ";";
+    else
+      result += letter >= 0 && letter < ' ' && letter != '\n' && letter != '\t' ? ' ' : letter;
+  return result;
+}
+
+double Plot::Curve::slope() const {
+  const std::vector<std::pair<double, double>> all = logarithms(*this);
+  const std::size_t first = all.size() < 4 ? 0 : all.size() / 2;
+  DenseVector x(all.size() - first);
+  DenseVector y(x.size());
+  for (Index i = 0; i < x.size(); ++i)
+    std::tie(x[i], y[i]) = all[first + i];
+  if (x.size() < 2)
+    return NAN;
+  x.array() -= x.mean();
+  return x.dot(y) / x.dot(x);
+}
+
+std::string Plot::svg() const {
+  Axis x{left, right};
+  Axis y{bottom, top};
+  const std::size_t n_curves = std::min(curves.size(), most_curves);
+  for (std::size_t c = 0; c < n_curves; ++c)
+    for (const auto &[abscissa, ordinate] : logarithms(curves[c])) {
+      x.include(abscissa);
+      y.include(ordinate);
+    }
+  if (x.lowest > x.highest)
+    return "";
+
+  Drawing drawing;
+  drawing.text(left, 24, "start", escaped(title), "font-size='15' font-weight='bold'");
+  drawing.text((left + right) / 2, bottom + 44, "middle", escaped(x_label));
+  drawing.text(-(top + bottom) / 2, 20, "middle", escaped(y_label), "transform='rotate(-90)'");
+  for (const int decade : x.ticks()) {
+    drawing.line({{x.place(decade), top}, {x.place(decade), bottom}}, "#ddd", 1);
+    drawing.text(x.place(decade), bottom + 22, "middle", power_of_ten(decade));
+  }
+  for (const int decade : y.ticks()) {
+    drawing.line({{left, y.place(decade)}, {right, y.place(decade)}}, "#ddd", 1);
+    drawing.text(left - 8, y.place(decade) + 4, "end", power_of_ten(decade));
+  }
+  double row = top + 8;
+  for (std::size_t c = 0; c < n_curves; ++c, row += 20) {
+    const char *colour = colour_of(curves[c].colour);
+    std::vector<std::pair<double, double>> points = logarithms(curves[c]);
+    for (auto &[abscissa, ordinate] : points)
+      drawing.dot(abscissa = x.place(abscissa), ordinate = y.place(ordinate), colour);
+    drawing.line(points, colour, 2, curves[c].dashed);
+    drawing.line({{right + 16, row}, {right + 44, row}}, colour, 2, curves[c].dashed);
+    drawing.text(right + 50, row + 4, "start", escaped(shortened(curves[c].label)));
+  }
+  if (curves.size() > n_curves)
+    drawing.text(right + 50, row + 4, "start",
+                 std::to_string(curves.size() - n_curves) + " more in history.csv");
+  return drawing.svg(std::max(bottom + 56, row + 20));
+}
+
+} // namespace dpgstar

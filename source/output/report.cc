@@ -1,0 +1,163 @@
+#include <dpgstar/base/environment.h>
+#include <dpgstar/base/files.h>
+#include <dpgstar/base/text.h>
+#include <dpgstar/output/comparison.h>
+#include <dpgstar/output/plot.h>
+#include <dpgstar/output/report.h>
+
+#include <boost/archive/iterators/base64_from_binary.hpp>
+#include <boost/archive/iterators/transform_width.hpp>
+
+#include <cmath>
+
+namespace dpgstar {
+namespace {
+
+using Quantity = std::function<std::optional<double>(const CycleRecord &)>;
+
+/// Beyond this many bytes the report leaves out the pictures and the tables of further runs.
+constexpr std::size_t size_limit = 3'000'000;
+
+const char *const style = "body{font:15px/1.45 sans-serif;max-width:1100px;margin:2em "
+                          "auto;padding:0 1em;color:#222;overflow-wrap:anywhere}"
+                          "svg,img{max-width:100%;height:auto;display:block}figure{margin:1em "
+                          "0}pre{background:#f5f5f5;padding:1em;overflow:auto}"
+                          ".table{overflow-x:auto}table{border-collapse:collapse;font-size:13px;"
+                          "font-variant-numeric:tabular-nums;overflow-wrap:normal}"
+                          "td,th{padding:2px 8px;text-align:right;border-bottom:1px solid "
+                          "#ddd}td:first-child,th:first-child{text-align:left}"
+                          ".scale{display:inline-block;width:120px;height:10px;margin:0 6px}";
+
+std::string element(const std::string &tag, const std::string &text) {
+  return "<" + tag + ">" + escaped(text) + "</" + tag + ">";
+}
+
+/// The first row is the header.
+std::string table(const std::vector<std::vector<std::string>> &rows) {
+  std::string html = "<div class='table'><table>";
+  for (const std::vector<std::string> &row : rows) {
+    html += "<tr>";
+    for (const std::string &cell : row)
+      html += element(&row == &rows.front() ? "th" : "td", cell);
+    html += "</tr>\n";
+  }
+  return html + "</table></div>";
+}
+
+void add_curve(Plot &plot, const History &history, std::size_t run, const std::string &name,
+               const Quantity &x, const Quantity &y, bool dashed, bool with_slope) {
+  Plot::Curve curve{history.runs[run].label + name, run, dashed, {}};
+  for (const CycleRecord &record : history.runs[run].cycles)
+    if (const std::optional<double> value = y(record))
+      curve.points.emplace_back(x(record).value_or(0), std::abs(*value));
+  if (with_slope && std::isfinite(curve.slope()))
+    curve.label += formatted(", slope %.2f", curve.slope());
+  if (!curve.points.empty())
+    plot.curves.push_back(curve);
+}
+
+/// By file name.
+std::vector<std::pair<std::string, Plot>> plots_of(const History &history) {
+  Plot by_dofs{"Error in the goal against dofs", "dofs", "|goal error|", {}};
+  Plot by_time{"Error in the goal against time", "seconds", "|goal error|", {}};
+  Plot estimators{"Estimators", "dofs", "eta, eta*", {}};
+  Plot errors{"Errors of the fields", "dofs", "error", {}};
+  for (std::size_t run = 0; run < history.runs.size(); ++run) {
+    for (const auto &[plot, x] :
+         {std::pair(&by_dofs, &CycleRecord::dofs), std::pair(&by_time, &CycleRecord::seconds)}) {
+      add_curve(*plot, history, run, "", x, &CycleRecord::goal_error, false, false);
+      add_curve(*plot, history, run, ": estimate", x, &CycleRecord::goal_error_estimate, true,
+                false);
+    }
+    add_curve(estimators, history, run, ": eta", &CycleRecord::dofs, &CycleRecord::eta, false,
+              true);
+    add_curve(estimators, history, run, ": eta*", &CycleRecord::dofs, &CycleRecord::eta_dual, true,
+              true);
+    for (const std::string &field : history.fields)
+      add_curve(
+          errors, history, run, ": " + field, &CycleRecord::dofs,
+          [&](const CycleRecord &record) { return record.error(field); },
+          field != history.fields.front(), true);
+  }
+  return {{"goal-error-dofs.svg", by_dofs},
+          {"goal-error-seconds.svg", by_time},
+          {"estimators.svg", estimators},
+          {"errors.svg", errors}};
+}
+
+std::string summary(const History &history) {
+  std::vector<std::vector<std::string>> rows{{"run", "dofs", "seconds", "result"}};
+  for (const RunHistory &run : history.runs) {
+    const CycleRecord last = run.cycles.empty() ? CycleRecord() : run.cycles.back();
+    rows.push_back({run.label, grouped(last.dofs), formatted("%.1f", last.seconds),
+                    run.conclusion.empty() ? "Running." : run.conclusion});
+  }
+  return table(rows);
+}
+
+std::string cycle_table(const History &history, const RunHistory &run) {
+  std::vector<std::vector<std::string>> rows(1);
+  for (const CycleRecord &record : run.cycles) {
+    rows.emplace_back();
+    for (const auto &[name, value] : record.columns(history.fields)) {
+      if (!value)
+        continue;
+      if (rows.size() == 2)
+        rows[0].push_back(name);
+      const char *format = name == "seconds"                       ? "%.2f"
+                           : name == "goal" || name == "dual_goal" ? "%.9e"
+                           : *value == std::round(*value)          ? "%.10g"
+                                                                   : "%.2e";
+      rows.back().push_back(formatted(format, *value));
+    }
+  }
+  return table(rows);
+}
+
+std::string figure(const Picture &picture, int cycle) {
+  using namespace boost::archive::iterators;
+  using Base64 = base64_from_binary<transform_width<std::string::const_iterator, 6, 8>>;
+  const std::string data = std::string(Base64(picture.png.begin()), Base64(picture.png.end()))
+                               .append((3 - picture.png.size() % 3) % 3, '=');
+  std::string scale = formatted("%.3g", picture.lowest);
+  if (picture.highest > picture.lowest)
+    scale += "<span class='scale' style='background:linear-gradient(90deg," + colour_scale() +
+             ")'></span>" + formatted("%.3g", picture.highest);
+  return "<figure><img alt='" + escaped(picture.caption) + "' src='data:image/png;base64," + data +
+         "'><figcaption>" + escaped(picture.caption) + ", cycle " + std::to_string(cycle) +
+         (picture.highest >= picture.lowest ? ": " + scale : "") + "</figcaption></figure>\n";
+}
+
+} // namespace
+
+void write_report(const std::filesystem::path &directory, const std::string &title,
+                  const History &history, const std::vector<RunPictures> &pictures,
+                  const std::string &parameter_text) {
+  std::string html = "<!DOCTYPE html><html lang='en'><head><meta charset='utf-8'><meta "
+                     "name='viewport' content='width=device-width'>" +
+                     element("title", title) + "<style>" + style + "</style></head><body>\n" +
+                     element("h1", title) +
+                     element("p", std::string("A study by dpgstar ") + version() + ".") +
+                     summary(history);
+  for (const auto &[file, plot] : plots_of(history))
+    if (const std::string svg = plot.svg(); !svg.empty()) {
+      write_file(directory / file, svg);
+      html += "<figure>" + svg + "</figure>";
+    }
+  if (const auto rows = comparison_table(history); rows.size() > 1)
+    html += element("h2", comparison_title) + table(rows);
+  for (std::size_t run = 0; run < history.runs.size(); ++run) {
+    if (html.size() > size_limit) {
+      html += element("p", "The other runs are in history.csv.");
+      break;
+    }
+    html += element("h2", "Run: " + history.runs[run].label);
+    for (const Picture &picture : pictures[run].pictures)
+      html += figure(picture, pictures[run].cycle);
+    html += cycle_table(history, history.runs[run]);
+  }
+  write_file(directory / "report.html", html + element("h2", "Parameters") +
+                                            element("pre", parameter_text) + "</body></html>\n");
+}
+
+} // namespace dpgstar
