@@ -113,7 +113,8 @@ void check_mesh(const CoarseMesh &coarse, unsigned seed, int lowest, int highest
   PhaseTimes times;
   const CycleRecord record =
       solve_and_estimate(
-          setup, {Discretization(setup.problem, spaces.interfaces(), store), {}, setup.solver, {}},
+          setup,
+          {Discretization(setup.problem, spaces.interfaces(), store), {}, {SolverType::direct}, {}},
           times)
           .record;
   EXPECT_LT(error_u(record), 1e-10);

@@ -21,7 +21,8 @@ Settings rough_data(int dim) {
           "Goal/Type=integral",
           "Goal/Weight=1 + x*y",
           "Adaptivity/Marking=gmr1",
-          "Adaptivity/Cycles=2"};
+          "Adaptivity/Cycles=2",
+          "Solver/Type=direct"};
 }
 
 Records run_twisted(const Settings &settings, int dim, MPI_Comm comm) {
@@ -56,7 +57,7 @@ TEST(identities, SmallRunsAreTheSameOnAnyRanks) {
 }
 
 TEST(identities, TheBarIsTheSameOnAnyRanks) {
-  const Settings settings{"Adaptivity/Marking=gmr1", "Adaptivity/Cycles=5"};
+  const Settings settings{"Adaptivity/Marking=gmr1", "Adaptivity/Cycles=5", "Solver/Type=direct"};
   expect_same(run(settings, bar), run(settings, bar, MPI_COMM_SELF), 1e-9);
 }
 
@@ -67,7 +68,7 @@ TEST(identities, RoundOffDoesNotChooseTheMeshOnAnyRanks) {
 }
 
 TEST(identities, SharingAndKeepingBlocksChangeNothing) {
-  const Settings settings{"Adaptivity/Marking=gmr1", "Adaptivity/Cycles=4"};
+  const Settings settings{"Adaptivity/Marking=gmr1", "Adaptivity/Cycles=4", "Solver/Type=direct"};
   const Records shared = run(settings, bar);
   expect_same(run(settings + Settings{"Solver/Share blocks=false"}, bar), shared, 1e-10);
   expect_same(run(settings + Settings{"Solver/Block memory=0"}, bar), shared, 1e-10);

@@ -42,12 +42,12 @@ TEST(reference, Sine) {
 TEST(reference, Bar) {
   Series series;
   for (const Row &row : read_csv(source_path("tests/data/bar.csv")))
-    if (row.at("marking") != "gmr2" && row.at("dual_indicator") != "ad hoc")
-      series[{"Adaptivity/Marking=" + row.at("marking"),
-              "Adaptivity/Dual indicator=" +
-                  (row.at("marking") == "smr" ? "explicit" : row.at("dual_indicator"))}]
-          .push_back(row);
-  ASSERT_EQ(series.size(), 3);
+
+    series[{"Adaptivity/Marking=" + row.at("marking"),
+            "Adaptivity/Dual indicator=" +
+                (row.at("marking") == "smr" ? "explicit" : row.at("dual_indicator"))}]
+        .push_back(row);
+  ASSERT_EQ(series.size(), 5);
   for (const auto &[settings, rows] : series) {
     SCOPED_TRACE(testing::PrintToString(settings));
     const Records records = run(settings + Settings{"Adaptivity/Cycles=" + rows.back().at("cycle"),

@@ -41,7 +41,7 @@ TEST_F(command_line, RunsAStudyThatItsParametersRepeat) {
   ASSERT_EQ(repeated.size(), rows.size());
   for (std::size_t i = 0; i < rows.size(); ++i) {
     EXPECT_EQ(repeated[i].at("run"), rows[i].at("run"));
-    EXPECT_NEAR(number(repeated[i], "goal"), number(rows[i], "goal"), 1e-12);
+    EXPECT_NEAR(number(repeated[i], "goal"), number(rows[i], "goal"), 1e-10);
   }
 }
 

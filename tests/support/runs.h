@@ -2,6 +2,7 @@
 
 #include "support/files.h"
 
+#include <dpgstar/base/text.h>
 #include <dpgstar/study/adaptive_loop.h>
 
 /// Overrides, as for --set.
@@ -31,6 +32,12 @@ double error_sigma(const dpgstar::CycleRecord &record);
 
 /// Expects the same meshes, and the same values to a relative tolerance.
 void expect_same(const Records &found, const Records &expected, double tolerance);
+
+/// Collects the notes of a run.
+struct Notes : dpgstar::RunObserver {
+  void note(const std::string &text) override { all += text; }
+  std::string all;
+};
 
 /// The message of the InputError that `work` throws, or "accepted".
 std::string refusal(const std::function<void()> &work);

@@ -1,0 +1,62 @@
+#include "support/runs.h"
+
+#include <dpgstar/adaptivity/stopping.h>
+
+#include <gtest/gtest.h>
+
+namespace {
+
+using namespace dpgstar;
+
+/// For tolerances of 1e-2 to 1e-5 of the goal: the true error at the stop is under the tolerance,
+/// and the stop comes at most two cycles after the one from which it stays so.
+void expect_timely_stops(const Settings &settings, const std::string &file = "") {
+  SCOPED_TRACE(testing::PrintToString(settings));
+  const Settings open_ended =
+      settings + Settings{"Adaptivity/Cycles=40", "Adaptivity/Maximum dofs=1e6"};
+  const CycleRecord first = run(settings + Settings{"Adaptivity/Cycles=0"}, file)[0];
+  for (const double relative : {1e-2, 1e-3, 1e-4, 1e-5}) {
+    const double tolerance = relative * std::abs(*first.goal + *first.goal_error);
+    const RunOutcome outcome = run_adaptively(
+        RunSetup(parameters_of(
+            open_ended + Settings{"Adaptivity/Tolerance=" + exact_text(tolerance)}, file)),
+        MPI_COMM_WORLD);
+    EXPECT_TRUE(outcome.reached_tolerance) << relative;
+    EXPECT_LE(std::abs(*outcome.cycles.back().goal_error), *outcome.goal_error_bound) << relative;
+    const auto last_above = std::find_if(
+        outcome.cycles.rbegin(), outcome.cycles.rend(),
+        [&](const CycleRecord &record) { return std::abs(*record.goal_error) > tolerance; });
+    EXPECT_GE(last_above - outcome.cycles.rbegin(), 1) << relative;
+    EXPECT_LE(last_above - outcome.cycles.rbegin(), 3) << relative;
+  }
+}
+
+TEST(tolerance, StopsInTimeIn2D) {
+  for (const std::string marking : {"uniform", "smr", "gmr1", "gmr2"})
+    for (const std::string weight : {"1", "exp(-10*(x^2 + y^2))"})
+      expect_timely_stops(sine_problem(2) +
+                          Settings{"Adaptivity/Marking=" + marking, "Goal/Weight=" + weight});
+}
+
+TEST(tolerance, StopsInTimeIn3D) {
+  expect_timely_stops(sine_problem(3) + Settings{"Adaptivity/Marking=gmr1", "Goal/Weight=x*y"});
+  expect_timely_stops({"Adaptivity/Marking=gmr1"}, bar);
+}
+
+TEST(tolerance, AnEstimateThatVanishesByChanceDoesNotStopTheRun) {
+  const Records records = run({"Adaptivity/Marking=gmr1", "Adaptivity/Tolerance=3e-6"}, bar);
+  ASSERT_GT(records.size(), 2);
+  EXPECT_LT(std::abs(*records[1].goal_error_estimate), 3e-6);
+  EXPECT_GT(std::abs(*records[1].goal_error), 3e-6);
+  EXPECT_LT(std::abs(*records.back().goal_error), 3e-6);
+  // Nor later in a run.
+  EXPECT_GT(goal_error_bound({{1, 0.5}, {1.3, 0.15}, {1.4, 0}}).value_or(0), 0.04);
+}
+
+TEST(tolerance, TheStatementRoundsItsBoundUp) {
+  EXPECT_EQ(goal_statement(2.3656061e-3, 8.2e-9), "goal = 2.365606e-03 ± 9e-09");
+  EXPECT_EQ(goal_statement(-12.345, 0.095), "goal = -1.235e+01 ± 1e-01");
+  EXPECT_EQ(goal_statement(0, 1e-7), "goal = 0.0e+00 ± 1e-07");
+}
+
+} // namespace
