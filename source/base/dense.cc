@@ -4,13 +4,18 @@
 
 #include <cstdlib>
 
-// NOLINTBEGIN(readability-identifier-naming)
 extern "C" {
+void dtrttf_(const char *, const char *, const int *, const double *, const int *, double *, int *,
+             std::size_t, std::size_t);
+void dtfttr_(const char *, const char *, const int *, const double *, double *, const int *, int *,
+             std::size_t, std::size_t);
+void dtfsm_(const char *, const char *, const char *, const char *, const char *, const int *,
+            const int *, const double *, const double *, double *, const int *, std::size_t,
+            std::size_t, std::size_t, std::size_t, std::size_t);
 void dpotrf_(const char *, const int *, double *, const int *, int *, std::size_t);
 void dgeqrf_(const int *, const int *, double *, const int *, double *, double *, const int *,
              int *);
 }
-// NOLINTEND(readability-identifier-naming)
 
 namespace dpgstar {
 namespace {
@@ -116,10 +121,25 @@ void solve_lower_transposed_from_right(const ConstMatrixView &lower, MatrixView 
   trsm(CblasRight, CblasTrans, lower, b);
 }
 
-Matrix lower_transposed_product(const ConstMatrixView &lower, Matrix b) {
-  cblas_dtrmm(CblasColMajor, CblasLeft, CblasLower, CblasTrans, CblasNonUnit, rows(b), cols(b), 1.0,
-              lower.data(), stride(lower), b.data(), stride(b));
-  return b;
+PackedLower::PackedLower(const Matrix &lower)
+    : size(static_cast<int>(lower.rows())), entries(lower.rows() * (lower.rows() + 1) / 2) {
+  int info = 0;
+  dtrttf_("N", "L", &size, lower.data(), &size, entries.data(), &info, 1, 1);
+}
+
+void PackedLower::solve(const char *transpose, MatrixView &b) const {
+  const int n_columns = cols(b);
+  const int leading = stride(b);
+  const double one = 1;
+  dtfsm_("N", "L", "L", transpose, "N", &size, &n_columns, &one, entries.data(), b.data(), &leading,
+         1, 1, 1, 1, 1);
+}
+
+Matrix PackedLower::unpacked() const {
+  Matrix lower = Matrix::Zero(size, size);
+  int info = 0;
+  dtfttr_("N", "L", &size, entries.data(), lower.data(), &size, &info, 1, 1);
+  return lower;
 }
 
 void limit_blas_threads() {

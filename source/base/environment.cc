@@ -4,9 +4,22 @@
 #include <deal.II/base/mpi.h>
 
 #include <array>
+#include <cstdlib>
 #include <string>
 
 namespace dpgstar {
+
+namespace {
+
+/// Open MPI spends 0.2 s on probing for networks, which ranks on one machine do not need.
+void skip_networks_on_one_machine() {
+  const char *all = std::getenv("OMPI_COMM_WORLD_SIZE");
+  const char *here = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+  if (all != nullptr && here != nullptr && std::string(all) == here)
+    setenv("OMPI_MCA_pml", "ob1", 0);
+}
+
+} // namespace
 
 struct Environment::Libraries {
   // PETSc would read our command line as its own, so the libraries get none.
@@ -17,7 +30,9 @@ struct Environment::Libraries {
   dealii::Utilities::MPI::MPI_InitFinalize mpi{argc, argv, 1};
 };
 
-Environment::Environment() : libraries(std::make_unique<Libraries>()) {
+Environment::Environment() {
+  skip_networks_on_one_machine();
+  libraries = std::make_unique<Libraries>();
   limit_blas_threads();
 }
 

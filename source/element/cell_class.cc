@@ -50,9 +50,10 @@ std::shared_ptr<const CellFactors> CellClass::factors() const {
 CellFactors CellClass::form_factors(const CellForm &pointwise) const {
   const Index n_fields = reference.n_field_dofs() * formulation.variables().n_fields();
   CellFactors result;
-  result.gram = gram_factor(*this, pointwise);
+  const Matrix gram = gram_factor(*this, pointwise);
+  result.gram = PackedLower(gram);
   result.whitened = form_matrix(*this, pointwise);
-  solve_lower(result.gram, result.whitened);
+  solve_lower(gram, result.whitened);
 
   auto fields = result.whitened.leftCols(n_fields);
   auto interfaces = result.whitened.rightCols(reference.interfaces.size());

@@ -9,25 +9,6 @@ double relative_size(const CellClass &cell) {
   return cell.weights.sum() / std::pow(cell.shape.extent(), dim - 1) / cell.formulation.length;
 }
 
-/// The sum over a block's terms of coefficient_of(jet) times the term's table. Empty if all are
-/// zero.
-template <typename CoefficientOf>
-Matrix combine_terms(const ReferenceElement &reference, std::size_t block,
-                     const CoefficientOf &coefficient_of) {
-  const std::vector<TestBasis::Term> &terms = reference.tests.blocks()[block].terms;
-  Matrix sum;
-  for (std::size_t t = 0; t < terms.size(); ++t) {
-    const DenseVector coefficient = coefficient_of(terms[t].jet);
-    if (coefficient.isZero(0))
-      continue;
-    if (sum.size() == 0)
-      sum = coefficient.asDiagonal() * reference.test_values[block][t];
-    else
-      sum += coefficient.asDiagonal() * reference.test_values[block][t];
-  }
-  return sum;
-}
-
 DenseVector column_of(const Matrix &entry, Index column) {
   return entry.size() == 0 ? DenseVector() : DenseVector(entry.col(column));
 }
@@ -35,19 +16,24 @@ DenseVector column_of(const Matrix &entry, Index column) {
 /// The blocks of G on and below the diagonal.
 Matrix gram_matrix(const ReferenceElement &reference, const Jets &terms) {
   const std::vector<TestBasis::Block> &blocks = reference.tests.blocks();
+  std::vector<Eigen::Array<bool, 1, Eigen::Dynamic>> is_used;
+  for (const Matrix &entry : terms)
+    is_used.emplace_back((entry.array() != 0).colwise().any());
+  DenseVector weights(reference.n_points());
   Matrix gram = Matrix::Zero(reference.tests.size(), reference.tests.size());
-  for (std::size_t row = 0; row < blocks.size(); ++row)
-    for (std::size_t column = 0; column <= row; ++column)
-      for (std::size_t t = 0; t < blocks[row].terms.size(); ++t) {
-        const Matrix &left = terms[blocks[row].terms[t].jet];
-        const Matrix right = combine_terms(reference, column, [&](int jet) -> DenseVector {
-          return left.cwiseProduct(terms[jet]).rowwise().sum();
-        });
-        if (right.size() > 0)
-          add_transposed_product(gram.block(blocks[row].first, blocks[column].first,
-                                            blocks[row].size, blocks[column].size),
-                                 1, reference.test_values[row][t], right);
-      }
+  for (auto row = blocks.begin(); row != blocks.end(); ++row)
+    for (auto column = blocks.begin(); column <= row; ++column) {
+      for (const TestBasis::Term &left : row->terms)
+        for (const TestBasis::Term &right : column->terms) {
+          weights.setZero();
+          for (Index term = 0; term < terms.front().cols(); ++term)
+            if (is_used[left.jet][term] && is_used[right.jet][term])
+              weights += terms[left.jet].col(term).cwiseProduct(terms[right.jet].col(term));
+          reference.integral.add(weights, {row->degrees, left.derivative},
+                                 {column->degrees, right.derivative});
+        }
+      reference.integral.finish(gram.block(row->first, column->first, row->size, column->size));
+    }
   return gram;
 }
 
@@ -57,11 +43,10 @@ Matrix gram_root(const ReferenceElement &reference, const Jets &terms) {
   Matrix root = Matrix::Zero(n_points * terms.front().cols(), reference.tests.size());
   for (Index term = 0; term < terms.front().cols(); ++term)
     for (std::size_t b = 0; b < reference.tests.blocks().size(); ++b) {
-      const Matrix values =
-          combine_terms(reference, b, [&](int jet) { return column_of(terms[jet], term); });
-      if (values.size() > 0)
-        root.block(term * n_points, reference.tests.blocks()[b].first, n_points, values.cols()) =
-            values;
+      const TestBasis::Block &block = reference.tests.blocks()[b];
+      for (std::size_t t = 0; t < block.terms.size(); ++t)
+        root.block(term * n_points, block.first, n_points, block.size) +=
+            terms[block.terms[t].jet].col(term).asDiagonal() * reference.test_values[b][t];
     }
   return root;
 }
@@ -77,12 +62,16 @@ void add_face_columns(const CellClass &cell, int face, MatrixView columns) {
     DenseVector weights = reference.face_weights;
     if (variables.is_trace(k))
       weights.array() *= areas.rowwise().norm().array();
+    double largest = 0;
+    for (const Matrix &entry : forms)
+      largest = entry.size() == 0 ? largest : std::max(largest, entry.col(k).cwiseAbs().maxCoeff());
     const Matrix &trial = reference.face_values(variables.interface_components[k].kind);
     const std::vector<int> &dofs = reference.interfaces.on_face(k, face);
     for (std::size_t b = 0; b < reference.tests.blocks().size(); ++b) {
       const TestBasis::Block &block = reference.tests.blocks()[b];
       const DenseVector coefficient = column_of(forms[block.terms.front().jet], k);
-      if (!coefficient.isZero(0))
+      // The components of tau along the face leave only round-off in tau . n.
+      if (!coefficient.isZero(1e-14 * largest))
         columns(Eigen::seqN(block.first, block.size), dofs) +=
             transposed_product(reference.face_test_values[face][b],
                                coefficient.cwiseProduct(weights).asDiagonal() * trial);
@@ -141,18 +130,14 @@ Matrix form_matrix(const CellClass &cell, const CellForm &form) {
                                variables.n_fields() * per_field + reference.interfaces.size());
 
   const Jets adjoint = weighted(pull_back(variables, cell.points, form.adjoint), cell.weights);
-
-  for (std::size_t b = 0; b < reference.tests.blocks().size(); ++b) {
-    const TestBasis::Block &block = reference.tests.blocks()[b];
-    for (std::size_t t = 0; t < block.terms.size(); ++t) {
-      const Matrix &coefficients = adjoint[block.terms[t].jet];
-      for (int i = 0; i < variables.n_fields(); ++i)
-        if (!coefficients.col(i).isZero(0))
-          add_transposed_product(matrix.block(block.first, i * per_field, block.size, per_field), 1,
-                                 reference.test_values[b][t],
-                                 coefficients.col(i).asDiagonal() * reference.field_values);
+  const TensorBasis fields{{reference.order - 1, reference.order - 1, reference.order - 1}};
+  for (const TestBasis::Block &block : reference.tests.blocks())
+    for (int i = 0; i < variables.n_fields(); ++i) {
+      for (const TestBasis::Term &term : block.terms)
+        reference.integral.add(column_of(adjoint[term.jet], i), {block.degrees, term.derivative},
+                               fields);
+      reference.integral.finish(matrix.block(block.first, i * per_field, block.size, per_field));
     }
-  }
   for (int face = 0; face < 2 * variables.dim; ++face)
     add_face_columns(cell, face, matrix.rightCols(reference.interfaces.size()));
   return matrix;

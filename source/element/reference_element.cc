@@ -9,7 +9,8 @@ ReferenceElement::ReferenceElement(const Variables &variables, int order, int en
       interfaces(variables, order),
       // The last two bounds are for the data and the errors, at low orders.
       nodes(gauss_rule(std::max({test_degree + 1, order + 2, 4})).points),
-      grid(cell_grid(variables.dim, nodes)), face_test_values(2UL * variables.dim) {
+      grid(cell_grid(variables.dim, nodes)), integral(variables.dim, nodes),
+      face_test_values(2UL * variables.dim) {
   const int dim = variables.dim;
   const DenseVector &axis_weights = gauss_rule(static_cast<int>(nodes.size())).weights;
   weights = tensor_power(axis_weights, dim);

@@ -34,14 +34,11 @@ std::optional<double> by_cg(const Discretization &enriched, const Load &primal_l
   };
   const auto uncertainty = [&] { return cg[0].residual_norm * cg[1].residual_norm; };
   const double floor = 1e-7 * uncertainty() + 1e-15 * std::abs(goal_value);
-  static const double share = getenv("SHARE") ? atof(getenv("SHARE")) : 0.05;
+  constexpr double share = 0.05;
   for (int step = 0; step < 200; ++step) {
     const double value = corrected();
-    if (uncertainty() <= std::max(share * std::abs(value - goal_value), floor)) {
-      if (getenv("SHARE") && rank_of(enriched.comm()) == 0)
-        printf("[%d] ", step);
+    if (uncertainty() <= std::max(share * std::abs(value - goal_value), floor))
       return value;
-    }
     cg.step({0, 0});
   }
   return std::nullopt;
@@ -73,8 +70,9 @@ double enriched_goal(const Discretization &discretization, const Solution &prima
         {false, discretization.space.order(static_cast<int>(sources.size())), std::move(dofs)});
   try {
     if (const std::optional<double> value =
-            by_cg(enriched, source, functional, transfer_interfaces(enriched.space, sources, 2),
-                  goal_value))
+            settings.cg_stalls ? std::nullopt
+                               : by_cg(enriched, source, functional,
+                                       transfer_interfaces(enriched.space, sources, 2), goal_value))
       return *value;
   } catch (const RunError &) { // The direct solver will do, or tell why not.
   }

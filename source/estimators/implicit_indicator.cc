@@ -16,7 +16,7 @@ Load dual_residual(const DualProblem &dual, const Discretization &enriched) {
       const auto [coarse_batch, column] = dual.discretization.place_of(batch.cells[j]);
       whitened(rows, j) = dual.influence_function[coarse_batch].col(column);
     }
-    whitened = lower_transposed_product(factors->gram, std::move(whitened));
+    whitened = transposed_product(factors->gram.unpacked(), whitened);
     const Matrix projected = transposed_product(factors->field_range(), whitened);
     if (residual.fields[b].size() == 0)
       residual.fields[b].setZero(projected.rows(), batch.size());

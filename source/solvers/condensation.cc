@@ -33,7 +33,7 @@ CondensedLoad::CondensedLoad(const Discretization &discretization, const Load &l
       Matrix &z = field_part[b] = Matrix::Zero(factors->coupling.rows(), batch.size());
       Matrix &l = test_part[b] = or_zeros(tests, factors->gram.rows(), batch.size());
       if (tests.size() > 0) {
-        solve_lower(factors->gram, l);
+        factors->gram.solve(l);
         z = transposed_product(factors->field_range(), l);
         add_transposed_product(local, 1, factors->remainder(), l);
       }
@@ -79,7 +79,7 @@ void finish_assembly(const Discretization &discretization, double *vector) {
 CellValues test_function(const Discretization &discretization, const Solution &solution) {
   return discretization.map_batches([&](std::size_t b, const Batch &batch) {
     Matrix coefficients = solution.whitened[b];
-    solve_lower_transposed(batch.blocks->factors()->gram, coefficients);
+    batch.blocks->factors()->gram.solve_transposed(coefficients);
     return coefficients;
   });
 }
@@ -117,7 +117,7 @@ double apply_test_load(const Discretization &discretization, const Load &primal,
   discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
     const std::shared_ptr<const CellFactors> factors = batch.blocks->factors();
     Matrix residual = or_zeros(part_of(primal.tests, b), factors->gram.rows(), batch.size());
-    solve_lower(factors->gram, residual);
+    factors->gram.solve(residual);
     if (const Matrix values = discretization.gather(batch, discretization.boundary.values.data());
         !values.isZero(0)) {
       add_product(residual, -1, factors->remainder(), values);

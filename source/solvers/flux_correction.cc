@@ -89,7 +89,7 @@ FluxCorrection::FluxCorrection(const Discretization &discretization, int compone
 void FluxCorrection::add(const DenseVector &residual, DenseVector &result, double &energy) const {
   // An inner residual rho is an error of |rho / sqrt(V)| in the result's energy norm, so V ~ h^dim
   // sets the accuracy cell by cell.
-  static const double accuracy = getenv("ACC") ? atof(getenv("ACC")) : 0.1;
+  constexpr double accuracy = 0.1;
   constexpr int max_steps = 60;
   DenseVector rho = weights * residual;
   DenseVector solution = DenseVector::Zero(rho.size());

@@ -82,10 +82,7 @@ Multigrid::Multigrid(const GhostExchange &exchange, const SparseRows &matrix)
   HYPRE_BoomerAMGSetMaxIter(hypre->solver, 1);
   HYPRE_BoomerAMGSetTol(hypre->solver, 0);
   HYPRE_BoomerAMGSetMaxCoarseSize(hypre->solver, 20);
-  if (getenv("AGG"))
-    HYPRE_BoomerAMGSetAggNumLevels(hypre->solver, atoi(getenv("AGG")));
-  if (getenv("PMX"))
-    HYPRE_BoomerAMGSetPMaxElmts(hypre->solver, atoi(getenv("PMX")));
+
   HYPRE_BoomerAMGSetup(hypre->solver, hypre->matrix, hypre->input.vector, hypre->output.vector);
 }
 

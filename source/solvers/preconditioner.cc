@@ -49,4 +49,10 @@ void Preconditioner::apply(DenseVector &residual, DenseVector &result) const {
   finish_assembly(discretization, result.data());
 }
 
+double Preconditioner::local_norm(const DenseVector &residual) const {
+  DenseVector result = DenseVector::Zero(residual.size());
+  inverse_blocks->multiply(residual.data(), result.data());
+  return std::sqrt(global_sum(residual.dot(result), discretization.comm()));
+}
+
 } // namespace dpgstar

@@ -58,15 +58,23 @@ public:
             preconditioner.apply(residual, result);
           },
           systems(guesses));
-      std::vector<double> wanted = targets(cg, settings.tolerance);
-      const auto converge = [&] {
+      const auto converge = [&](const std::vector<double> &wanted) {
         if (!cg.converge(wanted))
           throw RunError("CG stalled after " + std::to_string(cg[0].iterations) + " iterations.");
       };
-      converge();
-      Solved solved{{}, 0, ""};
-      tighten(cg, wanted);
-      converge();
+      double tolerance = settings.tolerance;
+      for (bool is_settled = false; !is_settled;) {
+        converge(targets(cg, tolerance));
+        is_settled = tighten(cg, tolerance);
+      }
+      // The jumps of a DPG* solution are its residual in a stronger norm than CG's.
+      std::vector<double> wanted = targets(cg, tolerance);
+      for (std::size_t k = 0; k < loads.size(); ++k)
+        if (!loads[k]->with_boundary_values && cg[k].residual_norm > 0)
+          wanted[k] *= std::clamp(cg[k].residual_norm / preconditioner.local_norm(cg[k].residual),
+                                  1e-4, 1.0);
+      converge(wanted);
+      Solved solved;
       cg.project_jointly();
       for (std::size_t k = 0; k < loads.size(); ++k)
         solved.solutions.push_back(recover(k, cg[k].solution));
@@ -95,17 +103,17 @@ private:
 
   /// On a fine mesh the tolerance alone would let CG's error into the indicators. So that error
   /// must also be far below eta. The other loads, which have no eta, follow in proportion.
-  void tighten(const ConjugateGradients &cg, std::vector<double> &wanted) {
-
+  /// Returns false if eta was still mostly CG's error, and must be looked at again.
+  bool tighten(const ConjugateGradients &cg, double &tolerance) {
     constexpr double round_off = 1e-15;
-    for (std::size_t k = 0; k < loads.size(); ++k)
-      if (loads[k]->with_boundary_values && cg[k].load_norm > 0) {
-        const double eta = test_norm(discretization, recover(k, cg[k].solution));
-        const double needed = std::max(settings.share_of_eta * eta / cg[k].load_norm, round_off);
-        wanted = targets(cg, std::min(settings.tolerance, needed));
-        return;
-      }
-    wanted = targets(cg, std::min(settings.tolerance, 1e-12));
+    if (!loads[0]->with_boundary_values || cg[0].load_norm == 0) {
+      tolerance = std::min(tolerance, 1e-11);
+      return true;
+    }
+    const double eta = test_norm(discretization, recover(0, cg[0].solution));
+    tolerance =
+        std::min(tolerance, std::max(settings.share_of_eta * eta / cg[0].load_norm, round_off));
+    return cg[0].residual_norm < 0.1 * eta || cg[0].residual_norm <= tolerance * cg[0].load_norm;
   }
 
   Solution recover(std::size_t k, const DenseVector &free_dofs) {
@@ -150,7 +158,7 @@ bool prefers_cg(const Discretization &discretization, const SolverSettings &sett
     return settings.type == SolverType::cg;
   // Where the two take about the same time.
   const double break_even = discretization.cells().dim == 2 ? 10000 : 3000;
-  return discretization.formulation.settings.enrichment > 0 &&
+  return !settings.cg_stalls && discretization.formulation.settings.enrichment > 0 &&
          discretization.space.n_unknowns() > break_even;
 }
 

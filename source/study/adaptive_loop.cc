@@ -74,8 +74,7 @@ private:
     inherited.clear();
     CycleResults results = solve_and_estimate(setup, input, times);
     store.forget_unused();
-    if (!results.note.empty()) // CG has stalled, and would again.
-      solver.type = SolverType::direct;
+    solver.cg_stalls = solver.cg_stalls || !results.note.empty();
     return results;
   }
 

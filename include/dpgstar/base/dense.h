@@ -40,8 +40,27 @@ void solve_lower(const ConstMatrixView &lower, MatrixView b);
 void solve_lower_transposed(const ConstMatrixView &lower, MatrixView b);
 /// B = B L^-T
 void solve_lower_transposed_from_right(const ConstMatrixView &lower, MatrixView b);
-/// L^T B
-Matrix lower_transposed_product(const ConstMatrixView &lower, Matrix b);
+
+/// A lower triangular matrix in half the storage: LAPACK's rectangular full packed format.
+class PackedLower {
+public:
+  PackedLower() = default;
+  explicit PackedLower(const Matrix &lower);
+
+  Index rows() const { return size; }
+  Index n_entries() const { return entries.size(); }
+  /// B = L^-1 B
+  void solve(MatrixView b) const { solve("N", b); }
+  /// B = L^-T B
+  void solve_transposed(MatrixView b) const { solve("T", b); }
+  Matrix unpacked() const;
+
+private:
+  void solve(const char *transpose, MatrixView &b) const;
+
+  int size = 0;
+  DenseVector entries;
+};
 
 /// The ranks are the parallelism: one BLAS thread each, unless the environment asks for more.
 void limit_blas_threads();

@@ -11,8 +11,8 @@ namespace dpgstar {
 ///
 /// where Q is orthonormal, R is lower triangular and Q^T Z = 0.
 struct CellFactors {
-  /// L, in the lower triangle.
-  Matrix gram;
+  /// L
+  PackedLower gram;
   /// Q, and then Z.
   Matrix whitened;
   /// R, in the lower triangle.
@@ -23,7 +23,7 @@ struct CellFactors {
   auto field_range() const { return whitened.leftCols(coupling.rows()); }
   auto remainder() const { return whitened.rightCols(coupling.cols()); }
   double bytes() const {
-    return 8.0 * static_cast<double>(gram.size() + whitened.size() + field_factor.size() +
+    return 8.0 * static_cast<double>(gram.n_entries() + whitened.size() + field_factor.size() +
                                      coupling.size());
   }
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dpgstar/element/tensor_integral.h>
 #include <dpgstar/spaces/interface_layout.h>
 #include <dpgstar/spaces/test_basis.h>
 
@@ -28,6 +29,9 @@ struct ReferenceElement {
   Matrix field_values;
   /// By block and term of the test basis.
   std::vector<std::vector<Matrix>> test_values;
+
+  /// Its tables and its scratch space serve all cells of this order.
+  mutable TensorIntegral integral;
 
   DenseVector face_weights;
   /// By face and block: the block's value alone.

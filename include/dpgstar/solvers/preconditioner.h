@@ -16,6 +16,10 @@ public:
   /// `residual` is zero but for the owned free dofs, and so is `result`.
   void apply(DenseVector &residual, DenseVector &result) const;
 
+  /// The residual's norm under the blocks alone. It is larger than the preconditioned norm where
+  /// the residual is rough.
+  double local_norm(const DenseVector &residual) const;
+
 private:
   const Discretization &discretization;
   std::optional<DiagonalBlocks> inverse_blocks;

@@ -18,6 +18,8 @@ struct SolverSettings {
   double memory_limit = 0;
   /// CG also goes on until its error is below this share of eta.
   double share_of_eta = 1e-5;
+  /// Set once CG has stalled in a run: it would again.
+  bool cg_stalls = false;
 };
 
 struct Solved {

@@ -55,7 +55,6 @@ private:
     throw std::logic_error("SkeletonElement only numbers dofs.");
   }
 
-  // NOLINTBEGIN(readability-named-parameter)
   std::unique_ptr<typename Base::InternalDataBase> get_data(dealii::UpdateFlags, const Mapping &,
                                                             const dealii::Quadrature<dim> &,
                                                             ElementData &) const override {
@@ -74,7 +73,6 @@ private:
                               ElementData &) const override {
     refuse();
   }
-  // NOLINTEND(readability-named-parameter)
 };
 
 } // namespace dpgstar
