@@ -12,6 +12,7 @@ find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(Boost REQUIRED COMPONENTS program_options)
 find_package(PNG REQUIRED)
+find_package(ZLIB REQUIRED)
 
 add_library(dpgstar_dependencies INTERFACE)
 foreach(library openblas dmumps metis muparser HYPRE)
@@ -19,7 +20,7 @@ foreach(library openblas dmumps metis muparser HYPRE)
   target_link_libraries(dpgstar_dependencies INTERFACE ${DPGSTAR_${library}_LIBRARY})
 endforeach()
 target_link_libraries(dpgstar_dependencies INTERFACE MPI::MPI_CXX Eigen3::Eigen
-                                                     Boost::program_options PNG::PNG)
+                                                     Boost::program_options PNG::PNG ZLIB::ZLIB)
 find_path(DPGSTAR_HYPRE_INCLUDE_DIR HYPRE.h PATH_SUFFIXES hypre REQUIRED)
 target_include_directories(dpgstar_dependencies SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS}
                                                                  ${DPGSTAR_HYPRE_INCLUDE_DIR})

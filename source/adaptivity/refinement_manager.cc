@@ -76,7 +76,7 @@ CellChange RefinementManager::refinement_of(const CellTable &table, int cell,
                                         [&](const Position &point) {
                                           return table.shapes[cell].locate(point).has_value();
                                         }));
-  return {split && table.cells[cell].level < deepest_level(table.dim),
+  return {split && table.cells[cell].key.level < deepest_level(table.dim),
           order + (!split && can_raise ? 1 : 0)};
 }
 

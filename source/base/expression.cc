@@ -1,5 +1,6 @@
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/expression.h>
+#include <dpgstar/base/expression_spelling.h>
 #include <dpgstar/base/text.h>
 
 #include <muParser.h>
@@ -41,31 +42,6 @@ void define_functions(mu::Parser &parser) {
       "erfc", +[](double x) { return std::erfc(x); });
 }
 
-bool is_name_letter(char letter) {
-  return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_';
-}
-
-/// Respells what muparser would not read, and refuses what it would misread.
-std::string prepared(const std::string &text, const Entry &entry) {
-  if (split(text, ',').size() > 1)
-    entry.refuse("'" + text +
-                 "' has a comma outside parentheses. Write a decimal point in numbers, and ';' "
-                 "between components.");
-  std::string result;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    const char before = i > 0 ? text[i - 1] : ' ';
-    const char after = i + 1 < text.size() ? text[i + 1] : ' ';
-    if (text[i] == '=' && after != '=' && std::string("<>=!").find(before) == std::string::npos)
-      entry.refuse("'" + text + "' has a single '='. Compare with '=='.");
-    if (text[i] == '(') // muparser takes no blank between a function and its arguments.
-      result = trim(result);
-    const bool doubled = (text[i] == '|' || text[i] == '&') && after == text[i];
-    if (!doubled)
-      result += text[i];
-  }
-  return result;
-}
-
 } // namespace
 
 class Expression::Component {
@@ -79,7 +55,8 @@ public:
         parser.DefineConst(name, value);
       for (int d = 0; d < symbols.dim; ++d)
         parser.DefineVar(std::string(1, "xyz"[d]), &point[d]);
-      parser.SetExpr(prepared(text, entry));
+      parser.DefineVar("_region", &region);
+      parser.SetExpr(spelled_for_muparser(text, symbols, entry));
       const double value = parser.Eval();
       if (parser.GetUsedVar().empty())
         constant = value;
@@ -90,7 +67,8 @@ public:
       entry.refuse("'" + text + "' is not finite.");
   }
 
-  void evaluate(const Positions &points, double *values) {
+  void evaluate(const Positions &points, int region_id, double *values) {
+    region = region_id;
     for (Index i = 0; i < points.cols(); ++i) {
       point = points.col(i);
       values[i] = constant ? *constant : parser.Eval();
@@ -101,6 +79,7 @@ public:
 
 private:
   Position point = Position::Zero();
+  double region = 0;
   mu::Parser parser;
 };
 
@@ -138,10 +117,10 @@ Expression Expression::components(int first, int count) const {
   return some;
 }
 
-Matrix Expression::operator()(const Positions &points) const {
+Matrix Expression::operator()(const Positions &points, int region) const {
   Matrix values(points.cols(), n_components());
   for (int c = 0; c < n_components(); ++c)
-    parts[c]->evaluate(points, values.col(c).data());
+    parts[c]->evaluate(points, region, values.col(c).data());
   if (!values.allFinite())
     for (Index i = 0; i < points.cols(); ++i)
       if (!values.row(i).allFinite())
@@ -158,7 +137,8 @@ Symbols Symbols::read(int dim, const Entry &constants) {
     if (equals == std::string::npos || name.empty() ||
         std::isdigit(static_cast<unsigned char>(name[0])) != 0 ||
         !std::all_of(name.begin(), name.end(), is_name_letter))
-      constants.refuse("cannot read '" + definition + "'. Write a list such as 'a=1, b=2.5'.");
+      constants.refuse("cannot read '" + definition +
+                       "'. Write a list such as 'a=1, b=2.5', with decimal points.");
     if (name == "x" || name == "y" || name == "z" || symbols.constants.count(name) > 0)
       constants.refuse("the name '" + name + "' is taken.");
     const double value =
@@ -172,10 +152,11 @@ double Symbols::number(const Entry &entry) const {
   const Expression expression(entry, *this, 1);
   if (!expression.is_constant())
     entry.refuse("'" + trim(entry.value) + "' must not depend on the coordinates.");
-  return expression(Positions::Zero(3, 1))(0, 0);
+  return expression(Positions::Zero(3, 1), 0)(0, 0);
 }
 
 Position Symbols::point(const Entry &entry) const {
+  refuse_decimal_comma(entry.value, entry);
   const std::vector<std::string> coordinates = split(entry.value, ',');
   if (static_cast<int>(coordinates.size()) != dim)
     entry.refuse("expected " + std::to_string(dim) +

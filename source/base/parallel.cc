@@ -82,6 +82,29 @@ std::vector<Number> gather_on_first_rank(const std::vector<Number> &values, MPI_
 template std::vector<int> gather_on_first_rank(const std::vector<int> &, MPI_Comm);
 template std::vector<double> gather_on_first_rank(const std::vector<double> &, MPI_Comm);
 
+void stream_to_first_rank(const std::string &bytes, MPI_Comm comm,
+                          const std::function<void(const std::string &)> &take) {
+  // A piece that is not full is a rank's last.
+  constexpr int piece_size = 1 << 22;
+  if (rank_of(comm) > 0) {
+    for (std::size_t at = 0; at <= bytes.size(); at += piece_size)
+      MPI_Ssend(bytes.data() + at,
+                static_cast<int>(std::min<std::size_t>(piece_size, bytes.size() - at)), MPI_CHAR, 0,
+                0, comm);
+    return;
+  }
+  take(bytes);
+  for (int rank = 1; rank < size_of(comm); ++rank)
+    for (int size = piece_size; size == piece_size;) {
+      MPI_Status status;
+      MPI_Probe(rank, 0, comm, &status);
+      MPI_Get_count(&status, MPI_CHAR, &size);
+      std::string piece(size, 0);
+      MPI_Recv(piece.data(), size, MPI_CHAR, rank, 0, comm, MPI_STATUS_IGNORE);
+      take(piece);
+    }
+}
+
 void collectively(MPI_Comm comm, const std::function<void()> &work) {
   // The first character tells the kind of failure.
   std::string failure;

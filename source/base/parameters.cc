@@ -1,15 +1,18 @@
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/parameters.h>
 #include <dpgstar/base/text.h>
+#include <dpgstar/base/text_decoding.h>
 
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
+#include <filesystem>
 
 namespace dpgstar {
 namespace {
 
-double to_number(const std::string &text) {
+double to_number(const std::string &typed) {
+  const std::string text = plain_formula(typed);
   char *end = nullptr;
   const double value = std::strtod(text.c_str(), &end);
   if (text.empty() || end != text.c_str() + text.size() || !std::isfinite(value))
@@ -50,6 +53,26 @@ void add_once(std::vector<std::string> &names, const std::string &name) {
 
 Pattern Pattern::text() {
   return {"", [](const std::string &text) { return text; }};
+}
+
+Pattern Pattern::path() {
+  return {"", unquoted, true};
+}
+
+std::string Pattern::normalized(const Entry &entry) const {
+  try {
+    std::string value = normalize(entry.value);
+    if (!is_path || value.empty() || value.rfind("{/", 0) == 0)
+      return value;
+    std::replace(value.begin(), value.end(), '\\', '/');
+    // The folder goes in front of any alternatives, which keeps the runs' labels short.
+    return value[0] == '/'
+               ? value
+               : std::filesystem::absolute(std::filesystem::path(entry.file).parent_path() / value)
+                     .string();
+  } catch (const std::invalid_argument &error) {
+    entry.refuse(error.what());
+  }
 }
 
 Pattern Pattern::boolean() {
@@ -137,11 +160,7 @@ std::vector<std::string> subsections(const std::vector<Entry> &entries,
 Parameters::Parameters(Declarations declarations, std::vector<Entry> entries, std::string file)
     : declarations(std::move(declarations)), entries(std::move(entries)), file(std::move(file)) {
   for (Entry &entry : this->entries)
-    try {
-      entry.value = match_declaration(entry, this->declarations).pattern.normalize(entry.value);
-    } catch (const std::invalid_argument &error) {
-      entry.refuse(error.what());
-    }
+    entry.value = match_declaration(entry, this->declarations).pattern.normalized(entry);
 }
 
 Entry Parameters::operator[](const std::string &path) const {

@@ -50,9 +50,11 @@ std::vector<std::string> split(const std::string &text, char separator) {
     return {};
   std::vector<std::string> pieces(1);
   int depth = 0;
+  bool is_quoted = false;
   for (const char letter : text) {
-    depth += static_cast<int>(letter == '(') - static_cast<int>(letter == ')');
-    if (letter == separator && depth <= 0)
+    is_quoted = is_quoted != (letter == '"');
+    depth += is_quoted ? 0 : static_cast<int>(letter == '(') - static_cast<int>(letter == ')');
+    if (letter == separator && depth <= 0 && !is_quoted)
       pieces.emplace_back();
     else
       pieces.back() += letter;
@@ -62,11 +64,19 @@ std::vector<std::string> split(const std::string &text, char separator) {
   return pieces;
 }
 
+std::string unquoted(const std::string &text) {
+  return text.size() > 1 && text.front() == '"' && text.back() == '"'
+             ? text.substr(1, text.size() - 2)
+             : text;
+}
+
 std::string join(const std::vector<std::string> &pieces, const std::string &separator) {
   return boost::algorithm::join(pieces, separator);
 }
 
 std::string suggestion(const std::string &word, const std::vector<std::string> &candidates) {
+  if (word.size() > 200)
+    return "";
   std::string result;
   std::size_t best = word.size() / 3 + 2;
   for (const std::string &candidate : candidates)

@@ -19,8 +19,8 @@ const CellClass &BlockStore::classify(const CellShape &shape, int order) {
 
   Matrix coefficients;
   if (!equation.has_constant_coefficients()) {
-    coefficients =
-        equation.coefficients_at(MappedPoints(shape, reference.grid).positions(shape.origin));
+    coefficients = equation.coefficients_at(
+        shape.offsets_at(reference.grid).colwise() + shape.origin, shape.region);
     if (coefficients == coefficients.row(0).replicate(coefficients.rows(), 1))
       coefficients.conservativeResize(1, Eigen::NoChange);
   }
@@ -33,7 +33,7 @@ const CellClass &BlockStore::classify(const CellShape &shape, int order) {
   Stored &stored = classes[key];
   if (!stored.blocks) {
     if (equation.has_constant_coefficients())
-      coefficients = equation.coefficients_at(shape.origin);
+      coefficients = equation.coefficients_at(shape.origin, shape.region);
     stored.blocks = std::make_unique<CellClass>(statement, reference, shape, coefficients,
                                                 statement.settings.block_memory - kept_bytes);
     kept_bytes += stored.blocks->kept_bytes();

@@ -1,16 +1,8 @@
 #include <dpgstar/base/errors.h>
-#include <dpgstar/base/text.h>
 #include <dpgstar/element/cell_class.h>
 #include <dpgstar/element/cell_matrices.h>
 
 namespace dpgstar {
-namespace {
-
-std::string place_of(const CellShape &shape) {
-  return "the cell around " + point_text(shape.origin + shape.nodes.rowwise().mean(), shape.dim);
-}
-
-} // namespace
 
 CellClass::CellClass(const Formulation &formulation, const ReferenceElement &reference,
                      CellShape shape, Matrix coefficients, double spare_bytes)
@@ -19,7 +11,7 @@ CellClass::CellClass(const Formulation &formulation, const ReferenceElement &ref
       weights(reference.weights.cwiseProduct(points.determinant)),
       coefficients(std::move(coefficients)) {
   if (!(weights.minCoeff() > 0))
-    throw DataError(place_of(this->shape) + " is tangled.");
+    throw DataError(this->shape.place() + " is tangled.");
   for (int face = 0; face < 2 * this->shape.dim; ++face)
     faces.emplace_back(this->shape, face_grid(this->shape.dim, face, reference.nodes));
   const CellForm pointwise = form();
@@ -59,7 +51,7 @@ CellFactors CellClass::form_factors(const CellForm &pointwise) const {
   auto interfaces = result.whitened.rightCols(reference.interfaces.size());
   result.field_factor = normal_matrix(fields);
   if (!cholesky(result.field_factor))
-    throw std::runtime_error("the equation does not determine the fields on " + place_of(shape) +
+    throw std::runtime_error("the equation does not determine the fields on " + shape.place() +
                              ". Are the coefficients of a sane size?");
   solve_lower_transposed_from_right(result.field_factor, fields);
   result.coupling = transposed_product(fields, interfaces);

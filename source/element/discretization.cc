@@ -5,8 +5,7 @@ namespace dpgstar {
 
 Discretization::Discretization(const Problem &problem, const InterfaceSpace &space,
                                BlockStore &store)
-    : problem(problem), space(space), formulation(store.formulation()),
-      boundary(space, problem.boundary_conditions) {
+    : problem(problem), space(space), formulation(store.formulation()), boundary(space, problem) {
   // Enough cells for BLAS to reach its speed, and few enough to stay in the cache.
   constexpr Index batch_size = 96;
   collectively(comm(), [&] {
@@ -61,7 +60,8 @@ void Discretization::scatter(const Batch &batch, const Matrix &local, double *ve
 Matrix Discretization::sample(const Batch &batch, const Expression &expression) const {
   const MappedPoints &points = batch.blocks->points;
   const auto at = [&](Index j) -> DenseVector {
-    return expression(points.positions(cells().shapes[batch.cells[j]].origin)).reshaped();
+    const CellShape &shape = cells().shapes[batch.cells[j]];
+    return expression(points.positions(shape.origin), shape.region).reshaped();
   };
   if (expression.is_constant())
     return at(0).replicate(1, batch.size());

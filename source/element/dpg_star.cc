@@ -20,7 +20,8 @@ Matrix boundary_data(const Discretization &discretization, int c, int face, bool
     auto data = values.col(component.partner);
     if (!projected)
       data = conditions.all()[condition].value(
-          points.positions(discretization.cells().shapes[c].origin));
+          points.positions(discretization.cells().shapes[c].origin),
+          discretization.cells().shapes[c].region);
     else
       data = product(cell.reference.face_values(component.kind),
                      DenseVector(dofs(cell.reference.interfaces.on_face(k, face))));

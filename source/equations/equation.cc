@@ -9,11 +9,11 @@ bool Equation::has_constant_coefficients() const {
                      [](const Expression &coefficient) { return coefficient.is_constant(); });
 }
 
-Matrix Equation::coefficients_at(const Positions &points) const {
+Matrix Equation::coefficients_at(const Positions &points, int region) const {
   Matrix values(points.cols(), 0);
   for (const Expression &coefficient : coefficients) {
     values.conservativeResize(Eigen::NoChange, values.cols() + coefficient.n_components());
-    values.rightCols(coefficient.n_components()) = coefficient(points);
+    values.rightCols(coefficient.n_components()) = coefficient(points, region);
   }
   return values;
 }

@@ -34,7 +34,7 @@ std::optional<double> by_cg(const Discretization &enriched, const Load &primal_l
   };
   const auto uncertainty = [&] { return cg[0].residual_norm * cg[1].residual_norm; };
   const double floor = 1e-7 * uncertainty() + 1e-15 * std::abs(goal_value);
-  constexpr double share = 0.05;
+  constexpr double share = 0.02;
   for (int step = 0; step < 200; ++step) {
     const double value = corrected();
     if (uncertainty() <= std::max(share * std::abs(value - goal_value), floor))
@@ -61,9 +61,9 @@ std::vector<DenseVector> cell_dofs(const Discretization &discretization,
 
 double enriched_goal(const Discretization &discretization, const Solution &primal,
                      const Solution &dual, double goal_value, const Discretization &enriched,
-                     const Goal &goal, const SolverSettings &settings) {
+                     const Density &enriched_density, const SolverSettings &settings) {
   const Load source = primal_load(enriched);
-  const Load functional = dual_load(enriched, goal.density(enriched));
+  const Load functional = dual_load(enriched, enriched_density);
   std::vector<Inheritance> sources;
   for (DenseVector &dofs : cell_dofs(discretization, {&primal, &dual}))
     sources.push_back(

@@ -1,4 +1,4 @@
-#include <dpgstar/goals/adaptive_quadrature.h>
+#include <dpgstar/goals/goal.h>
 
 namespace dpgstar {
 namespace {
@@ -9,7 +9,8 @@ public:
       : variable(find_variable(problem.variables().interfaces, parameters["Goal/Variable"],
                                "interface variables")),
         weight(read_weight(weight_entry, problem, variable)),
-        ids(problem.mesh.boundary_ids(parameters["Goal/Boundaries"])) {
+        ids(problem.mesh.boundaries.find_all(parameters["Goal/Boundaries"].value,
+                                             parameters["Goal/Boundaries"])) {
     for (const int id : ids)
       for (int c = 0; c < variable.n_components; ++c)
         if (!weight.is_zero(c) && problem.boundary_conditions.find(id, variable.first + c) < 0)
@@ -17,6 +18,10 @@ public:
     parameters["Goal/Boundaries"].refuse("'" + variable.name +
                                          "' is prescribed there, so the boundary conditions fix "
                                          "this goal and there is nothing to solve for.");
+  }
+
+  void check(const Problem &problem, int initial_refinements) const override {
+    check_weight(weight, face_patches(problem.mesh, ids), initial_refinements);
   }
 
   Density density(const Discretization &discretization) const override {
@@ -30,7 +35,7 @@ public:
             Matrix &values = density.faces[{c, face}] =
                 Matrix::Zero(points.size(), discretization.variables().n_interfaces());
             values.middleCols(variable.first, variable.n_components) =
-                weight(points.positions(table.shapes[c].origin));
+                weight(points.positions(table.shapes[c].origin), table.shapes[c].region);
           }
     });
     return density;
@@ -44,15 +49,12 @@ public:
     };
     if (field_of(variable.n_components - 1) + per_component > problem.exact_solution.n_components())
       return std::nullopt;
-    std::vector<Patch> faces;
-    for (int c = 0; c < static_cast<int>(problem.mesh.cells().size()); ++c)
-      for (int face = 0; face < 2 * problem.dim(); ++face)
-        if (ids.count(problem.mesh.boundary_id(c, face)) > 0)
-          faces.push_back({problem.mesh.shape(c), face});
+
     return integrate_adaptively(
-        faces, [&](const Positions &points, const Matrix &normals) -> DenseVector {
-          const Matrix exact = problem.exact_solution(points);
-          Matrix values = weight(points);
+        face_patches(problem.mesh, ids),
+        [&](const Positions &points, const Matrix &normals, int region) -> DenseVector {
+          const Matrix exact = problem.exact_solution(points, region);
+          Matrix values = weight(points, region);
           for (int c = 0; c < variable.n_components; ++c)
             if (per_component == 1)
               values.col(c).array() *= exact.col(field_of(c)).array();

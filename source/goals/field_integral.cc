@@ -1,4 +1,4 @@
-#include <dpgstar/goals/adaptive_quadrature.h>
+#include <dpgstar/goals/goal.h>
 
 namespace dpgstar {
 namespace {
@@ -8,6 +8,10 @@ public:
   FieldIntegral(const Parameters &parameters, const Problem &problem, const Entry &weight_entry)
       : field(find_variable(problem.variables().fields, parameters["Goal/Variable"], "fields")),
         weight(read_weight(weight_entry, problem, field)) {}
+
+  void check(const Problem &problem, int initial_refinements) const override {
+    check_weight(weight, cell_patches(problem.mesh), initial_refinements);
+  }
 
   Density density(const Discretization &discretization) const override {
     const auto of_batch = [&](std::size_t, const Batch &batch) {
@@ -25,13 +29,13 @@ public:
   std::optional<Integral> exact_value(const Problem &problem) const override {
     if (!problem.has_exact(field))
       return std::nullopt;
-    std::vector<Patch> cells(problem.mesh.cells().size());
-    for (std::size_t c = 0; c < cells.size(); ++c)
-      cells[c].shape = problem.mesh.shape(static_cast<int>(c));
+
     const Expression exact = problem.exact_solution.components(field.first, field.n_components);
-    return integrate_adaptively(cells, [&](const Positions &points, const Matrix &) -> DenseVector {
-      return exact(points).cwiseProduct(weight(points)).rowwise().sum();
-    });
+    return integrate_adaptively(
+        cell_patches(problem.mesh),
+        [&](const Positions &points, const Matrix &, int region) -> DenseVector {
+          return exact(points, region).cwiseProduct(weight(points, region)).rowwise().sum();
+        });
   }
 
 private:

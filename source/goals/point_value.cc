@@ -3,6 +3,8 @@
 #include <dpgstar/element/evaluation.h>
 #include <dpgstar/goals/goal.h>
 
+#include <algorithm>
+
 namespace dpgstar {
 namespace {
 
@@ -12,14 +14,14 @@ class PointValue : public Goal {
 public:
   PointValue(const Parameters &parameters, const Problem &problem, const Entry &weight_entry)
       : field(find_variable(problem.variables().fields, parameters["Goal/Variable"], "fields")),
-        point(problem.symbols.point(parameters["Goal/Point"])),
-        weights(read_weight(weight_entry, problem, field)(point).transpose()) {
-    if (weights.isZero(0))
-      weight_entry.refuse("the weight is zero at the point, and so is the goal.");
-    bool is_inside = false;
+        point(problem.symbols.point(parameters["Goal/Point"])) {
+    const Expression weight = read_weight(weight_entry, problem, field);
     for (int c = 0; c < static_cast<int>(problem.mesh.cells().size()); ++c)
-      if (const std::optional<Position> reference = problem.mesh.shape(c).locate(point)) {
-        is_inside = true;
+      if (const std::optional<Position> reference = problem.mesh.shape(c).locate(point, 1e-9)) {
+        region = problem.mesh.region_id(c);
+        weights = weight(point, region).transpose();
+        if (weights.isZero(0))
+          weight_entry.refuse("the weight is zero at the point, and so is the goal.");
         for (int face = 0; face < 2 * problem.dim(); ++face)
           if (std::abs((*reference)[face / 2] - face % 2) < 1e-12 &&
               is_prescribed(problem, problem.mesh.boundary_id(c, face)))
@@ -28,19 +30,29 @@ public:
                 "' is prescribed at this point, so the boundary conditions fix this goal and there "
                 "is nothing to solve for.");
       }
-    if (!is_inside)
+    if (weights.size() == 0)
       parameters["Goal/Point"].refuse("the point " + point_text(point, problem.dim()) +
                                       " is outside the mesh.");
   }
 
   Density density(const Discretization &discretization) const override {
     const CellTable &table = discretization.cells();
+    // A point on a curved boundary may be just outside the cells, which only approximate it.
+    double slack = 1e-11;
+    const auto has_point = [&](const CellShape &shape) {
+      return shape.locate(point, slack).has_value();
+    };
+    while (slack < 0.1 &&
+           !on_any_rank(std::any_of(table.shapes.begin(), table.shapes.end(), has_point),
+                        table.comm()))
+      slack *= 100;
     double n_cells = 0;
     CellValues fields = discretization.map_batches([&](std::size_t, const Batch &batch) {
       const CellClass &cell = *batch.blocks;
       Matrix values;
       for (Index j = 0; j < batch.size(); ++j)
-        if (const std::optional<Position> reference = table.shapes[batch.cells[j]].locate(point)) {
+        if (const std::optional<Position> reference =
+                table.shapes[batch.cells[j]].locate(point, slack)) {
           if (values.size() == 0)
             values.setZero(discretization.variables().n_fields() * cell.points.size(),
                            batch.size());
@@ -64,9 +76,10 @@ public:
     if (!problem.has_exact(field))
       return std::nullopt;
     return Integral{
-        problem.exact_solution.components(field.first, field.n_components)(point).row(0).dot(
-            weights),
-        0};
+        problem.exact_solution.components(field.first, field.n_components)(point, region)
+            .row(0)
+            .dot(weights),
+        0, 0};
   }
 
 private:
@@ -84,6 +97,7 @@ private:
 
   Variable field;
   Position point;
+  int region = 0;
   DenseVector weights;
 };
 

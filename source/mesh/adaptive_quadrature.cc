@@ -1,4 +1,4 @@
-#include <dpgstar/goals/adaptive_quadrature.h>
+#include <dpgstar/mesh/adaptive_quadrature.h>
 
 #include <algorithm>
 
@@ -32,12 +32,28 @@ DenseVector summands(const Box &box, int n_points, const Integrand &integrand) {
       node = box.spans(axis) ? box.lower[axis] + box.size * node : node;
   const MappedPoints points(shape, grid);
   const Matrix areas = face < 0 ? Matrix(points.determinant) : points.area_vectors(face);
-  return integrand(points.positions(shape.origin), areas.rowwise().normalized())
+  return integrand(points.positions(shape.origin), areas.rowwise().normalized(), shape.region)
       .cwiseProduct(areas.rowwise().norm())
       .cwiseProduct(tensor_power(box.size * rule.weights, face < 0 ? shape.dim : shape.dim - 1));
 }
 
 } // namespace
+
+std::vector<Patch> cell_patches(const CoarseMesh &mesh) {
+  std::vector<Patch> patches(mesh.cells().size());
+  for (std::size_t c = 0; c < patches.size(); ++c)
+    patches[c].shape = mesh.shape(static_cast<int>(c));
+  return patches;
+}
+
+std::vector<Patch> face_patches(const CoarseMesh &mesh, const std::set<int> &boundary_ids) {
+  std::vector<Patch> patches;
+  for (int c = 0; c < static_cast<int>(mesh.cells().size()); ++c)
+    for (int face = 0; face < 2 * mesh.dim(); ++face)
+      if (boundary_ids.count(mesh.boundary_id(c, face)) > 0)
+        patches.push_back({mesh.shape(c), face});
+  return patches;
+}
 
 Integral integrate_adaptively(const std::vector<Patch> &patches, const Integrand &integrand) {
   const int n_points = patches.size() > 1000 ? 5 : 11;
@@ -71,7 +87,7 @@ Integral integrate_adaptively(const std::vector<Patch> &patches, const Integrand
         add({worst.patch, worst.lower + steps * worst.size / 2, worst.size / 2});
     }
   }
-  Integral integral{0, error > 1e-11 * magnitude ? error : 0};
+  Integral integral{0, error > 1e-11 * magnitude ? error : 0, magnitude};
   for (const Box &box : heap)
     integral.value += box.value;
   return integral;

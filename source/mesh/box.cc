@@ -24,7 +24,7 @@ CoarseMesh make_box(const Parameters &parameters, const Symbols &symbols) {
   }
   if (const Entry entry = parameters["Mesh/Displacement"]; !entry.value.empty())
     lattice.move = [displacement = Expression(entry, symbols, symbols.dim)](Position vertex) {
-      const Matrix shift = displacement(vertex);
+      const Matrix shift = displacement(vertex, 0);
       for (Index d = 0; d < shift.size(); ++d)
         vertex[d] += shift(d);
       return vertex;

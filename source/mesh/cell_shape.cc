@@ -1,14 +1,52 @@
+#include <dpgstar/base/text.h>
 #include <dpgstar/mesh/cell_shape.h>
 
 #include <Eigen/LU>
 
+#include <utility>
+
 namespace dpgstar {
 
-CellShape CellShape::through(int dim, int degree, const Positions &points) {
-  return {dim, degree, points.col(0), points.colwise() - points.col(0)};
+namespace {
+
+/// The map at a grid, a row per point, from a table of its basis along each axis. Each product
+/// takes the slowest index of the nodes, and makes it the fastest of the points.
+Matrix evaluate(const CellShape &shape, const std::vector<Matrix> &tables) {
+  Matrix values = shape.nodes;
+  for (int axis = shape.dim - 1; axis >= 0; --axis) {
+    const Matrix &table = tables[axis];
+    values =
+        table
+            .lazyProduct(
+                Matrix::Map(values.data(), values.size() / table.cols(), table.cols()).transpose())
+            .eval();
+  }
+  values.resize(values.size() / 3, 3);
+  return values;
 }
 
-std::optional<Position> CellShape::locate(const Position &point) const {
+std::vector<Matrix> value_tables(const CellShape &shape, const Grid &grid) {
+  std::vector<Matrix> tables(shape.dim);
+  for (int axis = 0; axis < shape.dim; ++axis)
+    tables[axis] = lagrange_values(lobatto_points(shape.degree), grid[axis]);
+  return tables;
+}
+
+} // namespace
+
+CellShape CellShape::through(int dim, int degree, const Positions &points, int region) {
+  return {dim, degree, points.col(0), points.colwise() - points.col(0), region};
+}
+
+Positions CellShape::offsets_at(const Grid &grid) const {
+  return evaluate(*this, value_tables(*this, grid)).transpose();
+}
+
+std::string CellShape::place() const {
+  return "the cell around " + point_text(origin + nodes.rowwise().mean(), dim);
+}
+
+std::optional<Position> CellShape::locate(const Position &point, double slack) const {
   const Position target = point - origin;
   const double size = extent();
   const double margin = (degree == 1 ? 0.01 : 0.3) * size;
@@ -16,7 +54,7 @@ std::optional<Position> CellShape::locate(const Position &point) const {
       (nodes.rowwise().minCoeff() - target).maxCoeff() > margin)
     return std::nullopt;
   // Newton's method, held inside the reference cell: it reaches the point only if it is there.
-  const double tolerance = 1e-11 * size + 1e-15 * point.norm();
+  const double tolerance = slack * size + 1e-15 * point.norm();
   Position reference(0.5, 0.5, dim == 3 ? 0.5 : 0);
   for (int step = 0; step < 30; ++step) {
     const MappedPoints at(*this, point_grid(reference));
@@ -33,19 +71,15 @@ std::optional<Position> CellShape::locate(const Position &point) const {
 }
 
 MappedPoints::MappedPoints(const CellShape &shape, const Grid &grid) {
-  std::vector<Matrix> values(shape.dim);
-  for (int axis = 0; axis < shape.dim; ++axis)
-    values[axis] = lagrange_values(lobatto_points(shape.degree), grid[axis]);
-  offsets = shape.nodes.lazyProduct(tensor_product(values).transpose());
-
+  std::vector<Matrix> tables = value_tables(shape, grid);
+  offsets = evaluate(shape, tables).transpose();
   jacobian = Matrix::Zero(size(), 9);
   jacobian.col(8).setOnes();
   for (int axis = 0; axis < shape.dim; ++axis) {
-    std::vector<Matrix> factors = values;
-    factors[axis] = lagrange_derivatives(lobatto_points(shape.degree), grid[axis]);
-    const Matrix table = tensor_product(factors);
-    for (int i = 0; i < shape.dim; ++i)
-      jacobian.col(3 * i + axis) = table.lazyProduct(shape.nodes.row(i).transpose());
+    Matrix values =
+        std::exchange(tables[axis], lagrange_derivatives(lobatto_points(shape.degree), grid[axis]));
+    jacobian(Eigen::all, Eigen::seqN(axis, 3, 3)) = evaluate(shape, tables);
+    tables[axis] = std::move(values);
   }
 
   inverse.resize(size(), 9);

@@ -1,103 +1,128 @@
-#include <dpgstar/base/errors.h>
 #include <dpgstar/base/text.h>
+#include <dpgstar/mesh/cell_parts.h>
 #include <dpgstar/mesh/coarse_mesh.h>
 #include <dpgstar/mesh/edge_orientation.h>
 
 #include <algorithm>
 
 namespace dpgstar {
+namespace {
 
-CoarseMesh::CoarseMesh(int dim, std::vector<Position> vertices, std::vector<CellVertices> cells,
-                       const BoundaryIds &boundary_id_of, const std::map<int, std::string> &names)
-    : dimension(dim), points(std::move(vertices)), corners(std::move(cells)),
-      face_ids(corners.size()) {
-  orient_cells();
-  const int n_cells = static_cast<int>(corners.size());
-  std::map<std::vector<int>, int> n_neighbours;
-  for (int cell = 0; cell < n_cells; ++cell)
-    for (int face = 0; face < 2 * dim; ++face)
-      ++n_neighbours[face_vertices(cell, face)];
-  for (int cell = 0; cell < n_cells; ++cell)
-    for (int face = 0; face < 2 * dim; ++face) {
-      const std::vector<int> key = face_vertices(cell, face);
-      const int id = face_ids[cell][face] = n_neighbours[key] == 1 ? boundary_id_of(key) : -1;
-      if (id >= 0)
-        boundary_names[id] = names.count(id) > 0 ? names.at(id) : std::to_string(id);
-    }
+Position mean_of(const std::vector<Position> &points, const std::vector<int> &which) {
+  Position sum = Position::Zero();
+  for (const int index : which)
+    sum += points[index];
+  return sum / static_cast<double>(which.size());
 }
 
-void CoarseMesh::orient_cells() {
-  for (int cell = 0; cell < static_cast<int>(corners.size()); ++cell) {
-    const CellShape given = shape(cell);
-    const DenseVector determinants =
-        MappedPoints(given, cell_grid(dimension, {0, 0.5, 1})).determinant;
-    const double noise = 1e-12 * determinants.cwiseAbs().maxCoeff();
-    if (determinants.maxCoeff() < -noise)
-      for (int v = 0; v < power(2, dimension); v += 2)
-        std::swap(corners[cell][v], corners[cell][v + 1]);
-    else if (!(determinants.minCoeff() > noise))
-      throw DataError("the cell around " +
-                      point_text(given.origin + given.nodes.rowwise().mean(), dimension) +
-                      " is tangled, flat or not convex.");
-  }
-  if (!orient_edges(dimension, corners))
-    throw DataError("the edges of the mesh cannot be oriented consistently.");
-}
+} // namespace
 
-std::vector<int> CoarseMesh::face_vertices(int cell, int face) const {
+std::vector<int> part_vertices(int dim, const CellVertices &cell, int part) {
   std::vector<int> result;
-  for (int v = 0; v < power(2, dimension); ++v)
-    if (((v >> (face / 2)) & 1) == face % 2)
-      result.push_back(corners[cell][v]);
+  for (int v = 0; v < power(2, dim); ++v)
+    if (lies_in(vertex_part(v), part))
+      result.push_back(cell[v]);
   std::sort(result.begin(), result.end());
   return result;
 }
 
-CellShape CoarseMesh::shape(int cell) const {
+CoarseMesh::CoarseMesh(MeshDescription description, NamedSets boundaries)
+    : boundaries(std::move(boundaries)), dimension(description.dim),
+      points(std::move(description.vertices)), n_given_vertices(description.n_given_vertices),
+      corners(std::move(description.cells)), details(corners.size()) {
+  orient_cells();
+  for (std::size_t c = 0; c < corners.size(); ++c) {
+    details[c].region = description.region_ids.empty() ? 0 : description.region_ids[c];
+    for (int part = 0; part < n_parts(dimension) && !description.middles.empty(); ++part)
+      if (const auto middle = description.middles.find(part_vertices(dimension, corners[c], part));
+          middle != description.middles.end())
+        details[c].bulges[part] = middle->second - mean_of(points, middle->first);
+  }
+  find_boundary(description.boundary_id_of);
+  survey();
+}
+
+void CoarseMesh::orient_cells() {
+  for (int cell = 0; cell < static_cast<int>(corners.size()); ++cell) {
+    const CellShape given = straight_shape(cell);
+    DenseVector determinants = MappedPoints(given, cell_grid(dimension, {0, 0.5, 1})).determinant;
+    if (determinants[interior_part(dimension)] < 0) {
+      determinants = -determinants;
+      for (int v = 0; v < power(2, dimension); v += 2)
+        std::swap(corners[cell][v], corners[cell][v + 1]);
+    }
+    // A straight angle at a corner does no harm, since no quadrature point lies there.
+    const double noise = 1e-12 * std::pow(given.extent(), dimension);
+    const std::vector<int> sorted =
+        part_vertices(dimension, corners[cell], interior_part(dimension));
+    if (!(determinants.minCoeff() > -noise && determinants[interior_part(dimension)] > noise) ||
+        std::adjacent_find(sorted.begin(), sorted.end()) != sorted.end())
+      throw DataError(given.place() + " is tangled, flat or not convex.");
+  }
+  if (!orient_edges(dimension, corners))
+    throw OrientationError("the edges of the mesh cannot be oriented consistently.");
+}
+
+void CoarseMesh::find_boundary(const std::function<int(const std::vector<int> &)> &boundary_id_of) {
+  struct Sides {
+    int *first_id;
+    Position normal;
+    int count = 0;
+  };
+  std::map<std::vector<int>, Sides> faces;
+  for (int cell = 0; cell < static_cast<int>(corners.size()); ++cell) {
+    const CellShape shape = straight_shape(cell);
+    const MappedPoints middles(shape, cell_grid(dimension, {0, 0.5, 1}));
+    details[cell].boundary_ids.fill(-1);
+    for (int face = 0; face < 2 * dimension; ++face) {
+      const int part = face_part(dimension, face);
+      const Position normal = middles.area_vectors(face).row(part);
+      Sides &sides = faces
+                         .try_emplace(part_vertices(dimension, corners[cell], part),
+                                      Sides{&details[cell].boundary_ids[face], normal})
+                         .first->second;
+      if (++sides.count > 2 || (sides.count == 2 && sides.normal.dot(normal) > 0))
+        throw DataError(shape.place() + " is tangled: it overlaps a neighbour.");
+    }
+  }
+  for (const auto &[vertices, sides] : faces)
+    if (sides.count == 1)
+      *sides.first_id = boundary_id_of(vertices);
+}
+
+void CoarseMesh::survey() {
+  box = {points.front(), points.front()};
+  for (int cell = 0; cell < static_cast<int>(corners.size()); ++cell) {
+    const CellShape map = shape(cell, 6);
+    if (is_curved(cell) &&
+        !(MappedPoints(map, cell_grid(dimension, gauss_rule(5).points)).determinant.minCoeff() > 0))
+      throw DataError(map.place() + " is tangled by its curved side. Use smaller cells there.");
+    box = {box[0].cwiseMin(map.origin + map.nodes.rowwise().minCoeff()),
+           box[1].cwiseMax(map.origin + map.nodes.rowwise().maxCoeff())};
+  }
+}
+
+CellShape CoarseMesh::straight_shape(int cell) const {
   Positions nodes(3, power(2, dimension));
   for (int v = 0; v < nodes.cols(); ++v)
     nodes.col(v) = points[corners[cell][v]];
-  return CellShape::through(dimension, 1, nodes);
+  return CellShape::through(dimension, 1, nodes, details[cell].region);
 }
 
-std::set<int> CoarseMesh::boundary_ids(const Entry &list) const {
-  std::vector<std::string> known;
-  for (const auto &[id, name] : boundary_names)
-    known.push_back(name);
-  std::set<int> ids;
-  for (const std::string &word : split(list.value, ',')) {
-    bool found = false;
-    for (const auto &[id, name] : boundary_names)
-      if (folded(word) == "all" || folded(word) == folded(name) || word == std::to_string(id)) {
-        ids.insert(id);
-        found = true;
-      }
-    if (!found)
-      list.refuse("the mesh has no boundary '" + word + "'. It has: " + join(known, ", ") + "." +
-                  suggestion(word, known));
-  }
-  if (ids.empty())
-    list.refuse("name at least one boundary. The mesh has: " + join(known, ", ") + ".");
-  return ids;
+CellShape CoarseMesh::polynomial_shape(int cell) const {
+  CellShape shape = straight_shape(cell);
+  if (details[cell].bulges.empty())
+    return shape;
+  shape.nodes = shape.offsets_at(cell_grid(dimension, lobatto_points(2)));
+  shape.degree = 2;
+  for (const auto &[part, bulge] : details[cell].bulges)
+    shape.nodes.col(part) += bulge;
+  return shape;
 }
 
 double CoarseMesh::shortest_side() const {
   const Position sides = upper() - lower();
   return *std::min_element(sides.data(), sides.data() + dimension);
-}
-
-Position CoarseMesh::lower() const {
-  Position corner = points.front();
-  for (const Position &point : points)
-    corner = corner.cwiseMin(point);
-  return corner;
-}
-
-Position CoarseMesh::upper() const {
-  Position corner = points.front();
-  for (const Position &point : points)
-    corner = corner.cwiseMax(point);
-  return corner;
 }
 
 } // namespace dpgstar

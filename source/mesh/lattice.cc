@@ -15,7 +15,7 @@ CoarseMesh Lattice::mesh(const std::function<bool(const Position &)> &keep,
   };
   std::map<std::array<int, 3>, int> numbers;
   std::vector<Position> vertices;
-  std::vector<CoarseMesh::CellVertices> cells;
+  std::vector<CellVertices> cells;
   for (int k = 0; k < (dim == 3 ? subdivisions[2] : 1); ++k)
     for (int j = 0; j < subdivisions[1]; ++j)
       for (int i = 0; i < subdivisions[0]; ++i) {
@@ -39,7 +39,7 @@ CoarseMesh Lattice::mesh(const std::function<bool(const Position &)> &keep,
   std::vector<Position> moved = vertices;
   if (move)
     std::transform(moved.begin(), moved.end(), moved.begin(), move);
-  return {dim, moved, cells, id_of, names};
+  return {{dim, moved, cells, id_of}, {"boundary", names}};
 }
 
 CoarseMesh Lattice::box() const {
@@ -53,8 +53,10 @@ CoarseMesh Lattice::box() const {
     }
     return face;
   };
-  return mesh([](const Position &) { return true; }, side,
-              {{0, "xmin"}, {1, "xmax"}, {2, "ymin"}, {3, "ymax"}, {4, "zmin"}, {5, "zmax"}});
+  std::map<int, std::string> names;
+  for (int face = 0; face < 2 * dim; ++face)
+    names[face] = std::string(1, "xyz"[face / 2]) + (face % 2 == 0 ? "min" : "max");
+  return mesh([](const Position &) { return true; }, side, names);
 }
 
 } // namespace dpgstar

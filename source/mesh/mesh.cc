@@ -34,11 +34,11 @@ unsigned cost_of_cell(int dim, int order) {
 
 template <int dim>
 Mesh<dim>::Mesh(const CoarseMesh &coarse, int refinements, int order, MPI_Comm comm)
-    : forest(std::make_unique<Triangulation>(comm)) {
+    : coarse(coarse), forest(std::make_unique<Triangulation>(comm)) {
   create_cells(coarse, *forest);
   forest->refine_global(refinements);
-  table = std::make_unique<CellTable>(
-      tabulate_cells(*forest, std::vector<int>(forest->n_locally_owned_active_cells(), order)));
+  table = std::make_unique<CellTable>(tabulate_cells(
+      *forest, coarse, std::vector<int>(forest->n_locally_owned_active_cells(), order)));
 }
 
 template <int dim>
@@ -56,9 +56,9 @@ std::vector<Inheritance> Mesh<dim>::refine(const std::vector<CellChange> &change
   int row = 0;
   for (const auto &cell : forest->active_cell_iterators())
     if (cell->is_locally_owned()) {
-      if (changes[row].split && cell->level() < deepest_level(dim))
+      row_of[cell->active_cell_index()] = table->rows[row];
+      if (changes[table->rows[row++]].split && cell->level() < deepest_level(dim))
         cell->set_refine_flag();
-      row_of[cell->active_cell_index()] = row++;
     }
 
   // A message is the new order, the old order and the carried values.
@@ -96,8 +96,11 @@ std::vector<Inheritance> Mesh<dim>::refine(const std::vector<CellChange> &change
                       message.tail(message.size() - 2)};
     }
   });
-  table = std::make_unique<CellTable>(tabulate_cells(*forest, orders));
-  return inherited;
+  table = std::make_unique<CellTable>(tabulate_cells(*forest, coarse, orders));
+  std::vector<Inheritance> by_row(inherited.size());
+  for (std::size_t c = 0; c < inherited.size(); ++c)
+    by_row[table->rows[c]] = std::move(inherited[c]);
+  return by_row;
 }
 
 template class Mesh<2>;

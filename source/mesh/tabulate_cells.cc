@@ -50,25 +50,40 @@ std::array<Entity, max_parts> entities_of(const CellIterator<dim> &cell) {
 template <int dim>
 Cell describe(const CellIterator<dim> &cell) {
   Cell result;
-  result.level = cell->level();
+
   result.entities = entities_of<dim>(cell);
   result.boundary_ids.fill(interior_face);
   for (int f = 0; f < 2 * dim; ++f)
     if (cell->at_boundary(f))
       result.boundary_ids[f] = cell->face(f)->boundary_id();
-  if (cell->level() > 0)
-    while (cell->parent()->child_index(result.child) != cell->index())
-      ++result.child;
+  result.key.level = cell->level();
+  CellIterator<dim> ancestor = cell;
+  for (int shift = 0; ancestor->level() > 0; ancestor = ancestor->parent(), shift += dim) {
+    std::uint64_t child = 0;
+    while (ancestor->parent()->child_index(child) != ancestor->index())
+      ++child;
+    result.key.path |= child << shift;
+  }
+  result.key.coarse = ancestor->index();
+  result.child = static_cast<int>(result.key.path % (1U << dim));
   return result;
 }
 
 template <int dim>
-CellShape shape_of(const CellIterator<dim> &cell) {
+CellShape shape_of(const CellIterator<dim> &cell, const Cell &row, const CoarseMesh &coarse) {
+  if (coarse.is_curved(row.key.coarse)) {
+    Position corner = Position::Zero();
+    for (int up = 0; up < row.key.level; ++up)
+      for (int axis = 0; axis < dim; ++axis)
+        corner[axis] += std::ldexp((row.key.path >> (dim * up + axis)) & 1U, up - row.key.level);
+    // Two degrees more keep the geometry's error below that of the goal, and of its estimate.
+    return coarse.shape(row.key.coarse, row.order + 2, corner, std::ldexp(1.0, -row.key.level));
+  }
   Positions nodes = Positions::Zero(3, 1 << dim);
   for (int v = 0; v < nodes.cols(); ++v)
     for (int d = 0; d < dim; ++d)
       nodes(d, v) = cell->vertex(v)[d];
-  return CellShape::through(dim, 1, nodes);
+  return CellShape::through(dim, 1, nodes, coarse.region_id(row.key.coarse));
 }
 
 /// A part hangs if the edge or face of the parent that holds it belongs to an active cell.
@@ -82,9 +97,9 @@ void find_hanging_parts(const std::vector<CellIterator<dim>> &iterators, int n_e
         is_active[cell.entities[part].id] = true;
   for (std::size_t c = 0; c < cells.size(); ++c) {
     Cell &cell = cells[c];
-    if (cell.level == 0)
+    if (cell.key.level == 0)
       continue;
-    const bool follows_sibling = c > 0 && cells[c - 1].level == cell.level &&
+    const bool follows_sibling = c > 0 && cells[c - 1].key.level == cell.key.level &&
                                  iterators[c - 1]->parent() == iterators[c]->parent();
     cell.parent_entities =
         follows_sibling ? cells[c - 1].parent_entities : entities_of<dim>(iterators[c]->parent());
@@ -97,44 +112,71 @@ void find_hanging_parts(const std::vector<CellIterator<dim>> &iterators, int n_e
   }
 }
 
+/// The place of each of the first `n` cells along the Z curves.
+template <int dim>
+std::vector<int> z_order(const std::vector<Cell> &cells, int n) {
+  std::vector<std::tuple<int, std::uint64_t, int>> places(n);
+  for (int c = 0; c < n; ++c)
+    places[c] = {cells[c].key.coarse, cells[c].key.path << (60 - dim * cells[c].key.level), c};
+  std::sort(places.begin(), places.end());
+  std::vector<int> rows(n);
+  for (int row = 0; row < n; ++row)
+    rows[std::get<2>(places[row])] = row;
+  return rows;
+}
+
 } // namespace
 
 template <int dim>
 CellTable
 tabulate_cells(const dealii::parallel::distributed::Triangulation<dim, dim> &triangulation,
-               const std::vector<int> &orders) {
+               const CoarseMesh &coarse, const std::vector<int> &orders) {
   std::vector<CellIterator<dim>> iterators;
-  std::vector<CellShape> shapes;
   for (const auto &cell : triangulation.active_cell_iterators())
-    if (cell->is_locally_owned()) {
+    if (cell->is_locally_owned())
       iterators.emplace_back(cell);
-      shapes.push_back(shape_of<dim>(cell));
-    }
+  const int n_owned = static_cast<int>(iterators.size());
   std::vector<int> ghosts;
   for (const auto &cell : triangulation.active_cell_iterators())
     if (cell->is_ghost()) {
       iterators.emplace_back(cell);
       ghosts.push_back(cell->global_active_cell_index());
     }
-  GhostExchange exchange(triangulation.get_communicator(), static_cast<int>(shapes.size()), ghosts);
-
-  std::vector<double> all_orders(orders.begin(), orders.end());
-  all_orders.resize(iterators.size());
-  exchange.update(all_orders.data());
   std::vector<Cell> cells(iterators.size());
-  for (std::size_t c = 0; c < cells.size(); ++c) {
-    cells[c] = describe<dim>(iterators[c]);
-    cells[c].order = static_cast<int>(all_orders[c]);
-  }
+  std::transform(iterators.begin(), iterators.end(), cells.begin(), describe<dim>);
   const int n_entities = triangulation.n_vertices() + triangulation.n_raw_lines() +
                          (dim == 3 ? triangulation.n_raw_quads() : 0);
   find_hanging_parts<dim>(iterators, n_entities, cells);
-  return {dim, std::move(cells), std::move(shapes), n_entities, std::move(exchange)};
+
+  // The ghosts learn their orders, and their indices in our order of the cells.
+  const std::vector<int> rows = z_order<dim>(cells, n_owned);
+  const GhostExchange by_deal_ii(triangulation.get_communicator(), n_owned, ghosts);
+  Matrix shared(2, cells.size());
+  for (int c = 0; c < n_owned; ++c)
+    shared.col(c) << orders[c], by_deal_ii.first_owned() + rows[c];
+  by_deal_ii.update(shared.data(), 2);
+
+  std::vector<Cell> sorted(cells.size());
+  std::vector<CellShape> shapes(n_owned);
+  for (int c = 0; c < static_cast<int>(cells.size()); ++c) {
+    cells[c].order = static_cast<int>(shared(0, c));
+    sorted[c < n_owned ? rows[c] : c] = cells[c];
+    if (c < n_owned)
+      shapes[rows[c]] = shape_of<dim>(iterators[c], cells[c], coarse);
+    else
+      ghosts[c - n_owned] = static_cast<int>(shared(1, c));
+  }
+  return {dim,
+          std::move(sorted),
+          std::move(shapes),
+          n_entities,
+          {triangulation.get_communicator(), n_owned, ghosts},
+          rows};
 }
 
 template CellTable tabulate_cells<2>(const dealii::parallel::distributed::Triangulation<2> &,
-                                     const std::vector<int> &);
+                                     const CoarseMesh &, const std::vector<int> &);
 template CellTable tabulate_cells<3>(const dealii::parallel::distributed::Triangulation<3> &,
-                                     const std::vector<int> &);
+                                     const CoarseMesh &, const std::vector<int> &);
 
 } // namespace dpgstar

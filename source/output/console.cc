@@ -36,12 +36,12 @@ std::vector<Column> columns_of(const CycleRecord &record) {
 
 } // namespace
 
-void print_cycle(std::ostream &screen, const RunHistory &run, int dim) {
-  const CycleRecord &now = run.cycles.back();
-  const CycleRecord &before = run.cycles[run.cycles.size() - (run.cycles.size() > 1 ? 2 : 1)];
+void print_cycle(std::ostream &screen, const RunHistory &run, std::size_t cycle, int dim) {
+  const CycleRecord &now = run.cycles[cycle];
+  const CycleRecord &before = run.cycles[cycle > 0 ? cycle - 1 : 0];
   const std::vector<Column> columns = columns_of(now);
   const std::vector<Column> earlier = columns_of(before);
-  if (run.cycles.size() == 1) {
+  if (cycle == 0 || now.by_name().size() != before.by_name().size()) {
     for (const Column &column : columns)
       if (column.value)
         screen << std::setw(column.width) << column.name << (column.has_rate ? " rate" : "");

@@ -16,7 +16,7 @@ namespace {
 using DistributedVector = dealii::LinearAlgebra::distributed::Vector<double>;
 
 template <int dim>
-DistributedVector component_vector(const dealii::DoFHandler<dim> &handler,
+DistributedVector component_vector(const CellTable &table, const dealii::DoFHandler<dim> &handler,
                                    const PiecewisePolynomial &function, int component) {
   DistributedVector vector(handler.locally_owned_dofs(), handler.get_communicator());
   std::vector<dealii::types::global_dof_index> indices;
@@ -26,7 +26,7 @@ DistributedVector component_vector(const dealii::DoFHandler<dim> &handler,
       indices.resize(cell->get_fe().n_dofs_per_cell());
       cell->get_dof_indices(indices);
       for (std::size_t i = 0; i < indices.size(); ++i)
-        vector[indices[i]] = function.coefficients[c](static_cast<Index>(i), component);
+        vector[indices[i]] = function.coefficients[table.rows[c]](static_cast<Index>(i), component);
       ++c;
     }
   return vector;
@@ -38,7 +38,7 @@ dealii::Vector<double> cell_vector(const Mesh<dim> &mesh, const DenseVector &val
   int c = 0;
   for (const auto &cell : mesh.triangulation().active_cell_iterators())
     if (cell->is_locally_owned())
-      vector[cell->active_cell_index()] = values[c++];
+      vector[cell->active_cell_index()] = values[mesh.cells().rows[c++]];
   return vector;
 }
 
@@ -46,16 +46,39 @@ dealii::Vector<double> cell_vector(const Mesh<dim> &mesh, const DenseVector &val
 template <int dim>
 class Output : public dealii::DataOut<dim> {
 public:
-  void add_function(const dealii::DoFHandler<dim> &handler, const std::string &prefix,
-                    const PiecewisePolynomial &function) {
+  void add_function(const CellTable &table, const dealii::DoFHandler<dim> &handler,
+                    const std::string &prefix, const PiecewisePolynomial &function) {
     for (const Variable &variable : function.variables) {
       const std::string name = prefix + variable.name;
       if (variable.n_components == dim)
         vectors.emplace_back(n_added, n_added + dim - 1, name,
                              dealii::DataComponentInterpretation::component_is_part_of_vector);
       for (int c = 0; c < variable.n_components; ++c, ++n_added)
-        this->add_data_vector(handler, component_vector(handler, function, variable.first + c),
+        this->add_data_vector(handler,
+                              component_vector(table, handler, function, variable.first + c),
                               variable.n_components == 1 ? name : name + "_" + std::to_string(c));
+    }
+  }
+
+  /// After build_patches: the triangulation's cells are straight, so curved ones get their points
+  /// here.
+  void bend_patches(const CellTable &table) {
+    for (int c = 0; c < table.n_owned(); ++c) {
+      const CellShape &shape = table.shapes[table.rows[c]];
+      auto &patch = this->patches[c];
+      if (shape.degree == 1)
+        continue;
+      Nodes nodes(patch.n_subdivisions + 1);
+      for (std::size_t i = 0; i < nodes.size(); ++i)
+        nodes[i] = static_cast<double>(i) / patch.n_subdivisions;
+      const Positions points = shape.offsets_at(cell_grid(dim, nodes)).colwise() + shape.origin;
+      const std::size_t n_values = patch.data.n_rows();
+      dealii::Table<2, float> data(n_values + dim, points.cols());
+      for (std::size_t row = 0; row < data.n_rows(); ++row)
+        for (Index q = 0; q < points.cols(); ++q)
+          data(row, q) = row < n_values ? patch.data(row, q) : points(row - n_values, q);
+      patch.data.swap(data);
+      patch.points_are_available = true;
     }
   }
 
@@ -86,7 +109,8 @@ void write_graphics(const std::filesystem::path &directory, const std::vector<in
   Output<dim> output;
   output.attach_triangulation(mesh.triangulation());
   for (const auto &[prefix, function] : content.functions)
-    output.add_function(function.shift == -1
+    output.add_function(table,
+                        function.shift == -1
                             ? spaces.field_handler()
                             : *handlers.emplace_back(make_legendre_handler(mesh, function.shift)),
                         prefix, function);
@@ -118,6 +142,7 @@ void write_graphics(const std::filesystem::path &directory, const std::vector<in
     if (table.n_owned() == 0)
       return;
     output.build_patches(std::max(1, static_cast<int>(highest) - 1));
+    output.bend_patches(table);
     std::ostringstream text;
     output.write_vtu(text);
     write_file(directory / piece(rank_of(comm)), text.str());

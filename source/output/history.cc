@@ -6,8 +6,13 @@
 namespace dpgstar {
 namespace {
 
-std::string csv_text(const std::string &text) {
-  if (text.find_first_of(",\"\r\n") == std::string::npos)
+std::string csv_text(std::string text) {
+  // A spreadsheet would run such a cell as a formula, unless it is a number.
+  char *end = nullptr;
+  std::strtod(text.c_str(), &end);
+  if (text.find_first_of("=+-@\t\r") == 0 && *end != 0)
+    text = "'" + text;
+  if (text.find_first_of(",;\t\"\r\n") == std::string::npos)
     return text;
   return '"' + boost::replace_all_copy(text, "\"", "\"\"") + '"';
 }
@@ -31,6 +36,44 @@ CycleRecord::columns(const std::vector<std::string> &fields) const {
   row.insert(row.end(),
              {{"iterations", iterations}, {"newton_steps", newton_steps}, {"seconds", seconds}});
   return row;
+}
+
+std::map<std::string, double> CycleRecord::by_name() const {
+  std::vector<std::string> fields;
+  for (const auto &[field, value] : errors)
+    fields.push_back(field);
+  std::map<std::string, double> row;
+  for (const auto &[name, value] : columns(fields))
+    if (value)
+      row[name] = *value;
+  return row;
+}
+
+CycleRecord CycleRecord::from_names(const std::map<std::string, double> &row) {
+  const auto get = [&](const std::string &name) {
+    return row.count(name) > 0 ? std::optional(row.at(name)) : std::nullopt;
+  };
+  const auto count = [&](const std::string &name) {
+    return static_cast<int>(get(name).value_or(0));
+  };
+  CycleRecord record{count("cycle"),
+                     get("cells").value_or(0),
+                     get("dofs").value_or(0),
+                     get("goal"),
+                     get("dual_goal"),
+                     get("goal_error"),
+                     get("goal_error_estimate"),
+                     get("eta"),
+                     get("eta_dual"),
+                     {},
+                     count("iterations"),
+                     get("newton_steps"),
+                     get("seconds").value_or(0)};
+  const std::string prefix = "error_";
+  for (const auto &[name, value] : row)
+    if (name.rfind(prefix, 0) == 0)
+      record.errors[name.substr(prefix.size())] = value;
+  return record;
 }
 
 std::string History::csv() const {

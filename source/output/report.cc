@@ -90,26 +90,30 @@ std::string summary(const History &history) {
   for (const RunHistory &run : history.runs) {
     const CycleRecord last = run.cycles.empty() ? CycleRecord() : run.cycles.back();
     rows.push_back({run.label, grouped(last.dofs), formatted("%.1f", last.seconds),
-                    run.conclusion.empty() ? "Running." : run.conclusion});
+                    run.conclusion.empty() ? "Not finished." : run.conclusion});
   }
   return table(rows);
 }
 
 std::string cycle_table(const History &history, const RunHistory &run) {
+  if (run.cycles.empty())
+    return "";
   std::vector<std::vector<std::string>> rows(1);
+  for (const auto &[name, value] : run.cycles.back().columns(history.fields))
+    if (value)
+      rows[0].push_back(name);
   for (const CycleRecord &record : run.cycles) {
-    rows.emplace_back();
-    for (const auto &[name, value] : record.columns(history.fields)) {
-      if (!value)
-        continue;
-      if (rows.size() == 2)
-        rows[0].push_back(name);
+    const std::map<std::string, double> values = record.by_name();
+    std::vector<std::string> row;
+    for (const std::string &name : rows[0]) {
+      const double value = values.count(name) > 0 ? values.at(name) : NAN;
       const char *format = name == "seconds"                       ? "%.2f"
                            : name == "goal" || name == "dual_goal" ? "%.9e"
-                           : *value == std::round(*value)          ? "%.10g"
+                           : value == std::round(value)            ? "%.10g"
                                                                    : "%.2e";
-      rows.back().push_back(formatted(format, *value));
+      row.push_back(std::isnan(value) ? "" : formatted(format, value));
     }
+    rows.push_back(row);
   }
   return table(rows);
 }

@@ -19,7 +19,7 @@ BoundaryConditions::BoundaryConditions(const Parameters &parameters, const Symbo
   for (const std::string &name : parameters.subsections("Boundary conditions")) {
     const std::string section = "Boundary conditions/" + name + "/";
     last = parameters[section + "Boundaries"];
-    const std::set<int> ids = mesh.boundary_ids(last);
+    const std::set<int> ids = mesh.boundaries.find_all(last.value, last);
     const Variable &variable = find_variable(
         variables.interfaces, parameters[section + "Prescribe"], "interface variables");
     const Entry value = parameters[section + "Value"];
@@ -37,7 +37,7 @@ BoundaryConditions::BoundaryConditions(const Parameters &parameters, const Symbo
         if (const int earlier = std::max(
                 find(id, component), find(id, variables.interface_components[component].partner));
             earlier >= 0)
-          last.refuse("the boundary '" + mesh.boundaries().at(id) +
+          last.refuse("the boundary '" + mesh.boundaries.labels().at(id) +
                       "' has two conditions. The other is " +
                       conditions[earlier].value.entry().origin() + ".");
       conditions.push_back(
@@ -46,7 +46,7 @@ BoundaryConditions::BoundaryConditions(const Parameters &parameters, const Symbo
   }
 
   std::vector<std::string> open;
-  for (const auto &[id, name] : mesh.boundaries())
+  for (const auto &[id, name] : mesh.boundaries.labels())
     for (int c = 0; c < variables.n_interfaces(); ++c)
       if (const int partner = variables.interface_components[c].partner;
           partner >= 0 && find(id, c) < 0 && find(id, partner) < 0) {

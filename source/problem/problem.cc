@@ -1,5 +1,6 @@
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/text.h>
+#include <dpgstar/problem/free_constant.h>
 #include <dpgstar/problem/problem.h>
 
 #include <limits>
@@ -7,16 +8,30 @@
 namespace dpgstar {
 namespace {
 
-Symbols read_symbols(const Parameters &parameters) {
-  return Symbols::read(parameters["Dimension"].integer(), parameters["Equation/Constants"]);
+Symbols read_symbols(const Parameters &parameters, const NamedSets &regions = {}) {
+  Symbols symbols =
+      Symbols::read(parameters["Dimension"].integer(), parameters["Equation/Constants"]);
+  symbols.regions = regions;
+  return symbols;
 }
 
 CoarseMesh read_mesh(const Parameters &parameters) {
-  const Entry geometry = parameters["Mesh/Geometry"];
+  const Symbols symbols = read_symbols(parameters);
+  Entry at_work = parameters["Mesh/Geometry"];
   try {
-    return Geometries::get(geometry.value).make(parameters, read_symbols(parameters));
+    CoarseMesh mesh = Geometries::get(at_work.value).make(parameters, symbols);
+    at_work = parameters["Mesh/Circles"];
+    for (const std::string &circle : split(at_work.value, ';')) {
+      const std::size_t colon = circle.rfind(':');
+      if (colon == std::string::npos)
+        at_work.refuse("cannot read '" + circle +
+                       "'. Write a boundary and its centre, as in 'hole: 0.5, 0'.");
+      mesh.add_sphere(mesh.boundaries.find_all(trim(circle.substr(0, colon)), at_work),
+                      symbols.point({at_work.path, circle.substr(colon + 1), at_work.location}));
+    }
+    return mesh;
   } catch (const DataError &error) {
-    geometry.refuse(error.what());
+    at_work.refuse(error.what());
   }
 }
 
@@ -34,9 +49,14 @@ void Problem::declare(Declarations &declarations) {
   Equations::declare(declarations, "Equation/Name", "poisson", "The PDE.");
   declarations.insert(
       declarations.end(),
-      {{"Equation/Constants", "", Pattern::text(),
+      {{"Mesh/Circles", "", Pattern::text(),
+        "Boundaries that are circles, or spheres in 3D, each with its centre: 'cylinder: 0.2, 0.2; "
+        "hole: 1, 0'."},
+       {"Equation/Constants", "", Pattern::text(),
         "Names for every expression to use, such as 'a=1, b=2'."},
-       {"Equation/Source", "0", Pattern::text(), "The right-hand side f, in x, y and z."},
+       {"Equation/Source", "0", Pattern::text(),
+        "The right-hand side f, in x, y and z. In any expression, in(name) is 1 in that region of "
+        "the mesh, and else 0."},
        {"Equation/Exact solution", "", Pattern::text(),
         "If known: the components of the fields in order, separated by ';'. Later fields may be "
         "left out."},
@@ -50,7 +70,7 @@ void Problem::declare(Declarations &declarations) {
 Problem::Problem(const Parameters &parameters) : Problem(parameters, read_mesh(parameters)) {}
 
 Problem::Problem(const Parameters &parameters, CoarseMesh coarse_mesh)
-    : symbols(read_symbols(parameters)), mesh(std::move(coarse_mesh)),
+    : mesh(std::move(coarse_mesh)), symbols(read_symbols(parameters, mesh.regions)),
       equation(Equations::get(parameters["Equation/Name"].value).make(parameters, symbols)),
       source(read_source(parameters["Equation/Source"], symbols,
                          variables().tests.front().n_components)),
@@ -63,14 +83,10 @@ Problem::Problem(const Parameters &parameters, CoarseMesh coarse_mesh)
     length = mesh.shortest_side();
 
   least_test_scales.setConstant(variables().n_tests(), HUGE_VAL);
-  for (int c = 0;
-       c < (equation->has_constant_coefficients() ? 1 : static_cast<int>(mesh.cells().size()));
-       ++c) {
-    const Positions points = sample_points(c);
-    const Matrix scales =
-        equation->cell_form_at(points, equation->coefficients_at(points), length).test_scales;
-    least_test_scales = least_test_scales.cwiseMin(scales.colwise().minCoeff().transpose());
-  }
+  for_each_sampled_form([&](const CellForm &form) {
+    least_test_scales =
+        least_test_scales.cwiseMin(form.test_scales.colwise().minCoeff().transpose());
+  });
 
   bool ends_with_a_field = exact_solution.n_components() == 0;
   std::vector<std::string> sizes;
@@ -84,11 +100,18 @@ Problem::Problem(const Parameters &parameters, CoarseMesh coarse_mesh)
         "found " + std::to_string(exact_solution.n_components()) +
         " expressions, but each field that is given needs all its components: " +
         join(sizes, ", ") + ".");
+  free_constant = settle_free_constant(*this);
 }
 
-Positions Problem::sample_points(int coarse_cell) const {
-  const CellShape shape = mesh.shape(coarse_cell);
-  return MappedPoints(shape, cell_grid(dim(), sample_nodes())).positions(shape.origin);
+void Problem::for_each_sampled_form(const std::function<void(const CellForm &)> &visit) const {
+  for (int c = 0;
+       c < (equation->has_constant_coefficients() ? 1 : static_cast<int>(mesh.cells().size()));
+       ++c) {
+    const CellShape shape = mesh.shape(c, 4);
+    const Positions points =
+        shape.offsets_at(cell_grid(dim(), sample_nodes())).colwise() + shape.origin;
+    visit(equation->cell_form_at(points, equation->coefficients_at(points, shape.region), length));
+  }
 }
 
 } // namespace dpgstar

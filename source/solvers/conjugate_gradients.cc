@@ -1,6 +1,7 @@
 #include <dpgstar/base/parallel.h>
 #include <dpgstar/solvers/condensation.h>
 #include <dpgstar/solvers/conjugate_gradients.h>
+#include <dpgstar/solvers/zero_mean.h>
 
 #include <Eigen/Cholesky>
 
@@ -23,6 +24,9 @@ ConjugateGradients::ConjugateGradients(const Discretization &discretization,
       system.load_norm = std::sqrt(dot(system.residual, system.smoothed));
     }
     if (has_guess) {
+      align_with_fixed_vertex(discretization, system.solution);
+      system.solution.tail(system.solution.size() - discretization.space.exchange().n_owned())
+          .setZero();
       finish_assembly(discretization, system.solution.data());
       system.direction = system.solution;
       multiply({&system});

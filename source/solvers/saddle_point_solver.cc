@@ -5,6 +5,7 @@
 #include <dpgstar/solvers/direct_solver.h>
 #include <dpgstar/solvers/preconditioner.h>
 #include <dpgstar/solvers/saddle_point_solver.h>
+#include <dpgstar/solvers/zero_mean.h>
 
 namespace dpgstar {
 namespace {
@@ -117,7 +118,11 @@ private:
   }
 
   Solution recover(std::size_t k, const DenseVector &free_dofs) {
-    return times.measure("condensation", [&] { return condensed[k].recover(free_dofs); });
+    return times.measure("condensation", [&] {
+      Solution solution = condensed[k].recover(free_dofs);
+      remove_mean(discretization, solution);
+      return solution;
+    });
   }
 
   const Discretization &discretization;

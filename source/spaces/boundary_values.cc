@@ -43,7 +43,7 @@ void project(const CellTable &table, const InterfaceSpace::Block &block, Interfa
     grid[axis] = part_digit(block.part, axis) == 1 ? projector.samples
                                                    : Nodes{part_digit(block.part, axis) / 2.0};
   const MappedPoints points(shape, grid);
-  DenseVector samples = data(points.positions(shape.origin));
+  DenseVector samples = data(points.positions(shape.origin), shape.region);
   if (kind == InterfaceKind::flux) {
     const int face = face_of_part(table.dim, block.part);
     samples.array() *=
@@ -75,11 +75,35 @@ DenseVector mark_prescribed(const InterfaceSpace &space, const BoundaryCondition
   return marks;
 }
 
+/// A vertex of a coarsest cell, where the round-off in holding it does the least harm.
+int fix_one_vertex(const InterfaceSpace &space, int component, std::vector<bool> &is_free) {
+  MPI_Comm comm = space.cells().comm();
+  double best = HUGE_VAL;
+  int dof = -1;
+  for (const InterfaceSpace::Block &block : space.blocks())
+    if (block.cell >= 0 && block.dimension == 0)
+      if (const double merit =
+              space.cells().cells[block.cell].key.level * size_of(comm) + rank_of(comm);
+          merit < best) {
+        best = merit;
+        dof = block.first + first_entity_dof(space.variables(), component, 0, 1);
+      }
+  dof = best == global_min(best, comm) ? dof : -1;
+  std::vector<double> is_fixed(is_free.size());
+  if (dof >= 0)
+    is_fixed[dof] = 1;
+  space.exchange().update(is_fixed.data());
+  for (std::size_t i = 0; i < is_free.size(); ++i)
+    is_free[i] = is_free[i] && is_fixed[i] == 0;
+  return dof;
+}
+
 } // namespace
 
-BoundaryValues::BoundaryValues(const InterfaceSpace &space, const BoundaryConditions &conditions)
+BoundaryValues::BoundaryValues(const InterfaceSpace &space, const Problem &problem)
     : is_free(space.exchange().n_local()), values(DenseVector::Zero(space.exchange().n_local())) {
   const Variables &variables = space.variables();
+  const BoundaryConditions &conditions = problem.boundary_conditions;
   const DenseVector marks = mark_prescribed(space, conditions);
   std::map<std::pair<InterfaceKind, int>, Projector> projectors;
   collectively(space.cells().comm(), [&] {
@@ -101,6 +125,8 @@ BoundaryValues::BoundaryValues(const InterfaceSpace &space, const BoundaryCondit
       }
   });
   space.exchange().update(values.data());
+  if (problem.free_constant)
+    fixed_vertex = fix_one_vertex(space, problem.free_constant->trace, is_free);
   for (int dof = 0; dof < space.exchange().n_owned(); ++dof)
     if (!is_free[dof])
       not_free.push_back(dof);

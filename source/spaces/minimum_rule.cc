@@ -26,7 +26,7 @@ std::vector<int> entity_orders(const CellTable &table) {
   for (int c = 0; c < table.n_local(); ++c)
     for (int part = 0; part < n_parts(dim); ++part)
       for (int face = 0; face < 6; ++face)
-        if (axes_of(part).count == 1 && part_digit(part, face / 2) == 2 * (face % 2)) {
+        if (axes_of(part).count == 1 && lies_in(part, face_part(dim, face))) {
           // An edge inside a coarser face has no say of its own: that face's order is settled.
           const Cell &cell = table.cells[c];
           if (!cell.hangs(part) || axes_of(parent_part(dim, part, cell.child)).count == 1)

@@ -32,7 +32,7 @@ std::unique_ptr<dealii::DoFHandler<dim>> distribute(const Mesh<dim> &mesh,
   int c = 0;
   for (const auto &cell : handler->active_cell_iterators())
     if (cell->is_locally_owned())
-      cell->set_active_fe_index(table.cells[c++].order - lowest);
+      cell->set_active_fe_index(table.cells[table.rows[c++]].order - lowest);
   handler->distribute_dofs(elements);
   return handler;
 }
@@ -47,12 +47,14 @@ DofNumbering first_dofs(const dealii::DoFHandler<dim> &handler, const CellTable 
       if (part != interior_part(dim))
         lowest[cell.entities[part].id] = std::min(lowest[cell.entities[part].id], cell.order);
 
-  DofNumbering numbering{static_cast<int>(handler.n_locally_owned_dofs()), {}};
+  DofNumbering numbering{static_cast<int>(handler.n_locally_owned_dofs()),
+                         std::vector<std::array<int, max_parts>>(table.n_owned())};
+  auto next_row = table.rows.begin();
   for (const auto &cell : handler.active_cell_iterators()) {
     if (!cell->is_locally_owned())
       continue;
-    const Cell &row = table.cells[numbering.first_dofs.size()];
-    std::array<int, max_parts> &first = numbering.first_dofs.emplace_back();
+    const Cell &row = table.cells[*next_row];
+    std::array<int, max_parts> &first = numbering.first_dofs[*next_row++];
     first.fill(-1);
     const auto element = [&](int part) {
       return cell->active_fe_index() + lowest[row.entities[part].id] - row.order;

@@ -7,6 +7,7 @@
 #include <dpgstar/study/adaptive_loop.h>
 
 #include <cmath>
+#include <utility>
 
 namespace dpgstar {
 namespace {
@@ -33,31 +34,34 @@ public:
         store(setup.formulation()), mesh(times.measure("mesh", [&] { return initial_mesh(); })),
         exact_goal(times.measure("errors", [&] { return find_exact_goal(); })) {}
 
-  RunOutcome run() {
-    for (RefinementPlan plan = cycle(); outcome.conclusion.empty(); plan = cycle()) {
-      check_memory(plan);
-      inherited = times.measure("mesh", [&] { return mesh.refine(plan.changes, carried); });
+  RunOutcome run(const Checkpoint *checkpoint) {
+    if (checkpoint != nullptr)
+      resume(*checkpoint);
+    else
+      cycle();
+    while (outcome.conclusion.empty()) {
+      times.measure("mesh", [&] { refine(); });
+      cycle();
     }
+    outcome.cycles = state.cycles;
     return outcome;
   }
 
 private:
   /// Algorithm 1 of Keith's thesis, up to the refinement: the spaces must be gone by then.
-  RefinementPlan cycle() {
+  void cycle() {
     const Level<dim> level(setup.problem, mesh, 0, store, times);
     CycleResults results = solve(level.discretization);
-    RefinementPlan plan = setup.refinement.plan(mesh.cells(), results.indicators);
+    const RefinementPlan plan = setup.refinement.plan(mesh.cells(), results.indicators);
     record(results.record, level.spaces);
-    outcome.conclusion = reason_to_stop(plan);
+    remember(plan, level.discretization, results.solutions);
+    judge();
     times.measure("output", [&] {
       observer.cycle_finished(FinishedCycle<dim>{mesh, level.spaces, level.discretization, results,
-                                                 !outcome.conclusion.empty()});
+                                                 !outcome.conclusion.empty(), state, cells});
     });
     note_once(results.note);
     note_once(plan.limit_note);
-    if (outcome.conclusion.empty())
-      carry(level.discretization, results.solutions);
-    return plan;
   }
 
   CycleResults solve(const Discretization &discretization) {
@@ -67,24 +71,50 @@ private:
       return (enriched ? *enriched : enriched.emplace(setup.problem, mesh, 1, store, untimed))
           .discretization;
     };
-    CycleInput input{discretization, make_enriched, solver, {}};
-    if (n_carried > 0 && prefers_cg(discretization, solver))
-      input.guesses = times.measure(
-          "solve", [&] { return transfer_interfaces(discretization.space, inherited, n_carried); });
+    CycleInput input{discretization, make_enriched, setup.solver, {}};
+    input.solver.cg_stalls = state.cg_stalls;
+    if (state.n_carried > 0 && prefers_cg(discretization, input.solver))
+      input.guesses = times.measure("solve", [&] {
+        return transfer_interfaces(discretization.space, inherited, state.n_carried);
+      });
     inherited.clear();
     CycleResults results = solve_and_estimate(setup, input, times);
     store.forget_unused();
-    solver.cg_stalls = solver.cg_stalls || !results.note.empty();
+    state.cg_stalls = state.cg_stalls || !results.note.empty();
     return results;
   }
 
-  /// Keeps the solutions as the next cycle's first guesses.
-  void carry(const Discretization &discretization, const std::vector<Solution> &solutions) {
+  /// Keeps the plan, and the solutions as the next cycle's first guesses.
+  void remember(const RefinementPlan &plan, const Discretization &discretization,
+                const std::vector<Solution> &solutions) {
     std::vector<const Solution *> kept;
-    for (std::size_t k = 0; k < solutions.size() && solver.type != SolverType::direct; ++k)
+    for (std::size_t k = 0; k < solutions.size() && setup.solver.type != SolverType::direct; ++k)
       kept.push_back(&solutions[k]);
-    n_carried = static_cast<Index>(kept.size());
-    carried = cell_dofs(discretization, kept);
+    state.n_carried = static_cast<int>(kept.size());
+    state.refines = plan.refines;
+    for (DenseVector &dofs : cell_dofs(discretization, kept)) {
+      const Cell &cell = mesh.cells().cells[cells.size()];
+      cells.push_back({cell.key, cell.order, plan.changes[cells.size()], std::move(dofs)});
+    }
+  }
+
+  void refine() {
+    std::vector<CellChange> changes;
+    std::vector<DenseVector> carried;
+    for (SavedCell &cell : std::exchange(cells, {})) {
+      changes.push_back(cell.change);
+      carried.push_back(std::move(cell.values));
+    }
+    check_memory(changes);
+    inherited = mesh.refine(changes, carried);
+  }
+
+  void resume(const Checkpoint &checkpoint) {
+    state = checkpoint.head.state;
+    start -= state.cycles.back().seconds;
+    judge();
+    if (outcome.conclusion.empty())
+      cells = times.measure("mesh", [&] { return restore_mesh(checkpoint, mesh); });
   }
 
   Mesh<dim> initial_mesh() const {
@@ -95,9 +125,9 @@ private:
     return {setup.problem.mesh, setup.initial_refinements, setup.order, comm};
   }
 
-  void check_memory(const RefinementPlan &plan) const {
+  void check_memory(const std::vector<CellChange> &changes) const {
     std::map<int, double> n_cells;
-    for (const CellChange &change : plan.changes)
+    for (const CellChange &change : changes)
       n_cells[change.order] += change.split ? power(2, dim) : 1;
     double bytes = 0;
     for (const auto &[order, count] : n_cells)
@@ -108,7 +138,7 @@ private:
 
   void require_memory_for(double bytes, const std::string &advice) const {
     require_memory(bytes / size_of(comm), spare_memory(setup.solver.memory_limit, comm),
-                   "cycle " + std::to_string(outcome.cycles.size()),
+                   "cycle " + std::to_string(state.cycles.size()),
                    advice + ", or use more machines.", comm);
   }
 
@@ -124,36 +154,42 @@ private:
   }
 
   void record(CycleRecord &record, const Spaces<dim> &spaces) {
-    record.cycle = static_cast<int>(outcome.cycles.size());
+    record.cycle = static_cast<int>(state.cycles.size());
     record.cells = global_sum(mesh.cells().n_owned(), comm);
     record.dofs = spaces.n_dofs();
     if (exact_goal && record.goal)
       record.goal_error = *exact_goal - *record.goal;
     record.seconds = global_max(times.elapsed() - start, comm);
-    std::vector<std::string> fields;
-    for (const auto &[field, error] : record.errors)
-      fields.push_back(field);
-    for (const auto &[name, value] : record.columns(fields))
-      if (!std::isfinite(value.value_or(0)))
+    for (const auto &[name, value] : record.by_name())
+      if (!std::isfinite(value))
         throw RunError(name + " is not finite in cycle " + std::to_string(record.cycle) +
                        ". Are the data of a sane size?");
-    outcome.cycles.push_back(record);
-    if (record.goal && record.goal_error_estimate)
-      goals.push_back({*record.goal, *record.goal_error_estimate});
-    outcome.goal_error_bound = goal_error_bound(goals);
-    outcome.reached_tolerance =
-        outcome.goal_error_bound.value_or(HUGE_VAL) <= setup.tolerance && setup.tolerance > 0;
+    state.cycles.push_back(record);
   }
 
-  std::string reason_to_stop(const RefinementPlan &plan) const {
-    const CycleRecord &record = outcome.cycles.back();
+  /// Decides from the cycles so far whether the run ends.
+  void judge() {
+    std::vector<EstimatedGoal> goals;
+    for (const CycleRecord &record : state.cycles)
+      if (record.goal && record.goal_error_estimate)
+        goals.push_back({*record.goal, *record.goal_error_estimate});
+      else
+        goals.clear();
+    outcome.goal_error_bound = goal_error_bound(goals);
+    outcome.reached_tolerance =
+        setup.tolerance > 0 && outcome.goal_error_bound.value_or(HUGE_VAL) <= setup.tolerance;
+    outcome.conclusion = reason_to_stop();
+  }
+
+  std::string reason_to_stop() const {
+    const CycleRecord &record = state.cycles.back();
     if (outcome.reached_tolerance)
       return "reached Tolerance = " + formatted("%g", setup.tolerance);
     if (record.cycle >= setup.cycles)
       return "reached Cycles = " + std::to_string(setup.cycles);
     if (record.dofs > setup.maximum_dofs)
       return "passed Maximum dofs = " + grouped(setup.maximum_dofs);
-    return plan.refines ? "" : "found no cell that can be refined further";
+    return state.refines ? "" : "found no cell that can be refined further";
   }
 
   void note_once(const std::string &text) {
@@ -168,24 +204,22 @@ private:
   PhaseTimes &times;
   double start;
   RunOutcome outcome;
-  SolverSettings solver = setup.solver;
+  LoopState state;
   BlockStore store;
   Mesh<dim> mesh;
   std::optional<double> exact_goal;
-  std::vector<EstimatedGoal> goals;
   std::set<std::string> noted;
-  /// The cells' dofs of `n_carried` solutions, before and after the refinement.
-  std::vector<DenseVector> carried;
+  /// The owned cells between a cycle and the refinement, and what the new ones inherit.
+  std::vector<SavedCell> cells;
   std::vector<Inheritance> inherited;
-  Index n_carried = 0;
 };
 
 } // namespace
 
 RunOutcome run_adaptively(const RunSetup &setup, MPI_Comm comm, RunObserver &observer,
-                          PhaseTimes &times) {
-  return setup.problem.dim() == 2 ? AdaptiveLoop<2>(setup, comm, observer, times).run()
-                                  : AdaptiveLoop<3>(setup, comm, observer, times).run();
+                          PhaseTimes &times, const Checkpoint *checkpoint) {
+  return setup.problem.dim() == 2 ? AdaptiveLoop<2>(setup, comm, observer, times).run(checkpoint)
+                                  : AdaptiveLoop<3>(setup, comm, observer, times).run(checkpoint);
 }
 
 RunOutcome run_adaptively(const RunSetup &setup, MPI_Comm comm) {

@@ -1,7 +1,10 @@
 #include <dpgstar/base/environment.h>
 #include <dpgstar/base/errors.h>
+#include <dpgstar/base/files.h>
 #include <dpgstar/study/command_line.h>
+#include <dpgstar/study/parameter_listing.h>
 #include <dpgstar/study/study.h>
+#include <dpgstar/study/study_output.h>
 
 #include <boost/program_options.hpp>
 
@@ -21,6 +24,7 @@ options::options_description described_options() {
   add("set", options::value<std::vector<std::string>>()->value_name("\"Section/Entry=X\""),
       "overrides an entry; may be repeated");
   add("check", "reads and checks all input, solves nothing");
+  add("resume", "continues from the checkpoint in DIR");
   add("print-parameters", "every entry with its default and meaning, as a .prm");
   add("quiet", "prints errors alone");
   add("help,h", "this text");
@@ -70,7 +74,11 @@ ExitStatus execute(const options::variables_map &given, std::ostream &out, std::
                  given.count("set") > 0 ? given["set"].as<std::vector<std::string>>()
                                         : std::vector<std::string>(),
                  comm);
+  for (const std::string &warning : plan.warnings)
+    errors << "Warning: " << warning << std::endl;
   if (given.count("check") > 0) {
+    for (const std::string &note : plan.runs.front().setup.problem.mesh.notes)
+      screen << "Note: " << note << '\n';
     screen << file.string() << " is in order: " << plan.runs.size()
            << (plan.runs.size() == 1 ? " run.\n" : " runs.\n");
     return ExitStatus::done;
@@ -80,7 +88,8 @@ ExitStatus execute(const options::variables_map &given, std::ostream &out, std::
                                 : "output" / file.stem();
   screen << "dpgstar " << version() << " on " << size_of(comm)
          << (size_of(comm) == 1 ? " rank: " : " ranks: ") << file.string() << '\n';
-  return run_study(plan, directory, screen, errors, comm);
+  leave_whole_files_on_signals();
+  return run_study(plan, directory, given.count("resume") > 0, screen, errors, comm);
 }
 
 } // namespace
@@ -96,6 +105,8 @@ int run_command_line(const std::vector<std::string> &arguments, MPI_Comm comm) {
     errors << "dpgstar: " << error.what() << std::endl;
     status = ExitStatus::bad_input;
   } catch (const RunError &error) {
+    errors << "dpgstar: " << error.what() << std::endl;
+  } catch (const OutputError &error) {
     errors << "dpgstar: " << error.what() << std::endl;
   } catch (const std::exception &error) {
     // The other ranks do not know of this one, and would wait for ever.

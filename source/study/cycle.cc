@@ -6,6 +6,7 @@
 #include <dpgstar/estimators/goal_error.h>
 #include <dpgstar/estimators/primal_indicator.h>
 #include <dpgstar/estimators/test_norm_error.h>
+#include <dpgstar/solvers/zero_mean.h>
 #include <dpgstar/study/cycle.h>
 
 namespace dpgstar {
@@ -18,6 +19,19 @@ bool is_zero(const Density &density, MPI_Comm comm) {
   for (const auto &[where, values] : density.faces)
     seen = seen || !values.isZero(0);
   return !on_any_rank(seen, comm);
+}
+
+Density density_of(const Goal &goal, const Discretization &discretization) {
+  Density density = goal.density(discretization);
+  ignore_constants(discretization, density);
+  return density;
+}
+
+/// Quadrature leaves the data a little out of balance, which DPG* could not absorb.
+Density balanced_data(const Discretization &discretization) {
+  Density density = data_density(discretization, true);
+  ignore_constants(discretization, density);
+  return density;
 }
 
 class Cycle {
@@ -40,7 +54,16 @@ public:
     if ((setup.dual_indicator && setup.dual_indicator->adapt_density(discretization, density)) ||
         setup.marking_goal)
       loads.push_back(&(marking = dual_load(discretization, density)));
+    const std::optional<FreeConstant> &constant = setup.problem.free_constant;
+    const bool checks_balance = constant && !constant->conserves;
+    const Load uniform = checks_balance ? uniform_source_load(discretization) : Load();
+    if (checks_balance)
+      loads.push_back(&uniform);
     solve(loads);
+    if (checks_balance) {
+      check_solvable(discretization, solutions[0], solutions.back());
+      solutions.pop_back();
+    }
 
     times.measure("indicators", [&] {
       record.eta = set_residual_indicators(indicators.primal, solutions[0]);
@@ -51,12 +74,13 @@ public:
       if (setup.dual_indicator)
         record.eta_dual = set_star_indicators(
             indicators.dual, solutions.back(), density,
-            [&](const Discretization &on) { return marking_goal->density(on); });
+            [&](const Discretization &on) { return density_of(*marking_goal, on); });
     });
     if (setup.estimates_goal_error)
       record.goal_error_estimate = times.measure("goal error estimate", [&] {
         return enriched_goal(discretization, solutions[0], solutions[1], *record.goal,
-                             input.enriched(), *setup.goal, input.solver) -
+                             input.enriched(), density_of(*setup.goal, input.enriched()),
+                             input.solver) -
                *record.goal;
       });
     measure_errors([&](std::size_t b, const Batch &batch) {
@@ -68,7 +92,7 @@ public:
   /// The mirror image: the user's problem has the load g, and its dual is solved by DPG.
   CycleResults by_dpg_star() {
     const Load data = times.measure(
-        "loads", [&] { return dual_load(discretization, data_density(discretization, true)); });
+        "loads", [&] { return dual_load(discretization, balanced_data(discretization)); });
     const Density density =
         times.measure("loads", [&] { return data_density(discretization, false); });
     const Load goal = load_on_tests(discretization, goal_density(setup.goal.get()));
@@ -99,11 +123,13 @@ private:
   Density goal_density(const Goal *goal) {
     if (goal == nullptr)
       return {};
-    Density density = times.measure("loads", [&] { return goal->density(discretization); });
+    Density density = times.measure("loads", [&] { return density_of(*goal, discretization); });
     if (is_zero(density, discretization.comm()))
       throw InputError(setup.weight_origin +
-                       ": the weight is zero at every quadrature point, and so is the goal. If its "
-                       "support is small, refine the initial mesh.");
+                       ": the weight is zero at every quadrature point, and so is the goal. " +
+                       (setup.problem.free_constant
+                            ? "Its constant part does not count, since the solution has zero mean."
+                            : "If its support is small, refine the initial mesh."));
     return density;
   }
 

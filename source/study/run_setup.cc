@@ -107,6 +107,7 @@ void RunSetup::read_goal(const Parameters &parameters) {
 
 void RunSetup::check_method(const Parameters &parameters) const {
   const Entry enrichment = parameters["Discretization/Enrichment"];
+  parameters["Discretization/Formulation"]; // Its one value is the one in use.
   if (method == Method::dpg) {
     if (element.enrichment == 0)
       enrichment.refuse("DPG needs at least 1: without enrichment its matrix is singular and its "
@@ -116,6 +117,9 @@ void RunSetup::check_method(const Parameters &parameters) const {
   const Entry name = parameters["Discretization/Method"];
   if (!problem.equation->adjoint())
     name.refuse("this equation has no statement for DPG*.");
+  if (problem.free_constant && (!problem.free_constant->conserves || element.enrichment == 0))
+    name.refuse(
+        "with only fluxes prescribed, DPG* needs enrichment and an equation without advection.");
   if (estimates_goal_error)
     name.refuse("the goal error estimate, and so a Tolerance, needs Method = dpg.");
   if (parameters["Goal/Type"].value == "boundary integral")

@@ -24,30 +24,33 @@ std::string conclusion_of(const RunSetup &setup, const RunOutcome &outcome) {
 
 StudyPlan read_study(const std::filesystem::path &file, const std::vector<std::string> &overrides,
                      MPI_Comm comm) {
-  std::string text;
-  on_first_rank(comm, [&] { text = read_file(file); });
-  std::vector<Entry> entries = parse_parameter_file(broadcast(text, 0, comm), file.string());
+  ParameterFile parsed(file.string(), [&](const std::string &name) {
+    std::string bytes;
+    on_first_rank(comm, [&] { bytes = read_file(name, max_parameter_file_bytes); });
+    return broadcast(bytes, 0, comm);
+  });
   for (const std::string &setting : overrides)
-    entries.push_back(parse_override(setting));
+    parsed.entries.push_back(parse_override(setting));
   std::optional<StudyPlan> plan;
-  collectively(comm, [&] { plan.emplace(entries, file.string()); });
+  collectively(comm, [&] { plan.emplace(parsed.entries, file.string(), parsed.faults); });
   return std::move(plan.value());
 }
 
-ExitStatus run_study(const StudyPlan &plan, const std::filesystem::path &directory,
+ExitStatus run_study(const StudyPlan &plan, const std::filesystem::path &directory, bool resume,
                      std::ostream &screen, std::ostream &errors, MPI_Comm comm) {
   PhaseTimes times;
-  StudyOutput output(plan, directory, screen, comm);
+  StudyOutput output(plan, directory, resume, screen, comm);
   std::set<ExitStatus> met;
-  for (const PlannedRun &run : plan.runs) {
+  for (std::size_t index = 0; index < plan.runs.size(); ++index) {
+    const PlannedRun &run = plan.runs[index];
     const auto fail = [&](ExitStatus status, const std::exception &error) {
       errors << "dpgstar: run '" << run.label << "': " << error.what() << std::endl;
       output.end_run("The run failed.");
       met.insert(status);
     };
-    output.begin_run(run);
+    const Checkpoint *checkpoint = output.begin_run(index);
     try {
-      const RunOutcome outcome = run_adaptively(run.setup, comm, output, times);
+      const RunOutcome outcome = run_adaptively(run.setup, comm, output, times, checkpoint);
       output.end_run(conclusion_of(run.setup, outcome));
       if (run.setup.tolerance > 0 && !outcome.reached_tolerance) {
         errors << "dpgstar: run '" << run.label

@@ -1,3 +1,4 @@
+#include <dpgstar/base/errors.h>
 #include <dpgstar/base/files.h>
 #include <dpgstar/output/console.h>
 #include <dpgstar/output/graphics.h>
@@ -20,54 +21,112 @@ GraphicsContent content_of(const RunSetup &setup, const Discretization &discreti
   return content;
 }
 
-} // namespace
-
-StudyOutput::StudyOutput(const StudyPlan &plan, std::filesystem::path directory,
-                         std::ostream &screen, MPI_Comm comm)
-    : plan(plan), directory(std::move(directory)), screen(screen), comm(comm) {
-  for (const PlannedRun &run : plan.runs)
+History empty_history(const StudyPlan &plan) {
+  History history;
+  for (const PlannedRun &run : plan.runs) {
+    history.runs.push_back({run.label, run.family, run.marking, {}, ""});
     for (const Variable &field : run.setup.problem.variables().fields)
       if (std::find(history.fields.begin(), history.fields.end(), field.name) ==
           history.fields.end())
         history.fields.push_back(field.name);
+  }
   if (std::any_of(plan.runs.begin(), plan.runs.end(),
                   [](const PlannedRun &run) { return run.setup.method == Method::dpg_star; }))
     history.fields.emplace_back("test_norm");
+  return history;
 }
 
-void StudyOutput::begin_run(const PlannedRun &run) {
-  current = &run;
-  drawn_cycles.clear();
-  pictures.emplace_back();
+/// The next run would fail in the same way, so a failure to write is no failure of one run.
+void writing(const std::function<void()> &work) {
+  try {
+    work();
+  } catch (const RunError &error) {
+    throw OutputError(error.what());
+  }
+}
+
+} // namespace
+
+StudyOutput::StudyOutput(const StudyPlan &plan, std::filesystem::path directory, bool resume,
+                         std::ostream &screen, MPI_Comm comm)
+    : plan(plan), directory(std::move(directory)), screen(screen), comm(comm),
+      history(empty_history(plan)), pictures(plan.runs.size()), checkpoints(plan.runs.size()) {
+  std::set<std::string> folders;
+  for (const PlannedRun &run : plan.runs)
+    folders.insert(run.folder);
+  on_first_rank(comm, [&] {
+    hold.emplace(this->directory, folders);
+    if (resume)
+      hold->check_same_runs();
+  });
+  if (resume)
+    read_checkpoints();
+}
+
+void StudyOutput::read_checkpoints() {
+  std::vector<std::string> notes;
+  collectively(comm, [&] {
+    for (std::size_t run = 0; run < plan.runs.size(); ++run)
+      if ((checkpoints[run] = find_checkpoint(directory / plan.runs[run].folder,
+                                              plan.runs[run].fingerprint, notes))) {
+        history.runs[run].cycles = checkpoints[run]->head.state.cycles;
+        pictures[run] = checkpoints[run]->head.pictures;
+        is_resumed = true;
+      }
+  });
+  if (on_any_rank(is_resumed, comm) && on_any_rank(!is_resumed, comm))
+    throw InputError(directory.string() + ": to resume, every rank must see this directory.");
+  if (!is_resumed)
+    notes.push_back(directory.string() +
+                    " has no checkpoint, so the study starts from the beginning.");
+  for (const std::string &text : notes)
+    note(text);
+}
+
+const Checkpoint *StudyOutput::begin_run(std::size_t run) {
+  current = run;
+  const Checkpoint *checkpoint = checkpoints[run] ? &*checkpoints[run] : nullptr;
+  drawn_cycles = checkpoint != nullptr ? checkpoint->head.drawn_cycles : std::vector<int>();
   reported_at = 0;
-  history.runs.push_back({run.label, run.family, run.marking, {}, ""});
-  screen << "\nRun " << history.runs.size() << " of " << plan.runs.size() << ": " << run.label
+  screen << "\nRun " << run + 1 << " of " << plan.runs.size() << ": " << plan.runs[run].label
          << std::endl;
+  for (const std::string &text : plan.runs[run].setup.problem.mesh.notes)
+    note(text);
+  for (std::size_t cycle = 0; cycle < history.runs[run].cycles.size(); ++cycle)
+    print_cycle(screen, history.runs[run], cycle, plan.runs[run].setup.problem.dim());
+  if (checkpoint != nullptr)
+    note("resumed after cycle " + std::to_string(history.runs[run].cycles.size() - 1) + ".");
+  return checkpoint;
 }
 
 template <int dim>
 void StudyOutput::write(const FinishedCycle<dim> &cycle) {
+  const PlannedRun &run = plan.runs[current];
   const CycleRecord &record = cycle.results.record;
-  history.runs.back().cycles.push_back(record);
-  write_tables();
-  print_cycle(screen, history.runs.back(), dim);
-  const RunSetup &setup = current->setup;
-  const std::string &graphics = setup.graphics;
-  if (graphics == "every" || (graphics == "last" && cycle.is_last)) {
-    drawn_cycles.push_back(record.cycle);
-    write_graphics(directory / current->folder, drawn_cycles, cycle.mesh, cycle.spaces,
-                   content_of(setup, cycle.discretization, cycle.results));
-  }
-  // Quick cycles would spend most of their time on the report.
-  if (cycle.is_last || record.seconds > reported_at + 2) {
-    pictures.back() = {record.cycle,
-                       draw_pictures(cycle.mesh.cells(), setup.problem.mesh,
-                                     solution_of(setup, cycle.discretization, cycle.results),
-                                     setup.slice_height)};
-    reported_at = record.seconds;
-    if (!cycle.is_last)
-      update_report();
-  }
+  history.runs[current].cycles.push_back(record);
+  writing([&] {
+    write_tables();
+    print_cycle(screen, history.runs[current], record.cycle, dim);
+    if (run.setup.graphics == "every" || (run.setup.graphics == "last" && cycle.is_last)) {
+      drawn_cycles.push_back(record.cycle);
+      write_graphics(directory / run.folder, drawn_cycles, cycle.mesh, cycle.spaces,
+                     content_of(run.setup, cycle.discretization, cycle.results));
+    }
+    // Quick cycles would spend most of their time on the report.
+    if (cycle.is_last || record.seconds > reported_at + 2) {
+      pictures[current] = {
+          record.cycle, draw_pictures(cycle.mesh.cells(), run.setup.problem.mesh,
+                                      solution_of(run.setup, cycle.discretization, cycle.results),
+                                      run.setup.slice_height)};
+      reported_at = record.seconds;
+      if (!cycle.is_last)
+        update_report();
+    }
+    // Last, so that all which it vouches for is on the disk.
+    write_checkpoint(directory / run.folder,
+                     {run.fingerprint, cycle.state, pictures[current], drawn_cycles},
+                     cycle.saved_cells, comm);
+  });
 }
 
 template void StudyOutput::write(const FinishedCycle<2> &);
@@ -76,7 +135,10 @@ template void StudyOutput::write(const FinishedCycle<3> &);
 void StudyOutput::write_tables() {
   on_first_rank(comm, [&] {
     if (!has_written) {
-      std::filesystem::create_directories(directory);
+      if (const std::filesystem::path aside = is_resumed ? "" : hold->set_results_aside();
+          !aside.empty())
+        note("the earlier results have moved to " + aside.string() + ".");
+      hold->claim();
       write_file(directory / "parameters.prm", plan.parameter_text);
     }
     write_file(directory / "history.csv", history.csv());
@@ -94,10 +156,13 @@ void StudyOutput::note(const std::string &text) {
 }
 
 void StudyOutput::end_run(const std::string &conclusion) {
-  history.runs.back().conclusion = conclusion;
+  history.runs[current].conclusion = conclusion;
   screen << conclusion << std::endl;
-  if (has_written)
-    update_report();
+  if (has_written || is_resumed)
+    writing([&] {
+      write_tables();
+      update_report();
+    });
 }
 
 void StudyOutput::end_study(const PhaseTimes &times) {

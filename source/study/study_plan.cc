@@ -1,65 +1,120 @@
-#include <dpgstar/base/environment.h>
 #include <dpgstar/base/parameter_file.h>
 #include <dpgstar/base/text.h>
 #include <dpgstar/study/alternatives.h>
 #include <dpgstar/study/data_check.h>
+#include <dpgstar/study/output_directory.h>
+#include <dpgstar/study/parameter_listing.h>
 #include <dpgstar/study/study_plan.h>
 
+#include <zlib.h>
+
 #include <algorithm>
-#include <filesystem>
 
 namespace dpgstar {
 namespace {
 
-auto find_path(std::vector<Entry> &entries, const std::string &path) {
-  return std::find_if(entries.begin(), entries.end(),
-                      [&](const Entry &entry) { return entry.path == path; });
+bool starts_with(const std::string &text, const std::string &start) {
+  return text.rfind(start, 0) == 0;
 }
 
-/// Each entry once, with its declared spelling and its last value, at its first place.
-std::vector<Entry> merged(std::vector<Entry> given, const Declarations &declarations) {
+bool starts_with_any(const std::string &text, const std::vector<std::string> &starts) {
+  return std::any_of(starts.begin(), starts.end(),
+                     [&](const std::string &start) { return starts_with(text, start); });
+}
+
+/// Each entry once, with its declared spelling and its last value, at its first place. One that
+/// is unknown, or has a value that its pattern refuses, goes to `faults` instead.
+std::vector<Entry> accepted(std::vector<Entry> given, const Declarations &declarations,
+                            std::vector<std::string> &faults, std::vector<std::string> &warnings) {
   std::vector<Entry> entries;
-  for (Entry &entry : given) {
-    match_declaration(entry, declarations);
-    if (const auto earlier = find_path(entries, entry.path); earlier != entries.end())
+  for (Entry &entry : given)
+    try {
+      const Pattern &pattern = match_declaration(entry, declarations).pattern;
+      for (const Combination &combination : expand_alternatives({entry}))
+        pattern.normalized(combination.entries[0]);
+      if (pattern.is_path)
+        entry.value = pattern.normalized(entry);
+      const auto earlier = std::find_if(entries.begin(), entries.end(), [&](const Entry &other) {
+        return folded(other.path) == folded(entry.path);
+      });
+      if (earlier == entries.end()) {
+        entries.push_back(entry);
+        continue;
+      }
+      // To override an included file, or by --set, is no slip.
+      if (!entry.file.empty() && entry.file == earlier->file)
+        warnings.push_back(entry.origin() + ": this entry is given twice, and replaces that of " +
+                           earlier->location + ".");
+      entry.path = earlier->path;
       *earlier = entry;
-    else
-      entries.push_back(entry);
-  }
+    } catch (const InputError &error) {
+      faults.emplace_back(error.what());
+    }
   return entries;
 }
 
-/// Every declared entry, with its default unless it is given. The varied ones come first, because
-/// their order makes the labels.
-std::vector<Entry> completed(std::vector<Entry> given, const Declarations &declarations) {
-  std::vector<Entry> entries;
-  const std::vector<std::string> conditions = subsections(given, "Boundary conditions");
-  const auto add = [&](const std::string &path, const std::string &default_value) {
-    const auto found = find_path(given, path);
-    if (find_path(entries, path) == entries.end())
-      entries.push_back(found == given.end() ? Entry{path, default_value, ""} : *found);
-  };
-  // The order of the conditions matters too, and their first entries settle it.
-  const bool varies_conditions = std::any_of(given.begin(), given.end(), [](const Entry &entry) {
-    return has_alternatives(entry) && entry.path.rfind("Boundary conditions/", 0) == 0;
-  });
-  for (const Entry &entry : given)
-    if (has_alternatives(entry) ||
-        (varies_conditions && entry.path.rfind("Boundary conditions/", 0) == 0))
-      entries.push_back(entry);
-  const std::string wildcard = "Boundary conditions/*";
-  for (const Declaration &declaration : declarations) {
-    if (declaration.path.rfind(wildcard, 0) != 0) {
-      add(declaration.path, declaration.default_value);
-      continue;
+/// The faults of a run that cannot be set up. After one in a formula that nothing else depends on,
+/// it tries again without that entry.
+void collect_faults(std::vector<Entry> entries, const Declarations &declarations,
+                    const std::string &file, bool formulas_only, std::vector<std::string> &faults) {
+  for (int attempt = 0; attempt < 20; ++attempt)
+    try {
+      check_data(RunSetup(Parameters(declarations, entries, file)));
+      return;
+    } catch (const std::runtime_error &error) {
+      const auto formula = std::find_if(entries.begin(), entries.end(), [&](const Entry &entry) {
+        return starts_with(error.what(), entry.origin() + ": ") &&
+               (starts_with_any(entry.path, {"Equation/Source", "Equation/Exact solution",
+                                             "Equation/Coefficients/", "Goal/Weight",
+                                             "Goal/Marking weight", "Goal/Exact value"}) ||
+                entry.path.substr(entry.path.rfind('/') + 1) == "Value");
+      });
+      if (formula != entries.end() || !formulas_only)
+        faults.emplace_back(error.what());
+      if (formula == entries.end())
+        return;
+      formula->value = match_declaration(*formula, declarations).default_value;
     }
-    for (const std::string &name : conditions)
-      for (const Declaration &inner : declarations)
-        if (inner.path.rfind(wildcard, 0) == 0)
-          add("Boundary conditions/" + name + inner.path.substr(wildcard.size()),
-              inner.default_value);
+}
+
+/// Whether an entry differs from its default.
+bool is_deliberate(Entry entry, const Declarations &declarations) {
+  const Declaration &declaration = match_declaration(entry, declarations);
+  return folded(entry.value) != folded(declaration.default_value);
+}
+
+/// All that decides the run's meshes and values, but not where it stops, or how it solves and
+/// writes.
+Fingerprint fingerprint_of(const Parameters &parameters, const std::vector<Entry> &entries,
+                           const Declarations &declarations, const CoarseMesh &mesh) {
+  const std::vector<std::string> open{"Adaptivity/Cycles",
+                                      "Adaptivity/Maximum dofs",
+                                      "Adaptivity/Tolerance",
+                                      "Adaptivity/Estimate goal error",
+                                      "Solver/",
+                                      "Output/",
+                                      "Mesh/File"};
+  Fingerprint fingerprint;
+  for (const Entry &entry : entries)
+    if (parameters.was_read(entry.path) && !starts_with_any(entry.path, open) &&
+        is_deliberate(entry, declarations))
+      fingerprint[entry.path] = parameters[entry.path].value;
+  // In single precision, which is the same on any machine.
+  std::vector<float> numbers;
+  for (int c = 0; c < static_cast<int>(mesh.cells().size()); ++c) {
+    const CellShape shape = mesh.shape(c, 2);
+    for (const double coordinate : (shape.nodes.colwise() + shape.origin).reshaped())
+      numbers.push_back(static_cast<float>(coordinate / mesh.shortest_side() + M_PI));
+    numbers.push_back(static_cast<float>(mesh.region_id(c)));
+    for (int face = 0; face < 2 * mesh.dim(); ++face)
+      numbers.push_back(static_cast<float>(mesh.boundary_id(c, face)));
   }
-  return entries;
+  fingerprint["the mesh"] =
+      formatted("%.0f",
+                static_cast<double>(crc32_z(0, reinterpret_cast<const Bytef *>(numbers.data()),
+                                            numbers.size() * sizeof(float)))) +
+      ", " + formatted("%.6g", mesh.shortest_side());
+  return fingerprint;
 }
 
 std::string folder_name(const std::string &label) {
@@ -81,51 +136,62 @@ std::string claim(const std::string &name, std::set<std::string> &taken) {
 
 } // namespace
 
-StudyPlan::StudyPlan(const std::vector<Entry> &entries, const std::string &file)
+StudyPlan::StudyPlan(const std::vector<Entry> &entries, const std::string &file,
+                     std::vector<std::string> faults)
     : title(std::filesystem::path(file).stem()) {
   const Declarations declarations = all_declarations();
-  const std::vector<Entry> given = merged(entries, declarations);
-  parameter_text = std::string("# Every value of this study, written by dpgstar ") + version() +
-                   ".\n" + print_parameter_file(completed(given, declarations), declarations);
+  const std::vector<Entry> given = accepted(entries, declarations, faults, warnings);
+  std::vector<Combination> combinations = expand_alternatives(given);
+  if (!faults.empty()) // The entries that were left out would make up other faults.
+    collect_faults(combinations[0].entries, declarations, file, true, faults);
+  refuse_all(faults);
 
   std::set<std::vector<std::pair<std::string, std::string>>> planned;
   std::set<std::string> labels;
-  std::set<std::string> folders{"history.csv", "parameters.prm", "report.html"};
-  for (Combination &combination : expand_alternatives(given)) {
-    const Parameters parameters(declarations, combination.entries, file);
-    RunSetup setup(parameters);
-    // A value that the run never read cannot change it.
-    auto &choices = combination.choices;
-    choices.erase(
-        std::remove_if(choices.begin(), choices.end(),
-                       [&](const auto &choice) { return !parameters.was_read(choice.first); }),
-        choices.end());
-    if (!planned.insert(choices).second)
-      continue;
-    check_data(setup);
-    std::vector<std::string> words;
-    std::vector<std::string> family;
-    for (const auto &[path, choice] : choices) {
-      words.push_back(choice);
-      if (path != "Adaptivity/Marking" && path != "Adaptivity/Dual indicator" &&
-          path.rfind("Goal/Marking", 0) != 0)
-        family.push_back(choice);
+  std::set<std::string> folders = OutputDirectory::reserved_names();
+  std::set<std::string> used;
+  for (Combination &combination : combinations)
+    try {
+      const Parameters parameters(declarations, combination.entries, file);
+      RunSetup setup(parameters);
+      // A value that the run never read cannot change it.
+      auto &choices = combination.choices;
+      choices.erase(
+          std::remove_if(choices.begin(), choices.end(),
+                         [&](const auto &choice) { return !parameters.was_read(choice.first); }),
+          choices.end());
+      if (!planned.insert(choices).second)
+        continue;
+      check_data(setup);
+      std::vector<std::string> words;
+      std::vector<std::string> family;
+      for (const auto &[path, choice] : choices) {
+        words.push_back(choice);
+        if (!starts_with_any(
+                path, {"Adaptivity/Marking", "Adaptivity/Dual indicator", "Goal/Marking weight"}))
+          family.push_back(choice);
+      }
+      for (const Entry &entry : given)
+        if (parameters.was_read(entry.path))
+          used.insert(entry.path);
+      const std::string varied = trim(join(words, " "));
+      const std::string label = claim(varied.empty() ? "default" : varied, labels);
+      runs.push_back(
+          {label, claim(folder_name(label), folders), join(family, "|"),
+           parameters["Adaptivity/Marking"].value,
+           fingerprint_of(parameters, combination.entries, declarations, setup.problem.mesh),
+           std::move(setup)});
+    } catch (const std::runtime_error &) {
+      collect_faults(combination.entries, declarations, file, false, faults);
+      if (faults.size() > 100)
+        break;
     }
-    const std::string varied = trim(join(words, " "));
-    const std::string label = claim(varied.empty() ? "default" : varied, labels);
-    runs.push_back({label, claim(folder_name(label), folders), join(family, "|"),
-                    parameters["Adaptivity/Marking"].value, std::move(setup)});
-  }
-}
+  refuse_all(faults);
 
-std::string default_parameter_text() {
-  const Declarations declarations = all_declarations();
-  const std::vector<Entry> example{{"Boundary conditions/walls/Boundaries", "all", ""}};
-  return std::string("# The entries of dpgstar ") + version() +
-         ", with their defaults. There is no default boundary condition:\n"
-         "# 'walls' is an example, and you may have any number of such subsections, under any "
-         "names.\n" +
-         print_parameter_file(completed(example, declarations), declarations);
+  for (const Entry &entry : given)
+    if (used.count(entry.path) == 0 && is_deliberate(entry, declarations))
+      warnings.push_back(entry.origin() + ": no run uses this entry.");
+  parameter_text = complete_parameter_text(given);
 }
 
 } // namespace dpgstar

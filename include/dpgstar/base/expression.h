@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dpgstar/base/dense.h>
+#include <dpgstar/base/named_sets.h>
 #include <dpgstar/base/parameters.h>
 
 #include <map>
@@ -8,10 +9,12 @@
 
 namespace dpgstar {
 
-/// What expressions may name besides `pi`: the coordinates and the user's constants.
+/// What expressions may name besides `pi`: the coordinates, the user's constants, and in `in(...)`
+/// the mesh's regions.
 struct Symbols {
   int dim = 3;
   std::map<std::string, double> constants;
+  NamedSets regions = {};
 
   /// From a list such as "a=1, b=2*a".
   static Symbols read(int dim, const Entry &constants);
@@ -37,8 +40,9 @@ public:
   Expression components(int first, int count) const;
   const Entry &entry() const { return source; }
 
-  /// One row per point and one column per component. A value that is not finite is a DataError.
-  Matrix operator()(const Positions &points) const;
+  /// At points of one region: a row per point and one column per component. A value that is not
+  /// finite is a DataError.
+  Matrix operator()(const Positions &points, int region) const;
 
 private:
   class Component;

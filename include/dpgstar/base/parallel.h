@@ -27,6 +27,10 @@ std::string broadcast(std::string text, int root, MPI_Comm comm);
 template <typename Number>
 std::vector<Number> gather_on_first_rank(const std::vector<Number> &values, MPI_Comm comm);
 
+/// Rank 0 calls `take` with the bytes of each rank in turn. It must not throw.
+void stream_to_first_rank(const std::string &bytes, MPI_Comm comm,
+                          const std::function<void(const std::string &)> &take);
+
 /// Runs `work`, which must not communicate. If it throws on any rank, every rank throws the first
 /// such message: an InputError for bad data, else a RunError. So no rank is left waiting.
 void collectively(MPI_Comm comm, const std::function<void()> &work);

@@ -7,13 +7,21 @@
 
 namespace dpgstar {
 
+struct Entry;
+
 /// What an entry accepts. `normalize` returns a value's standard spelling, or throws
 /// std::invalid_argument with the cause.
 struct Pattern {
   std::string description;
   std::function<std::string(const std::string &)> normalize;
 
+  bool is_path = false;
+
+  /// The entry's value in its standard spelling: for a path, an absolute one. Throws an InputError.
+  std::string normalized(const Entry &entry) const;
+
   static Pattern text();
+  static Pattern path();
   static Pattern boolean();
   static Pattern integer(int lowest, int highest);
   static Pattern real(double lowest, double highest);
@@ -35,6 +43,8 @@ struct Entry {
   std::string value;
   /// "file:line", "--set", or the file alone for a default.
   std::string location;
+  /// The file that has it, to which a path is relative. Empty for --set.
+  std::string file = {};
 
   int integer() const;
   double real() const;

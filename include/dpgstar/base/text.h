@@ -10,8 +10,11 @@ namespace dpgstar {
 std::string trim(const std::string &text);
 /// Lower case with single spaces: the form in which names and choices are compared.
 std::string folded(const std::string &text);
-/// The trimmed pieces between the separators that stand outside parentheses. None for blank text.
+/// The trimmed pieces between the separators that stand outside parentheses and quotes. None for
+/// blank text.
 std::vector<std::string> split(const std::string &text, char separator);
+/// Without the double quotes around it, if it has them.
+std::string unquoted(const std::string &text);
 std::string join(const std::vector<std::string> &pieces, const std::string &separator);
 /// " Did you mean 'x'?" for the nearest candidate, or nothing if none is near.
 std::string suggestion(const std::string &word, const std::vector<std::string> &candidates);

@@ -28,7 +28,7 @@ public:
   const Variables &variables() const { return declared; }
   bool has_constant_coefficients() const;
   /// All coefficients side by side, one row per point.
-  Matrix coefficients_at(const Positions &points) const;
+  Matrix coefficients_at(const Positions &points, int region) const;
 
   /// The form where the coefficients have these values. `length` is the problem's length scale.
   virtual CellForm cell_form_at(const Positions &points, const Matrix &coefficients,

@@ -17,6 +17,6 @@ std::vector<DenseVector> cell_dofs(const Discretization &discretization,
 /// G(u) + lambda . residual(u) is off by only the product of their two errors.
 double enriched_goal(const Discretization &discretization, const Solution &primal,
                      const Solution &dual, double goal_value, const Discretization &enriched,
-                     const Goal &goal, const SolverSettings &settings);
+                     const Density &enriched_density, const SolverSettings &settings);
 
 } // namespace dpgstar

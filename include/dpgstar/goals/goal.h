@@ -1,22 +1,19 @@
 #pragma once
 
 #include <dpgstar/element/loads.h>
+#include <dpgstar/mesh/adaptive_quadrature.h>
 
 #include <optional>
 
 namespace dpgstar {
-
-/// A value from quadrature, with an estimate of its error if that is above round-off.
-struct Integral {
-  double value = 0;
-  double uncertainty = 0;
-};
 
 /// The number that the user wants: a linear functional G on the trial space.
 class Goal {
 public:
   virtual ~Goal() = default;
 
+  /// Refuses what can be seen to be wrong before there is a discretization.
+  virtual void check(const Problem & /*problem*/, int /*initial_refinements*/) const {}
   /// Collective.
   virtual Density density(const Discretization &discretization) const = 0;
   /// G of the problem's exact solution, if enough of that is known.
@@ -40,5 +37,10 @@ void declare_goals(Declarations &declarations);
 
 /// A weight with an expression per component. The plain "1" serves a variable of any size.
 Expression read_weight(Entry entry, const Problem &problem, const Variable &variable);
+
+/// Refuses a weight that is not finite on these patches, or zero at all the points that a first
+/// mesh could see.
+void check_weight(const Expression &weight, const std::vector<Patch> &patches,
+                  int initial_refinements);
 
 } // namespace dpgstar

@@ -23,6 +23,14 @@ constexpr int vertex_part(int vertex) {
   return 2 * ((vertex & 1) + 3 * ((vertex >> 1) & 1) + 9 * (vertex >> 2));
 }
 
+/// Whether a part is `whole`, or on its rim.
+constexpr bool lies_in(int part, int whole) {
+  for (int axis = 0; axis < 3; ++axis)
+    if (part_digit(whole, axis) != 1 && part_digit(whole, axis) != part_digit(part, axis))
+      return false;
+  return true;
+}
+
 /// The axes that a part spans, in ascending order.
 struct PartAxes {
   int count = 0;

@@ -3,6 +3,7 @@
 #include <dpgstar/base/polynomials.h>
 
 #include <optional>
+#include <string>
 
 namespace dpgstar {
 
@@ -13,14 +14,21 @@ struct CellShape {
   /// The first vertex. The nodes are relative to it, so congruent cells have the same ones.
   Position origin;
   Positions nodes;
+  /// The id of the cell's region.
+  int region = 0;
 
-  static CellShape through(int dim, int degree, const Positions &points);
+  static CellShape through(int dim, int degree, const Positions &points, int region = 0);
+  /// The images of a grid, relative to the origin.
+  Positions offsets_at(const Grid &grid) const;
+  /// "the cell around (x, y)", for messages.
+  std::string place() const;
   /// The distance between the two nodes that are furthest apart along an axis.
   double extent() const {
     return (nodes.rowwise().maxCoeff() - nodes.rowwise().minCoeff()).maxCoeff();
   }
-  /// The reference coordinates of a point, if it is in the closed cell up to round-off.
-  std::optional<Position> locate(const Position &point) const;
+  /// The reference coordinates of a point, if it is in the closed cell or within `slack` of
+  /// the cell's size from it.
+  std::optional<Position> locate(const Position &point, double slack = 1e-11) const;
 };
 
 /// A cell's map at the points of a grid.

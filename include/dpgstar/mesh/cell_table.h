@@ -4,13 +4,28 @@
 #include <dpgstar/mesh/cell_parts.h>
 #include <dpgstar/mesh/cell_shape.h>
 
+#include <cstdint>
+#include <tuple>
+
 namespace dpgstar {
 
 constexpr int interior_face = -1;
 
+/// Names a cell on any number of ranks.
+struct CellKey {
+  int coarse = 0;
+  int level = 0;
+  /// The children that lead to it, in dim bits each. The last is in the lowest bits.
+  std::uint64_t path = 0;
+
+  bool operator<(const CellKey &other) const {
+    return std::tie(coarse, level, path) < std::tie(other.coarse, other.level, other.path);
+  }
+};
+
 /// An active cell, in plain numbers.
 struct Cell {
-  int level = 0;
+  CellKey key;
   /// The order p of its trial space.
   int order = 0;
   /// Which child of its parent it is.
@@ -33,14 +48,18 @@ struct Cell {
 /// the same in 2D and 3D, and quick to compile.
 struct CellTable {
   int dim;
-  /// The owned cells, in deal.II's order, and then the ghosts, whose `hanging` may lack bits for
-  /// coarser cells that this rank does not see.
+  /// The owned cells, along each coarse cell's Z curve, and then the ghosts, whose `hanging` may
+  /// lack bits for coarser cells that this rank does not see.
   std::vector<Cell> cells;
   /// Of the owned cells.
   std::vector<CellShape> shapes;
   /// Above every Entity::id.
   int n_entities;
   GhostExchange exchange;
+  /// The owned cells' places in `cells`, in the order in which deal.II goes through them. That
+  /// order depends on the history of refinement, and ours does not, so a resumed run repeats an
+  /// unbroken one.
+  std::vector<int> rows;
 
   MPI_Comm comm() const { return exchange.comm(); }
   int n_owned() const { return exchange.n_owned(); }

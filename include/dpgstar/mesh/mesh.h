@@ -35,6 +35,7 @@ public:
   Mesh(Mesh &&other) noexcept;
   ~Mesh();
 
+  /// Its cells are straight. The curved shapes are those of `cells`.
   const Triangulation &triangulation() const { return *forest; }
   /// Valid until the next refinement.
   const CellTable &cells() const { return *table; }
@@ -45,6 +46,7 @@ public:
                                   const std::vector<DenseVector> &carried = {});
 
 private:
+  CoarseMesh coarse;
   std::unique_ptr<Triangulation> forest;
   std::unique_ptr<const CellTable> table;
 };

@@ -2,13 +2,14 @@
 
 #include <dpgstar/base/deal_ii_forward.h>
 #include <dpgstar/mesh/cell_table.h>
+#include <dpgstar/mesh/coarse_mesh.h>
 
 namespace dpgstar {
 
-/// The table of a triangulation whose owned cells have these orders.
+/// The table of a triangulation whose owned cells have these orders, in deal.II's order.
 template <int dim>
 CellTable
 tabulate_cells(const dealii::parallel::distributed::Triangulation<dim, dim> &triangulation,
-               const std::vector<int> &orders);
+               const CoarseMesh &coarse, const std::vector<int> &orders);
 
 } // namespace dpgstar

@@ -27,6 +27,9 @@ struct CycleRecord {
   /// The columns after `run`, with an error for each of these fields.
   std::vector<std::pair<std::string, std::optional<double>>>
   columns(const std::vector<std::string> &fields) const;
+  /// The columns that have a value, and the record that has those.
+  std::map<std::string, double> by_name() const;
+  static CycleRecord from_names(const std::map<std::string, double> &row);
   std::optional<double> error(const std::string &field) const {
     return errors.count(field) > 0 ? std::optional(errors.at(field)) : std::nullopt;
   }

@@ -5,6 +5,15 @@
 
 namespace dpgstar {
 
+/// A field to which any constant can be added. The solution is then the one with zero mean.
+struct FreeConstant {
+  /// The interface component that is its trace, and the field's own component.
+  int trace;
+  int field;
+  /// Whether the data must balance in their plain integrals, which they need not with advection.
+  bool conserves;
+};
+
 /// The continuous problem: what is to be solved, and nothing of how.
 struct Problem {
   static void declare(Declarations &declarations);
@@ -20,13 +29,13 @@ struct Problem {
   const Nodes &sample_nodes() const {
     return gauss_rule(mesh.cells().size() > 1000 ? 2 : 4).points;
   }
-  Positions sample_points(int coarse_cell) const;
+  void for_each_sampled_form(const std::function<void(const CellForm &)> &visit) const;
   bool has_exact(const Variable &field) const {
     return field.first + field.n_components <= exact_solution.n_components();
   }
 
-  Symbols symbols;
   CoarseMesh mesh;
+  Symbols symbols;
   std::shared_ptr<const Equation> equation;
   Expression source;
   /// The first components of the fields, as far as the user knows them.
@@ -37,6 +46,7 @@ struct Problem {
   /// The least of each test function's scale over the domain. A function in H1 can be large where
   /// the coefficients are, at no cost in energy, so the norm weighs its value by this.
   DenseVector least_test_scales;
+  std::optional<FreeConstant> free_constant;
 };
 
 } // namespace dpgstar

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <dpgstar/problem/boundary_conditions.h>
+#include <dpgstar/problem/problem.h>
 #include <dpgstar/spaces/interface_space.h>
 
 namespace dpgstar {
@@ -9,7 +9,7 @@ namespace dpgstar {
 struct BoundaryValues {
   /// Projects the data. A flux is the L2 projection on each face. A trace takes the data at the
   /// vertices, and keeps its moments against Q(p-2) on each edge and face.
-  BoundaryValues(const InterfaceSpace &space, const BoundaryConditions &conditions);
+  BoundaryValues(const InterfaceSpace &space, const Problem &problem);
 
   /// Whether a dof is an unknown of the linear system: in use, and not prescribed.
   std::vector<bool> is_free;
@@ -17,6 +17,8 @@ struct BoundaryValues {
   std::vector<int> not_free;
   /// Zero where nothing is prescribed.
   DenseVector values;
+  /// For a FreeConstant, one vertex is held at zero: its dof on the rank that owns it, else -1.
+  int fixed_vertex = -1;
 };
 
 } // namespace dpgstar

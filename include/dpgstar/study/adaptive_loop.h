@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dpgstar/spaces/spaces.h>
+#include <dpgstar/study/checkpoint.h>
 #include <dpgstar/study/cycle.h>
 
 namespace dpgstar {
@@ -13,6 +14,9 @@ struct FinishedCycle {
   const Discretization &discretization;
   const CycleResults &results;
   bool is_last;
+  /// What a checkpoint must hold.
+  const LoopState &state;
+  const std::vector<SavedCell> &saved_cells;
 };
 
 /// Follows a run. Every rank gets every call.
@@ -34,9 +38,10 @@ struct RunOutcome {
   bool reached_tolerance = false;
 };
 
-/// Solves, estimates, marks and refines until a limit is reached. Collective.
+/// Solves, estimates, marks and refines until a limit is reached, from the start or from a
+/// checkpoint. Collective.
 RunOutcome run_adaptively(const RunSetup &setup, MPI_Comm comm, RunObserver &observer,
-                          PhaseTimes &times);
+                          PhaseTimes &times, const Checkpoint *checkpoint = nullptr);
 RunOutcome run_adaptively(const RunSetup &setup, MPI_Comm comm);
 
 } // namespace dpgstar

@@ -13,8 +13,9 @@ enum class ExitStatus { done = 0, run_failed = 1, bad_input = 2, tolerance_not_r
 StudyPlan read_study(const std::filesystem::path &file, const std::vector<std::string> &overrides,
                      MPI_Comm comm);
 
-/// Makes all runs. One that fails is reported to `errors`, and the others go on.
-ExitStatus run_study(const StudyPlan &plan, const std::filesystem::path &directory,
+/// Makes all runs. One that fails is reported to `errors`, and the others go on. With
+/// `resume` they continue from their checkpoints in the directory.
+ExitStatus run_study(const StudyPlan &plan, const std::filesystem::path &directory, bool resume,
                      std::ostream &screen, std::ostream &errors, MPI_Comm comm);
 
 } // namespace dpgstar

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dpgstar/study/checkpoint_format.h>
 #include <dpgstar/study/run_setup.h>
 
 namespace dpgstar {
@@ -12,22 +13,24 @@ struct PlannedRun {
   /// The varied values other than those of the marking.
   std::string family;
   std::string marking;
+  Fingerprint fingerprint;
   RunSetup setup;
 };
 
 /// The runs that a parameter file asks for, all read and checked.
 struct StudyPlan {
-  /// `entries` are the file's, followed by the overrides. Throws an InputError.
-  StudyPlan(const std::vector<Entry> &entries, const std::string &file);
+  /// `entries` are the file's, followed by the overrides. Throws an InputError with all the faults
+  /// that it can find, after those that are known already.
+  StudyPlan(const std::vector<Entry> &entries, const std::string &file,
+            std::vector<std::string> faults = {});
 
   /// The name of the parameter file.
   std::string title;
   std::vector<PlannedRun> runs;
   /// Every value, as a parameter file that repeats the study.
   std::string parameter_text;
+  /// Of entries that are given twice, or that no run uses.
+  std::vector<std::string> warnings;
 };
-
-/// Every entry with its default and meaning, as a parameter file.
-std::string default_parameter_text();
 
 } // namespace dpgstar

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <dpgstar/base/expression.h>
+
+namespace dpgstar {
+
+/// One component of an expression as muparser must get it. Respells what muparser would not read,
+/// and refuses in the name of `entry` what it would misread.
+std::string spelled_for_muparser(const std::string &text, const Symbols &symbols,
+                                 const Entry &entry);
+
+/// Refuses a list such as "0,5, 1", in which a comma is likely to be a decimal one: it stands
+/// between two digits, while another has a blank after it.
+void refuse_decimal_comma(const std::string &list, const Entry &entry);
+
+bool is_name_letter(char letter);
+
+} // namespace dpgstar

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <dpgstar/problem/problem.h>
+
+namespace dpgstar {
+
+/// Finds out whether constants solve the homogeneous problem: only fluxes are prescribed, and
+/// nothing reacts. If so, it refuses data that do not balance, where that can be told in advance,
+/// and shifts the exact solution to zero mean.
+std::optional<FreeConstant> settle_free_constant(Problem &problem);
+
+} // namespace dpgstar

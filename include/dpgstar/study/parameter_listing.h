@@ -1,0 +1,13 @@
+#pragma once
+
+#include <dpgstar/base/parameters.h>
+
+namespace dpgstar {
+
+/// A parameter file with every entry: those that are given, and the defaults of the others.
+std::string complete_parameter_text(const std::vector<Entry> &given);
+
+/// Every entry with its default and meaning, as a parameter file.
+std::string default_parameter_text();
+
+} // namespace dpgstar

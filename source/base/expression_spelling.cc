@@ -1,0 +1,123 @@
+#include <dpgstar/base/expression_spelling.h>
+#include <dpgstar/base/text.h>
+#include <dpgstar/base/text_decoding.h>
+
+#include <algorithm>
+#include <cctype>
+
+namespace dpgstar {
+namespace {
+
+bool is_digit(char letter) {
+  return letter >= '0' && letter <= '9';
+}
+
+/// The text between the parenthesis at `open` and its partner.
+std::string arguments_at(const std::string &text, std::size_t open) {
+  bool is_quoted = false;
+  int depth = 0;
+  std::size_t end = open;
+  for (; end < text.size(); ++end) {
+    is_quoted = is_quoted != (text[end] == '"');
+    depth +=
+        is_quoted ? 0 : static_cast<int>(text[end] == '(') - static_cast<int>(text[end] == ')');
+    if (depth == 0)
+      break;
+  }
+  return text.substr(open + 1, end - open - 1);
+}
+
+/// The user's constants keep their case, since a and A may both exist. All else is lower case.
+std::string known_spelling(const std::string &name, const Symbols &symbols) {
+  if (symbols.constants.count(name) > 0 || name == "x" || name == "y" || name == "z")
+    return name;
+  std::vector<std::string> alike;
+  for (const auto &[constant, value] : symbols.constants)
+    if (folded(constant) == folded(name))
+      alike.push_back(constant);
+  return alike.size() == 1 ? alike[0] : alike.empty() ? folded(name) : name;
+}
+
+std::string region_test(const std::string &names, const Symbols &symbols, const Entry &entry) {
+  std::vector<std::string> tests;
+  for (const int id : symbols.regions.find_all(trim(names), entry))
+    tests.push_back("_region==" + std::to_string(id));
+  return "(" + join(tests, "|") + ")";
+}
+
+/// Respells the operators of a piece that has no name in it.
+std::string operators(const std::string &piece, const std::string &whole, const Entry &entry) {
+  const std::string text = plain_formula(piece);
+  std::string result;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char before = i > 0 ? text[i - 1] : ' ';
+    const char after = i + 1 < text.size() ? text[i + 1] : ' ';
+    if (text[i] == '=' && after != '=' && std::string("<>=!").find(before) == std::string::npos)
+      entry.refuse("'" + whole + "' has a single '='. Compare with '=='.");
+    if (text[i] < 0 || text[i] == '"')
+      entry.refuse("'" + whole + "' has a character that is no part of a formula.");
+    if ((text[i] != '|' && text[i] != '&') || after != text[i])
+      result += text[i];
+  }
+  return result;
+}
+
+} // namespace
+
+bool is_name_letter(char letter) {
+  return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_';
+}
+
+void refuse_decimal_comma(const std::string &list, const Entry &entry) {
+  bool has_tight = false;
+  bool has_spaced = false;
+  int depth = 0;
+  for (std::size_t i = 0; i + 1 < list.size(); ++i) {
+    depth += static_cast<int>(list[i] == '(') - static_cast<int>(list[i] == ')');
+    if (list[i] == ',' && depth == 0 && i > 0) {
+      has_tight = has_tight || (is_digit(list[i - 1]) && is_digit(list[i + 1]));
+      has_spaced = has_spaced || list[i + 1] == ' ' || list[i + 1] == '\t';
+    }
+  }
+  if (has_tight && has_spaced)
+    entry.refuse("'" + trim(list) +
+                 "' seems to have a decimal comma. Write a decimal point in numbers, and a blank "
+                 "after each comma of a list.");
+}
+
+std::string spelled_for_muparser(const std::string &text, const Symbols &symbols,
+                                 const Entry &entry) {
+  if (split(text, ',').size() > 1)
+    entry.refuse("'" + text +
+                 "' has a comma outside parentheses. Write a decimal point in numbers, and ';' "
+                 "between components.");
+  std::string result;
+  for (std::size_t at = 0; at < text.size();) {
+    const bool is_word = is_name_letter(text[at]);
+    const std::size_t end =
+        std::find_if(text.begin() + at, text.end(),
+                     [&](char letter) { return is_name_letter(letter) != is_word; }) -
+        text.begin();
+    const std::string piece = text.substr(at, end - at);
+    at = end;
+    if (!is_word || is_digit(piece[0])) {
+      result += is_word ? piece : operators(piece, text, entry);
+      continue;
+    }
+    const std::size_t next = text.find_first_not_of(" \t", end);
+    if (next == std::string::npos || text[next] != '(') {
+      result += known_spelling(piece, symbols);
+      continue;
+    }
+    const std::string function = folded(piece);
+    const std::string arguments = arguments_at(text, next);
+    if (function == "min" || function == "max" || function == "sum" || function == "avg")
+      refuse_decimal_comma(arguments, entry);
+    // muparser takes no blank between a function and its arguments.
+    result += function == "in" ? region_test(arguments, symbols, entry) : function;
+    at = function == "in" ? next + arguments.size() + 2 : next;
+  }
+  return result;
+}
+
+} // namespace dpgstar

@@ -1,0 +1,65 @@
+#include <dpgstar/base/named_sets.h>
+#include <dpgstar/base/text.h>
+
+#include <algorithm>
+
+namespace dpgstar {
+
+NamedSets::NamedSets(std::string kind, const std::map<int, std::string> &names)
+    : kind(std::move(kind)) {
+  for (const auto &[id, name] : names)
+    sets.push_back({name, id, {id}});
+}
+
+std::vector<std::string> NamedSets::names() const {
+  std::vector<std::string> result;
+  for (const Set &set : sets)
+    if (!set.ids.empty())
+      result.push_back(set.name);
+  return result;
+}
+
+std::set<int> NamedSets::find(const std::string &word, const Entry &entry) const {
+  const std::string name = unquoted(word);
+  // From the most literal reading to the least.
+  const std::vector<std::function<bool(const Set &)>> readings{
+      [&](const Set &set) { return set.name == name; },
+      [&](const Set &set) { return folded(set.name) == folded(name); },
+      [&](const Set &set) { return std::to_string(set.number) == name; },
+      [&](const Set &) { return folded(name) == "all"; }};
+  for (const auto &matches : readings) {
+    if (std::none_of(sets.begin(), sets.end(), matches))
+      continue;
+    std::set<int> ids;
+    for (const Set &set : sets)
+      if (matches(set))
+        ids.insert(set.ids.begin(), set.ids.end());
+    if (ids.empty())
+      entry.refuse("'" + name + "' lies inside the domain, and is no " + kind +
+                   ". The mesh has: " + join(names(), ", ") + ".");
+    return ids;
+  }
+  entry.refuse("the mesh has no " + kind + " '" + name + "'. It has: " +
+               (sets.empty() ? "none" : join(names(), ", ")) + "." + suggestion(name, names()));
+}
+
+std::set<int> NamedSets::find_all(const std::string &list, const Entry &entry) const {
+  if (std::any_of(sets.begin(), sets.end(), [&](const Set &set) { return set.name == list; }))
+    return find(list, entry);
+  std::set<int> ids;
+  for (const std::string &word : split(list, ','))
+    ids.merge(find(word, entry));
+  if (ids.empty())
+    entry.refuse("name at least one " + kind + ". The mesh has: " + join(names(), ", ") + ".");
+  return ids;
+}
+
+std::map<int, std::string> NamedSets::labels() const {
+  std::map<int, std::string> result;
+  for (const Set &set : sets)
+    for (const int id : set.ids)
+      result[id] += (result[id].empty() ? "" : " and ") + set.name;
+  return result;
+}
+
+} // namespace dpgstar

@@ -1,0 +1,81 @@
+// The part of CoarseMesh that bends cells onto circles and spheres.
+
+#include <dpgstar/base/text.h>
+#include <dpgstar/mesh/cell_parts.h>
+#include <dpgstar/mesh/coarse_mesh.h>
+
+namespace dpgstar {
+
+void CoarseMesh::add_sphere(const std::set<int> &boundary_ids, const Position &centre) {
+  // The faces on the sphere and their edges, which in 3D a cell may have without such a face.
+  std::set<std::vector<int>> curved;
+  std::set<int> on_sphere;
+  for (std::size_t c = 0; c < corners.size(); ++c)
+    for (int face = 0; face < 2 * dimension; ++face)
+      for (int part = 0;
+           part < n_parts(dimension) && boundary_ids.count(details[c].boundary_ids[face]) > 0;
+           ++part)
+        if (axes_of(part).count > 0 && lies_in(part, face_part(dimension, face))) {
+          const std::vector<int> &vertices =
+              *curved.insert(part_vertices(dimension, corners[c], part)).first;
+          on_sphere.insert(vertices.begin(), vertices.end());
+        }
+
+  const double radius = (points[*on_sphere.begin()] - centre).norm();
+  for (const int vertex : on_sphere) {
+    const double distance = (points[vertex] - centre).norm();
+    if (static_cast<std::size_t>(vertex) < n_given_vertices &&
+        !(std::abs(distance - radius) < 1e-3 * radius))
+      throw DataError("the boundary is not round about " + point_text(centre, dimension) +
+                      ": its vertex " + point_text(points[vertex], dimension) +
+                      " is at the distance " + formatted("%g", distance) + ", and another at " +
+                      formatted("%g", radius) + ".");
+    points[vertex] = centre + (points[vertex] - centre) * (radius / distance);
+  }
+
+  for (std::size_t c = 0; c < corners.size(); ++c)
+    for (int part = 0; part < n_parts(dimension); ++part) {
+      if (part == interior_part(dimension) ||
+          curved.count(part_vertices(dimension, corners[c], part)) == 0)
+        continue;
+      // A curved face brings its edges with it.
+      int multiplicity = 1;
+      for (int face = 0; face < 2 * dimension; ++face)
+        if (const int around = face_part(dimension, face); around != part && lies_in(part, around))
+          multiplicity -= static_cast<int>(boundary_ids.count(details[c].boundary_ids[face]));
+      details[c].arcs.push_back({part, centre, radius, multiplicity});
+    }
+  survey();
+}
+
+CellShape CoarseMesh::shape(int cell, int degree, const Position &corner, double size) const {
+  CellShape base = polynomial_shape(cell);
+  if (details[cell].arcs.empty())
+    degree = base.degree;
+  if (degree == base.degree && size == 1 && details[cell].arcs.empty())
+    return base;
+  Grid grid = cell_grid(dimension, lobatto_points(degree));
+  for (int axis = 0; axis < dimension; ++axis)
+    for (double &node : grid[axis])
+      node = corner[axis] + size * node;
+  Positions nodes = base.offsets_at(grid);
+
+  // Transfinite interpolation: each arc's distance from its chord fades linearly across the cell.
+  for (const Arc &arc : details[cell].arcs) {
+    Grid pinned = grid;
+    std::vector<Matrix> fades(dimension, Matrix::Ones(degree + 1, 1));
+    for (int axis = 0; axis < dimension; ++axis)
+      if (const int digit = part_digit(arc.part, axis); digit != 1) {
+        fades[axis] = lagrange_values({0, 1}, grid[axis]).col(digit / 2);
+        pinned[axis].assign(degree + 1, digit / 2.0);
+      }
+    const Positions chord = base.offsets_at(pinned).colwise() + (base.origin - arc.centre);
+    nodes += arc.multiplicity * (arc.radius * chord.colwise().normalized() - chord) *
+             tensor_product(fades).asDiagonal();
+  }
+  CellShape result = CellShape::through(dimension, degree, nodes, base.region);
+  result.origin += base.origin;
+  return result;
+}
+
+} // namespace dpgstar
