@@ -63,3 +63,17 @@ if(DPGSTAR_DEBUG_TESTS AND TARGET ${DEAL_II_TARGET_DEBUG} AND NOT CMAKE_BUILD_TY
     dpgstar_add_test(debug_deal_ii_on_${ranks} ${ranks} $<TARGET_FILE:debug_tests> --gtest_filter=*.Small*)
   endforeach()
 endif()
+
+# The parsers alone, compiled again under the sanitizers.
+set(parser_sources base/expression base/expression_spelling base/named_sets base/parameter_file base/parameters base/text
+    base/text_decoding mesh/element_mesh mesh/gmsh_reader output/history study/alternatives study/checkpoint_format)
+list(TRANSFORM parser_sources REPLACE ".+" "${PROJECT_SOURCE_DIR}/source/\\0.cc")
+add_library(sanitized_parsers OBJECT ${parser_sources})
+target_link_libraries(sanitized_parsers PUBLIC dpgstar_headers test_settings)
+target_compile_definitions(sanitized_parsers PUBLIC _GLIBCXX_ASSERTIONS)
+target_compile_options(sanitized_parsers PUBLIC -fsanitize=address,undefined -fno-sanitize-recover=all)
+target_link_options(sanitized_parsers PUBLIC -fsanitize=address,undefined)
+set_target_properties(sanitized_parsers PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 EXPORT_COMPILE_COMMANDS OFF)
+add_executable(properties_tests properties/parsers.cc)
+target_link_libraries(properties_tests PRIVATE sanitized_parsers test_files GTest::gtest_main)
+dpgstar_add_test(parsers 1 $<TARGET_FILE:properties_tests>)

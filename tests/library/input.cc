@@ -2,6 +2,7 @@
 
 #include <dpgstar/base/parameter_file.h>
 #include <dpgstar/base/text.h>
+#include <dpgstar/study/parameter_listing.h>
 #include <dpgstar/study/study_plan.h>
 
 #include <gtest/gtest.h>
@@ -28,7 +29,7 @@ std::vector<std::string> labels_of(const StudyPlan &plan) {
 
 double value_of(const std::string &text) {
   return Expression({"E", text, "f"}, Symbols::read(3, {"C", "a=2, b=a*pi", "f"}),
-                    1)(Position(1, 2, 3))(0, 0);
+                    1)(Position(1, 2, 3), 0)(0, 0);
 }
 
 TEST(input, Expressions) {

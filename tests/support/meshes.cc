@@ -18,12 +18,12 @@ CoarseMesh twisted_box(int dim, unsigned seed, int subdivisions, double distorti
       if (vertex[d] > 0 && vertex[d] < 1)
         vertex[d] += distortion * std::uniform_real_distribution(-1.0, 1.0)(random) / subdivisions;
 
-  std::vector<CoarseMesh::CellVertices> cells = box.cells();
-  for (CoarseMesh::CellVertices &cell : cells) {
+  std::vector<CellVertices> cells = box.cells();
+  for (CellVertices &cell : cells) {
     std::array<int, 3> axes{0, 1, 2};
     std::shuffle(axes.begin(), axes.begin() + dim, random);
     const unsigned flips = random() % (1U << dim);
-    const CoarseMesh::CellVertices plain = cell;
+    const CellVertices plain = cell;
     for (int v = 0; v < 1 << dim; ++v)
       cell[v] =
           plain[((v & 1) << axes[0] | ((v >> 1) & 1) << axes[1] | (v >> 2) << axes[2]) ^ flips];
@@ -35,7 +35,7 @@ CoarseMesh twisted_box(int dim, unsigned seed, int subdivisions, double distorti
       ++id;
     return id;
   };
-  return {dim, vertices, cells, side, box.boundaries()};
+  return {{dim, vertices, cells, side}, box.boundaries};
 }
 
 template <int dim>

@@ -1,0 +1,265 @@
+#include "support/runs.h"
+
+#include <dpgstar/base/files.h>
+#include <dpgstar/mesh/element_mesh.h>
+
+#include <gtest/gtest.h>
+#include <unistd.h>
+
+#include <regex>
+
+namespace {
+
+using namespace dpgstar;
+
+/// A file that is there for as long as the object is.
+struct ScratchFile {
+  ScratchFile(const std::string &content, const std::string &ending = ".msh")
+      : path(std::filesystem::temp_directory_path() /
+             ("a mesh " + std::to_string(getpid()) + ending)) {
+    write_file(path, content);
+  }
+  ScratchFile(const ScratchFile &) = delete;
+  ScratchFile &operator=(const ScratchFile &) = delete;
+  ~ScratchFile() { std::filesystem::remove(path); }
+
+  std::filesystem::path path;
+};
+
+std::filesystem::path made_by_gmsh(const std::string &name) {
+  return source_path("tests/data/meshes/" + name + ".msh");
+}
+
+Settings from_file(const std::filesystem::path &path) {
+  return {"Mesh/Geometry=file", "Mesh/File=" + path.string(), "Adaptivity/Cycles=0"};
+}
+
+/// The linear solution, with its value on every boundary.
+Settings linear_everywhere(int dim) {
+  const Settings named = linear_problem(dim);
+  return {named[0], named[1], "Boundary conditions/value/Boundaries=all", named[3]};
+}
+
+/// The integral of 1 + 2x - 3y (+ z/2) over the unit box tells that the domain is right, too.
+void expect_linear(const Settings &settings, int dim) {
+  const CycleRecord record =
+      run(settings + Settings{"Goal/Type=integral", "Solver/Type=direct"}).back();
+  EXPECT_LT(error_u(record), 1e-9);
+  EXPECT_LT(error_sigma(record), 1e-9);
+  EXPECT_NEAR(*record.goal, dim == 2 ? 0.5 : 0.75, 1e-9);
+}
+
+std::string msh(const std::vector<std::string> &nodes, const std::vector<std::string> &elements) {
+  return "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n" + std::to_string(nodes.size()) + "\n" +
+         join(nodes, "\n") + "\n$EndNodes\n$Elements\n" + std::to_string(elements.size()) + "\n" +
+         join(elements, "\n") + "\n$EndElements\n";
+}
+
+/// The unit square in two cells, of which the second goes clockwise. The nodes' numbers have gaps,
+/// and one node is unused. `place` gives a node's three coordinates.
+std::string two_squares(const std::function<Position(double, double)> &place,
+                        const std::vector<std::string> &more = {}) {
+  std::vector<std::string> nodes;
+  for (const auto &[number, x, y] : std::vector<std::tuple<int, double, double>>{
+           {70, 0, 0}, {3, 0.4, 0}, {12, 1, 0}, {9000, 0, 1}, {5, 0.7, 1}, {8, 1, 1}, {44, 9, 9}}) {
+    const Position point = place(x, y);
+    nodes.push_back(join(
+        {std::to_string(number), exact_text(point[0]), exact_text(point[1]), exact_text(point[2])},
+        " "));
+  }
+  return msh(nodes, Settings{"1 3 2 0 1 70 3 5 9000", "7 3 0 3 5 8 12"} + more);
+}
+
+Position flat(double x, double y) {
+  return {x, y, 0};
+}
+
+std::string refusal_of(const std::string &content, int dim = 2, const Settings &more = {},
+                       const std::string &ending = ".msh") {
+  const ScratchFile file(content, ending);
+  return refusal([&] { run(linear_everywhere(dim) + from_file(file.path) + more); });
+}
+
+#define EXPECT_SAYS(message, piece) EXPECT_PRED2(contains, message, piece)
+
+TEST(mesh_files, SmallFilesOfEveryGmshFormatOnAnyRanks) {
+  for (const std::string name : {"square-22", "square-22-binary", "square-41", "square-41-binary",
+                                 "square-41-all", "square-41-order2", "square-22-serendipity"}) {
+    SCOPED_TRACE(name);
+    expect_linear(
+        linear_problem(2) + from_file(made_by_gmsh(name)) + Settings{"Adaptivity/Cycles=1"}, 2);
+  }
+  expect_linear(linear_problem(3) + from_file(made_by_gmsh("cube-41-binary")), 3);
+}
+
+TEST(mesh_files, EveryElementType) {
+  expect_linear(linear_problem(3) + from_file(made_by_gmsh("cube-22-order2")), 3);
+  for (const std::string name : {"layer-41", "layer-41-order2"})
+    expect_linear(linear_everywhere(3) + from_file(made_by_gmsh(name)), 3);
+  // Format 2.2 loses the groups when everything is saved.
+  expect_linear(linear_everywhere(2) + from_file(made_by_gmsh("square-22-all")), 2);
+  for (const int type : {1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 12, 13, 16, 17}) {
+    const ElementType &element = *ElementType::of(type);
+    for (std::size_t n = 0; n < element.nodes.size(); ++n)
+      EXPECT_TRUE(
+          element.weights_at(element.nodes[n]).isApprox(DenseVector::Unit(element.nodes.size(), n)))
+          << type;
+  }
+}
+
+TEST(mesh_files, AsPeopleHaveThem) {
+  const std::string plain = two_squares(flat);
+  const std::vector<std::string> forms{
+      plain, std::regex_replace(plain, std::regex("\n"), "\r\n"), "\xEF\xBB\xBF" + plain,
+      plain.substr(0, plain.size() - 1), plain + "$NodeData\n1\n\"a view\"\n$EndNodeData\n",
+      two_squares([](double x, double y) { return Position(x, y, -7.5); }),
+      two_squares([](double x, double y) { return Position(x, 2, y); }),
+      two_squares([](double x, double y) { return Position(0, x, y); }),
+      two_squares([](double x, double y) { return Position(x, 0.6 * y, 0.8 * y); }),
+      // A point, one tagged side, and a tagged interior line.
+      two_squares(flat, {"8 15 2 0 1 44", "9 1 2 4 1 9000 70", "10 1 2 5 1 3 5"})};
+  for (const std::string &content : forms) {
+    SCOPED_TRACE(content);
+    const ScratchFile file(content);
+    expect_linear(linear_everywhere(2) + from_file(file.path), 2);
+  }
+  const ScratchFile partly(forms.back());
+  expect_linear(linear_everywhere(2) + from_file(partly.path) +
+                    Settings{"Boundary conditions/value/Boundaries=untagged",
+                             "Boundary conditions/side/Boundaries=4",
+                             "Boundary conditions/side/Prescribe=flux",
+                             "Boundary conditions/side/Value=-2"},
+                2);
+}
+
+TEST(mesh_files, NamesInAnyScriptAndRegions) {
+  const Settings square = linear_problem(2) + from_file(made_by_gmsh("square-22"));
+  expect_linear(square + Settings{"Boundary conditions/value/Boundaries=côté 左, YMAX"}, 2);
+  // The seam runs from (0.4, 0) to (0.6, 1). Along it u is continuous, and across it the flux.
+  const Settings materials{
+      "Dimension=2", "Equation/Coefficients/Diffusion=if(in(\"left part\"), 1, 10)",
+      "Equation/Exact solution=(x - 0.4 - 0.2*y) * if(in(Right Part), 0.1, 1); 1; -0.2",
+      "Boundary conditions/value/Value=(x - 0.4 - 0.2*y) * if(in(right part), 0.1, 1)"};
+  for (const std::string name : {"square-22", "square-41-binary"})
+    EXPECT_LT(
+        error_sigma(run(materials + from_file(made_by_gmsh(name)) + Settings{"Adaptivity/Cycles=1"})
+                        .back()),
+        1e-10);
+  // All that the source makes in one part leaves through the boundary.
+  const Settings heated{"Dimension=2",
+                        "Boundary conditions/value/Value=0",
+                        "Equation/Source=4*in(right part)",
+                        "Goal/Type=boundary integral",
+                        "Goal/Variable=flux",
+                        "Goal/Boundaries=all",
+                        "Goal/Weight=in(whole)",
+                        "Adaptivity/Cycles=2"};
+  EXPECT_NEAR(*run(from_file(made_by_gmsh("square-41")) + heated).back().goal, -2, 1e-5);
+  EXPECT_NEAR(*run(square + Settings{"Goal/Type=integral", "Goal/Variable=sigma",
+                                     "Goal/Weight=in(left part); 0"})[0]
+                   .goal,
+              1, 1e-10);
+}
+
+TEST(mesh_files, TheFormatsOfGridIn) {
+  const std::string ucd = "6 3 0 0 0\n1 0 0 0\n2 0.4 0 0\n3 1 0 0\n4 0 1 0\n5 0.7 1 0\n6 1 1 0\n1 "
+                          "1 quad 1 2 5 4\n2 2 quad 2 3 6 5\n3 7 line 1 4\n";
+  const std::string vtk = "# vtk DataFile Version 3.0\nmesh\nASCII\nDATASET "
+                          "UNSTRUCTURED_GRID\nPOINTS 4 double\n0 0 0\n1 0 0\n1 1 0\n0 1 0\n"
+                          "CELLS 2 8\n3 0 1 2\n3 0 2 3\nCELL_TYPES 2\n5\n5\n";
+  const std::string abaqus = "*Heading\n*Node\n1, 0, 0\n2, 1, 0\n3, 1, 1\n4, 0, 1\n*Element, "
+                             "type=CPS4, ELSET=EB1\n1, 1, 2, 3, 4\n";
+  for (const auto &[content, ending] :
+       std::map<std::string, std::string>{{ucd, ".inp"}, {vtk, ".VTK"}, {abaqus, ".inp"}}) {
+    SCOPED_TRACE(content);
+    const ScratchFile file(content, ending);
+    expect_linear(linear_everywhere(2) + from_file(file.path), 2);
+  }
+  EXPECT_EQ(refusal_of(ucd, 2,
+                       {"Equation/Source=in(2)", "Goal/Type=boundary integral",
+                        "Goal/Variable=flux", "Goal/Boundaries=7"},
+                       ".ucd"),
+            "accepted");
+  for (const std::size_t length : {10, 70, 100, 120})
+    EXPECT_SAYS(refusal_of(vtk.substr(0, length), 2, {}, ".vtk"), "It is truncated or damaged");
+}
+
+TEST(mesh_files, ARingThatCannotBeOrientedIsSplit) {
+  // Eight hexahedra in a ring whose square section makes half a turn.
+  std::vector<std::string> nodes;
+  std::vector<std::string> cells;
+  for (int i = 0; i < 8; ++i) {
+    cells.push_back(std::to_string(i + 1) + " 5 0");
+    for (int k = 0; k < 4; ++k) {
+      const double turn = M_PI * (k / 2.0 + i / 8.0);
+      const double radius = 4 + std::cos(turn);
+      nodes.push_back(
+          join({std::to_string(4 * i + k + 1), exact_text(radius * std::cos(M_PI * i / 4)),
+                exact_text(radius * std::sin(M_PI * i / 4)), exact_text(std::sin(turn))},
+               " "));
+      cells.back() += " " + std::to_string(4 * i + k + 1);
+    }
+    for (int k = 0; k < 4; ++k)
+      cells.back() += " " + std::to_string(i < 7 ? 4 * i + k + 5 : (k + 2) % 4 + 1);
+  }
+  const ScratchFile file(msh(nodes, cells));
+  const RunSetup setup(parameters_of(linear_everywhere(3) + from_file(file.path)));
+  EXPECT_SAYS(setup.problem.mesh.notes.at(0),
+              "cannot be oriented consistently, so its 8 cells are split into 64 hexahedra");
+  EXPECT_LT(error_sigma(run_adaptively(setup, MPI_COMM_WORLD).cycles[0]), 1e-9);
+}
+
+TEST(mesh_files, FaultsNameTheirCauseAndPlace) {
+  const std::string plain = two_squares(flat);
+  EXPECT_SAYS(refusal_of(plain.substr(0, 100)),
+              ".msh: line 11, in $Nodes: the file ends too early. It is truncated.");
+  EXPECT_SAYS(refusal_of(content_of(made_by_gmsh("square-41-binary")).substr(0, 1500)),
+              ": byte 14");
+  EXPECT_SAYS(refusal_of(two_squares(flat, {"9 3 0 70 3 5 45"})),
+              "line 18, in $Elements: an element has the node 45");
+  EXPECT_SAYS(refusal_of(msh({"1 0 0 0", "2 1 0 0", "3 0 1 0", "4 1 1 0"}, {"1 3 0 1 2 3 4"})),
+              "the cell around (0.5, 0.5) is tangled");
+  EXPECT_SAYS(refusal_of(two_squares([](double x, double y) { return flat(x == 1 ? 0.2 : x, y); })),
+              "it overlaps a neighbour");
+  EXPECT_SAYS(refusal_of(two_squares([](double x, double y) { return Position(x, y, x * x * y); })),
+              "is not flat: the node at");
+  EXPECT_SAYS(refusal_of(plain, 3), "Dimension is 3, but the mesh has the dimension 2");
+  EXPECT_SAYS(refusal_of(content_of(made_by_gmsh("cube-41-binary"))),
+              "Dimension is 2, but the mesh has the dimension 3");
+  EXPECT_SAYS(refusal_of(two_squares(flat, {"9 7 0 70 3 5 8 12"})),
+              "elements of type 7 cannot be used");
+  EXPECT_SAYS(refusal_of("$MeshFormat\n4 0 8\n$EndMeshFormat\n"),
+              "Save the mesh in format 4.1 or 2.2");
+  EXPECT_SAYS(refusal_of("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n99999999999\n"),
+              "beyond the limit");
+  EXPECT_SAYS(refusal_of(plain, 2, {"Mesh/Circles=all: 0.5, 0.5"}),
+              "Mesh/Circles: the boundary is not round about (0.5, 0.5)");
+  EXPECT_SAYS(refusal_of(plain, 2, {"Goal/Type=point", "Goal/Point=9, 9"}),
+              "the point (9, 9) is outside the mesh");
+  EXPECT_SAYS(refusal([] { run(linear_everywhere(2) + from_file("/no such.msh")); }),
+              "Mesh/File: /no such.msh: cannot read the file: No such file");
+
+  const std::string square = content_of(made_by_gmsh("square-41"));
+  EXPECT_SAYS(refusal_of(square, 2, {"Boundary conditions/value/Boundaries=xmim"}),
+              "no boundary 'xmim'. It has: xmin, xmax, ymin, ymax, côté 左. Did you mean 'xmin'?");
+  EXPECT_SAYS(refusal_of(square, 2, {"Boundary conditions/more/Boundaries=seam"}),
+              "'seam' lies inside the domain");
+  EXPECT_SAYS(refusal_of(square, 2,
+                         {"Boundary conditions/value/Boundaries=xmin",
+                          "Boundary conditions/more/Boundaries=côté 左"}),
+              "'xmin and côté 左' has two conditions");
+  EXPECT_SAYS(refusal_of(square, 2, {"Equation/Source=in(steel)"}),
+              "no region 'steel'. It has: left part, right part, whole.");
+}
+
+TEST(mesh_files, AScriptIsNotRun) {
+  const std::filesystem::path trace =
+      std::filesystem::temp_directory_path() / ("trace " + std::to_string(getpid()));
+  const std::string script = "Printf(\"ran\") > \"" + trace.string() + "\";\n";
+  EXPECT_SAYS(refusal_of(script), "this is not a Gmsh mesh");
+  const ScratchFile options(script, ".msh.opt");
+  EXPECT_EQ(refusal_of(two_squares(flat)), "accepted");
+  EXPECT_FALSE(std::filesystem::exists(trace));
+}
+
+} // namespace
