@@ -68,9 +68,9 @@ bool is_name_letter(char letter) {
   return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_';
 }
 
-void refuse_decimal_comma(const std::string &list, const Entry &entry) {
+void refuse_decimal_comma(const std::string &list, const Entry &entry, bool always) {
   bool has_tight = false;
-  bool has_spaced = false;
+  bool has_spaced = always;
   int depth = 0;
   for (std::size_t i = 0; i + 1 < list.size(); ++i) {
     depth += static_cast<int>(list[i] == '(') - static_cast<int>(list[i] == ')');
@@ -112,7 +112,7 @@ std::string spelled_for_muparser(const std::string &text, const Symbols &symbols
     const std::string function = folded(piece);
     const std::string arguments = arguments_at(text, next);
     if (function == "min" || function == "max" || function == "sum" || function == "avg")
-      refuse_decimal_comma(arguments, entry);
+      refuse_decimal_comma(arguments, entry, split(arguments, ',').size() > 2);
     // muparser takes no blank between a function and its arguments.
     result += function == "in" ? region_test(arguments, symbols, entry) : function;
     at = function == "in" ? next + arguments.size() + 2 : next;

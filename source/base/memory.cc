@@ -5,18 +5,43 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 #include <fstream>
 
 namespace dpgstar {
 namespace {
 
 /// The number after `key` in one of Linux's status files, or its first word for an empty key.
-double read_number(const char *path, const std::string &key, double otherwise) {
+double read_number(const std::filesystem::path &path, const std::string &key, double otherwise) {
   std::ifstream file(path);
   for (std::string word; !key.empty() && file >> word && word != key;) {
   }
   double value = 0;
   return file >> value ? value : otherwise;
+}
+
+/// A batch queue or a container may set a limit on our control group, or on any above it.
+double free_in_control_groups() {
+  double least = HUGE_VAL;
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const bool is_v2 = line.rfind("0::", 0) == 0;
+    if (!is_v2 && line.find(":memory:") == std::string::npos)
+      continue;
+    for (std::filesystem::path group = line.substr(line.find(':', line.find(':') + 1) + 1);;
+         group = group.parent_path()) {
+      const std::filesystem::path folder =
+          std::filesystem::path(is_v2 ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory") /
+          group.relative_path();
+      least =
+          std::min(least, read_number(folder / (is_v2 ? "memory.max" : "memory.limit_in_bytes"), "",
+                                      HUGE_VAL) -
+                              read_number(folder / "memory.stat", is_v2 ? "anon" : "total_rss", 0));
+      if (!group.has_relative_path())
+        break;
+    }
+  }
+  return least;
 }
 
 int ranks_on_this_machine(MPI_Comm comm) {
@@ -33,9 +58,9 @@ double spare_memory(double limit, MPI_Comm comm) {
   if (limit > 0)
     return global_min(limit - 1024 * read_number("/proc/self/status", "RssAnon:", 0), comm);
   const double machine = 1024 * read_number("/proc/meminfo", "MemAvailable:", HUGE_VAL);
-  const double group = read_number("/sys/fs/cgroup/memory.max", "", HUGE_VAL) -
-                       read_number("/sys/fs/cgroup/memory.stat", "anon", 0);
-  return global_min(std::min(machine, group) / ranks_on_this_machine(comm), comm);
+
+  return global_min(std::min(machine, free_in_control_groups()) / ranks_on_this_machine(comm),
+                    comm);
 }
 
 void require_memory(double needed, double spare, const std::string &purpose,

@@ -56,13 +56,17 @@ Pattern Pattern::text() {
 }
 
 Pattern Pattern::path() {
-  return {"", unquoted, true};
+  const auto without_quotes = [](std::string text) {
+    text.erase(std::remove(text.begin(), text.end(), '"'), text.end());
+    return text;
+  };
+  return {"", without_quotes, true};
 }
 
 std::string Pattern::normalized(const Entry &entry) const {
   try {
     std::string value = normalize(entry.value);
-    if (!is_path || value.empty() || value.rfind("{/", 0) == 0)
+    if (!is_path || value.empty() || value.find("{/") == 0 || value.find("|/") != std::string::npos)
       return value;
     std::replace(value.begin(), value.end(), '\\', '/');
     // The folder goes in front of any alternatives, which keeps the runs' labels short.

@@ -18,4 +18,14 @@ Matrix Equation::coefficients_at(const Positions &points, int region) const {
   return values;
 }
 
+Matrix Equation::possible_coefficients_at(const Positions &points, int region) const {
+  Matrix values = coefficients_at(points, region);
+  Index column = 0;
+  for (const Expression &coefficient : coefficients)
+    for (int c = 0; c < coefficient.n_components(); ++c, ++column)
+      if (!coefficient.is_zero(c))
+        values.col(column) = (values.col(column).array() == 0).select(1e-150, values.col(column));
+  return values;
+}
+
 } // namespace dpgstar

@@ -36,6 +36,13 @@ public:
   }
 
   Density density(const Discretization &discretization) const override {
+    return kernel(discretization, 0);
+  }
+  Density lifted_density(const Discretization &enriched) const override {
+    return kernel(enriched, 1);
+  }
+
+  Density kernel(const Discretization &discretization, int lowered) const {
     const CellTable &table = discretization.cells();
     // A point on a curved boundary may be just outside the cells, which only approximate it.
     double slack = 1e-11;
@@ -56,12 +63,13 @@ public:
           if (values.size() == 0)
             values.setZero(discretization.variables().n_fields() * cell.points.size(),
                            batch.size());
-          const Matrix basis =
-              legendre_table(table.dim, cell.reference.order - 1, point_grid(*reference));
-          const DenseVector kernel = product(cell.reference.field_values, basis.transpose())
-                                         .cwiseQuotient(cell.points.determinant);
+          const int degree = cell.reference.order - 1 - lowered;
+          const Matrix basis = legendre_table(table.dim, degree, point_grid(*reference));
+          const DenseVector samples =
+              product(legendre_table(table.dim, degree, cell.reference.grid), basis.transpose())
+                  .cwiseQuotient(cell.points.determinant);
           for (int c = 0; c < field.n_components; ++c)
-            component_of(values, cell, field.first + c).col(j) = weights[c] * kernel;
+            component_of(values, cell, field.first + c).col(j) = weights[c] * samples;
           ++n_cells;
         }
       return values;

@@ -12,8 +12,10 @@ CoarseMesh make_box(const Parameters &parameters, const Symbols &symbols) {
   const Entry subdivisions = parameters["Mesh/Subdivisions"];
   Lattice lattice{symbols.dim, point(lower, 0), point(upper, 1)};
   const Position counts = point(subdivisions, 1);
-  if (counts[0] * counts[1] * (symbols.dim == 3 ? counts[2] : 1) > 1e6)
+  const double n_cells = counts[0] * counts[1] * (symbols.dim == 3 ? counts[2] : 1);
+  if (n_cells > 1e6)
     subdivisions.refuse("more than a million cells. Use Initial refinements for a finer mesh.");
+  check_refined_size(parameters, n_cells);
   for (int d = 0; d < symbols.dim; ++d) {
     if (lattice.lower[d] >= lattice.upper[d])
       (upper.value.empty() ? lower : upper)

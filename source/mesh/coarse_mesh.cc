@@ -26,6 +26,14 @@ std::vector<int> part_vertices(int dim, const CellVertices &cell, int part) {
   return result;
 }
 
+void check_refined_size(const Parameters &parameters, double n_coarse_cells) {
+  const Entry refinements = parameters["Mesh/Initial refinements"];
+  if (const double n_cells =
+          std::ldexp(n_coarse_cells, parameters["Dimension"].integer() * refinements.integer());
+      n_cells > 1e8)
+    refinements.refuse("this makes " + grouped(n_cells) + " cells. The limit is 100,000,000.");
+}
+
 CoarseMesh::CoarseMesh(MeshDescription description, NamedSets boundaries)
     : boundaries(std::move(boundaries)), dimension(description.dim),
       points(std::move(description.vertices)), n_given_vertices(description.n_given_vertices),
@@ -65,7 +73,8 @@ void CoarseMesh::orient_cells() {
 
 void CoarseMesh::find_boundary(const std::function<int(const std::vector<int> &)> &boundary_id_of) {
   struct Sides {
-    int *first_id;
+    int cell;
+    int face;
     Position normal;
     int count = 0;
   };
@@ -74,20 +83,36 @@ void CoarseMesh::find_boundary(const std::function<int(const std::vector<int> &)
     const CellShape shape = straight_shape(cell);
     const MappedPoints middles(shape, cell_grid(dimension, {0, 0.5, 1}));
     details[cell].boundary_ids.fill(-1);
+    details[cell].link = cell;
     for (int face = 0; face < 2 * dimension; ++face) {
       const int part = face_part(dimension, face);
       const Position normal = middles.area_vectors(face).row(part);
-      Sides &sides = faces
-                         .try_emplace(part_vertices(dimension, corners[cell], part),
-                                      Sides{&details[cell].boundary_ids[face], normal})
-                         .first->second;
+      Sides &sides =
+          faces
+              .try_emplace(part_vertices(dimension, corners[cell], part), Sides{cell, face, normal})
+              .first->second;
       if (++sides.count > 2 || (sides.count == 2 && sides.normal.dot(normal) > 0))
         throw DataError(shape.place() + " is tangled: it overlaps a neighbour.");
+      const int mine = piece_of(cell);
+      const int theirs = piece_of(sides.cell);
+      details[std::max(mine, theirs)].link = details[cell].link = details[sides.cell].link =
+          std::min(mine, theirs);
     }
   }
   for (const auto &[vertices, sides] : faces)
     if (sides.count == 1)
-      *sides.first_id = boundary_id_of(vertices);
+      details[sides.cell].boundary_ids[sides.face] = boundary_id_of(vertices);
+  for (int cell = 0; cell < static_cast<int>(corners.size()); ++cell)
+    if ((details[cell].link = piece_of(cell)) > 0 && notes.empty())
+      notes.push_back("the mesh is in pieces: " + straight_shape(cell).place() +
+                      " is not joined to " + straight_shape(0).place() +
+                      ". If the pieces touch, Gmsh's Coherence or BooleanFragments joins them.");
+}
+
+int CoarseMesh::piece_of(int cell) const {
+  while (details[cell].link != cell)
+    cell = details[cell].link;
+  return cell;
 }
 
 void CoarseMesh::survey() {

@@ -4,6 +4,8 @@
 #include <dpgstar/mesh/cell_parts.h>
 #include <dpgstar/mesh/coarse_mesh.h>
 
+#include <algorithm>
+
 namespace dpgstar {
 
 void CoarseMesh::add_sphere(const std::set<int> &boundary_ids, const Position &centre) {
@@ -35,15 +37,11 @@ void CoarseMesh::add_sphere(const std::set<int> &boundary_ids, const Position &c
 
   for (std::size_t c = 0; c < corners.size(); ++c)
     for (int part = 0; part < n_parts(dimension); ++part) {
-      if (part == interior_part(dimension) ||
-          curved.count(part_vertices(dimension, corners[c], part)) == 0)
-        continue;
-      // A curved face brings its edges with it.
-      int multiplicity = 1;
-      for (int face = 0; face < 2 * dimension; ++face)
-        if (const int around = face_part(dimension, face); around != part && lies_in(part, around))
-          multiplicity -= static_cast<int>(boundary_ids.count(details[c].boundary_ids[face]));
-      details[c].arcs.push_back({part, centre, radius, multiplicity});
+      std::vector<Arc> &arcs = details[c].arcs;
+      if (part != interior_part(dimension) &&
+          curved.count(part_vertices(dimension, corners[c], part)) > 0 &&
+          std::none_of(arcs.begin(), arcs.end(), [&](const Arc &arc) { return arc.part == part; }))
+        arcs.push_back({part, centre, radius});
     }
   survey();
 }
@@ -70,7 +68,12 @@ CellShape CoarseMesh::shape(int cell, int degree, const Position &corner, double
         pinned[axis].assign(degree + 1, digit / 2.0);
       }
     const Positions chord = base.offsets_at(pinned).colwise() + (base.origin - arc.centre);
-    nodes += arc.multiplicity * (arc.radius * chord.colwise().normalized() - chord) *
+    // A curved face brings its edges with it, so an edge counts once less for each such face.
+    const auto n_holders =
+        std::count_if(details[cell].arcs.begin(), details[cell].arcs.end(),
+                      [&](const Arc &other) { return lies_in(arc.part, other.part); });
+    nodes += static_cast<double>(2 - n_holders) *
+             (arc.radius * chord.colwise().normalized() - chord) *
              tensor_product(fades).asDiagonal();
   }
   CellShape result = CellShape::through(dimension, degree, nodes, base.region);

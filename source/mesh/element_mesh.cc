@@ -106,21 +106,23 @@ std::map<int, ElementType> make_types() {
   const auto multilinear = [](const Position &e) { return e.maxCoeff() <= 1; };
   const auto serendipity = [](const Position &e) { return (e.array() == 2).count() <= 1; };
   const auto full = [](const Position &) { return true; };
-  return {{15, point.type(1, full)},
-          {1, line.type(2, linear)},
-          {8, line.type(3, full)},
-          {2, triangle.type(3, linear)},
-          {9, triangle.type(6, quadratic)},
-          {3, quadrilateral.type(4, multilinear)},
-          {16, quadrilateral.type(8, serendipity)},
-          {10, quadrilateral.type(9, full)},
-          {4, tetrahedron.type(4, linear)},
-          {11, tetrahedron.type(10, quadratic)},
-          {5, hexahedron.type(8, multilinear)},
-          {17, hexahedron.type(20, serendipity)},
-          {12, hexahedron.type(27, full)},
-          {6, prism.type(6, [](const Position &e) { return e[0] + e[1] <= 1 && e[2] <= 1; })},
-          {13, prism.type(18, [](const Position &e) { return e[0] + e[1] <= 2; })}};
+  return {
+      {15, point.type(1, full)},
+      {1, line.type(2, linear)},
+      {8, line.type(3, full)},
+      {2, triangle.type(3, linear)},
+      {9, triangle.type(6, quadratic)},
+      {3, quadrilateral.type(4, multilinear)},
+      {16, quadrilateral.type(8, serendipity)},
+      {10, quadrilateral.type(9, full)},
+      {4, tetrahedron.type(4, linear)},
+      {11, tetrahedron.type(10, quadratic)},
+      {5, hexahedron.type(8, multilinear)},
+      {17, hexahedron.type(20, serendipity)},
+      {12, hexahedron.type(27, full)},
+      {6, prism.type(6, [](const Position &e) { return e[0] + e[1] <= 1 && e[2] <= 1; })},
+      {18, prism.type(15, [](const Position &e) { return e[0] + e[1] <= (e[2] == 2 ? 1 : 2); })},
+      {13, prism.type(18, [](const Position &e) { return e[0] + e[1] <= 2; })}};
 }
 
 } // namespace

@@ -30,9 +30,9 @@ ElementMesh::Element element_of(const Object &object, int dim, int group) {
   return element;
 }
 
-template <int dim>
+template <int dim, int spacedim>
 ElementMesh read(const std::filesystem::path &path, const std::string &bytes) {
-  using Reader = dealii::GridIn<dim>;
+  using Reader = dealii::GridIn<dim, spacedim>;
   const std::map<std::string, typename Reader::Format> formats{
       {".vtk", Reader::vtk},
       {".vtu", Reader::vtu},
@@ -50,7 +50,7 @@ ElementMesh read(const std::filesystem::path &path, const std::string &bytes) {
     throw DataError("this is not a Gmsh mesh, which begins with $MeshFormat, and its ending is "
                     "none of .vtk, .vtu, .ucd, .inp, .unv, .xda, .dbmesh, .dat and .exo. A .geo "
                     "script must first be meshed with Gmsh.");
-  dealii::Triangulation<dim> triangulation;
+  dealii::Triangulation<dim, spacedim> triangulation;
   Reader reader(triangulation);
   std::istringstream text(decode_text(bytes));
   if (format->second == Reader::exodusii)
@@ -59,8 +59,8 @@ ElementMesh read(const std::filesystem::path &path, const std::string &bytes) {
     reader.read(text, format->second);
 
   ElementMesh mesh;
-  for (const dealii::Point<dim> &vertex : triangulation.get_vertices())
-    mesh.nodes.emplace_back(vertex[0], vertex[1], dim == 3 ? vertex[dim - 1] : 0);
+  for (const dealii::Point<spacedim> &vertex : triangulation.get_vertices())
+    mesh.nodes.emplace_back(vertex[0], vertex[1], spacedim == 3 ? vertex[spacedim - 1] : 0);
   for (const auto &cell : triangulation.active_cell_iterators()) {
     mesh.elements.push_back(element_of(cell, dim, cell->material_id()));
     for (const auto &face : cell->face_iterators())
@@ -93,7 +93,13 @@ bool survives(const std::function<void()> &work, std::size_t n_bytes) {
 
 ElementMesh read_with_grid_in(const std::filesystem::path &path, const std::string &bytes,
                               int dim) {
-  const auto work = [&] { return dim == 2 ? read<2>(path, bytes) : read<3>(path, bytes); };
+  // These formats have three coordinates for a 2D mesh too, and its plane may be tilted.
+  const std::string ending = folded(path.extension());
+  const bool has_z =
+      ending == ".vtk" || ending == ".ucd" || (ending == ".inp" && trim(bytes).rfind('*', 0) != 0);
+  const auto work = [&] {
+    return (dim == 3 ? read<3, 3> : has_z ? read<2, 3> : read<2, 2>)(path, bytes);
+  };
   const std::string trouble = "deal.II cannot read it as a mesh in " + std::to_string(dim) +
                               "D. It is truncated or damaged, or of the other dimension.";
   if (!survives(work, bytes.size()))

@@ -262,7 +262,7 @@ CoarseMesh to_coarse_mesh(ElementMesh mesh, int dim) {
                     grouped(static_cast<double>(coarse->cells().size())) +
                     (dim == 2 ? " quadrilaterals." : " hexahedra."));
   }
-  coarse->notes = notes;
+  coarse->notes.insert(coarse->notes.begin(), notes.begin(), notes.end());
   return std::move(*coarse);
 }
 

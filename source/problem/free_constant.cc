@@ -45,15 +45,27 @@ void shift_to_zero_mean(Problem &problem, int field) {
   problem.exact_solution = Expression(entry, problem.symbols);
 }
 
+/// The pieces of the mesh, by their first cells: whether a boundary of each prescribes this trace.
+std::map<int, bool> held_pieces(const Problem &problem, int trace) {
+  std::map<int, bool> is_held;
+  for (int c = 0; c < static_cast<int>(problem.mesh.cells().size()); ++c)
+    for (int face = 0; face < 2 * problem.dim(); ++face)
+      is_held[problem.mesh.piece_of(c)] |=
+          problem.boundary_conditions.find(problem.mesh.boundary_id(c, face), trace) >= 0;
+  return is_held;
+}
+
 } // namespace
 
 std::optional<FreeConstant> settle_free_constant(Problem &problem) {
   const Variables &variables = problem.variables();
-  const auto &conditions = problem.boundary_conditions.all();
+
   for (int k = 0; k < variables.n_interfaces(); ++k) {
-    if (!variables.is_trace(k) ||
-        std::any_of(conditions.begin(), conditions.end(),
-                    [&](const auto &condition) { return condition.component == k; }))
+    const std::map<int, bool> pieces =
+        variables.is_trace(k) ? held_pieces(problem, k) : std::map<int, bool>();
+    const auto loose =
+        std::find_if(pieces.begin(), pieces.end(), [](const auto &piece) { return !piece.second; });
+    if (loose == pieces.end())
       continue;
     FreeConstant constant{k, variables.interface_components[k].field, true};
     bool reacts = false;
@@ -64,6 +76,10 @@ std::optional<FreeConstant> settle_free_constant(Problem &problem) {
     });
     if (reacts)
       continue;
+    if (pieces.size() > 1)
+      problem.boundary_conditions.all().back().value.entry().refuse(
+          "the mesh is in pieces, and the one with " + problem.mesh.shape(loose->first).place() +
+          " has only fluxes prescribed. Prescribe a value on it, or solve it alone.");
     if (constant.conserves)
       check_balance(problem);
     shift_to_zero_mean(problem, constant.field);

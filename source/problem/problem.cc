@@ -110,7 +110,11 @@ void Problem::for_each_sampled_form(const std::function<void(const CellForm &)> 
     const CellShape shape = mesh.shape(c, 4);
     const Positions points =
         shape.offsets_at(cell_grid(dim(), sample_nodes())).colwise() + shape.origin;
-    visit(equation->cell_form_at(points, equation->coefficients_at(points, shape.region), length));
+    // This call refuses a coefficient that is zero and must not be.
+    if (!equation->has_constant_coefficients())
+      equation->cell_form_at(points, equation->coefficients_at(points, shape.region), length);
+    visit(equation->cell_form_at(points, equation->possible_coefficients_at(points, shape.region),
+                                 length));
   }
 }
 

@@ -49,11 +49,15 @@ public:
 
 private:
   /// Algorithm 1 of Keith's thesis, up to the refinement: the spaces must be gone by then.
-  void cycle() {
+  /// `known` is the record of a cycle that is solved a second time.
+  void cycle(const std::optional<CycleRecord> &known = {}) {
     const Level<dim> level(setup.problem, mesh, 0, store, times);
     CycleResults results = solve(level.discretization);
     const RefinementPlan plan = setup.refinement.plan(mesh.cells(), results.indicators);
-    record(results.record, level.spaces);
+    if (known)
+      state.cycles.push_back(results.record = *known);
+    else
+      record(results.record, level.spaces);
     remember(plan, level.discretization, results.solutions);
     judge();
     times.measure("output", [&] {
@@ -113,8 +117,16 @@ private:
     state = checkpoint.head.state;
     start -= state.cycles.back().seconds;
     judge();
-    if (outcome.conclusion.empty())
-      cells = times.measure("mesh", [&] { return restore_mesh(checkpoint, mesh); });
+    const bool is_finished = !outcome.conclusion.empty();
+    if (is_finished && !checkpoint.lacks_graphics)
+      return;
+    cells = times.measure("mesh", [&] { return restore_mesh(checkpoint, mesh); });
+    if (!is_finished)
+      return;
+    for (SavedCell &cell : std::exchange(cells, {}))
+      inherited.push_back({false, cell.order, std::move(cell.values)});
+    state.cycles.pop_back();
+    cycle(checkpoint.head.state.cycles.back());
   }
 
   Mesh<dim> initial_mesh() const {

@@ -66,7 +66,8 @@ std::optional<Checkpoint> find_checkpoint(const std::filesystem::path &folder,
     }
   }
   if (!damage.empty())
-    throw DataError(join(damage, " ") + " Run without --resume to start again.");
+    throw DataError(join(damage, " ") +
+                    " Remove what is damaged, and --resume starts this run again.");
   return std::nullopt;
 }
 

@@ -21,15 +21,7 @@ bool is_zero(const Density &density, MPI_Comm comm) {
   return !on_any_rank(seen, comm);
 }
 
-Density density_of(const Goal &goal, const Discretization &discretization) {
-  Density density = goal.density(discretization);
-  ignore_constants(discretization, density);
-  return density;
-}
-
-/// Quadrature leaves the data a little out of balance, which DPG* could not absorb.
-Density balanced_data(const Discretization &discretization) {
-  Density density = data_density(discretization, true);
+Density without_constants(const Discretization &discretization, Density density) {
   ignore_constants(discretization, density);
   return density;
 }
@@ -73,14 +65,16 @@ public:
         record.dual_goal = apply_test_load(discretization, primal, goal, solutions[1]);
       if (setup.dual_indicator)
         record.eta_dual = set_star_indicators(
-            indicators.dual, solutions.back(), density,
-            [&](const Discretization &on) { return density_of(*marking_goal, on); });
+            indicators.dual, solutions.back(), density, [&](const Discretization &on) {
+              return without_constants(on, marking_goal->lifted_density(on));
+            });
     });
     if (setup.estimates_goal_error)
       record.goal_error_estimate = times.measure("goal error estimate", [&] {
-        return enriched_goal(discretization, solutions[0], solutions[1], *record.goal,
-                             input.enriched(), density_of(*setup.goal, input.enriched()),
-                             input.solver) -
+        return enriched_goal(
+                   discretization, solutions[0], solutions[1], *record.goal, input.enriched(),
+                   without_constants(input.enriched(), setup.goal->density(input.enriched())),
+                   input.solver) -
                *record.goal;
       });
     measure_errors([&](std::size_t b, const Batch &batch) {
@@ -91,8 +85,11 @@ public:
 
   /// The mirror image: the user's problem has the load g, and its dual is solved by DPG.
   CycleResults by_dpg_star() {
-    const Load data = times.measure(
-        "loads", [&] { return dual_load(discretization, balanced_data(discretization)); });
+    // Quadrature leaves pure flux data a little out of balance, which DPG* could not absorb.
+    const Load data = times.measure("loads", [&] {
+      return dual_load(discretization,
+                       without_constants(discretization, data_density(discretization, true)));
+    });
     const Density density =
         times.measure("loads", [&] { return data_density(discretization, false); });
     const Load goal = load_on_tests(discretization, goal_density(setup.goal.get()));
@@ -123,7 +120,8 @@ private:
   Density goal_density(const Goal *goal) {
     if (goal == nullptr)
       return {};
-    Density density = times.measure("loads", [&] { return density_of(*goal, discretization); });
+    Density density = times.measure(
+        "loads", [&] { return without_constants(discretization, goal->density(discretization)); });
     if (is_zero(density, discretization.comm()))
       throw InputError(setup.weight_origin +
                        ": the weight is zero at every quadrature point, and so is the goal. " +

@@ -50,8 +50,20 @@ Declarations all_declarations() {
   return declarations;
 }
 
+namespace {
+
+Problem read_problem(const Parameters &parameters, const std::optional<CoarseMesh> &mesh) {
+  // Before the mesh is made, which can take a while.
+  if (const Entry order = parameters["Discretization/Order"];
+      order.integer() > highest_order(parameters["Dimension"].integer()))
+    order.refuse("the highest order in 3D is " + std::to_string(highest_order(3)) + ".");
+  return mesh ? Problem(parameters, *mesh) : Problem(parameters);
+}
+
+} // namespace
+
 RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh> &mesh)
-    : problem(mesh ? Problem(parameters, *mesh) : Problem(parameters)),
+    : problem(read_problem(parameters, mesh)),
       method(parameters["Discretization/Method"].value == "dpg" ? Method::dpg : Method::dpg_star),
       initial_refinements(parameters["Mesh/Initial refinements"].integer()),
       order(parameters["Discretization/Order"].integer()),
@@ -61,14 +73,8 @@ RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh>
       maximum_dofs(parameters["Adaptivity/Maximum dofs"].real()),
       graphics(parameters["Output/Graphics"].value),
       slice_height((problem.mesh.lower().z() + problem.mesh.upper().z()) / 2) {
-  const double n_cells =
-      std::ldexp(problem.mesh.cells().size(), problem.dim() * initial_refinements);
-  if (n_cells > 1e8)
-    parameters["Mesh/Initial refinements"].refuse("this makes " + grouped(n_cells) +
-                                                  " cells. The limit is 100,000,000.");
-  if (order > highest_order(problem.dim()))
-    parameters["Discretization/Order"].refuse("the highest order in 3D is " +
-                                              std::to_string(highest_order(3)) + ".");
+  check_refined_size(parameters, static_cast<double>(problem.mesh.cells().size()));
+
   if (const Entry slice = parameters["Output/Slice"]; problem.dim() == 3 && !slice.value.empty()) {
     slice_height = problem.symbols.number(slice);
     if (slice_height < problem.mesh.lower().z() || slice_height > problem.mesh.upper().z())

@@ -71,6 +71,11 @@ void StudyOutput::read_checkpoints() {
                                               plan.runs[run].fingerprint, notes))) {
         history.runs[run].cycles = checkpoints[run]->head.state.cycles;
         pictures[run] = checkpoints[run]->head.pictures;
+        const CheckpointHead &head = checkpoints[run]->head;
+        checkpoints[run]->lacks_graphics =
+            plan.runs[run].setup.graphics != "none" &&
+            std::count(head.drawn_cycles.begin(), head.drawn_cycles.end(),
+                       head.state.cycles.back().cycle) == 0;
         is_resumed = true;
       }
   });
@@ -103,6 +108,7 @@ template <int dim>
 void StudyOutput::write(const FinishedCycle<dim> &cycle) {
   const PlannedRun &run = plan.runs[current];
   const CycleRecord &record = cycle.results.record;
+  history.runs[current].cycles.resize(record.cycle);
   history.runs[current].cycles.push_back(record);
   writing([&] {
     write_tables();

@@ -32,10 +32,14 @@ std::vector<Entry> accepted(std::vector<Entry> given, const Declarations &declar
       const Pattern &pattern = match_declaration(entry, declarations).pattern;
       for (const Combination &combination : expand_alternatives({entry}))
         pattern.normalized(combination.entries[0]);
+      for (const std::string &name : subsections(entries, "Boundary conditions"))
+        if (const std::string section = "Boundary conditions/" + name + "/";
+            starts_with(folded(entry.path), folded(section)))
+          entry.path = section + entry.path.substr(entry.path.rfind('/') + 1);
       if (pattern.is_path)
         entry.value = pattern.normalized(entry);
       const auto earlier = std::find_if(entries.begin(), entries.end(), [&](const Entry &other) {
-        return folded(other.path) == folded(entry.path);
+        return other.path == entry.path;
       });
       if (earlier == entries.end()) {
         entries.push_back(entry);
@@ -45,7 +49,7 @@ std::vector<Entry> accepted(std::vector<Entry> given, const Declarations &declar
       if (!entry.file.empty() && entry.file == earlier->file)
         warnings.push_back(entry.origin() + ": this entry is given twice, and replaces that of " +
                            earlier->location + ".");
-      entry.path = earlier->path;
+
       *earlier = entry;
     } catch (const InputError &error) {
       faults.emplace_back(error.what());
@@ -53,34 +57,56 @@ std::vector<Entry> accepted(std::vector<Entry> given, const Declarations &declar
   return entries;
 }
 
-/// The faults of a run that cannot be set up. After one in a formula that nothing else depends on,
-/// it tries again without that entry.
+/// Whether an entry differs from its default.
+bool is_deliberate(Entry entry, const Declarations &declarations) {
+  const Declaration &declaration = match_declaration(entry, declarations);
+  return folded(entry.value) != folded(declaration.default_value);
+}
+
+void drop(std::vector<Entry> &entries, const std::vector<std::string> &paths) {
+  entries.erase(
+      std::remove_if(entries.begin(), entries.end(),
+                     [&](const Entry &entry) { return starts_with_any(entry.path, paths); }),
+      entries.end());
+}
+
+/// The faults of a run that cannot be set up. After each, it tries again without the part of the
+/// file that has it. `is_incomplete` says that entries are missing, so that only a fault within one
+/// entry is sure to be real.
 void collect_faults(std::vector<Entry> entries, const Declarations &declarations,
-                    const std::string &file, bool formulas_only, std::vector<std::string> &faults) {
+                    const std::string &file, bool is_incomplete, std::vector<std::string> &faults) {
   for (int attempt = 0; attempt < 20; ++attempt)
     try {
       check_data(RunSetup(Parameters(declarations, entries, file)));
       return;
     } catch (const std::runtime_error &error) {
-      const auto formula = std::find_if(entries.begin(), entries.end(), [&](const Entry &entry) {
-        return starts_with(error.what(), entry.origin() + ": ") &&
-               (starts_with_any(entry.path, {"Equation/Source", "Equation/Exact solution",
-                                             "Equation/Coefficients/", "Goal/Weight",
-                                             "Goal/Marking weight", "Goal/Exact value"}) ||
-                entry.path.substr(entry.path.rfind('/') + 1) == "Value");
+      const std::string fault = error.what();
+      const auto blamed = std::find_if(entries.begin(), entries.end(), [&](const Entry &entry) {
+        return starts_with(fault, entry.origin() + ": ");
       });
-      if (formula != entries.end() || !formulas_only)
-        faults.emplace_back(error.what());
-      if (formula == entries.end())
+      const std::string path = blamed == entries.end() ? "" : blamed->path;
+      const bool stands_alone =
+          starts_with_any(path, {"Equation/Source", "Equation/Exact solution",
+                                 "Equation/Coefficients/", "Goal/Weight", "Goal/Marking weight",
+                                 "Goal/Exact value", "Discretization/Order", "Output/"}) ||
+          path.substr(path.rfind('/') + 1) == "Value";
+      if (!is_incomplete || stands_alone || fault.find("the mesh has no ") != std::string::npos ||
+          fault.find("is outside the mesh") != std::string::npos)
+        faults.push_back(fault);
+      if (stands_alone && is_deliberate(*blamed, declarations)) {
+        blamed->value = match_declaration(*blamed, declarations).default_value;
+        continue;
+      }
+      is_incomplete = true;
+      if (starts_with(path, "Boundary conditions/")) {
+        drop(entries, {"Boundary conditions/"});
+        entries.push_back({"Boundary conditions/any/Boundaries", "all", ""});
+      } else if (starts_with(path, "Goal/")) {
+        drop(entries, {"Goal/", "Adaptivity/"});
+      } else {
         return;
-      formula->value = match_declaration(*formula, declarations).default_value;
+      }
     }
-}
-
-/// Whether an entry differs from its default.
-bool is_deliberate(Entry entry, const Declarations &declarations) {
-  const Declaration &declaration = match_declaration(entry, declarations);
-  return folded(entry.value) != folded(declaration.default_value);
 }
 
 /// All that decides the run's meshes and values, but not where it stops, or how it solves and
@@ -109,6 +135,10 @@ Fingerprint fingerprint_of(const Parameters &parameters, const std::vector<Entry
     for (int face = 0; face < 2 * mesh.dim(); ++face)
       numbers.push_back(static_cast<float>(mesh.boundary_id(c, face)));
   }
+  for (const NamedSets *sets : {&mesh.boundaries, &mesh.regions})
+    for (const auto &[id, label] : sets->labels())
+      for (const unsigned char letter : label + '\n')
+        numbers.push_back(letter);
   fingerprint["the mesh"] =
       formatted("%.0f",
                 static_cast<double>(crc32_z(0, reinterpret_cast<const Bytef *>(numbers.data()),

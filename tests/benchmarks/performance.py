@@ -12,6 +12,8 @@ import itertools
 import math
 import os
 import re
+import shutil
+import statistics
 import subprocess
 import tempfile
 import time
@@ -79,6 +81,7 @@ class Bench:
             command += ["--set", setting]
         runs = []
         for _ in range(repeats or self.options.repeats):
+            shutil.rmtree(self.directory / "output", ignore_errors=True)
             process = self.launch(command, ranks)
             with open(self.directory / "output" / "history.csv", newline="") as history:
                 runs.append((process, list(csv.DictReader(history))))
@@ -121,14 +124,20 @@ def plain_mesh(case: Case) -> str:
 
 
 def distorted_mesh(n: int) -> str:
-    """In MFEM's format. It finds the boundary faces itself."""
+    """In MFEM's format."""
     corners = [(0, 0), (1, 0), (1, 1), (0, 1)]
+    strides = [1, n + 1, (n + 1) ** 2]
     lines = ["MFEM mesh v1.0", "dimension", "3", "elements", str(n ** 3)]
     for k, j, i in itertools.product(range(n), repeat=3):
-        vertices = [i + a + (n + 1) * (j + b + (n + 1) * (k + c))
+        vertices = [i + a + strides[1] * (j + b) + strides[2] * (k + c)
                     for c in (0, 1) for a, b in corners]
         lines.append("1 5 " + " ".join(map(str, vertices)))
-    lines += ["boundary", "0", "vertices", str((n + 1) ** 3), "3"]
+    lines += ["boundary", str(6 * n * n)]
+    for axis, side, i, j in itertools.product(range(3), (0, n), range(n), range(n)):
+        vertices = [side * strides[axis] + (i + a) * strides[axis - 2] + (j + b) * strides[axis - 1]
+                    for a, b in corners]
+        lines.append("1 3 " + " ".join(map(str, vertices if side else vertices[::-1])))
+    lines += ["vertices", str((n + 1) ** 3), "3"]
     for k, j, i in itertools.product(range(n + 1), repeat=3):
         x, y, z = i / n, j / n, k / n
         moved = [t + AMPLITUDE * math.sin(math.pi * t) * math.sin(a * x + b * y + c * z)
@@ -194,11 +203,13 @@ def cycle_costs(bench: Bench) -> None:
 
     def one_cycle(settings: list[str]) -> float:
         mesh = ["Mesh/Initial refinements=4", "Adaptivity/Cycles=0"]
-        return float(bench.study(bar, mesh + settings)[1][0]["seconds"])
+        return float(bench.study(bar, mesh + settings, repeats=1)[1][0]["seconds"])
 
-    smr = one_cycle(["Adaptivity/Marking=smr"])
-    gmr = one_cycle(["Adaptivity/Marking=gmr1"])
-    estimated = one_cycle(["Adaptivity/Marking=gmr1", "Adaptivity/Estimate goal error=true"])
+    variants = [["Adaptivity/Marking=smr"], ["Adaptivity/Marking=gmr1"],
+                ["Adaptivity/Marking=gmr1", "Adaptivity/Estimate goal error=true"]]
+    # In turns, since the machine's speed drifts.
+    rounds = [[one_cycle(variant) for variant in variants] for _ in range(5)]
+    smr, gmr, estimated = (statistics.median(times) for times in zip(*rounds))
     show("the dual solve and its explicit indicator", f"{gmr / smr - 1:.0%} on top of an SMR cycle")
     show("a GMR cycle with the goal error estimate", f"{estimated / gmr:.1f} times one without")
 

@@ -47,6 +47,13 @@ TEST(curved, SmallAdaptiveRunsOnAnyRanks) {
   expect_same(records, run(point, "meshes/disc.prm", MPI_COMM_SELF), 1e-6);
 }
 
+TEST(curved, ABoundaryThatIsNamedTwiceIsBentOnce) {
+  const Settings coarse{"Discretization/Order=2", "Adaptivity/Cycles=0"};
+  expect_same(
+      run(coarse + Settings{"Mesh/Circles=sphere: 0, 0, 0; all: 0, 0, 0"}, "meshes/ball.prm"),
+      run(coarse, "meshes/ball.prm"), 1e-10);
+}
+
 TEST(curved, SecondOrderElementsKeepTheirShape) {
   // sigma = (1, 0, 0), so the goal is the volume. Straight cells would be 0.0098 above it.
   const Settings volume{"Mesh/Geometry=file",

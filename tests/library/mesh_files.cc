@@ -98,7 +98,7 @@ TEST(mesh_files, EveryElementType) {
     expect_linear(linear_everywhere(3) + from_file(made_by_gmsh(name)), 3);
   // Format 2.2 loses the groups when everything is saved.
   expect_linear(linear_everywhere(2) + from_file(made_by_gmsh("square-22-all")), 2);
-  for (const int type : {1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 12, 13, 16, 17}) {
+  for (const int type : {1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 12, 13, 16, 17, 18}) {
     const ElementType &element = *ElementType::of(type);
     for (std::size_t n = 0; n < element.nodes.size(); ++n)
       EXPECT_TRUE(
@@ -165,7 +165,7 @@ TEST(mesh_files, TheFormatsOfGridIn) {
   const std::string ucd = "6 3 0 0 0\n1 0 0 0\n2 0.4 0 0\n3 1 0 0\n4 0 1 0\n5 0.7 1 0\n6 1 1 0\n1 "
                           "1 quad 1 2 5 4\n2 2 quad 2 3 6 5\n3 7 line 1 4\n";
   const std::string vtk = "# vtk DataFile Version 3.0\nmesh\nASCII\nDATASET "
-                          "UNSTRUCTURED_GRID\nPOINTS 4 double\n0 0 0\n1 0 0\n1 1 0\n0 1 0\n"
+                          "UNSTRUCTURED_GRID\nPOINTS 4 double\n0 0 0\n1 0 0\n1 .6 .8\n0 .6 .8\n"
                           "CELLS 2 8\n3 0 1 2\n3 0 2 3\nCELL_TYPES 2\n5\n5\n";
   const std::string abaqus = "*Heading\n*Node\n1, 0, 0\n2, 1, 0\n3, 1, 1\n4, 0, 1\n*Element, "
                              "type=CPS4, ELSET=EB1\n1, 1, 2, 3, 4\n";
@@ -223,6 +223,14 @@ TEST(mesh_files, FaultsNameTheirCauseAndPlace) {
               "it overlaps a neighbour");
   EXPECT_SAYS(refusal_of(two_squares([](double x, double y) { return Position(x, y, x * x * y); })),
               "is not flat: the node at");
+  const std::string apart = msh({"1 0 0 0", "2 1 0 0", "3 0 1 0", "4 3 0 0", "5 4 0 0", "6 3 1 0"},
+                                {"1 2 0 1 2 3", "2 2 0 4 5 6", "3 1 1 7 1 2"});
+  EXPECT_EQ(refusal_of(apart), "accepted");
+  EXPECT_SAYS(refusal_of(apart, 2,
+                         {"Boundary conditions/value/Boundaries=7",
+                          "Boundary conditions/rest/Boundaries=untagged",
+                          "Boundary conditions/rest/Prescribe=flux"}),
+              "the mesh is in pieces, and the one with the cell around (3.");
   EXPECT_SAYS(refusal_of(plain, 3), "Dimension is 3, but the mesh has the dimension 2");
   EXPECT_SAYS(refusal_of(content_of(made_by_gmsh("cube-41-binary"))),
               "Dimension is 2, but the mesh has the dimension 3");

@@ -59,7 +59,14 @@ TEST(zero_mean, DataThatDoNotBalanceAreRefused) {
                "Adding about -1 to the source");
   EXPECT_PRED2(contains, refusal([] { run(insulated + Settings{"Goal/Type=integral"}); }),
                "the solution has zero mean");
-  // A reaction fixes the constant, and then any data will do.
+  // A reaction fixes the constant, and then any data will do, even if the coarse mesh cannot see
+  // it.
+  EXPECT_GT(*run({"Dimension=2", "Equation/Source=1",
+                  "Equation/Coefficients/Reaction=abs(x - 0.5) < 1/16",
+                  "Boundary conditions/all/Prescribe=flux", "Goal/Type=integral",
+                  "Mesh/Initial refinements=4", "Adaptivity/Cycles=0"})[0]
+                 .goal,
+            8);
   EXPECT_NEAR(
       *run({"Dimension=2", "Equation/Source=6", "Equation/Coefficients/Reaction=2",
             "Boundary conditions/all/Prescribe=flux", "Goal/Type=integral", "Adaptivity/Cycles=1"})

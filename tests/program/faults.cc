@@ -102,6 +102,16 @@ TEST_F(faults, ResumingWithATighterTolerance) {
   expect_same_history("parts", "whole", false);
 }
 
+TEST_F(faults, ResumingAFinishedRunWritesTheGraphicsThatItLacks) {
+  ASSERT_EQ(
+      dpgstar(bar + " --output out --set Adaptivity/Cycles=3 --set Output/Graphics=none").status,
+      0);
+  const std::string before = read("out/history.csv");
+  ASSERT_EQ(dpgstar(bar + " --output out --set Adaptivity/Cycles=3 --resume", 2).status, 0);
+  EXPECT_TRUE(exists("out/gmr1/solution-03.pvtu"));
+  EXPECT_EQ(read("out/history.csv"), before);
+}
+
 TEST_F(faults, ACheckpointOfAnotherProblemIsRefused) {
   const std::string study = bar + " --output out --set Adaptivity/Cycles=1";
   ASSERT_EQ(dpgstar(study).status, 0);

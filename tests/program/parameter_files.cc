@@ -74,9 +74,9 @@ const std::string walls =
 TEST_F(parameter_files, ADecimalCommaIsNeverMisread) {
   for (const std::string line :
        {"Equation\nset Source = 0,5", "Equation\nset Source = max(0,5, x)",
-        "Equation\nset Source = sin(0,5)", "Equation\nset Source = 2*(0,5)",
-        "Equation\nset Constants = a=0,5", "Mesh\nset Upper corner = 1,5, 2",
-        "Adaptivity\nset Theta = 0,5"}) {
+        "Equation\nset Source = max(x,0,5)", "Equation\nset Source = sin(0,5)",
+        "Equation\nset Source = 2*(0,5)", "Equation\nset Constants = a=0,5",
+        "Mesh\nset Upper corner = 1,5, 2", "Adaptivity\nset Theta = 0,5"}) {
     const Result result = check("subsection " + line + "\nend\n" + walls);
     EXPECT_EQ(result.status, 2) << line;
     EXPECT_TRUE(contains(result.errors, "f.prm:2: ")) << result.errors;
@@ -107,6 +107,11 @@ TEST_F(parameter_files, EveryFaultIsReportedAtOnce) {
   for (const char *piece : {"f.prm:1: ", "Did you mean 'Dimension'?", "f.prm:2: ", "f.prm:4: ",
                             "f.prm:5: ", "f.prm:8: ", "Did you mean 'gmr1'?"})
     EXPECT_TRUE(contains(result.errors, piece)) << piece << " in " << result.errors;
+  const Result deeper = check("subsection Discretization\nset Order = 7\nend\nsubsection Goal\nset "
+                              "Type = point\nset Point = 2, 2, 2\nend\n" +
+                              with("Value = 0", "Boundaries = xmni", walls));
+  for (const char *piece : {"f.prm:2: ", "f.prm:6: ", "f.prm:10: "})
+    EXPECT_TRUE(contains(deeper.errors, piece)) << piece << " in " << deeper.errors;
   // Also a fault of the last run alone, and one of the goal's weight.
   EXPECT_TRUE(contains(check("subsection Discretization\nset Order = {2|7}\nend\n" + walls).errors,
                        "the highest order in 3D"));

@@ -10,8 +10,9 @@ std::string spelled_for_muparser(const std::string &text, const Symbols &symbols
                                  const Entry &entry);
 
 /// Refuses a list such as "0,5, 1", in which a comma is likely to be a decimal one: it stands
-/// between two digits, while another has a blank after it.
-void refuse_decimal_comma(const std::string &list, const Entry &entry);
+/// between two digits, while another has a blank after it. `always` is for a list of any length,
+/// whose count cannot give such a comma away.
+void refuse_decimal_comma(const std::string &list, const Entry &entry, bool always = false);
 
 bool is_name_letter(char letter);
 

@@ -30,6 +30,9 @@ public:
   /// All coefficients side by side, one row per point.
   Matrix coefficients_at(const Positions &points, int region) const;
 
+  /// The same, but not quite zero where a coefficient that varies vanishes: it may not elsewhere.
+  Matrix possible_coefficients_at(const Positions &points, int region) const;
+
   /// The form where the coefficients have these values. `length` is the problem's length scale.
   virtual CellForm cell_form_at(const Positions &points, const Matrix &coefficients,
                                 double length) const = 0;

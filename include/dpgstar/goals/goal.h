@@ -16,6 +16,9 @@ public:
   virtual void check(const Problem & /*problem*/, int /*initial_refinements*/) const {}
   /// Collective.
   virtual Density density(const Discretization &discretization) const = 0;
+  /// On a discretization of one order more, the density that the mesh's own order has. It differs
+  /// from `density` only if that depends on the order.
+  virtual Density lifted_density(const Discretization &enriched) const { return density(enriched); }
   /// G of the problem's exact solution, if enough of that is known.
   virtual std::optional<Integral> exact_value(const Problem &problem) const = 0;
 };

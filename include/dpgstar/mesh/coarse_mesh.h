@@ -51,6 +51,8 @@ public:
   const std::vector<Position> &vertices() const { return points; }
   const std::vector<CellVertices> &cells() const { return corners; }
   int region_id(int cell) const { return details[cell].region; }
+  /// The first cell of the piece that this one is joined to through faces.
+  int piece_of(int cell) const;
   /// -1 for an interior face.
   int boundary_id(int cell, int face) const { return details[cell].boundary_ids[face]; }
   bool is_curved(int cell) const {
@@ -72,15 +74,16 @@ public:
   std::vector<std::string> notes;
 
 private:
-  /// A face or an edge on a sphere, with its weight in the transfinite interpolation.
+  /// A face or an edge on a sphere.
   struct Arc {
     int part;
     Position centre;
     double radius;
-    int multiplicity;
   };
   struct Details {
     int region = 0;
+    /// A cell of the same piece with a lower index, or this cell if it is the first.
+    int link = 0;
     std::array<int, 6> boundary_ids{};
     /// By part: how far its middle node is from the mean of its vertices.
     std::map<int, Position> bulges;
@@ -101,6 +104,9 @@ private:
   std::vector<Details> details;
   std::array<Position, 2> box;
 };
+
+/// Refuses a mesh that Mesh/Initial refinements would take beyond the limit.
+void check_refined_size(const Parameters &parameters, double n_coarse_cells);
 
 using Geometries = Registry<CoarseMesh(const Parameters &, const Symbols &)>;
 

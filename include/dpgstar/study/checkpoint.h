@@ -10,6 +10,8 @@ namespace dpgstar {
 struct Checkpoint {
   std::filesystem::path file;
   CheckpointHead head;
+  /// Whether a run that ends with this cycle must solve it again, to write its graphics.
+  bool lacks_graphics = false;
 };
 
 /// The newest checkpoint of a run, and the one before.
