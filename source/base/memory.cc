@@ -3,10 +3,18 @@
 #include <dpgstar/base/parallel.h>
 #include <dpgstar/base/text.h>
 
+#include <sys/mman.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <filesystem>
 #include <fstream>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 namespace dpgstar {
 namespace {
@@ -61,6 +69,21 @@ double spare_memory(double limit, MPI_Comm comm) {
 
   return global_min(std::min(machine, free_in_control_groups()) / ranks_on_this_machine(comm),
                     comm);
+}
+
+void grow_heap_in_huge_pages() {
+#ifdef __GLIBC__
+  static char *const start = [] {
+    mallopt(M_TOP_PAD, 32 << 20);
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 128 << 20);
+    char *top = static_cast<char *>(sbrk(0));
+    return top - reinterpret_cast<std::uintptr_t>(top) % sysconf(_SC_PAGESIZE);
+  }();
+  static char *advised = start;
+  if (char *top = static_cast<char *>(sbrk(0)); top != advised && top > start)
+    madvise(start, (advised = top) - start, MADV_HUGEPAGE);
+#endif
 }
 
 void require_memory(double needed, double spare, const std::string &purpose,

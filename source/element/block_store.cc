@@ -1,3 +1,4 @@
+#include <dpgstar/base/memory.h>
 #include <dpgstar/element/block_store.h>
 
 #include <cmath>
@@ -38,6 +39,7 @@ const CellClass &BlockStore::classify(const CellShape &shape, int order) {
                                                 statement.settings.block_memory - kept_bytes);
     kept_bytes += stored.blocks->kept_bytes();
     ++formed;
+    grow_heap_in_huge_pages();
   }
   stored.used = true;
   return *stored.blocks;
