@@ -71,7 +71,7 @@ def main() -> None:
     five_goals(program)
     first_below(program, "hp/l-shape.prm", "error_sigma", [1e-2, 1e-3, 1e-5])
     first_below(program, "hp/l-shape-goal.prm", "goal_error", [1e-6, 1e-8, 1e-10])
-    first_below(program, "hp/fichera.prm", "error_sigma", [1e-2, 3e-3, 1e-3, 1e-4])
+    first_below(program, "hp/fichera.prm", "error_sigma", [1e-2, 3e-3, 1e-3])
     first_below(program, "hp/fichera-goal.prm", "goal_error_estimate", [1e-2, 3e-3, 1e-3, 3e-4])
 
 
