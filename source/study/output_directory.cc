@@ -109,7 +109,7 @@ fs::path OutputDirectory::set_results_aside() const {
   int number = 1;
   while (fs::exists(path / "earlier" / std::to_string(number)))
     ++number;
-  const fs::path aside = path / "earlier" / std::to_string(number);
+  fs::path aside = path / "earlier" / std::to_string(number);
   for (const std::string &folder : earlier_folders) {
     for (const fs::path &file : results_in(folder)) {
       fs::create_directories((aside / file).parent_path());

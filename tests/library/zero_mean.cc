@@ -9,10 +9,11 @@ namespace {
 using namespace dpgstar;
 
 /// u = exp(x) cos(pi y) + x^2 + 7, whose mean is 7 + 1/3.
+const std::string exact =
+    "exp(x)*cos(pi*y) + x^2 + 7; exp(x)*cos(pi*y) + 2*x; -pi*exp(x)*sin(pi*y)";
 const Settings insulated{"Dimension=2",
                          "Equation/Source=(pi^2 - 1)*exp(x)*cos(pi*y) - 2",
-                         "Equation/Exact solution=exp(x)*cos(pi*y) + x^2 + 7; exp(x)*cos(pi*y) + "
-                         "2*x; -pi*exp(x)*sin(pi*y)",
+                         "Equation/Exact solution=" + exact,
                          "Boundary conditions/ends/Boundaries=xmin, xmax",
                          "Boundary conditions/ends/Prescribe=flux",
                          "Boundary conditions/ends/Value=(2*x - 1)*(exp(x)*cos(pi*y) + 2*x)",

@@ -120,8 +120,9 @@ TEST_F(faults, ACheckpointOfAnotherProblemIsRefused) {
       {"Equation/Source=1", "Equation/Source was"},
       {"Discretization/Order=3", "Order was the default, and is now '3'"},
       {"Adaptivity/Marking=smr", "it is of another study"}};
+  const std::string resume = study + " --resume --set ";
   for (const auto &[change, cause] : changes) {
-    const Result result = dpgstar(study + " --resume --set " + change, 2);
+    const Result result = dpgstar(resume + change, 2);
     EXPECT_EQ(result.status, 2);
     EXPECT_TRUE(contains(result.errors, cause)) << result.errors;
     EXPECT_EQ(read("out/history.csv"), before);
@@ -153,8 +154,8 @@ TEST_F(faults, ACheckpointOfEachFormatVersionResumes) {
     std::filesystem::copy(stored.path(), directory / name,
                           std::filesystem::copy_options::recursive);
     ASSERT_EQ(dpgstar(name + "/study.prm --set Adaptivity/Cycles=6 --output whole").status, 0);
-    const Result result =
-        dpgstar(name + "/study.prm --set Adaptivity/Cycles=6 --resume --output " + name, 2);
+    const std::string resume = name + "/study.prm --set Adaptivity/Cycles=6 --resume --output ";
+    const Result result = dpgstar(resume + name, 2);
     EXPECT_TRUE(contains(result.out, "resumed after cycle 3")) << result.out << result.errors;
     expect_same_history(name, "whole", false);
   }

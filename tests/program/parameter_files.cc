@@ -77,7 +77,8 @@ TEST_F(parameter_files, ADecimalCommaIsNeverMisread) {
         "Equation\nset Source = max(x,0,5)", "Equation\nset Source = sin(0,5)",
         "Equation\nset Source = 2*(0,5)", "Equation\nset Constants = a=0,5",
         "Mesh\nset Upper corner = 1,5, 2", "Adaptivity\nset Theta = 0,5"}) {
-    const Result result = check("subsection " + line + "\nend\n" + walls);
+    const std::string section = "subsection " + line + "\nend\n";
+    const Result result = check(section + walls);
     EXPECT_EQ(result.status, 2) << line;
     EXPECT_TRUE(contains(result.errors, "f.prm:2: ")) << result.errors;
   }

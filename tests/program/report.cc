@@ -61,11 +61,10 @@ TEST_F(report, ARunEndsWithItsGoalOrSaysWhyNot) {
 
 TEST_F(report, ARunThatWillNotFitStopsWithItsResults) {
   for (const std::string solver : {"cg", "direct"}) {
-    const Result result = dpgstar(
+    const std::string study =
         shipped("poisson/sine.prm") + " --output " + solver +
-            " --set Adaptivity/Cycles=9 --set 'Solver/Memory limit=0.2' --set Solver/Type=" +
-            solver,
-        2);
+        " --set Adaptivity/Cycles=9 --set 'Solver/Memory limit=0.2' --set Solver/Type=";
+    const Result result = dpgstar(study + solver, 2);
     EXPECT_EQ(result.status, 1);
     EXPECT_TRUE(contains(result.errors, "GB a rank")) << result.errors;
     EXPECT_TRUE(contains(result.errors, "Adaptivity/Maximum dofs"));

@@ -27,7 +27,7 @@ public:
 
   /// Each system comes with its right-hand side, and a first guess or none.
   ConjugateGradients(const Discretization &discretization, Precondition precondition,
-                     std::vector<System> systems, bool with_load_norms = true);
+                     std::vector<System> given, bool with_load_norms = true);
 
   const System &operator[](std::size_t k) const { return systems[k]; }
 

@@ -14,7 +14,7 @@ class OutputDirectory {
 public:
   /// Makes and locks the directory. Throws a DataError if another study holds it, or if a file that
   /// is not ours stands in the way.
-  OutputDirectory(std::filesystem::path path, std::set<std::string> run_folders);
+  OutputDirectory(std::filesystem::path directory, std::set<std::string> folders);
   OutputDirectory(const OutputDirectory &) = delete;
   OutputDirectory &operator=(const OutputDirectory &) = delete;
 
