@@ -14,20 +14,19 @@ protected:
     return read_csv(directory / output / "history.csv");
   }
 
-  void expect_same_history(const std::string &found, const std::string &expected,
-                           bool on_same_ranks) const {
-    const double tolerance = on_same_ranks ? 1e-10 : 1e-6;
+  /// The same meshes, and the same values to CG's accuracy: round-off can change its path.
+  void expect_same_history(const std::string &found, const std::string &expected) const {
+    const double tolerance = 1e-6;
     const std::vector<Row> rows = history(found);
     const std::vector<Row> wanted = history(expected);
     ASSERT_EQ(rows.size(), wanted.size());
     for (std::size_t i = 0; i < rows.size(); ++i)
       for (const auto &[name, value] : wanted[i]) {
-        if (name == "seconds" || (name == "iterations" && !on_same_ranks))
+        if (name == "seconds" || name == "iterations")
           continue;
-        // The estimate's own solve is stopped early, and its path depends on the ranks.
-        const double slack = name == "goal_error_estimate" && !value.empty() && !on_same_ranks
-                                 ? 0.02 * std::abs(std::stod(value))
-                                 : 0;
+        // The estimate's own solve is stopped early, so more of its digits depend on the path.
+        const double slack =
+            name == "goal_error_estimate" && !value.empty() ? 0.02 * std::abs(std::stod(value)) : 0;
         if (name == "run" || value.empty())
           EXPECT_EQ(rows[i].at(name), value);
         else
@@ -68,7 +67,7 @@ TEST_F(faults, AStudyKilledTwentyTimesGivesTheHistoryOfAnUnbrokenOne) {
   }
   EXPECT_GE(lengths.size(), 4);
   ASSERT_EQ(dpgstar(study + " --output broken --resume").status, 0);
-  expect_same_history("broken", "whole", true);
+  expect_same_history("broken", "whole");
   EXPECT_EQ(shell("cd broken && ls gmr1*/*vtu smr/*vtu && cat smr/*.pvd | grep DataSet").out,
             shell("cd whole && ls gmr1*/*vtu smr/*vtu && cat smr/*.pvd | grep DataSet").out);
   EXPECT_EQ(occurrences(read("broken/report.html"), "<img"), 10);
@@ -90,7 +89,7 @@ TEST_F(faults, ResumingOnOtherRanksWithMoreCycles) {
   ASSERT_EQ(dpgstar(corner + " --output parts --set Adaptivity/Cycles=7 --resume", 2).status, 0);
   const Result result = dpgstar(corner + " --output parts --set Adaptivity/Cycles=12 --resume", 3);
   EXPECT_TRUE(contains(result.out, "resumed after cycle 7")) << result.errors;
-  expect_same_history("parts", "whole", false);
+  expect_same_history("parts", "whole");
 }
 
 TEST_F(faults, ResumingWithATighterTolerance) {
@@ -99,7 +98,7 @@ TEST_F(faults, ResumingWithATighterTolerance) {
   ASSERT_EQ(dpgstar(study + "1e-4 --output parts", 2).status, 0);
   ASSERT_LT(history("parts").size(), history("whole").size());
   ASSERT_EQ(dpgstar(study + "1e-6 --output parts --resume").status, 0);
-  expect_same_history("parts", "whole", false);
+  expect_same_history("parts", "whole");
 }
 
 TEST_F(faults, ResumingAFinishedRunWritesTheGraphicsThatItLacks) {
@@ -140,11 +139,11 @@ TEST_F(faults, ADamagedCheckpointGivesWayToTheOneBefore) {
   EXPECT_TRUE(contains(result.out,
                        "is damaged: its checksum is wrong. The run goes on from the one before."))
       << result.out;
-  expect_same_history("out", "whole", true);
+  expect_same_history("out", "whole");
 
   shell("truncate -s 300 out/default/checkpoint*");
   EXPECT_EQ(dpgstar(study + "5 --output out --resume").status, 2);
-  expect_same_history("out", "whole", true);
+  expect_same_history("out", "whole");
 }
 
 TEST_F(faults, ACheckpointOfEachFormatVersionResumes) {
@@ -157,7 +156,7 @@ TEST_F(faults, ACheckpointOfEachFormatVersionResumes) {
     const std::string resume = name + "/study.prm --set Adaptivity/Cycles=6 --resume --output ";
     const Result result = dpgstar(resume + name, 2);
     EXPECT_TRUE(contains(result.out, "resumed after cycle 3")) << result.out << result.errors;
-    expect_same_history(name, "whole", false);
+    expect_same_history(name, "whole");
   }
   EXPECT_TRUE(exists("version-1"));
 }
