@@ -129,6 +129,12 @@ Matrix Expression::operator()(const Positions &points, int region) const {
   return values;
 }
 
+Entry for_all_components(Entry entry, const std::string &plain, int n_components) {
+  if (entry.value == plain)
+    entry.value = join(std::vector<std::string>(n_components, plain), ";");
+  return entry;
+}
+
 Symbols Symbols::read(int dim, const Entry &constants) {
   Symbols symbols{dim, {}};
   for (const std::string &definition : split(constants.value, ',')) {

@@ -151,6 +151,11 @@ const Declaration &match_declaration(Entry &entry, const Declarations &declarati
                given[furthest] + "' here." + help);
 }
 
+std::string section_of_named(const std::string &declared_path) {
+  const std::size_t star = declared_path.find("/*/");
+  return star == std::string::npos ? "" : declared_path.substr(0, star);
+}
+
 std::vector<std::string> subsections(const std::vector<Entry> &entries,
                                      const std::string &section) {
   const std::size_t start = section.size() + 1;

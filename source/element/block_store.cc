@@ -6,11 +6,45 @@
 
 namespace dpgstar {
 
-const CellClass &BlockStore::classify(const CellShape &shape, int order) {
+const ReferenceElement &BlockStore::reference_of(int order) {
+  return references
+      .try_emplace(order, statement.variables(), order, statement.settings.enrichment,
+                   statement.is_nonlinear)
+      .first->second;
+}
+
+Matrix BlockStore::coefficients_on(const CellShape &shape,
+                                   const ReferenceElement &reference) const {
   const Equation &equation = *statement.equation;
-  const ReferenceElement &reference =
-      references.try_emplace(order, equation.variables(), order, statement.settings.enrichment)
-          .first->second;
+  if (equation.has_constant_coefficients())
+    return equation.coefficients_at(shape.origin, shape.region);
+  const Matrix values = equation.coefficients_at(
+      shape.offsets_at(reference.grid).colwise() + shape.origin, shape.region);
+  return values.topRows(values == values.row(0).replicate(values.rows(), 1) ? 1 : values.rows());
+}
+
+std::unique_ptr<const CellClass> BlockStore::form(const CellShape &shape, int order,
+                                                  const Matrix &coefficients,
+                                                  const DenseVector &state) {
+  auto blocks =
+      std::make_unique<const CellClass>(statement, reference_of(order), shape, coefficients, state,
+                                        statement.settings.block_memory - kept_bytes);
+  kept_bytes += blocks->kept_bytes();
+  ++formed;
+  grow_heap_in_huge_pages();
+  return blocks;
+}
+
+std::shared_ptr<const CellClass> BlockStore::linearize(const CellShape &shape, int order,
+                                                       const DenseVector &state) {
+  return {form(shape, order, coefficients_on(shape, reference_of(order)), state).release(),
+          [this](const CellClass *blocks) {
+            kept_bytes -= blocks->kept_bytes();
+            delete blocks;
+          }};
+}
+
+const CellClass &BlockStore::classify(const CellShape &shape, int order) {
 
   // Shapes count as equal if they agree to 12 digits.
   std::vector<double> key{static_cast<double>(order)};
@@ -18,13 +52,8 @@ const CellClass &BlockStore::classify(const CellShape &shape, int order) {
   for (const double coordinate : shape.nodes.reshaped())
     key.push_back(std::rint(coordinate / unit) * unit);
 
-  Matrix coefficients;
-  if (!equation.has_constant_coefficients()) {
-    coefficients = equation.coefficients_at(
-        shape.offsets_at(reference.grid).colwise() + shape.origin, shape.region);
-    if (coefficients == coefficients.row(0).replicate(coefficients.rows(), 1))
-      coefficients.conservativeResize(1, Eigen::NoChange);
-  }
+  const bool varies = !statement.equation->has_constant_coefficients();
+  const Matrix coefficients = varies ? coefficients_on(shape, reference_of(order)) : Matrix();
   // A cell that shares nothing is known by its place, behind a mark that no coefficient can be.
   if (coefficients.rows() > 1 || !statement.settings.share_blocks)
     key.insert(key.end(), {HUGE_VAL, shape.origin[0], shape.origin[1], shape.origin[2]});
@@ -32,15 +61,9 @@ const CellClass &BlockStore::classify(const CellShape &shape, int order) {
     key.insert(key.end(), coefficients.data(), coefficients.data() + coefficients.size());
 
   Stored &stored = classes[key];
-  if (!stored.blocks) {
-    if (equation.has_constant_coefficients())
-      coefficients = equation.coefficients_at(shape.origin, shape.region);
-    stored.blocks = std::make_unique<CellClass>(statement, reference, shape, coefficients,
-                                                statement.settings.block_memory - kept_bytes);
-    kept_bytes += stored.blocks->kept_bytes();
-    ++formed;
-    grow_heap_in_huge_pages();
-  }
+  if (!stored.blocks)
+    stored.blocks =
+        form(shape, order, varies ? coefficients : coefficients_on(shape, reference_of(order)), {});
   stored.used = true;
   return *stored.blocks;
 }

@@ -1,15 +1,47 @@
 #include <dpgstar/base/errors.h>
 #include <dpgstar/element/cell_class.h>
 #include <dpgstar/element/cell_matrices.h>
+#include <dpgstar/element/evaluation.h>
 
 namespace dpgstar {
 
+namespace {
+
+DenseVector mean_interface_scales(const CellClass &cell, const CellForm &form) {
+  const Variables &variables = cell.formulation.variables();
+  DenseVector scales = DenseVector::Zero(variables.n_interfaces());
+  Matrix derivatives(form.field_scales.rows(), form.field_scales.cols());
+  for (int axis = 0; axis < variables.dim; ++axis)
+    for (int k = 0; k < scales.size(); ++k) {
+      const Matrix &implied = cell.formulation.face_form.implied_along(axis);
+      derivatives.setZero();
+      for (int jet = 0; jet < variables.n_jets(); ++jet)
+        if (implied(k, jet) != 0)
+          derivatives += implied(k, jet) * form.adjoint[jet];
+      scales[k] +=
+          derivatives.cwiseProduct(form.field_scales).rowwise().norm().dot(cell.reference.weights) /
+          variables.dim;
+    }
+  return scales;
+}
+
+} // namespace
+
+Matrix CellFactors::whiten(const Matrix &fields, const Matrix &interfaces) const {
+  Matrix in_range =
+      transposed_product(field_factor.triangularView<Eigen::Lower>().toDenseMatrix(), fields);
+  add_product(in_range, 1, coupling, interfaces);
+  Matrix result = product(field_range(), in_range);
+  add_product(result, 1, remainder(), interfaces);
+  return result;
+}
+
 CellClass::CellClass(const Formulation &formulation, const ReferenceElement &reference,
-                     CellShape shape, Matrix coefficients, double spare_bytes)
+                     CellShape shape, Matrix coefficients, DenseVector state, double spare_bytes)
     : formulation(formulation), reference(reference), shape(std::move(shape)),
       points(this->shape, reference.grid),
       weights(reference.weights.cwiseProduct(points.determinant)),
-      coefficients(std::move(coefficients)) {
+      coefficients(std::move(coefficients)), state(std::move(state)) {
   if (!(weights.minCoeff() > 0))
     throw DataError(this->shape.place() + " is tangled.");
   for (int face = 0; face < 2 * this->shape.dim; ++face)
@@ -17,15 +49,38 @@ CellClass::CellClass(const Formulation &formulation, const ReferenceElement &ref
   const CellForm pointwise = form();
   test_means = transposed_product(pointwise.test_scales, reference.weights);
   field_means = transposed_product(pointwise.field_scales, reference.weights);
-  const auto formed = std::make_shared<const CellFactors>(form_factors(pointwise));
+  interface_means = mean_interface_scales(*this, pointwise);
+  if (pointwise.offset.size() > 0)
+    offset_load = integrate_jets(pointwise.offset);
+  const auto formed = std::make_shared<const CellFactors>(form_factors(
+      pointwise, formulation.settings.local_conservation ? &conservation_laws : nullptr));
   schur_complement = normal_matrix(formed->remainder());
   if (formed->bytes() <= spare_bytes)
     kept = formed;
 }
 
+Matrix CellClass::values_of(const DenseVector &fields) const {
+  return field_values(*this, fields).reshaped(points.size(), Eigen::AutoSize);
+}
+
+Matrix CellClass::integrate_jets(const Matrix &density) const {
+  Jets jets(density.cols());
+  for (Index jet = 0; jet < density.cols(); ++jet)
+    jets[jet] = density.col(jet);
+  return integrate_with_tests(*this, jets);
+}
+
+Matrix CellClass::apply_form(const DenseVector &fields) const {
+  return integrate_jets(formulation.equation->form_values_at(points.positions(shape.origin),
+                                                             coefficients, values_of(fields)));
+}
+
 CellForm CellClass::form() const {
+  if (state.size() > 0)
+    return formulation.equation->cell_form_at(points.positions(shape.origin), coefficients,
+                                              formulation.length, values_of(state));
   const Positions where = points.positions(shape.origin).leftCols(coefficients.rows());
-  CellForm result = formulation.equation->cell_form_at(where, coefficients, formulation.length);
+  CellForm result = formulation.equation->cell_form_at(where, coefficients, formulation.length, {});
   if (coefficients.rows() == 1) {
     const auto spread = [&](Matrix &row) { row = row.replicate(points.size(), 1).eval(); };
     std::for_each(result.adjoint.begin(), result.adjoint.end(), spread);
@@ -39,10 +94,12 @@ std::shared_ptr<const CellFactors> CellClass::factors() const {
   return kept ? kept : std::make_shared<const CellFactors>(form_factors(form()));
 }
 
-CellFactors CellClass::form_factors(const CellForm &pointwise) const {
+CellFactors CellClass::form_factors(const CellForm &pointwise, CellBalance *balance) const {
   const Index n_fields = reference.n_field_dofs() * formulation.variables().n_fields();
   CellFactors result;
-  const Matrix gram = gram_factor(*this, pointwise);
+  Matrix gram = gram_factor(*this, pointwise);
+  if (formulation.settings.constraint_weight > 0)
+    weigh_conservation(*this, formulation.settings.constraint_weight, gram);
   result.gram = PackedLower(gram);
   result.whitened = form_matrix(*this, pointwise);
   solve_lower(gram, result.whitened);
@@ -56,6 +113,8 @@ CellFactors CellClass::form_factors(const CellForm &pointwise) const {
   solve_lower_transposed_from_right(result.field_factor, fields);
   result.coupling = transposed_product(fields, interfaces);
   add_product(interfaces, -1, fields, result.coupling);
+  if (balance != nullptr)
+    *balance = CellBalance(*this, gram, result);
   return result;
 }
 

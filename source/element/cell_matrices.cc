@@ -9,6 +9,22 @@ double relative_size(const CellClass &cell) {
   return cell.weights.sum() / std::pow(cell.shape.extent(), dim - 1) / cell.formulation.length;
 }
 
+/// The derivatives of the functions in H1 that test a transported quantity: one with a flux and no
+/// trace.
+std::vector<int> transport_jets(const Formulation &formulation) {
+  const Variables &variables = formulation.variables();
+  std::vector<int> jets;
+  for (int k = 0; k < variables.n_interfaces(); ++k)
+    for (int axis = 0; axis < variables.dim && !variables.is_trace(k) &&
+                       variables.interface_components[k].partner < 0;
+         ++axis) {
+      Index jet = 0;
+      formulation.face_form.implied_along(axis).row(k).cwiseAbs().maxCoeff(&jet);
+      jets.push_back(static_cast<int>(jet));
+    }
+  return jets;
+}
+
 DenseVector column_of(const Matrix &entry, Index column) {
   return entry.size() == 0 ? DenseVector() : DenseVector(entry.col(column));
 }
@@ -84,9 +100,13 @@ void add_face_columns(const CellClass &cell, int face, MatrixView columns) {
 Jets norm_terms(const CellClass &cell, const CellForm &form) {
   const Variables &variables = cell.formulation.variables();
   const ElementSettings &settings = cell.formulation.settings;
+  const double alpha = cell.formulation.norm_weight;
   const bool graph = settings.norm == TestNorm::graph;
+  const std::vector<int> transported =
+      graph ? transport_jets(cell.formulation) : std::vector<int>();
   const Index n_terms =
-      graph ? variables.n_fields() + static_cast<Index>(variables.value_jets().size())
+      graph ? variables.n_fields() +
+                  static_cast<Index>(variables.value_jets().size() + transported.size())
             : variables.n_jets();
   Jets terms(variables.n_jets(), Matrix::Zero(cell.points.size(), n_terms));
   Index next = graph ? variables.n_fields() : 0;
@@ -99,15 +119,20 @@ Jets norm_terms(const CellClass &cell, const CellForm &form) {
       if (!graph)
         terms[jet].col(next++) = cell.formulation.length * scale;
     } else if (variables.test_spaces[test] == TestSpace::hdiv) {
-      terms[jet].col(next++) = settings.norm_weight * scale;
+      terms[jet].col(next++) = alpha * scale;
     } else {
       // The condensed matrix loses (alpha h)^2 of conditioning through the constants in H1, so
       // alpha rises in cells that are too small for it.
-      terms[jet].col(next++) =
-          (settings.norm_weight * scale.cwiseMin(cell.formulation.least_test_scales[test]))
-              .cwiseMax(1e-4 / relative_size(cell) * scale);
+      terms[jet].col(next++) = (alpha * scale.cwiseMin(cell.formulation.least_test_scales[test]))
+                                   .cwiseMax(1e-4 / relative_size(cell) * scale);
     }
   }
+  // L* holds such a function only along the streamlines. Without a little of its whole gradient,
+  // the flux would need one degree more for the optimal rate.
+
+  for (const int jet : transported)
+    terms[jet].col(next++) =
+        0.2 * alpha * cell.formulation.length * form.test_scales.col(jet / (variables.dim + 1));
   return terms;
 }
 

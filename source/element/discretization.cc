@@ -1,17 +1,23 @@
 #include <dpgstar/base/parallel.h>
+#include <dpgstar/element/boundary_balance.h>
 #include <dpgstar/element/discretization.h>
 
 namespace dpgstar {
 
 Discretization::Discretization(const Problem &problem, const InterfaceSpace &space,
-                               BlockStore &store)
+                               BlockStore &store, const CellFields &state)
     : problem(problem), space(space), formulation(store.formulation()), boundary(space, problem) {
   // Enough cells for BLAS to reach its speed, and few enough to stay in the cache.
   constexpr Index batch_size = 96;
   collectively(comm(), [&] {
     std::map<const CellClass *, int> open_batch;
     for (int c = 0; c < cells().n_owned(); ++c) {
-      const CellClass *blocks = &store.classify(cells().shapes[c], space.order(c));
+      const CellClass *blocks =
+          state.empty()
+              ? &store.classify(cells().shapes[c], space.order(c))
+              : linearized
+                    .emplace_back(store.linearize(cells().shapes[c], space.order(c), state[c]))
+                    .get();
       const auto [open, is_new] = open_batch.emplace(blocks, 0);
       if (is_new || all_batches[open->second].size() == batch_size) {
         open->second = static_cast<int>(all_batches.size());
@@ -21,6 +27,8 @@ Discretization::Discretization(const Problem &problem, const InterfaceSpace &spa
       all_batches[open->second].cells.push_back(c);
     }
   });
+  if (formulation.settings.local_conservation)
+    balance_boundary_values(*this, boundary.values);
 }
 
 void Discretization::for_each_batch(

@@ -10,6 +10,12 @@ void ElementSettings::declare(Declarations &declarations) {
                         "The norm of the adjoint's graph, or that of H1 and H(div)."},
                        {"Discretization/Test norm weight", "1", Pattern::real(1e-6, 1e6),
                         "alpha: the test norm has alpha times the test functions' values."},
+                       {"Discretization/Local conservation", "false", Pattern::boolean(),
+                        "Makes every cell balance what the equation conserves: volume for a fluid, "
+                        "flux against source for 'poisson'."},
+                       {"Discretization/Constraint weight", "0", Pattern::real(0, 1e12),
+                        "0 holds constraints exactly, by multipliers. Else they join the residual "
+                        "with this weight."},
                        {"Solver/Share blocks", "true", Pattern::boolean(),
                         "Whether congruent cells share their matrices. It changes only the cost."},
                        {"Solver/Block memory", "2", Pattern::real(0, 1e6),
@@ -18,12 +24,17 @@ void ElementSettings::declare(Declarations &declarations) {
 }
 
 ElementSettings ElementSettings::read(const Parameters &parameters) {
-  return {parameters["Discretization/Enrichment"].integer(),
-          parameters["Discretization/Test norm"].value == "graph" ? TestNorm::graph
-                                                                  : TestNorm::standard,
-          parameters["Discretization/Test norm weight"].real(),
-          parameters["Solver/Share blocks"].boolean(),
-          1e9 * parameters["Solver/Block memory"].real()};
+  ElementSettings settings{parameters["Discretization/Enrichment"].integer(),
+                           parameters["Discretization/Test norm"].value == "graph"
+                               ? TestNorm::graph
+                               : TestNorm::standard,
+                           parameters["Discretization/Test norm weight"].real(),
+                           parameters["Solver/Share blocks"].boolean(),
+                           1e9 * parameters["Solver/Block memory"].real(),
+                           parameters["Discretization/Local conservation"].boolean()};
+  if (settings.local_conservation)
+    settings.constraint_weight = parameters["Discretization/Constraint weight"].real();
+  return settings;
 }
 
 } // namespace dpgstar

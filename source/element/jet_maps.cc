@@ -1,4 +1,5 @@
 #include <dpgstar/element/jet_maps.h>
+#include <dpgstar/equations/implied_interfaces.h>
 
 namespace dpgstar {
 namespace {
@@ -71,6 +72,15 @@ Matrix apply_form(const Jets &forms, Index column, const Jets &jets) {
 FaceForm::FaceForm(const Equation &equation) : constant(equation.face_form_for(Position::Zero())) {
   for (int axis = 0; axis < 3; ++axis)
     per_normal[axis] = equation.face_form_for(Position::Unit(axis)) - constant;
+  const Variables &variables = equation.variables();
+  for (int axis = 0; axis < variables.dim; ++axis)
+    implied.push_back(implied_interfaces(equation, Position::Unit(axis)));
+  const Matrix oblique = equation.face_form_for({1, 2, 3});
+  for (int k = 0; k < variables.n_interfaces(); ++k)
+    for (int t = 0; t < variables.n_tests(); ++t)
+      if (variables.is_trace(k) && variables.test_spaces[t] == TestSpace::h1 &&
+          oblique(k, t * (variables.dim + 1)) != 0)
+        tests_traces_in_h1 = true;
 }
 
 Jets FaceForm::at(const Matrix &area_vectors) const {

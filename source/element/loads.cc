@@ -11,10 +11,14 @@ const Matrix &part_of(const CellValues &values, std::size_t batch) {
 Load primal_load(const Discretization &discretization) {
   Load load{{}, {}, {}, true};
   const Expression &source = discretization.problem.source;
-  if (!source.is_zero())
-    load.tests = discretization.map_batches([&](std::size_t, const Batch &batch) {
-      return integrate_with_tests(
-          *batch.blocks, on_test_values(*batch.blocks, discretization.sample(batch, source)));
+  if (!source.is_zero() || discretization.problem.survey.is_nonlinear)
+    load.tests = discretization.map_batches([&](std::size_t, const Batch &batch) -> Matrix {
+      const CellClass &cell = *batch.blocks;
+      if (source.is_zero())
+        return cell.offset();
+      const Matrix tests =
+          integrate_with_tests(cell, on_test_values(cell, discretization.sample(batch, source)));
+      return cell.offset().size() > 0 ? tests + cell.offset() : tests;
     });
   return load;
 }

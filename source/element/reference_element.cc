@@ -4,11 +4,14 @@
 
 namespace dpgstar {
 
-ReferenceElement::ReferenceElement(const Variables &variables, int order, int enrichment)
+ReferenceElement::ReferenceElement(const Variables &variables, int order, int enrichment,
+                                   bool is_nonlinear)
     : order(order), test_degree(order + enrichment), tests(variables, test_degree),
       interfaces(variables, order),
-      // The last two bounds are for the data and the errors, at low orders.
-      nodes(gauss_rule(std::max({test_degree + 1, order + 2, 4})).points),
+      // The fields of a linearization raise the degree. The last two bounds are for the data and
+      // the errors, at low orders.
+      nodes(gauss_rule(std::max({test_degree + 1 + (is_nonlinear ? order / 2 : 0), order + 2, 4}))
+                .points),
       grid(cell_grid(variables.dim, nodes)), integral(variables.dim, nodes),
       face_test_values(2UL * variables.dim) {
   const int dim = variables.dim;

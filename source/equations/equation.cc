@@ -18,8 +18,7 @@ Matrix Equation::coefficients_at(const Positions &points, int region) const {
   return values;
 }
 
-Matrix Equation::possible_coefficients_at(const Positions &points, int region) const {
-  Matrix values = coefficients_at(points, region);
+Matrix Equation::possible_coefficients(Matrix values) const {
   Index column = 0;
   for (const Expression &coefficient : coefficients)
     for (int c = 0; c < coefficient.n_components(); ++c, ++column)

@@ -15,9 +15,9 @@ struct Poisson : PointwiseEquation<dim, Poisson<dim>> {
   const Unknown<0> u = this->template field<0>("u");
   const Unknown<1> sigma = this->template field<1>("sigma");
   const Unknown<0> u_hat = this->trace("u", u);
-  const Unknown<0> sigma_n = this->flux("flux", sigma, u_hat);
-  const H1Test v = this->h1_test("v");
-  const HdivTest tau = this->hdiv_test("tau");
+  const Unknown<0> sigma_n = this->flux("flux", u_hat);
+  const H1Test<0> v = this->conserved(this->template h1_test<0>("v"));
+  const HdivTest<1> tau = this->template hdiv_test<1>("tau");
   const Coefficient<2> diffusion = this->template coefficient<2>("Diffusion");
   const Coefficient<1> advection = this->template coefficient<1>("Advection");
   const Coefficient<0> reaction = this->template coefficient<0>("Reaction");

@@ -17,6 +17,13 @@ std::vector<int> Variables::value_jets() const {
   return jets;
 }
 
+int Variables::value_index(int test) const {
+  int index = 0;
+  for (int jet = 0; jet < test * (dim + 1); ++jet)
+    index += is_value(jet) ? 1 : 0;
+  return index;
+}
+
 const Variable &find_variable(const std::vector<Variable> &variables, const Entry &name,
                               const std::string &family) {
   std::vector<std::string> names;

@@ -1,5 +1,6 @@
 #include <dpgstar/base/parallel.h>
 #include <dpgstar/element/evaluation.h>
+#include <dpgstar/equations/implied_interfaces.h>
 #include <dpgstar/estimators/dual_indicator.h>
 
 namespace dpgstar {
@@ -8,18 +9,18 @@ namespace {
 /// Spreads a weight on a face over the cell behind it, along the cell's lines across that face. The
 /// goal then takes the field's mean along those lines for the interface variable.
 void add_layer(const CellClass &cell, int face, const Matrix &weights, MatrixView density) {
-  const Variables &variables = cell.formulation.variables();
+  const CellForm form = cell.form();
   const Matrix areas = cell.face_points(face).area_vectors(face);
   const int n = static_cast<int>(cell.reference.nodes.size());
   const int stride = power(n, face / 2);
   for (int q = 0; q < cell.points.size(); ++q) {
     const int on_face = q % stride + q / (stride * n) * stride;
-    for (int k = 0; k < variables.n_interfaces(); ++k)
-      for (int d = 0; d < (variables.is_trace(k) ? 1 : variables.dim); ++d)
-        component_of(density, cell, variables.interface_components[k].field + d)(q, 0) +=
-            weights(on_face, k) *
-            (variables.is_trace(k) ? areas.row(on_face).norm() : areas(on_face, d)) /
-            cell.points.determinant[q];
+    const Matrix implied =
+        product(implied_interfaces(*cell.formulation.equation, areas.row(on_face).normalized()),
+                adjoint_at(form, q));
+    density(Eigen::seqN(q, implied.cols(), cell.points.size()), 0) +=
+        areas.row(on_face).norm() / cell.points.determinant[q] *
+        transposed_product(implied, weights.row(on_face).transpose());
   }
 }
 

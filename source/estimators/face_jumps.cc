@@ -47,7 +47,7 @@ private:
     data(0, batch.cells).setConstant(static_cast<double>(cell.reference.nodes.size()));
     for (int k = 0; k < n_components; ++k)
       data(1 + k, batch.cells)
-          .setConstant(cell.mean_field_scales()[variables.interface_components[k].field] /
+          .setConstant(cell.interface_scales()[k] /
                        (variables.is_trace(k) ? cell.formulation.length : 1));
     for (int face = 0; face < 2 * dim; ++face) {
       const MappedPoints &points = cell.face_points(face);

@@ -1,5 +1,6 @@
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/parallel.h>
+#include <dpgstar/element/field_transfer.h>
 #include <dpgstar/estimators/goal_error.h>
 #include <dpgstar/solvers/conjugate_gradients.h>
 #include <dpgstar/solvers/preconditioner.h>
@@ -44,6 +45,23 @@ std::optional<double> by_cg(const Discretization &enriched, const Load &primal_l
   return std::nullopt;
 }
 
+/// The linearization leaves out a term that is as large as the goal's error, since both are of
+/// second order. A second solve with the same matrix puts it back.
+double by_two_steps(const Discretization &enriched, const Load &source, const Load &functional,
+                    const SolverSettings &settings) {
+  PhaseTimes untimed;
+  SaddlePointSolver solver(enriched, settings, untimed);
+  const Solution first = solver.solve({&source})[0];
+  Load residual = source;
+  residual.tests = enriched.map_batches([&](std::size_t b, const Batch &batch) -> Matrix {
+    return source.tests[b] - batch.blocks->offset() - batch.blocks->apply_form(first.fields[b]);
+  });
+  Solution second = solver.solve({&residual}, first.interfaces)[0];
+  for (std::size_t b = 0; b < second.fields.size(); ++b)
+    second.fields[b] += first.fields[b];
+  return apply_trial_load(enriched, functional, second);
+}
+
 } // namespace
 
 std::vector<DenseVector> cell_dofs(const Discretization &discretization,
@@ -64,24 +82,25 @@ double enriched_goal(const Discretization &discretization, const Solution &prima
                      const Density &enriched_density, const SolverSettings &settings) {
   const Load source = primal_load(enriched);
   const Load functional = dual_load(enriched, enriched_density);
-  std::vector<Inheritance> sources;
-  for (DenseVector &dofs : cell_dofs(discretization, {&primal, &dual}))
-    sources.push_back(
-        {false, discretization.space.order(static_cast<int>(sources.size())), std::move(dofs)});
+  if (enriched.formulation.is_nonlinear)
+    return by_two_steps(enriched, source, functional, settings);
+  const std::vector<Inheritance> sources =
+      unrefined(discretization.space, cell_dofs(discretization, {&primal, &dual}));
   try {
     if (const std::optional<double> value =
-            settings.cg_stalls ? std::nullopt
-                               : by_cg(enriched, source, functional,
-                                       transfer_interfaces(enriched.space, sources, 2), goal_value))
+            !suits_cg(enriched.formulation, settings) ||
+                    enriched.formulation.settings.has_multipliers()
+                ? std::nullopt
+                : by_cg(enriched, source, functional,
+                        transfer_interfaces(enriched.space, sources, 2), goal_value))
       return *value;
   } catch (const RunError &) { // The direct solver will do, or tell why not.
   }
   PhaseTimes untimed;
-  return apply_trial_load(enriched, functional,
-                          solve_saddle_point(enriched, {&source},
-                                             {SolverType::direct, 0, settings.memory_limit},
-                                             untimed)
-                              .solutions[0]);
+  return apply_trial_load(
+      enriched, functional,
+      SaddlePointSolver(enriched, {SolverType::direct, 0, settings.memory_limit}, untimed)
+          .solve({&source})[0]);
 }
 
 } // namespace dpgstar

@@ -1,6 +1,7 @@
 #include <dpgstar/base/parallel.h>
 #include <dpgstar/element/cell_matrices.h>
 #include <dpgstar/element/evaluation.h>
+#include <dpgstar/equations/implied_interfaces.h>
 #include <dpgstar/estimators/test_norm_error.h>
 
 #include <Eigen/LU>
@@ -19,9 +20,7 @@ void subtract_exact(const CellClass &cell, const CellForm &form, const Matrix &e
       derivatives.push_back(jet);
   const Index n_points = cell.points.size();
   for (Index q = 0; q < n_points; ++q) {
-    Matrix adjoint(variables.n_fields(), variables.n_jets());
-    for (int jet = 0; jet < variables.n_jets(); ++jet)
-      adjoint.col(jet) = form.adjoint[jet].row(q);
+    const Matrix adjoint = adjoint_at(form, q).transpose();
     const auto at_point = Eigen::seqN(q, variables.n_fields(), n_points);
     const Matrix known = exact(at_point, Eigen::all);
     const Matrix found =

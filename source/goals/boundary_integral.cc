@@ -1,4 +1,8 @@
+#include <dpgstar/base/parallel.h>
+#include <dpgstar/element/evaluation.h>
+#include <dpgstar/equations/implied_interfaces.h>
 #include <dpgstar/goals/goal.h>
+#include <dpgstar/solvers/point_evaluation.h>
 
 namespace dpgstar {
 namespace {
@@ -41,30 +45,60 @@ public:
     return density;
   }
 
-  std::optional<Integral> exact_value(const Problem &problem) const override {
-    const Variables &variables = problem.variables();
-    const int per_component = variables.is_trace(variable.first) ? 1 : problem.dim();
-    const auto field_of = [&](int c) {
-      return variables.interface_components[variable.first + c].field;
-    };
-    if (field_of(variable.n_components - 1) + per_component > problem.exact_solution.n_components())
-      return std::nullopt;
+  std::vector<std::string> extra_columns() const override {
+    return {"goal_from_fields", "goal_mismatch"};
+  }
 
+  /// The same integral of what the fields imply, and |boundary|^(1/2) times the L2 norm of the
+  /// difference: (154) of Keith's thesis.
+  DenseVector extra_values(const Discretization &discretization,
+                           const Solution &solution) const override {
+    const Density weights = density(discretization);
+    DenseVector sums = DenseVector::Zero(3);
+    collectively(discretization.comm(), [&] {
+      for (const auto &[where, values] : weights.faces) {
+        const auto [c, face] = where;
+        const CellClass &cell = discretization.class_of(c);
+        const CellShape &shape = discretization.cells().shapes[c];
+        const Grid grid = face_grid(shape.dim, face, cell.reference.nodes);
+        const Matrix areas = cell.face_points(face).area_vectors(face);
+        const Matrix implied = interfaces_from_fields(
+            *discretization.problem.equation, cell.face_points(face).positions(shape.origin),
+            shape.region, areas.rowwise().normalized(),
+            fields_on(discretization, solution, c, grid));
+        const Matrix difference = interfaces_on(discretization, solution, c, face, grid) - implied;
+        const DenseVector measure =
+            cell.reference.face_weights.cwiseProduct(areas.rowwise().norm());
+        sums[0] += measure.dot(implied.cwiseProduct(values).rowwise().sum());
+        sums[1] += measure.dot(difference.cwiseProduct(values).rowwise().sum().cwiseAbs2());
+        sums[2] += measure.sum();
+      }
+    });
+    sums = global_sum(sums, discretization.comm());
+    return Eigen::Vector2d(sums[0], std::sqrt(sums[1] * sums[2]));
+  }
+
+  std::optional<Integral> exact_value(const Problem &problem) const override {
+    const Index n_known = problem.exact_solution.n_components();
+    const Index n_fields = problem.variables().n_fields();
+    const Matrix needs =
+        product(implied_interfaces(*problem.equation,
+                                   Position(2, 3, problem.dim() == 3 ? 6 : 0).normalized())
+                    .cwiseAbs(),
+                problem.survey.pattern);
+    const auto rows = needs.middleRows(variable.first, variable.n_components);
+    if (rows.rightCols(n_fields - n_known).norm() > 1e-12 * rows.norm())
+      return std::nullopt;
     return integrate_adaptively(
         face_patches(problem.mesh, ids),
         [&](const Positions &points, const Matrix &normals, int region) -> DenseVector {
-          const Matrix exact = problem.exact_solution(points, region);
-          Matrix values = weight(points, region);
-          for (int c = 0; c < variable.n_components; ++c)
-            if (per_component == 1)
-              values.col(c).array() *= exact.col(field_of(c)).array();
-            else
-              values.col(c).array() *= exact.middleCols(field_of(c), per_component)
-                                           .cwiseProduct(normals.leftCols(per_component))
-                                           .rowwise()
-                                           .sum()
-                                           .array();
-          return values.rowwise().sum();
+          Matrix fields = Matrix::Zero(points.cols(), n_fields);
+          fields.leftCols(n_known) = problem.exact_solution(points, region);
+          return interfaces_from_fields(*problem.equation, points, region, normals, fields)
+              .middleCols(variable.first, variable.n_components)
+              .cwiseProduct(weight(points, region))
+              .rowwise()
+              .sum();
         });
   }
 

@@ -47,10 +47,9 @@ void check_weight(const Expression &weight, const std::vector<Patch> &patches,
                           "its support is small, refine the initial mesh.");
 }
 
-Expression read_weight(Entry entry, const Problem &problem, const Variable &variable) {
-  if (entry.value == "1")
-    entry.value = join(std::vector<std::string>(variable.n_components, "1"), ";");
-  Expression weight(entry, problem.symbols, variable.n_components);
+Expression read_weight(const Entry &entry, const Problem &problem, const Variable &variable) {
+  Expression weight(for_all_components(entry, "1", variable.n_components), problem.symbols,
+                    variable.n_components);
   if (weight.is_zero())
     entry.refuse("the weight is zero everywhere, and so is the goal.");
   return weight;

@@ -50,13 +50,13 @@ public:
                     const std::string &prefix, const PiecewisePolynomial &function) {
     for (const Variable &variable : function.variables) {
       const std::string name = prefix + variable.name;
-      if (variable.n_components == dim)
+      if (variable.n_components == dim && variable.suffixes.front() == "x")
         vectors.emplace_back(n_added, n_added + dim - 1, name,
                              dealii::DataComponentInterpretation::component_is_part_of_vector);
       for (int c = 0; c < variable.n_components; ++c, ++n_added)
         this->add_data_vector(handler,
                               component_vector(table, handler, function, variable.first + c),
-                              variable.n_components == 1 ? name : name + "_" + std::to_string(c));
+                              prefix + variable.component_name(c));
     }
   }
 

@@ -20,7 +20,8 @@ std::string csv_text(std::string text) {
 } // namespace
 
 std::vector<std::pair<std::string, std::optional<double>>>
-CycleRecord::columns(const std::vector<std::string> &fields) const {
+CycleRecord::columns(const std::vector<std::string> &fields,
+                     const std::vector<std::string> &extra_names) const {
   std::vector<std::pair<std::string, std::optional<double>>> row{
       {"cycle", cycle},
       {"cells", cells},
@@ -35,6 +36,8 @@ CycleRecord::columns(const std::vector<std::string> &fields) const {
     row.emplace_back("error_" + field, error(field));
   row.insert(row.end(),
              {{"iterations", iterations}, {"newton_steps", newton_steps}, {"seconds", seconds}});
+  for (const std::string &name : extra_names)
+    row.emplace_back(name, extras.count(name) > 0 ? std::optional(extras.at(name)) : std::nullopt);
   return row;
 }
 
@@ -42,7 +45,7 @@ std::map<std::string, double> CycleRecord::by_name() const {
   std::vector<std::string> fields;
   for (const auto &[field, value] : errors)
     fields.push_back(field);
-  std::map<std::string, double> row;
+  std::map<std::string, double> row = extras;
   for (const auto &[name, value] : columns(fields))
     if (value)
       row[name] = *value;
@@ -70,20 +73,23 @@ CycleRecord CycleRecord::from_names(const std::map<std::string, double> &row) {
                      get("newton_steps"),
                      get("seconds").value_or(0)};
   const std::string prefix = "error_";
+  const std::map<std::string, double> common = record.by_name();
   for (const auto &[name, value] : row)
     if (name.rfind(prefix, 0) == 0)
       record.errors[name.substr(prefix.size())] = value;
+    else if (common.count(name) == 0)
+      record.extras[name] = value;
   return record;
 }
 
 std::string History::csv() const {
   std::string text = "run";
-  for (const auto &[name, value] : CycleRecord().columns(fields))
+  for (const auto &[name, value] : CycleRecord().columns(fields, extras))
     text += "," + name;
   for (const RunHistory &run : runs)
     for (const CycleRecord &record : run.cycles) {
       text += "\n" + csv_text(run.label);
-      for (const auto &[name, value] : record.columns(fields))
+      for (const auto &[name, value] : record.columns(fields, extras))
         text += "," + (value ? exact_text(*value) : "");
     }
   return text + "\n";

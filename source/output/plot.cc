@@ -30,26 +30,43 @@ std::vector<std::pair<double, double>> logarithms(const Plot::Curve &curve) {
   return points;
 }
 
-/// Whole decades, from `start` to `end` on the page.
+/// From `start` to `end` on the page.
 struct Axis {
   double start;
   double end;
   double lowest = HUGE_VAL;
   double highest = -HUGE_VAL;
+  double step = 1;
 
-  void include(double logarithm) {
-    lowest = std::min(lowest, std::floor(logarithm));
-    highest = std::max(highest, std::floor(logarithm) + 1);
+  void include(double value) {
+    lowest = std::min(lowest, value);
+    highest = std::max(highest, value);
   }
-  double place(double logarithm) const {
-    return start + (end - start) * (logarithm - lowest) / (highest - lowest);
+
+  /// Widens it to whole steps: decades, or 1, 2 or 5 times a power of ten.
+  void round_off(bool is_logarithmic) {
+    if (is_logarithmic) {
+      lowest = std::floor(lowest);
+      highest = std::floor(highest) + 1;
+      step = 1 + std::floor((highest - lowest) / 10);
+      return;
+    }
+    const double least = std::max({(highest - lowest) / 8, 1e-5 * std::abs(highest), 1e-100});
+    const double unit = std::pow(10, std::floor(std::log10(least)));
+    step = unit * (least <= unit ? 1 : least <= 2 * unit ? 2 : least <= 5 * unit ? 5 : 10);
+    lowest = step * std::floor(lowest / step);
+    highest = std::max(step * std::ceil(highest / step), lowest + step);
   }
-  std::vector<int> ticks() const {
-    std::vector<int> decades;
-    for (int decade = static_cast<int>(lowest); decade <= highest;
-         decade += 1 + static_cast<int>(highest - lowest) / 10)
-      decades.push_back(decade);
-    return decades;
+
+  double place(double value) const {
+    return start + (end - start) * (value - lowest) / (highest - lowest);
+  }
+
+  std::vector<double> ticks() const {
+    std::vector<double> values;
+    for (int i = 0; i * step <= highest - lowest + 1e-6 * step; ++i)
+      values.push_back(std::abs(lowest + i * step) < 1e-6 * step ? 0 : lowest + i * step);
+    return values;
   }
 };
 
@@ -85,8 +102,8 @@ private:
   std::ostringstream body;
 };
 
-std::string power_of_ten(int decade) {
-  return "10<tspan dy='-6' font-size='10'>" + std::to_string(decade) + "</tspan>";
+std::string tick_label(double value, bool is_logarithmic) {
+  return formatted(is_logarithmic ? "10<tspan dy='-6' font-size='10'>%.0f</tspan>" : "%.6g", value);
 }
 
 /// Cuts the middle out of a long label, between two UTF-8 characters.
@@ -129,33 +146,43 @@ double Plot::Curve::slope() const {
 std::string Plot::svg() const {
   Axis x{left, right};
   Axis y{bottom, top};
+  const auto coordinates = [&](const Curve &curve) {
+    return is_logarithmic ? logarithms(curve) : curve.points;
+  };
   const std::size_t n_curves = std::min(curves.size(), most_curves);
   for (std::size_t c = 0; c < n_curves; ++c)
-    for (const auto &[abscissa, ordinate] : logarithms(curves[c])) {
+    for (const auto &[abscissa, ordinate] : coordinates(curves[c])) {
       x.include(abscissa);
       y.include(ordinate);
     }
   if (x.lowest > x.highest)
     return "";
 
+  x.round_off(is_logarithmic);
+  y.round_off(is_logarithmic);
+
   Drawing drawing;
   drawing.text(left, 24, "start", escaped(title), "font-size='15' font-weight='bold'");
   drawing.text((left + right) / 2, bottom + 44, "middle", escaped(x_label));
   drawing.text(-(top + bottom) / 2, 20, "middle", escaped(y_label), "transform='rotate(-90)'");
-  for (const int decade : x.ticks()) {
-    drawing.line({{x.place(decade), top}, {x.place(decade), bottom}}, "#ddd", 1);
-    drawing.text(x.place(decade), bottom + 22, "middle", power_of_ten(decade));
+  for (const double tick : x.ticks()) {
+    drawing.line({{x.place(tick), top}, {x.place(tick), bottom}}, "#ddd", 1);
+    drawing.text(x.place(tick), bottom + 22, "middle", tick_label(tick, is_logarithmic));
   }
-  for (const int decade : y.ticks()) {
-    drawing.line({{left, y.place(decade)}, {right, y.place(decade)}}, "#ddd", 1);
-    drawing.text(left - 8, y.place(decade) + 4, "end", power_of_ten(decade));
+  for (const double tick : y.ticks()) {
+    drawing.line({{left, y.place(tick)}, {right, y.place(tick)}}, "#ddd", 1);
+    drawing.text(left - 8, y.place(tick) + 4, "end", tick_label(tick, is_logarithmic));
   }
   double row = top + 8;
   for (std::size_t c = 0; c < n_curves; ++c, row += 20) {
     const char *colour = colour_of(curves[c].colour);
-    std::vector<std::pair<double, double>> points = logarithms(curves[c]);
-    for (auto &[abscissa, ordinate] : points)
-      drawing.dot(abscissa = x.place(abscissa), ordinate = y.place(ordinate), colour);
+    std::vector<std::pair<double, double>> points = coordinates(curves[c]);
+    for (auto &[abscissa, ordinate] : points) {
+      abscissa = x.place(abscissa);
+      ordinate = y.place(ordinate);
+      if (is_logarithmic)
+        drawing.dot(abscissa, ordinate, colour);
+    }
     drawing.line(points, colour, 2, curves[c].dashed);
     drawing.line({{right + 16, row}, {right + 44, row}}, colour, 2, curves[c].dashed);
     drawing.text(right + 50, row + 4, "start", escaped(shortened(curves[c].label)));

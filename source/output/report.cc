@@ -85,6 +85,50 @@ std::vector<std::pair<std::string, Plot>> plots_of(const History &history) {
           {"errors.svg", errors}};
 }
 
+Plot profile_plot(const std::string &curve, const std::string &column) {
+  return {column + " along " + curve, "distance", column, {}, false};
+}
+
+/// Each sampled component in the last cycle of every run that has it.
+std::vector<Plot> profiles_by_run(const History &history, const std::vector<RunSamples> &samples) {
+  std::map<std::pair<std::string, std::string>, Plot> plots;
+  for (std::size_t run = 0; run < samples.size(); ++run)
+    for (const auto &[curve, profiles] : samples[run])
+      for (const auto &[column, cycles] : profiles)
+        if (!cycles.empty())
+          plots.try_emplace({curve, column}, profile_plot(curve, column))
+              .first->second.curves.push_back(
+                  {history.runs[run].label, run, false, cycles.rbegin()->second});
+  std::vector<Plot> result;
+  for (const auto &[name, plot] : plots)
+    if (plot.curves.size() > 1)
+      result.push_back(plot);
+  return result;
+}
+
+/// Each sampled component in up to five cycles of a run, from the first to the last.
+std::vector<Plot> profiles_by_cycle(const RunSamples &samples) {
+  std::vector<Plot> plots;
+  for (const auto &[curve, profiles] : samples)
+    for (const auto &[column, cycles] : profiles) {
+      Plot &plot = plots.emplace_back(profile_plot(curve, column));
+      const std::size_t count = std::min<std::size_t>(cycles.size(), 5);
+      for (std::size_t i = 0; i < count; ++i) {
+        const auto &[cycle, points] =
+            *std::next(cycles.begin(),
+                       static_cast<long>(count > 1 ? i * (cycles.size() - 1) / (count - 1) : 0));
+        plot.curves.push_back({"cycle " + std::to_string(cycle), i, i + 1 < count, points});
+      }
+    }
+  return plots;
+}
+
+void add_plots(std::string &html, const std::vector<Plot> &plots) {
+  for (const Plot &plot : plots)
+    if (const std::string svg = plot.svg(); !svg.empty() && html.size() + svg.size() < size_limit)
+      html.append("<figure>").append(svg).append("</figure>");
+}
+
 std::string summary(const History &history) {
   std::vector<std::vector<std::string>> rows{{"run", "dofs", "seconds", "result"}};
   for (const RunHistory &run : history.runs) {
@@ -99,7 +143,7 @@ std::string cycle_table(const History &history, const RunHistory &run) {
   if (run.cycles.empty())
     return "";
   std::vector<std::vector<std::string>> rows(1);
-  for (const auto &[name, value] : run.cycles.back().columns(history.fields))
+  for (const auto &[name, value] : run.cycles.back().columns(history.fields, history.extras))
     if (value)
       rows[0].push_back(name);
   for (const CycleRecord &record : run.cycles) {
@@ -107,10 +151,11 @@ std::string cycle_table(const History &history, const RunHistory &run) {
     std::vector<std::string> row;
     for (const std::string &name : rows[0]) {
       const double value = values.count(name) > 0 ? values.at(name) : NAN;
-      const char *format = name == "seconds"                       ? "%.2f"
-                           : name == "goal" || name == "dual_goal" ? "%.9e"
-                           : value == std::round(value)            ? "%.10g"
-                                                                   : "%.2e";
+      const char *format = name == "seconds" ? "%.2f"
+                           : name == "goal" || name == "dual_goal" || name == "goal_from_fields"
+                               ? "%.9e"
+                           : value == std::round(value) ? "%.10g"
+                                                        : "%.2e";
       row.push_back(std::isnan(value) ? "" : formatted(format, value));
     }
     rows.push_back(row);
@@ -136,7 +181,7 @@ std::string figure(const Picture &picture, int cycle) {
 
 void write_report(const std::filesystem::path &directory, const std::string &title,
                   const History &history, const std::vector<RunPictures> &pictures,
-                  const std::string &parameter_text) {
+                  const std::vector<RunSamples> &samples, const std::string &parameter_text) {
   std::string html = "<!DOCTYPE html><html lang='en'><head><meta charset='utf-8'><meta "
                      "name='viewport' content='width=device-width'>" +
                      element("title", title) + "<style>" + style + "</style></head><body>\n" +
@@ -148,6 +193,7 @@ void write_report(const std::filesystem::path &directory, const std::string &tit
       write_file(directory / file, svg);
       html += "<figure>" + svg + "</figure>";
     }
+  add_plots(html, profiles_by_run(history, samples));
   if (const auto rows = comparison_table(history); rows.size() > 1)
     html += element("h2", comparison_title) + table(rows);
   for (std::size_t run = 0; run < history.runs.size(); ++run) {
@@ -159,6 +205,7 @@ void write_report(const std::filesystem::path &directory, const std::string &tit
     for (const Picture &picture : pictures[run].pictures)
       html += figure(picture, pictures[run].cycle);
     html += cycle_table(history, history.runs[run]);
+    add_plots(html, profiles_by_cycle(samples[run]));
   }
   write_file(directory / "report.html", html + element("h2", "Parameters") +
                                             element("pre", parameter_text) + "</body></html>\n");

@@ -14,8 +14,8 @@ void BoundaryConditions::declare(Declarations &declarations) {
 }
 
 BoundaryConditions::BoundaryConditions(const Parameters &parameters, const Symbols &symbols,
-                                       const Variables &variables, const CoarseMesh &mesh) {
-  Entry last = parameters["Mesh/Geometry"];
+                                       const Variables &variables, const CoarseMesh &mesh)
+    : last(parameters["Mesh/Geometry"]) {
   for (const std::string &name : parameters.subsections("Boundary conditions")) {
     const std::string section = "Boundary conditions/" + name + "/";
     last = parameters[section + "Boundaries"];
@@ -24,8 +24,7 @@ BoundaryConditions::BoundaryConditions(const Parameters &parameters, const Symbo
         variables.interfaces, parameters[section + "Prescribe"], "interface variables");
     const Entry value = parameters[section + "Value"];
     const std::vector<std::string> texts =
-        value.value == "0" ? std::vector<std::string>(variable.n_components, "0")
-                           : split(value.value, ';');
+        split(for_all_components(value, "0", variable.n_components).value, ';');
     if (static_cast<int>(texts.size()) != variable.n_components)
       value.refuse("'" + variable.name + "' has " + std::to_string(variable.n_components) +
                    " component(s), but " + std::to_string(texts.size()) + " are given.");

@@ -1,4 +1,5 @@
 #include <dpgstar/base/text.h>
+#include <dpgstar/equations/implied_interfaces.h>
 #include <dpgstar/mesh/adaptive_quadrature.h>
 #include <dpgstar/problem/free_constant.h>
 
@@ -14,22 +15,111 @@ Integral integrate(const std::vector<Patch> &patches, const Expression &expressi
       });
 }
 
+[[noreturn]] void refuse_conditions(const Problem &problem, const std::string &cause) {
+  problem.boundary_conditions.entry().refuse(cause);
+}
+
+/// Calls visit(cell, boundary id, outward unit normal) at a few points of each boundary face.
+void for_each_normal(const CoarseMesh &mesh,
+                     const std::function<void(int, int, const Position &)> &visit) {
+  for (int c = 0; c < static_cast<int>(mesh.cells().size()); ++c)
+    for (int face = 0; face < 2 * mesh.dim(); ++face)
+      if (const int id = mesh.boundary_id(c, face); id >= 0) {
+        const Matrix areas =
+            MappedPoints(mesh.shape(c, 4), face_grid(mesh.dim(), face, gauss_rule(2).points))
+                .area_vectors(face);
+        for (Index q = 0; q < areas.rows(); ++q)
+          visit(c, id, areas.row(q).normalized());
+      }
+}
+
+/// FreeConstant::interfaces for a field, or nothing if the cell form does not take its constants
+/// to the boundary.
+Matrix interfaces_of_constant(const Problem &problem, int field) {
+  const DenseVector form = problem.survey.lowest_at_rest.col(field);
+  if (!(form - problem.survey.highest_at_rest.col(field)).isZero(0) ||
+      !DenseVector(form(problem.variables().value_jets())).isZero(0))
+    return {};
+  Matrix interfaces = Matrix::Zero(4, problem.variables().n_interfaces());
+  for (int axis = 0; axis < problem.dim(); ++axis) {
+    const DenseVector ahead =
+        product(implied_interfaces(*problem.equation, Position::Unit(axis)), form);
+    const DenseVector behind =
+        product(implied_interfaces(*problem.equation, -Position::Unit(axis)), form);
+    interfaces.row(axis) = (ahead - behind) / 2;
+    interfaces.row(3) = (ahead + behind) / 2;
+  }
+  return interfaces;
+}
+
+/// The first cell of a piece of the mesh on which no boundary condition sees the constant, or -1.
+int loose_piece(const Problem &problem, const FreeConstant &constant) {
+  std::map<int, bool> is_held;
+  const double noise = 1e-8 * constant.interfaces.norm();
+  for_each_normal(problem.mesh, [&](int cell, int id, const Position &normal) {
+    const Matrix values = constant.interfaces_at(normal.transpose());
+    for (int k = 0; k < values.size(); ++k)
+      is_held[problem.mesh.piece_of(cell)] |=
+          std::abs(values(k)) > noise && problem.boundary_conditions.find(id, k) >= 0;
+  });
+  for (const auto &[piece, held] : is_held)
+    if (!held)
+      return piece;
+  return -1;
+}
+
+/// A function in H1 whose constant tests nothing but the data, or -1.
+int find_balanced_test(const Problem &problem) {
+  const Variables &variables = problem.variables();
+  for (int t = 0; t < variables.n_tests(); ++t) {
+    const int jet = t * (problem.dim() + 1);
+    if (variables.test_spaces[t] != TestSpace::h1 || !problem.survey.pattern.row(jet).isZero(0))
+      continue;
+    bool is_closed = true;
+    for_each_normal(problem.mesh, [&](int, int id, const Position &normal) {
+      const DenseVector form = problem.equation->face_form_for(normal).col(jet);
+      for (int k = 0; k < form.size(); ++k)
+        is_closed = is_closed && (std::abs(form[k]) <= 1e-8 * form.norm() ||
+                                  problem.boundary_conditions.find(id, k) >= 0);
+    });
+    if (is_closed)
+      return t;
+  }
+  return -1;
+}
+
 /// What the source puts in must leave through the boundary.
-void check_balance(const Problem &problem) {
-  const Integral source = integrate(cell_patches(problem.mesh), problem.source);
+void check_balance(const Problem &problem, int test) {
+  const int jet = test * (problem.dim() + 1);
+  const int component = problem.variables().value_index(test);
+  const Integral source =
+      component < problem.source.n_components()
+          ? integrate(cell_patches(problem.mesh), problem.source.components(component, 1))
+          : Integral();
   Integral total = source;
   for (const BoundaryConditions::Condition &condition : problem.boundary_conditions.all()) {
-    const Integral flux =
-        integrate(face_patches(problem.mesh, condition.boundary_ids), condition.value);
-    total = {total.value + flux.value, total.uncertainty + flux.uncertainty,
-             total.magnitude + flux.magnitude};
+    const auto inflow = [&](const Positions &points, const Matrix &normals,
+                            int region) -> DenseVector {
+      DenseVector values = condition.value(points, region);
+      double factor = 0;
+      for (Index q = 0; q < values.size() && !condition.value.is_zero(); ++q) {
+        if (q == 0 || normals.row(q) != normals.row(q - 1))
+          factor = -problem.equation->face_form_for(normals.row(q))(condition.component, jet);
+        values[q] *= factor;
+      }
+      return values;
+    };
+    const Integral part =
+        integrate_adaptively(face_patches(problem.mesh, condition.boundary_ids), inflow);
+    total = {total.value + part.value, total.uncertainty + part.uncertainty,
+             total.magnitude + part.magnitude};
   }
   if (std::abs(total.value) > 1e-6 * total.magnitude + 10 * total.uncertainty)
-    problem.boundary_conditions.all().back().value.entry().refuse(
-        "only fluxes are prescribed, so there is a solution only if the integrals of the source "
-        "and of the outward flux sum to zero. They are " +
-        formatted("%.7g", source.value) + " and " + formatted("%.7g", total.value - source.value) +
-        ".");
+    refuse_conditions(
+        problem, "all that crosses the boundary is prescribed, so there is a solution only if the "
+                 "integrals of the source and of what enters sum to zero. They are " +
+                     formatted("%.7g", source.value) + " and " +
+                     formatted("%.7g", total.value - source.value) + ".");
 }
 
 void shift_to_zero_mean(Problem &problem, int field) {
@@ -45,47 +135,45 @@ void shift_to_zero_mean(Problem &problem, int field) {
   problem.exact_solution = Expression(entry, problem.symbols);
 }
 
-/// The pieces of the mesh, by their first cells: whether a boundary of each prescribes this trace.
-std::map<int, bool> held_pieces(const Problem &problem, int trace) {
-  std::map<int, bool> is_held;
+/// Zero mean settles one scalar on a mesh in one piece. Refuses any other freedom.
+void check_is_settled_by_mean(const Problem &problem, const Variable &field, int component,
+                              bool is_second, int piece) {
+  const std::string name = "'" + field.component_name(component) + "'";
   for (int c = 0; c < static_cast<int>(problem.mesh.cells().size()); ++c)
-    for (int face = 0; face < 2 * problem.dim(); ++face)
-      is_held[problem.mesh.piece_of(c)] |=
-          problem.boundary_conditions.find(problem.mesh.boundary_id(c, face), trace) >= 0;
-  return is_held;
+    if (problem.mesh.piece_of(c) != piece)
+      refuse_conditions(problem, "the mesh is in pieces, and on the one with " +
+                                     problem.mesh.shape(piece).place() + " no condition fixes " +
+                                     name + ". Prescribe a value on it, or solve it alone.");
+  if (field.n_components > 1 || is_second)
+    refuse_conditions(problem,
+                      "no condition fixes " + name +
+                          ": any constant could be added to it. Prescribe it on some boundary.");
+  if (!problem.survey.pattern(problem.variables().value_jets(), field.first).isZero(0))
+    refuse_conditions(problem, "Gauss-Newton starts from zero, where no condition fixes " + name +
+                                   ". Prescribe it on some boundary.");
 }
 
 } // namespace
 
 std::optional<FreeConstant> settle_free_constant(Problem &problem) {
-  const Variables &variables = problem.variables();
-
-  for (int k = 0; k < variables.n_interfaces(); ++k) {
-    const std::map<int, bool> pieces =
-        variables.is_trace(k) ? held_pieces(problem, k) : std::map<int, bool>();
-    const auto loose =
-        std::find_if(pieces.begin(), pieces.end(), [](const auto &piece) { return !piece.second; });
-    if (loose == pieces.end())
-      continue;
-    FreeConstant constant{k, variables.interface_components[k].field, true};
-    bool reacts = false;
-    problem.for_each_sampled_form([&](const CellForm &form) {
-      for (const int jet : variables.value_jets())
-        reacts = reacts || !form.adjoint[jet].col(constant.field).isZero(0);
-      constant.conserves = constant.conserves && form.adjoint[0].isZero(0);
-    });
-    if (reacts)
-      continue;
-    if (pieces.size() > 1)
-      problem.boundary_conditions.all().back().value.entry().refuse(
-          "the mesh is in pieces, and the one with " + problem.mesh.shape(loose->first).place() +
-          " has only fluxes prescribed. Prescribe a value on it, or solve it alone.");
-    if (constant.conserves)
-      check_balance(problem);
-    shift_to_zero_mean(problem, constant.field);
-    return constant;
-  }
-  return std::nullopt;
+  std::optional<FreeConstant> found;
+  for (const Variable &field : problem.variables().fields)
+    for (int c = 0; c < field.n_components; ++c) {
+      const FreeConstant constant{field.first + c,
+                                  interfaces_of_constant(problem, field.first + c)};
+      if (const int piece = constant.interfaces.size() > 0 ? loose_piece(problem, constant) : -1;
+          piece >= 0) {
+        check_is_settled_by_mean(problem, field, c, found.has_value(), piece);
+        found = constant;
+      }
+    }
+  if (!found)
+    return found;
+  found->balanced_test = find_balanced_test(problem);
+  if (found->balanced_test >= 0)
+    check_balance(problem, found->balanced_test);
+  shift_to_zero_mean(problem, found->field);
+  return found;
 }
 
 } // namespace dpgstar

@@ -35,10 +35,25 @@ CoarseMesh read_mesh(const Parameters &parameters) {
   }
 }
 
-Expression read_source(Entry entry, const Symbols &symbols, int n_components) {
-  if (entry.value == "0")
-    entry.value = join(std::vector<std::string>(n_components, "0"), ";");
-  return {entry, symbols, n_components};
+/// Refuses an expression that stops in the middle of a variable.
+void check_ends_with_a_variable(const Expression &expression,
+                                const std::vector<Variable> &variables, const std::string &what) {
+  std::vector<std::string> sizes;
+  for (const Variable &variable : variables) {
+    if (expression.n_components() == variable.first + variable.n_components)
+      return;
+    sizes.push_back(variable.name + " has " + std::to_string(variable.n_components));
+  }
+  expression.entry().refuse("found " + std::to_string(expression.n_components()) +
+                            " expressions, but each " + what +
+                            " that is given needs all its components: " + join(sizes, ", ") + ".");
+}
+
+double read_length(const Parameters &parameters, const CoarseMesh &mesh) {
+  if (mesh.dim() != parameters["Dimension"].integer())
+    parameters["Dimension"].refuse("the mesh has dimension " + std::to_string(mesh.dim()) + ".");
+  const double length = parameters["Discretization/Length scale"].real();
+  return length > 0 ? length : mesh.shortest_side();
 }
 
 } // namespace
@@ -55,7 +70,8 @@ void Problem::declare(Declarations &declarations) {
        {"Equation/Constants", "", Pattern::text(),
         "Names for every expression to use, such as 'a=1, b=2'."},
        {"Equation/Source", "0", Pattern::text(),
-        "The right-hand side f, in x, y and z. In any expression, in(name) is 1 in that region of "
+        "The right-hand side f, in x, y and z. Further components go to the further equations of a "
+        "system. In any expression, in(name) is 1 in that region of "
         "the mesh, and else 0."},
        {"Equation/Exact solution", "", Pattern::text(),
         "If known: the components of the fields in order, separated by ';'. Later fields may be "
@@ -72,50 +88,16 @@ Problem::Problem(const Parameters &parameters) : Problem(parameters, read_mesh(p
 Problem::Problem(const Parameters &parameters, CoarseMesh coarse_mesh)
     : mesh(std::move(coarse_mesh)), symbols(read_symbols(parameters, mesh.regions)),
       equation(Equations::get(parameters["Equation/Name"].value).make(parameters, symbols)),
-      source(read_source(parameters["Equation/Source"], symbols,
-                         variables().tests.front().n_components)),
+      source(for_all_components(parameters["Equation/Source"], "0",
+                                variables().tests.front().n_components),
+             symbols),
       exact_solution(parameters["Equation/Exact solution"], symbols),
       boundary_conditions(parameters, symbols, variables(), mesh),
-      length(parameters["Discretization/Length scale"].real()) {
-  if (mesh.dim() != dim())
-    parameters["Dimension"].refuse("the mesh has dimension " + std::to_string(mesh.dim()) + ".");
-  if (length == 0)
-    length = mesh.shortest_side();
-
-  least_test_scales.setConstant(variables().n_tests(), HUGE_VAL);
-  for_each_sampled_form([&](const CellForm &form) {
-    least_test_scales =
-        least_test_scales.cwiseMin(form.test_scales.colwise().minCoeff().transpose());
-  });
-
-  bool ends_with_a_field = exact_solution.n_components() == 0;
-  std::vector<std::string> sizes;
-  for (const Variable &field : variables().fields) {
-    ends_with_a_field =
-        ends_with_a_field || exact_solution.n_components() == field.first + field.n_components;
-    sizes.push_back(field.name + " has " + std::to_string(field.n_components));
-  }
-  if (!ends_with_a_field)
-    exact_solution.entry().refuse(
-        "found " + std::to_string(exact_solution.n_components()) +
-        " expressions, but each field that is given needs all its components: " +
-        join(sizes, ", ") + ".");
+      length(read_length(parameters, mesh)), survey(*equation, mesh, length) {
+  check_ends_with_a_variable(source, variables().tests, "test function");
+  if (exact_solution.n_components() > 0)
+    check_ends_with_a_variable(exact_solution, variables().fields, "field");
   free_constant = settle_free_constant(*this);
-}
-
-void Problem::for_each_sampled_form(const std::function<void(const CellForm &)> &visit) const {
-  for (int c = 0;
-       c < (equation->has_constant_coefficients() ? 1 : static_cast<int>(mesh.cells().size()));
-       ++c) {
-    const CellShape shape = mesh.shape(c, 4);
-    const Positions points =
-        shape.offsets_at(cell_grid(dim(), sample_nodes())).colwise() + shape.origin;
-    // This call refuses a coefficient that is zero and must not be.
-    if (!equation->has_constant_coefficients())
-      equation->cell_form_at(points, equation->coefficients_at(points, shape.region), length);
-    visit(equation->cell_form_at(points, equation->possible_coefficients_at(points, shape.region),
-                                 length));
-  }
 }
 
 } // namespace dpgstar

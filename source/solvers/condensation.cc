@@ -49,6 +49,17 @@ CondensedLoad::CondensedLoad(const Discretization &discretization, const Load &l
   finish_assembly(discretization, free_part.data());
 }
 
+void CondensedLoad::add_multipliers(const CellValues &multipliers) {
+  discretization->for_each_batch([&](std::size_t b, const Batch &batch) {
+    const CellBalance &balance = batch.blocks->balance();
+    const Matrix in_range = product(balance.on_fields, multipliers[b]);
+    field_part[b] = or_zeros(field_part[b], in_range.rows(), batch.size()) + in_range;
+    test_part[b] = or_zeros(test_part[b], balance.directions.rows(), batch.size()) +
+                   product(balance.directions, multipliers[b]);
+    add_product(test_part[b], -1, batch.blocks->factors()->field_range(), in_range);
+  });
+}
+
 Solution CondensedLoad::recover(const DenseVector &free_dofs) const {
   Solution solution{free_dofs, CellValues(field_part.size()), CellValues(field_part.size())};
   discretization->space.exchange().update(solution.interfaces.data());
@@ -82,6 +93,33 @@ CellValues test_function(const Discretization &discretization, const Solution &s
     batch.blocks->factors()->gram.solve_transposed(coefficients);
     return coefficients;
   });
+}
+
+DenseVector primal_indicators(const Discretization &discretization, const Solution &solution) {
+  return discretization.map_cells([&](std::size_t b, const Batch &batch) -> DenseVector {
+    if (!discretization.formulation.settings.has_multipliers())
+      return solution.whitened[b].colwise().norm();
+    // The multipliers' part is no residual, and is orthogonal to it.
+    const Matrix &directions = batch.blocks->balance().directions;
+    Matrix factor = cholesky_factor_by_qr(directions);
+    Matrix multipliers = transposed_product(directions, solution.whitened[b]);
+    solve_lower(factor, multipliers);
+    solve_lower_transposed(factor, multipliers);
+    return (solution.whitened[b] - product(directions, multipliers)).colwise().norm();
+  });
+}
+
+double field_norm(const Discretization &discretization, const CellValues &fields) {
+  const auto norms = [&](std::size_t b, const Batch &batch) -> DenseVector {
+    const CellClass &cell = *batch.blocks;
+    const DenseVector weights = cell.mean_field_scales()
+                                    .cwiseInverse()
+                                    .transpose()
+                                    .replicate(cell.reference.n_field_dofs(), 1)
+                                    .reshaped();
+    return std::sqrt(cell.weights.sum()) * (weights.asDiagonal() * fields[b]).colwise().norm();
+  };
+  return global_norm(discretization.map_cells(norms), discretization.comm());
 }
 
 double test_norm(const Discretization &discretization, const Solution &solution) {

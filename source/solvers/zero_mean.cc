@@ -13,15 +13,6 @@ double volume_of(const Discretization &discretization) {
   return global_sum(sum, discretization.comm());
 }
 
-void shift_trace(const Discretization &discretization, double amount, DenseVector &dofs) {
-  const int k = discretization.problem.free_constant->trace;
-  for (const InterfaceSpace::Block &block : discretization.space.blocks())
-    dofs.segment(block.first +
-                     first_entity_dof(discretization.variables(), k, block.dimension, block.order),
-                 n_entity_dofs(discretization.variables(), k, block.dimension, block.order))
-        .array() += amount;
-}
-
 } // namespace
 
 void remove_mean(const Discretization &discretization, Solution &solution) {
@@ -39,15 +30,16 @@ void remove_mean(const Discretization &discretization, Solution &solution) {
   discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
     solution.fields[b].row(constant->field * batch.reference().n_field_dofs()).array() -= mean;
   });
-  shift_trace(discretization, -mean, solution.interfaces);
+  solution.interfaces -= mean * discretization.boundary.constant;
 }
 
-void align_with_fixed_vertex(const Discretization &discretization, DenseVector &guess) {
-  const int fixed = discretization.boundary.fixed_vertex;
-  if (!discretization.problem.free_constant)
-    return;
-  shift_trace(discretization, -global_sum(fixed < 0 ? 0 : guess[fixed], discretization.comm()),
-              guess);
+void align_with_fixed_dof(const Discretization &discretization, DenseVector &guess) {
+  const BoundaryValues &boundary = discretization.boundary;
+  const int fixed = boundary.fixed_dof;
+  if (discretization.problem.free_constant)
+    guess -=
+        global_sum(fixed < 0 ? 0 : guess[fixed] / boundary.constant[fixed], discretization.comm()) *
+        boundary.constant;
 }
 
 void ignore_constants(const Discretization &discretization, Density &density) {
@@ -57,13 +49,13 @@ void ignore_constants(const Discretization &discretization, Density &density) {
   const Load load = dual_load(discretization, density);
   double of_one = 0;
   discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
-    const InterfaceLayout &layout = batch.reference().interfaces;
     if (load.fields[b].size() > 0)
       of_one += load.fields[b].row(constant->field * batch.reference().n_field_dofs()).sum();
     if (load.interfaces[b].size() > 0)
-      of_one += load.interfaces[b]
-                    .middleRows(layout.first(constant->trace), layout.size(constant->trace))
-                    .sum();
+      of_one +=
+          load.interfaces[b]
+              .cwiseProduct(discretization.gather(batch, discretization.boundary.constant.data()))
+              .sum();
   });
   const double mean = global_sum(of_one, discretization.comm()) / volume_of(discretization);
   density.fields.resize(discretization.batches().size());

@@ -3,6 +3,9 @@
 
 #include <Eigen/LU>
 
+#include <algorithm>
+#include <numeric>
+
 namespace dpgstar {
 namespace {
 
@@ -33,9 +36,17 @@ Projector make_projector(InterfaceKind kind, int order) {
   return projector;
 }
 
+/// Gets the points of an entity of a cell, and on a face the area vectors.
+using Data = std::function<DenseVector(const CellShape &, const MappedPoints &, const Matrix &)>;
+
 /// Writes the dofs of one component on one entity, in the entity's order.
 void project(const CellTable &table, const InterfaceSpace::Block &block, InterfaceKind kind,
-             const Projector &projector, const Expression &data, double *dofs) {
+             const Data &data, double *dofs) {
+  static std::map<std::pair<InterfaceKind, int>, Projector> projectors;
+  Projector &projector = projectors[{kind, block.order}];
+  if (projector.samples.empty())
+    projector = make_projector(kind, block.order);
+
   const Entity entity = table.cells[block.cell].entities[block.part];
   const CellShape &shape = table.shapes[block.cell];
   Grid grid;
@@ -43,12 +54,11 @@ void project(const CellTable &table, const InterfaceSpace::Block &block, Interfa
     grid[axis] = part_digit(block.part, axis) == 1 ? projector.samples
                                                    : Nodes{part_digit(block.part, axis) / 2.0};
   const MappedPoints points(shape, grid);
-  DenseVector samples = data(points.positions(shape.origin), shape.region);
-  if (kind == InterfaceKind::flux) {
-    const int face = face_of_part(table.dim, block.part);
-    samples.array() *=
-        entity.outward_sign(face) * points.area_vectors(face).rowwise().norm().array();
-  }
+  const int face = kind == InterfaceKind::flux ? face_of_part(table.dim, block.part) : -1;
+  const Matrix areas = face < 0 ? Matrix() : points.area_vectors(face);
+  DenseVector samples = data(shape, points, areas);
+  if (face >= 0)
+    samples.array() *= entity.outward_sign(face) * areas.rowwise().norm().array();
   const Matrix projected = product(tensor_power(projector.matrix, block.dimension), samples);
   const int n = std::max(1, static_cast<int>(projector.matrix.rows()));
   for (int node = 0; node < projected.rows(); ++node)
@@ -75,27 +85,76 @@ DenseVector mark_prescribed(const InterfaceSpace &space, const BoundaryCondition
   return marks;
 }
 
-/// A vertex of a coarsest cell, where the round-off in holding it does the least harm.
-int fix_one_vertex(const InterfaceSpace &space, int component, std::vector<bool> &is_free) {
-  MPI_Comm comm = space.cells().comm();
-  double best = HUGE_VAL;
-  int dof = -1;
+DenseVector project_constant(const InterfaceSpace &space, const FreeConstant &constant) {
+  const Variables &variables = space.variables();
+  DenseVector dofs = DenseVector::Zero(space.exchange().n_local());
   for (const InterfaceSpace::Block &block : space.blocks())
-    if (block.cell >= 0 && block.dimension == 0)
-      if (const double merit =
-              space.cells().cells[block.cell].key.level * size_of(comm) + rank_of(comm);
-          merit < best) {
-        best = merit;
-        dof = block.first + first_entity_dof(space.variables(), component, 0, 1);
-      }
-  dof = best == global_min(best, comm) ? dof : -1;
+    for (int k = 0, first = block.first; k < variables.n_interfaces() && block.cell >= 0; ++k) {
+      const int n = n_entity_dofs(variables, k, block.dimension, block.order);
+      if (variables.is_trace(k))
+        dofs.segment(first, n).setConstant(constant.interfaces(3, k));
+      else if (n > 0 && !constant.interfaces.col(k).isZero(0))
+        project(
+            space.cells(), block, InterfaceKind::flux,
+            [&](const CellShape &, const MappedPoints &, const Matrix &areas) -> DenseVector {
+              return constant.interfaces_at(areas.rowwise().normalized()).col(k);
+            },
+            &dofs[first]);
+      first += n;
+    }
+  space.exchange().update(dofs.data());
+  return dofs;
+}
+
+/// A cell's dof that is an unknown by itself, and on which the constant is large. The solvers take
+/// a component on an entity to be free if its first dof is, so it is the last.
+int dof_to_fix(const InterfaceSpace &space, int cell, const DenseVector &constant) {
+  const InterfaceLayout &layout = space.layout(cell);
+  const int face = 2 * space.cells().dim - 1;
+  int best = -1;
+  for (int k = 0; k < space.variables().n_interfaces(); ++k) {
+    int last = -1;
+    if (space.variables().is_trace(k))
+      space.for_each_vertex_term(cell, k, 0, [&](int index, double) { last = index; });
+    else
+      for (const int dof : layout.on_face(k, face))
+        space.for_each_term(cell, dof, [&](int index, double) { last = std::max(last, index); });
+    if (best < 0 || std::abs(constant[last]) > 1.01 * std::abs(constant[best]))
+      best = last;
+  }
+  return best;
+}
+
+/// In the first of the coarsest cells: round-off does the least harm there, and the choice does not
+/// depend on the number of ranks.
+int fix_one_dof(const InterfaceSpace &space, const DenseVector &constant,
+                std::vector<bool> &is_free) {
+  const CellTable &table = space.cells();
+  std::vector<int> candidates(table.n_owned());
+  std::iota(candidates.begin(), candidates.end(), 0);
+  const auto keep_least = [&](const std::function<double(const CellKey &)> &merit) {
+    double least = HUGE_VAL;
+    for (const int c : candidates)
+      least = std::min(least, merit(table.cells[c].key));
+    least = global_min(least, table.comm());
+    candidates.erase(std::remove_if(candidates.begin(), candidates.end(),
+                                    [&](int c) { return merit(table.cells[c].key) > least; }),
+                     candidates.end());
+  };
+  keep_least([](const CellKey &key) { return std::ldexp(key.level, 32) + key.coarse; });
+  keep_least([](const CellKey &key) { return static_cast<double>(key.path); });
+
   std::vector<double> is_fixed(is_free.size());
-  if (dof >= 0)
-    is_fixed[dof] = 1;
-  space.exchange().update(is_fixed.data());
-  for (std::size_t i = 0; i < is_free.size(); ++i)
-    is_free[i] = is_free[i] && is_fixed[i] == 0;
-  return dof;
+  if (!candidates.empty())
+    is_fixed[dof_to_fix(space, candidates[0], constant)] = 1;
+  space.exchange().take_maximum(is_fixed.data());
+  int owned = -1;
+  for (int dof = 0; dof < space.exchange().n_local(); ++dof)
+    if (is_fixed[dof] > 0) {
+      is_free[dof] = false;
+      owned = dof < space.exchange().n_owned() ? dof : -1;
+    }
+  return owned;
 }
 
 } // namespace
@@ -105,7 +164,6 @@ BoundaryValues::BoundaryValues(const InterfaceSpace &space, const Problem &probl
   const Variables &variables = space.variables();
   const BoundaryConditions &conditions = problem.boundary_conditions;
   const DenseVector marks = mark_prescribed(space, conditions);
-  std::map<std::pair<InterfaceKind, int>, Projector> projectors;
   collectively(space.cells().comm(), [&] {
     for (const InterfaceSpace::Block &block : space.blocks())
       for (int k = 0, first = block.first; k < variables.n_interfaces(); ++k) {
@@ -114,19 +172,21 @@ BoundaryValues::BoundaryValues(const InterfaceSpace &space, const Problem &probl
         std::fill_n(is_free.begin() + first, n, mark == 0);
         if (mark > 0 && block.cell >= 0) {
           const Expression &data = conditions.all()[conditions.all().size() - mark].value;
-          const InterfaceKind kind = variables.interface_components[k].kind;
-          Projector &projector = projectors[{kind, block.order}];
-          if (projector.samples.empty())
-            projector = make_projector(kind, block.order);
           if (!data.is_zero())
-            project(space.cells(), block, kind, projector, data, &values[first]);
+            project(
+                space.cells(), block, variables.interface_components[k].kind,
+                [&](const CellShape &shape, const MappedPoints &points, const Matrix &)
+                    -> DenseVector { return data(points.positions(shape.origin), shape.region); },
+                &values[first]);
         }
         first += n;
       }
   });
   space.exchange().update(values.data());
-  if (problem.free_constant)
-    fixed_vertex = fix_one_vertex(space, problem.free_constant->trace, is_free);
+  if (problem.free_constant) {
+    constant = project_constant(space, *problem.free_constant);
+    fixed_dof = fix_one_dof(space, constant, is_free);
+  }
   for (int dof = 0; dof < space.exchange().n_owned(); ++dof)
     if (!is_free[dof])
       not_free.push_back(dof);

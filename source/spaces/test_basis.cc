@@ -1,5 +1,7 @@
 #include <dpgstar/spaces/test_basis.h>
 
+#include <algorithm>
+
 namespace dpgstar {
 
 TestBasis::TestBasis(const Variables &variables, int degree) : dim(variables.dim) {
@@ -23,6 +25,13 @@ TestBasis::TestBasis(const Variables &variables, int degree) : dim(variables.dim
       }
     }
   }
+}
+
+int TestBasis::constant_of(int test) const {
+  return std::find_if(
+             all.begin(), all.end(),
+             [&](const Block &block) { return block.terms.front().jet == test * (dim + 1); })
+      ->first;
 }
 
 std::vector<Matrix> TestBasis::factors(const Block &block, const Term &term,

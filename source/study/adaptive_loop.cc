@@ -2,6 +2,7 @@
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/memory.h>
 #include <dpgstar/base/text.h>
+#include <dpgstar/element/field_transfer.h>
 #include <dpgstar/estimators/goal_error.h>
 #include <dpgstar/spaces/interface_transfer.h>
 #include <dpgstar/study/adaptive_loop.h>
@@ -12,15 +13,16 @@
 namespace dpgstar {
 namespace {
 
-/// The spaces and the blocks of one order on a mesh.
+/// The spaces and the blocks of one order more than a system's, at the same linearization.
 template <int dim>
-struct Level {
-  Level(const Problem &problem, const Mesh<dim> &mesh, int raised, BlockStore &store,
-        PhaseTimes &times)
-      : spaces(times.measure("spaces",
-                             [&] { return Spaces<dim>(mesh, problem.variables(), raised); })),
-        discretization(times.measure(
-            "cell blocks", [&] { return Discretization(problem, spaces.interfaces(), store); })) {}
+struct Enriched {
+  Enriched(const LinearSystem &system, const Mesh<dim> &mesh, BlockStore &store)
+      : spaces(mesh, system.discretization.variables(), 1),
+        discretization(system.discretization.problem, spaces.interfaces(), store,
+                       system.state.empty() ? CellFields()
+                                            : transfer_fields(spaces.interfaces(),
+                                                              unrefined(system.discretization.space,
+                                                                        system.state))) {}
 
   Spaces<dim> spaces;
   Discretization discretization;
@@ -51,44 +53,77 @@ private:
   /// Algorithm 1 of Keith's thesis, up to the refinement: the spaces must be gone by then.
   /// `known` is the record of a cycle that is solved a second time.
   void cycle(const std::optional<CycleRecord> &known = {}) {
-    const Level<dim> level(setup.problem, mesh, 0, store, times);
-    CycleResults results = solve(level.discretization);
+    const Spaces<dim> spaces =
+        times.measure("spaces", [&] { return Spaces<dim>(mesh, setup.problem.variables()); });
+    std::unique_ptr<LinearSystem> system;
+    CycleResults results = solve(spaces.interfaces(), system);
+    const Discretization &discretization = system->discretization;
     const RefinementPlan plan = setup.refinement.plan(mesh.cells(), results.indicators);
     if (known)
       state.cycles.push_back(results.record = *known);
     else
-      record(results.record, level.spaces);
-    remember(plan, level.discretization, results.solutions);
+      record(results.record, spaces);
+    remember(plan, discretization, results.solutions);
     judge();
     times.measure("output", [&] {
-      observer.cycle_finished(FinishedCycle<dim>{mesh, level.spaces, level.discretization, results,
+      observer.cycle_finished(FinishedCycle<dim>{mesh, spaces, discretization, results,
                                                  !outcome.conclusion.empty(), state, cells});
     });
-    note_once(results.note);
+    for (const std::string &text : std::exchange(notes, {}))
+      note_once(text);
     note_once(plan.limit_note);
   }
 
-  CycleResults solve(const Discretization &discretization) {
-    std::optional<Level<dim>> enriched;
-    const auto make_enriched = [&]() -> const Discretization & {
-      PhaseTimes untimed; // It counts for the phase that asks.
-      return (enriched ? *enriched : enriched.emplace(setup.problem, mesh, 1, store, untimed))
-          .discretization;
-    };
-    CycleInput input{discretization, make_enriched, setup.solver, {}};
-    input.solver.cg_stalls = state.cg_stalls;
-    if (state.n_carried > 0 && prefers_cg(discretization, input.solver))
-      input.guesses = times.measure("solve", [&] {
-        return transfer_interfaces(discretization.space, inherited, state.n_carried);
-      });
+  CycleResults solve(const InterfaceSpace &space, std::unique_ptr<LinearSystem> &system) {
+    SolverSettings solver = setup.solver;
+    solver.cg_stalls = state.cg_stalls;
+    Matrix guesses;
+    if (state.n_carried > 0 && prefers_cg(store.formulation(), space, solver))
+      guesses = times.measure(
+          "solve", [&] { return transfer_interfaces(space, inherited, state.n_carried); });
+    std::optional<double> newton_steps;
+    if (setup.problem.survey.is_nonlinear) {
+      NewtonResult newton =
+          gauss_newton(setup.problem, space, store,
+                       inherited.empty() ? CellFields() : transfer_fields(space, inherited),
+                       setup.newton, solver, times);
+      system = std::move(newton.system);
+      newton_steps = newton.steps;
+      guesses.conservativeResize(newton.interfaces.size(), std::max<Index>(guesses.cols(), 1));
+      guesses.col(0) = newton.interfaces;
+      note_fallback(newton.note);
+      if (newton.has_stalled)
+        notes.push_back("the steps of Gauss-Newton stopped shrinking in cycle " +
+                        std::to_string(state.cycles.size()) +
+                        ". The residual is as small as the mesh allows, so the run goes on.");
+      if (newton.damped_steps > 0)
+        notes.push_back("Gauss-Newton had to damp steps in cycle " +
+                        std::to_string(state.cycles.size()) + ".");
+    } else {
+      system = std::make_unique<LinearSystem>(setup.problem, space, store, solver, times);
+    }
     inherited.clear();
-    CycleResults results = solve_and_estimate(setup, input, times);
+
+    std::optional<Enriched<dim>> enriched;
+    const auto make_enriched = [&]() -> const Discretization & {
+      return (enriched ? *enriched : enriched.emplace(*system, mesh, store)).discretization;
+    };
+    solver.cg_stalls = state.cg_stalls;
+    CycleResults results =
+        solve_and_estimate(setup, {*system, make_enriched, solver, guesses}, times);
+    results.record.newton_steps = newton_steps;
+    note_fallback(system->solver.note());
     store.forget_unused();
-    state.cg_stalls = state.cg_stalls || !results.note.empty();
     return results;
   }
 
-  /// Keeps the plan, and the solutions as the next cycle's first guesses.
+  void note_fallback(const std::string &text) {
+    state.cg_stalls = state.cg_stalls || !text.empty();
+    notes.push_back(text);
+  }
+
+  /// Keeps the plan, and the solutions as the next cycle's first guesses: their interface dofs for
+  /// CG, and the fields for Gauss-Newton.
   void remember(const RefinementPlan &plan, const Discretization &discretization,
                 const std::vector<Solution> &solutions) {
     std::vector<const Solution *> kept;
@@ -98,6 +133,12 @@ private:
     state.refines = plan.refines;
     for (DenseVector &dofs : cell_dofs(discretization, kept)) {
       const Cell &cell = mesh.cells().cells[cells.size()];
+      if (setup.problem.survey.is_nonlinear) {
+        const auto [batch, column] = discretization.place_of(static_cast<int>(cells.size()));
+        const auto fields = solutions[0].fields[batch].col(column);
+        dofs.conservativeResize(dofs.size() + fields.size());
+        dofs.tail(fields.size()) = fields;
+      }
       cells.push_back({cell.key, cell.order, plan.changes[cells.size()], std::move(dofs)});
     }
   }
@@ -221,6 +262,8 @@ private:
   Mesh<dim> mesh;
   std::optional<double> exact_goal;
   std::set<std::string> noted;
+  /// To be shown after the cycle's row.
+  std::vector<std::string> notes;
   /// The owned cells between a cycle and the refinement, and what the new ones inherit.
   std::vector<SavedCell> cells;
   std::vector<Inheritance> inherited;

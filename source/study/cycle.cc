@@ -4,7 +4,6 @@
 #include <dpgstar/element/evaluation.h>
 #include <dpgstar/estimators/field_errors.h>
 #include <dpgstar/estimators/goal_error.h>
-#include <dpgstar/estimators/primal_indicator.h>
 #include <dpgstar/estimators/test_norm_error.h>
 #include <dpgstar/solvers/zero_mean.h>
 #include <dpgstar/study/cycle.h>
@@ -29,7 +28,7 @@ Density without_constants(const Discretization &discretization, Density density)
 class Cycle {
 public:
   Cycle(const RunSetup &setup, const CycleInput &input, PhaseTimes &times)
-      : setup(setup), input(input), discretization(input.discretization), times(times) {}
+      : setup(setup), input(input), discretization(input.system.discretization), times(times) {}
 
   CycleResults by_dpg() {
     const Load primal = times.measure("loads", [&] { return primal_load(discretization); });
@@ -47,7 +46,7 @@ public:
         setup.marking_goal)
       loads.push_back(&(marking = dual_load(discretization, density)));
     const std::optional<FreeConstant> &constant = setup.problem.free_constant;
-    const bool checks_balance = constant && !constant->conserves;
+    const bool checks_balance = constant && constant->balanced_test < 0;
     const Load uniform = checks_balance ? uniform_source_load(discretization) : Load();
     if (checks_balance)
       loads.push_back(&uniform);
@@ -59,8 +58,12 @@ public:
 
     times.measure("indicators", [&] {
       record.eta = set_residual_indicators(indicators.primal, solutions[0]);
-      if (setup.goal)
+      if (setup.goal) {
         record.goal = apply_trial_load(discretization, goal, solutions[0]);
+        const DenseVector extras = setup.goal->extra_values(discretization, solutions[0]);
+        for (Index i = 0; i < extras.size(); ++i)
+          record.extras[setup.goal->extra_columns()[i]] = extras[i];
+      }
       if (setup.solves_dual())
         record.dual_goal = apply_test_load(discretization, primal, goal, solutions[1]);
       if (setup.dual_indicator)
@@ -132,10 +135,9 @@ private:
   }
 
   void solve(const std::vector<const Load *> &loads) {
-    Solved solved = solve_saddle_point(discretization, loads, input.solver, times, input.guesses);
-    solutions = std::move(solved.solutions);
-    record.iterations = solved.iterations;
-    results.note = solved.note;
+    solutions = input.system.solver.solve(loads, input.guesses);
+    record.iterations = input.system.solver.iterations();
+    input.system.solver.release();
   }
 
   /// Returns the estimator. Indicators that are all round-off become zeros, so that they mark alike
@@ -149,7 +151,7 @@ private:
 
   double set_residual_indicators(DenseVector &values, const Solution &solution) const {
     values = primal_indicators(discretization, solution);
-    return settle(values, field_norm(discretization, solution));
+    return settle(values, field_norm(discretization, solution.fields));
   }
 
   double set_star_indicators(DenseVector &values, const Solution &solution, const Density &density,

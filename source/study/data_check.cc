@@ -11,11 +11,11 @@ void check_data(const RunSetup &setup) {
         expression(shape.offsets_at(grid).colwise() + shape.origin, shape.region);
     };
     for (const Expression *expression : {&problem.source, &problem.exact_solution})
-      evaluate(*expression, cell_grid(problem.dim(), problem.sample_nodes()));
+      evaluate(*expression, cell_grid(problem.dim(), sample_nodes(problem.mesh)));
     for (int face = 0; face < 2 * problem.dim(); ++face)
       for (const BoundaryConditions::Condition &condition : problem.boundary_conditions.all())
         if (condition.boundary_ids.count(problem.mesh.boundary_id(c, face)) > 0)
-          evaluate(condition.value, face_grid(problem.dim(), face, problem.sample_nodes()));
+          evaluate(condition.value, face_grid(problem.dim(), face, sample_nodes(problem.mesh)));
   }
   if (setup.goal)
     setup.goal->check(problem, setup.initial_refinements);

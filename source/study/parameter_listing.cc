@@ -1,5 +1,6 @@
 #include <dpgstar/base/environment.h>
 #include <dpgstar/base/parameter_file.h>
+#include <dpgstar/base/text.h>
 #include <dpgstar/study/alternatives.h>
 #include <dpgstar/study/parameter_listing.h>
 #include <dpgstar/study/run_setup.h>
@@ -32,14 +33,15 @@ std::string listing(const std::vector<Entry> &given) {
     if (has_alternatives(entry) || (varies_conditions && is_condition(entry.path)))
       add(entry.path, "");
   for (const Declaration &declaration : declarations) {
-    if (!is_condition(declaration.path)) {
+    const std::string section = section_of_named(declaration.path);
+    if (section.empty()) {
       add(declaration.path, declaration.default_value);
       continue;
     }
-    for (const std::string &name : subsections(given, "Boundary conditions"))
+    for (const std::string &name : subsections(given, section))
       for (const Declaration &inner : declarations)
-        if (is_condition(inner.path))
-          add("Boundary conditions/" + name + inner.path.substr(inner.path.rfind('/')),
+        if (section_of_named(inner.path) == section)
+          add(join({section, name, inner.path.substr(inner.path.rfind('/') + 1)}, "/"),
               inner.default_value);
   }
   return print_parameter_file(entries, declarations);
@@ -55,9 +57,10 @@ std::string complete_parameter_text(const std::vector<Entry> &given) {
 std::string default_parameter_text() {
   return std::string("# The entries of dpgstar ") + version() +
          ", with their defaults. There is no default boundary condition:\n"
-         "# 'walls' is an example, and you may have any number of such subsections, under any "
-         "names.\n" +
-         listing({{"Boundary conditions/walls/Boundaries", "all", ""}});
+         "# 'walls' and 'profile' are examples. You may have any number of such subsections, under "
+         "any names.\n" +
+         listing({{"Boundary conditions/walls/Boundaries", "all", ""},
+                  {"Output/Samples/profile/Line", "", ""}});
 }
 
 } // namespace dpgstar

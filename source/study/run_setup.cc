@@ -32,7 +32,9 @@ Declarations all_declarations() {
   Problem::declare(declarations);
   ElementSettings::declare(declarations);
   SolverSettings::declare(declarations);
+  NewtonSettings::declare(declarations);
   declare_goals(declarations);
+  SampleCurve::declare(declarations);
   RefinementManager::declare(declarations);
   DualIndicators::declare(declarations, "Adaptivity/Dual indicator", "explicit",
                           "eta*_K, the error indicator of the dual problem.");
@@ -72,7 +74,8 @@ RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh>
       cycles(parameters["Adaptivity/Cycles"].integer()),
       maximum_dofs(parameters["Adaptivity/Maximum dofs"].real()),
       graphics(parameters["Output/Graphics"].value),
-      slice_height((problem.mesh.lower().z() + problem.mesh.upper().z()) / 2) {
+      slice_height((problem.mesh.lower().z() + problem.mesh.upper().z()) / 2),
+      samples(SampleCurve::read(parameters, problem)) {
   check_refined_size(parameters, static_cast<double>(problem.mesh.cells().size()));
 
   if (const Entry slice = parameters["Output/Slice"]; problem.dim() == 3 && !slice.value.empty()) {
@@ -80,6 +83,8 @@ RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh>
     if (slice_height < problem.mesh.lower().z() || slice_height > problem.mesh.upper().z())
       slice.refuse("this plane misses the mesh.");
   }
+  if (problem.survey.is_nonlinear)
+    newton = NewtonSettings::read(parameters);
   read_goal(parameters);
   check_method(parameters);
   // Without the dual solution to correct it, CG's error enters the goal at first order.
@@ -114,6 +119,11 @@ void RunSetup::read_goal(const Parameters &parameters) {
 void RunSetup::check_method(const Parameters &parameters) const {
   const Entry enrichment = parameters["Discretization/Enrichment"];
   parameters["Discretization/Formulation"]; // Its one value is the one in use.
+  if (element.local_conservation &&
+      (method != Method::dpg || problem.variables().conserved.empty()))
+    parameters["Discretization/Local conservation"].refuse(
+        method != Method::dpg ? "this needs Method = dpg."
+                              : "this equation declares no conservation law.");
   if (method == Method::dpg) {
     if (element.enrichment == 0)
       enrichment.refuse("DPG needs at least 1: without enrichment its matrix is singular and its "
@@ -121,9 +131,10 @@ void RunSetup::check_method(const Parameters &parameters) const {
     return;
   }
   const Entry name = parameters["Discretization/Method"];
-  if (!problem.equation->adjoint())
+  if (!problem.equation->adjoint() || problem.survey.is_nonlinear)
     name.refuse("this equation has no statement for DPG*.");
-  if (problem.free_constant && (!problem.free_constant->conserves || element.enrichment == 0))
+  if (problem.free_constant &&
+      (problem.free_constant->balanced_test < 0 || element.enrichment == 0))
     name.refuse(
         "with only fluxes prescribed, DPG* needs enrichment and an equation without advection.");
   if (estimates_goal_error)
@@ -147,12 +158,18 @@ bool RunSetup::solves_dual() const {
   return dual_indicator || estimates_goal_error;
 }
 
+std::vector<std::string> RunSetup::extra_columns() const {
+  return goal ? goal->extra_columns() : std::vector<std::string>();
+}
+
 double RunSetup::bytes_per_cell(int cell_order) const {
   const Variables &variables = problem.variables();
   const auto at_order = [&](int p, int n_loads) {
     const double n_tests = TestBasis(variables, p + element.enrichment).size();
     const double n_interfaces = InterfaceLayout(variables, p).size();
-    return 8 * ((3 * n_tests + 6 * n_interfaces) * n_loads + 8 * n_interfaces);
+    // The cells of a nonlinear problem each have their own condensed matrix.
+    return 8 * ((3 * n_tests + 6 * n_interfaces) * n_loads +
+                n_interfaces * (8 + (problem.survey.is_nonlinear ? n_interfaces : 0)));
   };
   constexpr double mesh_bytes = 3000;
   return mesh_bytes + at_order(cell_order, solves_dual() ? 2 : 1) +

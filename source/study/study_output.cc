@@ -21,14 +21,31 @@ GraphicsContent content_of(const RunSetup &setup, const Discretization &discreti
   return content;
 }
 
+void write_samples(const RunSetup &setup, const Discretization &discretization,
+                   const CycleResults &results, const std::filesystem::path &folder) {
+  if (setup.samples.empty())
+    return;
+  const PiecewisePolynomial fields = solution_of(setup, discretization, results);
+  for (const SampleCurve &curve : setup.samples) {
+    const Matrix values = curve.evaluate(
+        discretization, fields, setup.method == Method::dpg ? results.solutions.data() : nullptr);
+    on_first_rank(discretization.comm(),
+                  [&] { curve.write(folder, results.record.cycle, values); });
+  }
+}
+
 History empty_history(const StudyPlan &plan) {
   History history;
+  const auto add_once = [](std::vector<std::string> &names, const std::string &name) {
+    if (std::find(names.begin(), names.end(), name) == names.end())
+      names.push_back(name);
+  };
   for (const PlannedRun &run : plan.runs) {
     history.runs.push_back({run.label, run.family, run.marking, {}, ""});
     for (const Variable &field : run.setup.problem.variables().fields)
-      if (std::find(history.fields.begin(), history.fields.end(), field.name) ==
-          history.fields.end())
-        history.fields.push_back(field.name);
+      add_once(history.fields, field.name);
+    for (const std::string &name : run.setup.extra_columns())
+      add_once(history.extras, name);
   }
   if (std::any_of(plan.runs.begin(), plan.runs.end(),
                   [](const PlannedRun &run) { return run.setup.method == Method::dpg_star; }))
@@ -113,6 +130,7 @@ void StudyOutput::write(const FinishedCycle<dim> &cycle) {
   writing([&] {
     write_tables();
     print_cycle(screen, history.runs[current], record.cycle, dim);
+    write_samples(run.setup, cycle.discretization, cycle.results, directory / run.folder);
     if (run.setup.graphics == "every" || (run.setup.graphics == "last" && cycle.is_last)) {
       drawn_cycles.push_back(record.cycle);
       write_graphics(directory / run.folder, drawn_cycles, cycle.mesh, cycle.spaces,
@@ -153,8 +171,15 @@ void StudyOutput::write_tables() {
 }
 
 void StudyOutput::update_report() {
-  on_first_rank(
-      comm, [&] { write_report(directory, plan.title, history, pictures, plan.parameter_text); });
+  on_first_rank(comm, [&] {
+    std::vector<RunSamples> samples(plan.runs.size());
+    for (std::size_t run = 0; run < samples.size(); ++run)
+      for (const SampleCurve &curve : plan.runs[run].setup.samples)
+        if (!history.runs[run].cycles.empty())
+          samples[run][curve.name()] =
+              read_samples(directory / plan.runs[run].folder, curve.name());
+    write_report(directory, plan.title, history, pictures, samples, plan.parameter_text);
+  });
 }
 
 void StudyOutput::note(const std::string &text) {

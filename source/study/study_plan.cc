@@ -29,11 +29,13 @@ std::vector<Entry> accepted(std::vector<Entry> given, const Declarations &declar
   std::vector<Entry> entries;
   for (Entry &entry : given)
     try {
-      const Pattern &pattern = match_declaration(entry, declarations).pattern;
+      const Declaration &declaration = match_declaration(entry, declarations);
+      const Pattern &pattern = declaration.pattern;
       for (const Combination &combination : expand_alternatives({entry}))
         pattern.normalized(combination.entries[0]);
-      for (const std::string &name : subsections(entries, "Boundary conditions"))
-        if (const std::string section = "Boundary conditions/" + name + "/";
+      const std::string named = section_of_named(declaration.path);
+      for (const std::string &name : subsections(entries, named))
+        if (const std::string section = join({named, name, ""}, "/");
             starts_with(folded(entry.path), folded(section)))
           entry.path = section + entry.path.substr(entry.path.rfind('/') + 1);
       if (pattern.is_path)

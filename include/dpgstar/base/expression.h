@@ -24,6 +24,9 @@ struct Symbols {
   Position point(const Entry &entry) const;
 };
 
+/// If the entry is just `plain`, such as "0", that serves every component.
+Entry for_all_components(Entry entry, const std::string &plain, int n_components);
+
 /// A function of the point in muparser's syntax, with `;` between its components.
 class Expression {
 public:

@@ -37,6 +37,9 @@ struct Declaration {
 };
 using Declarations = std::vector<Declaration>;
 
+/// The section whose subsections the user names, for a declared path with a *. Else empty.
+std::string section_of_named(const std::string &declared_path);
+
 /// One value, which knows where the user wrote it.
 struct Entry {
   std::string path;

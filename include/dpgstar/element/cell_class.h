@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dpgstar/element/cell_balance.h>
 #include <dpgstar/element/formulation.h>
 #include <dpgstar/element/reference_element.h>
 
@@ -22,19 +23,23 @@ struct CellFactors {
 
   auto field_range() const { return whitened.leftCols(coupling.rows()); }
   auto remainder() const { return whitened.rightCols(coupling.cols()); }
+  /// W u
+  Matrix whiten(const Matrix &fields, const Matrix &interfaces) const;
   double bytes() const {
     return 8.0 * static_cast<double>(gram.n_entries() + whitened.size() + field_factor.size() +
                                      coupling.size());
   }
 };
 
-/// Cells that are translates of each other, with one order and the same coefficients.
+/// Cells that are translates of each other, with one order and the same coefficients. For a
+/// nonlinear equation, a single cell.
 class CellClass {
 public:
   /// `coefficients` has a row per quadrature point, or one row if they are constant on the cell.
-  /// The factors are kept if they fit into `spare_bytes`.
+  /// `state` has the coefficients of the fields at which to linearize, or is empty. The factors are
+  /// kept if they fit into `spare_bytes`.
   CellClass(const Formulation &formulation, const ReferenceElement &reference, CellShape shape,
-            Matrix coefficients, double spare_bytes);
+            Matrix coefficients, DenseVector state, double spare_bytes);
 
   const Formulation &formulation;
   const ReferenceElement &reference;
@@ -48,17 +53,35 @@ public:
   /// The means of CellForm's scales over the cell.
   const DenseVector &mean_test_scales() const { return test_means; }
   const DenseVector &mean_field_scales() const { return field_means; }
+  /// The size of each interface variable for fields of the size of their scales.
+  const DenseVector &interface_scales() const { return interface_means; }
+
   /// The equation at the quadrature points.
   CellForm form() const;
+
+  /// What a linearization at u0 adds to F: b'(u0) u0 - b(u0). Empty for a linear equation.
+  const DenseVector &offset() const { return offset_load; }
+  /// b(u) for these fields and no interface variables, whether or not it is linear.
+  Matrix apply_form(const DenseVector &fields) const;
+
+  /// Empty without local conservation.
+  const CellBalance &balance() const { return conservation_laws; }
   /// S = Z^T Z: the cell's share of the condensed matrix.
   const Matrix &condensed() const { return schur_complement; }
   std::shared_ptr<const CellFactors> factors() const;
   double kept_bytes() const { return kept ? kept->bytes() : 0; }
 
 private:
-  CellFactors form_factors(const CellForm &pointwise) const;
+  CellFactors form_factors(const CellForm &pointwise, CellBalance *balance = nullptr) const;
+  /// A row per point and a column per component.
+  Matrix values_of(const DenseVector &fields) const;
+  Matrix integrate_jets(const Matrix &density) const;
 
   Matrix coefficients;
+  DenseVector state;
+  DenseVector offset_load;
+  CellBalance conservation_laws;
+  DenseVector interface_means;
   std::vector<MappedPoints> faces;
   DenseVector field_means;
   DenseVector test_means;

@@ -19,15 +19,20 @@ struct Batch {
 /// A matrix per batch, with a column per cell. An empty matrix stands for zeros.
 using CellValues = std::vector<Matrix>;
 
+/// The coefficients of the fields on each owned cell.
+using CellFields = std::vector<DenseVector>;
+
 /// A problem on one mesh: the spaces, the boundary values, and the blocks of every owned cell.
 class Discretization {
 public:
-  Discretization(const Problem &problem, const InterfaceSpace &space, BlockStore &store);
+  /// A nonlinear problem is linearized at `state`.
+  Discretization(const Problem &problem, const InterfaceSpace &space, BlockStore &store,
+                 const CellFields &state = {});
 
   const Problem &problem;
   const InterfaceSpace &space;
   const Formulation &formulation;
-  const BoundaryValues boundary;
+  BoundaryValues boundary;
 
   const CellTable &cells() const { return space.cells(); }
   const Variables &variables() const { return formulation.variables(); }
@@ -52,6 +57,7 @@ public:
   Matrix sample(const Batch &batch, const Expression &expression) const;
 
 private:
+  std::vector<std::shared_ptr<const CellClass>> linearized;
   std::vector<Batch> all_batches;
   std::vector<std::pair<int, int>> places;
 };

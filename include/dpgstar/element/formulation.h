@@ -21,6 +21,12 @@ struct ElementSettings {
   bool share_blocks = true;
   /// The bytes of factors that a rank keeps. Beyond them, factors are formed again when needed.
   double block_memory = 2e9;
+  bool local_conservation = false;
+  /// How much more the conservation laws count than the rest of the residual, or 0 to hold them
+  /// exactly.
+  double constraint_weight = 0;
+
+  bool has_multipliers() const { return local_conservation && constraint_weight == 0; }
 };
 
 /// All that the blocks of a cell depend on, besides the cell.
@@ -28,14 +34,21 @@ struct Formulation {
   /// `equation` is the problem's, or its adjoint.
   Formulation(std::shared_ptr<const Equation> equation, const Problem &problem,
               const ElementSettings &settings)
-      : equation(std::move(equation)), face_form(*this->equation), length(problem.length),
-        least_test_scales(problem.least_test_scales), settings(settings) {}
+      : equation(std::move(equation)), face_form(*this->equation),
+        is_nonlinear(problem.survey.is_nonlinear), length(problem.length),
+        norm_weight(settings.norm_weight *
+                    this->equation->norm_weight(std::min(
+                        1.0, length / (problem.mesh.upper() - problem.mesh.lower()).maxCoeff()))),
+        least_test_scales(problem.survey.least_test_scales), settings(settings) {}
 
   const Variables &variables() const { return equation->variables(); }
 
   std::shared_ptr<const Equation> equation;
   FaceForm face_form;
+  bool is_nonlinear;
   double length;
+  /// alpha, with the equation's factor.
+  double norm_weight;
   DenseVector least_test_scales;
   ElementSettings settings;
 };

@@ -26,9 +26,17 @@ public:
   /// One column per interface component, for the points of a face with these area vectors.
   Jets at(const Matrix &area_vectors) const;
 
+  /// implied_interfaces for the normal along an axis.
+  const Matrix &implied_along(int axis) const { return implied[axis]; }
+
+  /// Whether a function in H1 tests a trace, as for a constraint on the trace's divergence.
+  bool constrains_traces() const { return tests_traces_in_h1; }
+
 private:
   Matrix constant;
   std::array<Matrix, 3> per_normal;
+  std::vector<Matrix> implied;
+  bool tests_traces_in_h1 = false;
 };
 
 } // namespace dpgstar

@@ -32,7 +32,7 @@ struct Load {
 /// The matrix of a batch in values that may be empty as a whole.
 const Matrix &part_of(const CellValues &values, std::size_t batch);
 
-/// The load of DPG: the problem's source and boundary values.
+/// The load of DPG: the problem's source and boundary values, and the offset of a linearization.
 Load primal_load(const Discretization &discretization);
 /// The load of DPG*: a functional on the trial space.
 Load dual_load(const Discretization &discretization, const Density &density);

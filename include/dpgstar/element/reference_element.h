@@ -9,7 +9,8 @@ namespace dpgstar {
 /// The bases of one order at the quadrature points of the reference cell. A table has one row per
 /// point and one column per function.
 struct ReferenceElement {
-  ReferenceElement(const Variables &variables, int order, int enrichment);
+  ReferenceElement(const Variables &variables, int order, int enrichment,
+                   bool is_nonlinear = false);
 
   Index n_points() const { return weights.size(); }
   /// Of one component.

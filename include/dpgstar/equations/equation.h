@@ -18,6 +18,9 @@ struct CellForm {
   Matrix field_scales;
   /// t_k: the test norm has t_k times the value of test function k.
   Matrix test_scales;
+  /// Of a linearization at u0: b'(u0) u0 - b(u0), a column per entry of the jets. It joins the
+  /// load.
+  Matrix offset = {};
 };
 
 /// A PDE as the rest of the library sees it. To state one, derive from PointwiseEquation.
@@ -26,16 +29,27 @@ public:
   virtual ~Equation() = default;
 
   const Variables &variables() const { return declared; }
+  /// Multiplies alpha, the weight of the test functions' values in the norm. `aspect` is the length
+  /// scale over the domain's longest side.
+  virtual double norm_weight(double /*aspect*/) const { return 1; }
+
   bool has_constant_coefficients() const;
   /// All coefficients side by side, one row per point.
   Matrix coefficients_at(const Positions &points, int region) const;
 
-  /// The same, but not quite zero where a coefficient that varies vanishes: it may not elsewhere.
-  Matrix possible_coefficients_at(const Positions &points, int region) const;
+  /// Those values, but not quite zero where a coefficient that varies vanishes: it may not
+  /// elsewhere.
+  Matrix possible_coefficients(Matrix values) const;
 
-  /// The form where the coefficients have these values. `length` is the problem's length scale.
-  virtual CellForm cell_form_at(const Positions &points, const Matrix &coefficients,
-                                double length) const = 0;
+  /// The form where the coefficients have these values, linearized where the fields are `state`.
+  /// Both have a row per point, or one for all. A linear equation needs no state. `length` is the
+  /// problem's length scale.
+  virtual CellForm cell_form_at(const Positions &points, const Matrix &coefficients, double length,
+                                const Matrix &state) const = 0;
+
+  /// The cell form itself at such a state: a row per point and a column per entry of the jets.
+  virtual Matrix form_values_at(const Positions &points, const Matrix &coefficients,
+                                const Matrix &state) const = 0;
   /// The face form for an outward normal: one row per interface component, one column per jet
   /// entry.
   virtual Matrix face_form_for(const Position &normal) const = 0;

@@ -2,6 +2,7 @@
 
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/expression.h>
+#include <dpgstar/base/polynomials.h>
 #include <dpgstar/base/text.h>
 
 #include <deal.II/base/tensor.h>
@@ -9,18 +10,63 @@
 // What a pointwise form sees. As with deal.II's extractors, a small handle picks one variable.
 namespace dpgstar {
 
-/// A field or an interface variable of rank 0 (a scalar) or 1 (a vector).
+/// A variable has the rank 0 (a scalar), 1 (a vector), 2 (a matrix) or this one: a symmetric
+/// matrix, whose components are its upper triangle, row by row.
+constexpr int symmetric = -2;
+
+constexpr int n_components(int dim, int rank) {
+  return rank == symmetric ? dim * (dim + 1) / 2 : power(dim, rank);
+}
+
+/// The component in row i and column j of a matrix.
+constexpr int component_at(int dim, int rank, int i, int j) {
+  const int row = std::min(i, j);
+  return rank == symmetric ? row * (2 * dim - row - 1) / 2 + std::max(i, j) : i * dim + j;
+}
+
+/// A number or a tensor, from a function that gives its components.
+template <int dim, int rank, typename Number, typename Component>
+auto from_components(const Component &component) {
+  if constexpr (rank == 0) {
+    return Number(component(0));
+  } else {
+    dealii::Tensor<rank == 1 ? 1 : 2, dim, Number> result;
+    for (int i = 0; i < dim; ++i)
+      if constexpr (rank == 1)
+        result[i] = component(i);
+      else
+        for (int j = 0; j < dim; ++j)
+          result[i][j] = component(component_at(dim, rank, i, j));
+    return result;
+  }
+}
+
+/// Whether a component stands for two entries of a symmetric matrix.
+constexpr bool is_mirrored(int dim, int rank, int component) {
+  for (int i = 0; i < dim; ++i)
+    if (component == component_at(dim, rank, i, i))
+      return false;
+  return rank == symmetric;
+}
+
+/// A field or an interface variable.
 template <int rank>
 struct Unknown {
   int first;
 };
+
+template <int rank>
 struct H1Test {
   int index;
 };
+
+/// A vector in H(div), or a matrix whose rows are.
+template <int rank>
 struct HdivTest {
   int index;
 };
-/// A coefficient of rank 0, 1 or 2 (a matrix).
+
+/// A coefficient of rank 0, 1 or 2.
 template <int rank>
 struct Coefficient {
   int index;
@@ -32,12 +78,10 @@ template <int dim, typename Number>
 struct TrialValues {
   const Number *values;
 
-  Number operator[](Unknown<0> scalar) const { return values[scalar.first]; }
-  dealii::Tensor<1, dim, Number> operator[](Unknown<1> vector) const {
-    dealii::Tensor<1, dim, Number> result;
-    for (int d = 0; d < dim; ++d)
-      result[d] = values[vector.first + d];
-    return result;
+  template <int rank>
+  auto operator[](Unknown<rank> unknown) const {
+    return from_components<dim, rank, Number>(
+        [&](int c) -> const Number & { return values[unknown.first + c]; });
   }
 };
 
@@ -45,14 +89,50 @@ template <int dim>
 struct TestValues {
   const double *jets;
 
-  double operator[](H1Test v) const { return jets[v.index * (dim + 1)]; }
-  dealii::Tensor<1, dim> gradient(H1Test v) const { return vector_at(v.index * (dim + 1) + 1); }
-  dealii::Tensor<1, dim> operator[](HdivTest tau) const { return vector_at(tau.index * (dim + 1)); }
-  double divergence(HdivTest tau) const { return jets[tau.index * (dim + 1) + dim]; }
+  template <int rank>
+  auto operator[](H1Test<rank> v) const {
+    return h1_entry(v, 0);
+  }
+
+  /// The last index is that of the derivative.
+  template <int rank>
+  auto gradient(H1Test<rank> v) const {
+    dealii::Tensor<rank == symmetric ? 3 : rank + 1, dim> result;
+    for (int d = 0; d < dim; ++d) {
+      const auto derivative = h1_entry(v, 1 + d);
+      if constexpr (rank == 0)
+        result[d] = derivative;
+      else
+        for (int i = 0; i < dim; ++i)
+          if constexpr (rank == 1)
+            result[i][d] = derivative[i];
+          else
+            for (int j = 0; j < dim; ++j)
+              result[i][j][d] = derivative[i][j];
+    }
+    return result;
+  }
+
+  template <int rank>
+  auto operator[](HdivTest<rank> tau) const {
+    return from_components<dim, rank, double>(
+        [&](int c) { return entry(tau.index + c / dim, c % dim); });
+  }
+
+  template <int rank>
+  auto divergence(HdivTest<rank> tau) const {
+    return from_components<dim, rank - 1, double>(
+        [&](int row) { return entry(tau.index + row, dim); });
+  }
 
 private:
-  dealii::Tensor<1, dim> vector_at(int first) const {
-    return TrialValues<dim, double>{jets}[Unknown<1>{first}];
+  double entry(int test, int of_jet) const { return jets[test * (dim + 1) + of_jet]; }
+
+  /// A mirrored component is halved, so that each tests one component of a symmetric equation.
+  template <int rank>
+  auto h1_entry(H1Test<rank> v, int of_jet) const {
+    return from_components<dim, rank, double>(
+        [&](int c) { return entry(v.index + c, of_jet) * (is_mirrored(dim, rank, c) ? 0.5 : 1); });
   }
 };
 
@@ -101,10 +181,23 @@ struct Scales {
 
   template <int rank>
   void set(Unknown<rank> field, double scale) {
-    fields.segment(field.first, rank == 0 ? 1 : dim).setConstant(scale);
+    fill(fields, field.first, rank, scale);
   }
-  void set(H1Test v, double scale) { tests[v.index] = scale; }
-  void set(HdivTest tau, double scale) { tests[tau.index] = scale; }
+  template <int rank>
+  void set(H1Test<rank> v, double scale) {
+    fill(tests, v.index, rank, scale);
+  }
+  template <int rank>
+  void set(HdivTest<rank> tau, double scale) {
+    fill(tests, tau.index, rank - 1, scale);
+  }
+
+private:
+  /// Mirrored components count twice, so that the norms do not depend on the axes.
+  static void fill(Matrix::RowXpr &scales, int first, int rank, double scale) {
+    for (int c = 0; c < n_components(dim, rank); ++c)
+      scales[first + c] = is_mirrored(dim, rank, c) ? scale * M_SQRT1_2 : scale;
+  }
 };
 
 } // namespace dpgstar

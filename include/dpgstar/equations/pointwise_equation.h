@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dpgstar/equations/dual_number.h>
 #include <dpgstar/equations/equation.h>
 #include <dpgstar/equations/point_values.h>
 
@@ -8,14 +9,18 @@ namespace dpgstar {
 /// The base of an equation that is stated pointwise. `Statement` declares its variables as data
 /// members, through the protected functions below, and has these member functions:
 ///
-///     Material material(const CoefficientValues<dim> &) const;   // any type
-///     Number cell_form(const TrialValues<dim, Number> &, const TestValues<dim> &, const Material
-///     &) const; double face_form(const TrialValues<dim, double> &, const TestValues<dim> &,
-///     normal) const; void scale(const Material &, double length, Scales<dim> &) const;
+///     Material material(const CoefficientValues<dim> &) const;   // of any type
+///     template <typename Number>
+///     Number cell_form(const TrialValues<dim, Number> &, const TestValues<dim> &,
+///                      const Material &) const;
+///     double face_form(const TrialValues<dim, double> &, const TestValues<dim> &,
+///                      const dealii::Tensor<1, dim> &normal) const;
+///     void scale(const Material &, double length, Scales<dim> &) const;
 ///
-/// Both forms are linear in the test functions. The source acts on the first test function.
-/// For Method = dpg*, a statement also has `strong_form`, like `cell_form`: the PDE itself, with
-/// the test functions in the place of the fields, against the fields as multipliers.
+/// Both forms are linear in the test functions. The cell form may be nonlinear in the fields, and
+/// the face form is linear in the interface variables. The source acts on the test functions in
+/// their order. For Method = dpg*, a statement also has `strong_form`, like `cell_form`: the PDE
+/// itself, with the test functions in the place of the fields, against the fields as multipliers.
 /// source/equations/poisson.cc is the example.
 template <int dim, typename Statement>
 class PointwiseEquation : public Equation {
@@ -25,23 +30,36 @@ public:
     declared.dim = dim;
   }
 
-  CellForm cell_form_at(const Positions &points, const Matrix &values, double length) const final {
+  CellForm cell_form_at(const Positions &points, const Matrix &values, double length,
+                        const Matrix &state) const final {
     const Index n_points = points.cols();
     CellForm form{Jets(declared.n_jets(), Matrix(n_points, declared.n_fields())),
                   Matrix::Ones(n_points, declared.n_fields()),
-                  Matrix::Ones(n_points, declared.n_tests())};
-    const Matrix by_point = values.transpose();
+                  Matrix::Ones(n_points, declared.n_tests()),
+                  Matrix(state.size() > 0 ? n_points : 0, declared.n_jets())};
     const Matrix units = unit_vectors();
-    for (Index q = 0; q < n_points; ++q) {
-      const auto material =
-          statement().material({coefficients, by_point.col(q).data(), points.col(q)});
+
+    for_each_point(points, values, state, [&](Index q, const auto &material, const double *fields) {
       Scales<dim> scales{form.field_scales.row(q), form.test_scales.row(q)};
       statement().scale(material, length, scales);
+      if (fields != nullptr)
+        return linearize(q, material, fields, units, form);
       for (int i = 0; i < declared.n_fields(); ++i)
         for (int j = 0; j < declared.n_jets(); ++j)
           form.adjoint[j](q, i) =
               cell_entry(TrialValues<dim, double>{&units(0, i)}, {&units(0, j)}, material);
-    }
+    });
+    return form;
+  }
+
+  Matrix form_values_at(const Positions &points, const Matrix &values,
+                        const Matrix &state) const final {
+    Matrix form(points.cols(), declared.n_jets());
+    const Matrix units = unit_vectors();
+    for_each_point(points, values, state, [&](Index q, const auto &material, const double *fields) {
+      for (int j = 0; j < declared.n_jets(); ++j)
+        form(q, j) = cell_entry(TrialValues<dim, double>{fields}, {&units(0, j)}, material);
+    });
     return form;
   }
 
@@ -69,30 +87,53 @@ protected:
   /// An unknown in L2.
   template <int rank>
   Unknown<rank> field(const std::string &name) {
-    return {append(declared.fields, name, power_of_dim(rank))};
+    return {append(declared.fields, name, rank)};
   }
 
   /// The trace of a field on the faces.
   template <int rank>
   Unknown<rank> trace(const std::string &name, Unknown<rank> of) {
-    for (int c = 0; c < power_of_dim(rank); ++c)
+    for (int c = 0; c < n_components(dim, rank); ++c)
       declared.interface_components.push_back({InterfaceKind::trace, of.first + c, -1});
-    return {append(declared.interfaces, name, power_of_dim(rank))};
+    return {append(declared.interfaces, name, rank)};
   }
 
-  /// The outward normal component of a field. A boundary prescribes either it or its partner trace.
+  /// What leaves a cell through a face, per area. A boundary may prescribe it or leave it open.
   template <int rank>
-  Unknown<rank> flux(const std::string &name, Unknown<rank + 1> of, Unknown<rank> partner) {
-    for (int c = 0; c < power_of_dim(rank); ++c) {
-      declared.interface_components[partner.first + c].partner = declared.n_interfaces();
-      declared.interface_components.push_back(
-          {InterfaceKind::flux, of.first + c * dim, partner.first + c});
-    }
-    return {append(declared.interfaces, name, power_of_dim(rank))};
+  Unknown<rank> flux(const std::string &name) {
+    declared.interface_components.resize(declared.n_interfaces() + n_components(dim, rank),
+                                         {InterfaceKind::flux, -1, -1});
+    return {append(declared.interfaces, name, rank)};
   }
 
-  H1Test h1_test(const std::string &name) { return {append_test(name, TestSpace::h1, 1)}; }
-  HdivTest hdiv_test(const std::string &name) { return {append_test(name, TestSpace::hdiv, dim)}; }
+  /// The same, where each boundary must prescribe either it or its partner trace.
+  template <int rank>
+  Unknown<rank> flux(const std::string &name, Unknown<rank> partner) {
+    const Unknown<rank> result = flux<rank>(name);
+    for (int c = 0; c < n_components(dim, rank); ++c) {
+      declared.interface_components[partner.first + c].partner = result.first + c;
+      declared.interface_components[result.first + c].partner = partner.first + c;
+    }
+    return result;
+  }
+
+  template <int rank>
+  H1Test<rank> h1_test(const std::string &name) {
+    return {append_test(name, TestSpace::h1, rank, n_components(dim, rank))};
+  }
+
+  template <int rank>
+  HdivTest<rank> hdiv_test(const std::string &name) {
+    return {append_test(name, TestSpace::hdiv, rank, n_components(dim, rank - 1))};
+  }
+
+  /// Says that this function tests a conservation law, which Local conservation holds on each cell.
+  template <int rank>
+  H1Test<rank> conserved(H1Test<rank> v) {
+    for (int c = 0; c < n_components(dim, rank); ++c)
+      declared.conserved.push_back(v.index + c);
+    return v;
+  }
 
   /// The entry Equation/Coefficients/<name>.
   template <int rank>
@@ -104,7 +145,7 @@ protected:
     int first = 0;
     for (const Expression &earlier : coefficients)
       first += earlier.n_components();
-    coefficients.emplace_back(entry, *symbols, short_form ? given : power_of_dim(rank));
+    coefficients.emplace_back(entry, *symbols, short_form ? given : n_components(dim, rank));
     return {static_cast<int>(coefficients.size()) - 1, first};
   }
 
@@ -123,20 +164,55 @@ private:
     return statement().cell_form(trial, test, material);
   }
 
-  static constexpr int power_of_dim(int rank) {
-    return rank == 0 ? 1 : dim * power_of_dim(rank - 1);
+  /// Calls visit(q, material, fields), with null for the fields if there is no state.
+  template <typename Visit>
+  void for_each_point(const Positions &points, const Matrix &values, const Matrix &state,
+                      const Visit &visit) const {
+    const Matrix values_by_point = values.transpose();
+    const Matrix state_by_point = state.transpose();
+    const auto at = [](const Matrix &by_point, Index q) {
+      return by_point.size() == 0 ? nullptr : &by_point(0, by_point.cols() == 1 ? 0 : q);
+    };
+    for (Index q = 0; q < points.cols(); ++q)
+      visit(q, statement().material({coefficients, at(values_by_point, q), points.col(q)}),
+            at(state_by_point, q));
   }
 
-  static int append(std::vector<Variable> &family, const std::string &name, int n_components) {
+  /// By automatic differentiation, for as many fields at a time as a DualNumber has room for.
+  template <typename Material>
+  void linearize(Index q, const Material &material, const double *state, const Matrix &units,
+                 CellForm &form) const {
+    for (int first = 0; first < declared.n_fields(); first += n_derivatives) {
+      const int count = std::min(n_derivatives, declared.n_fields() - first);
+      std::vector<DualNumber> fields(state, state + declared.n_fields());
+      for (int i = 0; i < count; ++i)
+        fields[first + i].fastAccessDx(i) = 1;
+      for (int j = 0; j < declared.n_jets(); ++j) {
+        const DualNumber value = statement().cell_form(TrialValues<dim, DualNumber>{fields.data()},
+                                                       {&units(0, j)}, material);
+        if (first == 0)
+          form.offset(q, j) = -value.val();
+        for (int i = 0; i < count; ++i) {
+          form.adjoint[j](q, first + i) = value.dx(i);
+          form.offset(q, j) += value.dx(i) * state[first + i];
+        }
+      }
+    }
+  }
+
+  static int append(std::vector<Variable> &family, const std::string &name, int rank) {
     const int first = family.empty() ? 0 : family.back().first + family.back().n_components;
-    family.push_back({name, first, n_components});
+    family.push_back({name, first, n_components(dim, rank)});
+    for (int i = 0; i < dim && rank != 0; ++i)
+      for (int j = rank == symmetric ? i : 0; j < (rank == 1 ? 1 : dim); ++j)
+        family.back().suffixes.push_back(std::string{"xyz"[i], "xyz"[j]}.substr(0, std::abs(rank)));
     return first;
   }
 
-  int append_test(const std::string &name, TestSpace space, int n_components) {
-    append(declared.tests, name, n_components);
-    declared.test_spaces.push_back(space);
-    return declared.n_tests() - 1;
+  int append_test(const std::string &name, TestSpace space, int rank, int n_functions) {
+    append(declared.tests, name, rank);
+    declared.test_spaces.resize(declared.n_tests() + n_functions, space);
+    return declared.n_tests() - n_functions;
   }
 
   /// A bilinear form at two unit vectors is an entry of its matrix.

@@ -10,6 +10,12 @@ struct Variable {
   std::string name;
   int first = 0;
   int n_components = 1;
+  /// What tells the components apart in output, such as "xy". Empty for a scalar.
+  std::vector<std::string> suffixes = {};
+
+  std::string component_name(int c) const {
+    return suffixes.empty() ? name : name + "_" + suffixes[c];
+  }
 };
 
 enum class InterfaceKind { trace, flux };
@@ -18,9 +24,9 @@ enum class TestSpace { h1, hdiv };
 /// One scalar interface unknown.
 struct InterfaceComponent {
   InterfaceKind kind = InterfaceKind::trace;
-  /// The field component that it is the trace of, or the first of those that it is the flux of.
-  int field = 0;
-  /// The component of the other kind that stays open where this one is prescribed.
+  /// The field component that it is the trace of, or -1 for a flux.
+  int field = -1;
+  /// The component of the other kind that stays open where this one is prescribed, if any.
   int partner = -1;
 };
 
@@ -36,6 +42,8 @@ struct Variables {
   std::vector<Variable> tests;
   std::vector<InterfaceComponent> interface_components;
   std::vector<TestSpace> test_spaces;
+  /// The test functions in H1 whose constant on a cell gives a conservation law.
+  std::vector<int> conserved = {};
 
   int n_fields() const {
     return fields.empty() ? 0 : fields.back().first + fields.back().n_components;
@@ -50,6 +58,8 @@ struct Variables {
   bool is_value(int jet) const;
   /// The entries of the jets that are values, in their order.
   std::vector<int> value_jets() const;
+  /// The place among those of a test function's first value.
+  int value_index(int test) const;
 };
 
 struct Entry;

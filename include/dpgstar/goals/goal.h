@@ -2,6 +2,7 @@
 
 #include <dpgstar/element/loads.h>
 #include <dpgstar/mesh/adaptive_quadrature.h>
+#include <dpgstar/solvers/condensation.h>
 
 #include <optional>
 
@@ -19,6 +20,13 @@ public:
   /// On a discretization of one order more, the density that the mesh's own order has. It differs
   /// from `density` only if that depends on the order.
   virtual Density lifted_density(const Discretization &enriched) const { return density(enriched); }
+  /// The names of further columns of the history, and their values for a DPG solution. Collective.
+  virtual std::vector<std::string> extra_columns() const { return {}; }
+  virtual DenseVector extra_values(const Discretization & /*discretization*/,
+                                   const Solution & /*solution*/) const {
+    return {};
+  }
+
   /// G of the problem's exact solution, if enough of that is known.
   virtual std::optional<Integral> exact_value(const Problem &problem) const = 0;
 };
@@ -39,7 +47,7 @@ std::shared_ptr<const Goal> make_goal(const Parameters &parameters, const Proble
 void declare_goals(Declarations &declarations);
 
 /// A weight with an expression per component. The plain "1" serves a variable of any size.
-Expression read_weight(Entry entry, const Problem &problem, const Variable &variable);
+Expression read_weight(const Entry &entry, const Problem &problem, const Variable &variable);
 
 /// Refuses a weight that is not finite on these patches, or zero at all the points that a first
 /// mesh could see.

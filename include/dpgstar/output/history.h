@@ -23,10 +23,13 @@ struct CycleRecord {
   int iterations = 0;
   std::optional<double> newton_steps;
   double seconds = 0;
+  /// The columns that only some runs have, by name.
+  std::map<std::string, double> extras = {};
 
-  /// The columns after `run`, with an error for each of these fields.
+  /// The columns after `run`, with an error for each of these fields, and these extras at the end.
   std::vector<std::pair<std::string, std::optional<double>>>
-  columns(const std::vector<std::string> &fields) const;
+  columns(const std::vector<std::string> &fields,
+          const std::vector<std::string> &extra_names = {}) const;
   /// The columns that have a value, and the record that has those.
   std::map<std::string, double> by_name() const;
   static CycleRecord from_names(const std::map<std::string, double> &row);
@@ -54,6 +57,8 @@ struct History {
   /// The fields of all its equations.
   std::vector<std::string> fields;
   std::vector<RunHistory> runs;
+  /// The extra columns of all its runs.
+  std::vector<std::string> extras = {};
 
   std::string csv() const;
 };

@@ -8,7 +8,7 @@ namespace dpgstar {
 /// Text as it must be written in HTML or SVG to stay text.
 std::string escaped(const std::string &text);
 
-/// Curves on logarithmic axes. Points that are not positive are left out.
+/// Curves on logarithmic axes, where points that are not positive are left out, or on linear ones.
 struct Plot {
   struct Curve {
     std::string label;
@@ -25,6 +25,7 @@ struct Plot {
   std::string x_label;
   std::string y_label;
   std::vector<Curve> curves;
+  bool is_logarithmic = true;
 
   /// Empty if there is no point to draw.
   std::string svg() const;

@@ -2,6 +2,7 @@
 
 #include <dpgstar/output/history.h>
 #include <dpgstar/output/picture.h>
+#include <dpgstar/output/samples.h>
 
 #include <filesystem>
 
@@ -13,10 +14,13 @@ struct RunPictures {
   std::vector<Picture> pictures;
 };
 
+/// By the name of the curve.
+using RunSamples = std::map<std::string, Profiles>;
+
 /// Writes report.html, which needs no other file and no network, and each of its plots as SVG.
-/// `pictures` has an element for each run of the history.
+/// `pictures` and `samples` have an element for each run of the history.
 void write_report(const std::filesystem::path &directory, const std::string &title,
                   const History &history, const std::vector<RunPictures> &pictures,
-                  const std::string &parameter_text);
+                  const std::vector<RunSamples> &samples, const std::string &parameter_text);
 
 } // namespace dpgstar

@@ -25,7 +25,11 @@ public:
   /// The index in all() of the condition on this component there, or -1 if it is open.
   int find(int boundary_id, int component) const;
 
+  /// What a fault of the conditions as a whole is blamed on.
+  const Entry &entry() const { return conditions.empty() ? last : conditions.back().value.entry(); }
+
 private:
+  Entry last;
   std::vector<Condition> conditions;
 };
 

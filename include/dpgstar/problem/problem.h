@@ -2,16 +2,23 @@
 
 #include <dpgstar/equations/equation.h>
 #include <dpgstar/problem/boundary_conditions.h>
+#include <dpgstar/problem/form_survey.h>
 
 namespace dpgstar {
 
 /// A field to which any constant can be added. The solution is then the one with zero mean.
 struct FreeConstant {
-  /// The interface component that is its trace, and the field's own component.
-  int trace;
+  /// The interface variables of the constant 1 for these unit normals, a row each.
+  Matrix interfaces_at(const Matrix &normals) const {
+    return normals.lazyProduct(interfaces.topRows(3)).rowwise() + interfaces.row(3);
+  }
+
   int field;
-  /// Whether the data must balance in their plain integrals, which they need not with advection.
-  bool conserves;
+  /// Those variables are affine in the normal: a row per entry of the normal, and one for the rest.
+  Matrix interfaces;
+  /// The test function against whose constant the data must balance. With advection it is not a
+  /// constant that they must balance against, and this is -1.
+  int balanced_test = -1;
 };
 
 /// The continuous problem: what is to be solved, and nothing of how.
@@ -25,11 +32,7 @@ struct Problem {
 
   int dim() const { return symbols.dim; }
   const Variables &variables() const { return equation->variables(); }
-  /// The Gauss points of a coarse cell at which the data are looked at before any solve.
-  const Nodes &sample_nodes() const {
-    return gauss_rule(mesh.cells().size() > 1000 ? 2 : 4).points;
-  }
-  void for_each_sampled_form(const std::function<void(const CellForm &)> &visit) const;
+
   bool has_exact(const Variable &field) const {
     return field.first + field.n_components <= exact_solution.n_components();
   }
@@ -37,15 +40,14 @@ struct Problem {
   CoarseMesh mesh;
   Symbols symbols;
   std::shared_ptr<const Equation> equation;
+  /// Against the values of the first test functions.
   Expression source;
   /// The first components of the fields, as far as the user knows them.
   Expression exact_solution;
   BoundaryConditions boundary_conditions;
   /// The length by which the norms are scaled.
   double length;
-  /// The least of each test function's scale over the domain. A function in H1 can be large where
-  /// the coefficients are, at no cost in energy, so the norm weighs its value by this.
-  DenseVector least_test_scales;
+  FormSurvey survey;
   std::optional<FreeConstant> free_constant;
 };
 

@@ -21,6 +21,12 @@ public:
 
   /// Zero at the dofs that are not free.
   const DenseVector &right_hand_side() const { return free_part; }
+  /// Whether it is the load of the user's problem, which has an eta.
+  bool is_primal() const { return with_boundary_values; }
+
+  /// Adds C mu to the whitened load, for what `recover` makes of it. C is that of CellBalance.
+  void add_multipliers(const CellValues &multipliers);
+
   /// The rest of the solution, given the free interface dofs.
   Solution recover(const DenseVector &free_dofs) const;
 
@@ -39,6 +45,12 @@ void finish_assembly(const Discretization &discretization, double *vector);
 
 /// The coefficients of v.
 CellValues test_function(const Discretization &discretization, const Solution &solution);
+/// eta_K = |l - W u_K|, the dual norm of the residual, for each owned cell.
+DenseVector primal_indicators(const Discretization &discretization, const Solution &solution);
+
+/// The norm of the fields u_i / s_i.
+double field_norm(const Discretization &discretization, const CellValues &fields);
+
 /// The test norm of v.
 double test_norm(const Discretization &discretization, const Solution &solution);
 /// F(v), for the coefficients of v.

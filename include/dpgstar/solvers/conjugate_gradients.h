@@ -30,6 +30,7 @@ public:
                      std::vector<System> given, bool with_load_norms = true);
 
   const System &operator[](std::size_t k) const { return systems[k]; }
+  std::size_t size() const { return systems.size(); }
 
   /// Iterates until each residual's norm is at most its target. False if that stalls.
   bool converge(const std::vector<double> &targets);

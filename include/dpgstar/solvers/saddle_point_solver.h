@@ -1,7 +1,11 @@
 #pragma once
 
+#include <dpgstar/base/parameters.h>
 #include <dpgstar/base/phase_times.h>
 #include <dpgstar/solvers/condensation.h>
+#include <dpgstar/solvers/conjugate_gradients.h>
+#include <dpgstar/solvers/direct_solver.h>
+#include <dpgstar/solvers/preconditioner.h>
 
 namespace dpgstar {
 
@@ -22,22 +26,53 @@ struct SolverSettings {
   bool cg_stalls = false;
 };
 
-struct Solved {
-  /// One for each load.
-  std::vector<Solution> solutions;
-  /// Of CG on the first load. 0 for the direct solver.
-  int iterations = 0;
+/// Whether the preconditioner is made for this system, and CG has not stalled on it.
+bool suits_cg(const Formulation &formulation, const SolverSettings &settings);
+
+/// Whether the settings ask for CG on this space. Collective.
+bool prefers_cg(const Formulation &formulation, const InterfaceSpace &space,
+                const SolverSettings &settings);
+
+/// Solves DPG, DPG* and any other loads with one factorization or one preconditioner, which it
+/// makes when first asked. Every call is collective.
+class SaddlePointSolver {
+public:
+  SaddlePointSolver(const Discretization &discretization, const SolverSettings &settings,
+                    PhaseTimes &times);
+
+  /// `guesses` has a column for each of the first loads, or none. Throws a RunError if no solver
+  /// works.
+  std::vector<Solution> solve(const std::vector<const Load *> &loads, const Matrix &guesses = {});
+
+  /// Frees the factorization or the preconditioner.
+  void release() {
+    factors.reset();
+    preconditioner.reset();
+  }
+
+  /// Of CG on the first load of the last call. 0 for the direct solver.
+  int iterations() const { return n_iterations; }
   /// Not empty if the direct solver had to step in.
-  std::string note;
+  const std::string &note() const { return fallback_note; }
+
+private:
+  /// Each gives a column of free dofs per load.
+  Matrix by_factorization(const Matrix &right_hand_sides);
+  Matrix by_cg(const std::vector<CondensedLoad> &loads, const Matrix &right_hand_sides,
+               const Matrix &guesses);
+  ConjugateGradients start_cg(const Matrix &right_hand_sides, const Matrix &guesses);
+  std::vector<Solution> attempt(const std::vector<const Load *> &loads, const Matrix &guesses);
+  DenseVector apply_inverse(const DenseVector &right_hand_side);
+  bool tighten(const ConjugateGradients &cg, const CondensedLoad &first, double &tolerance) const;
+
+  const Discretization &discretization;
+  SolverSettings settings;
+  PhaseTimes &times;
+  bool uses_cg;
+  std::optional<DirectSolver> factors;
+  std::optional<Preconditioner> preconditioner;
+  int n_iterations = 0;
+  std::string fallback_note;
 };
-
-/// Whether the settings ask for CG on this discretization. Collective.
-bool prefers_cg(const Discretization &discretization, const SolverSettings &settings);
-
-/// Solves DPG, DPG* and any other loads with one factorization or one preconditioner. `guesses`
-/// has a column for each of the first loads, or none. Throws a RunError if no solver works.
-Solved solve_saddle_point(const Discretization &discretization,
-                          const std::vector<const Load *> &loads, const SolverSettings &settings,
-                          PhaseTimes &times, const Matrix &guesses = {});
 
 } // namespace dpgstar

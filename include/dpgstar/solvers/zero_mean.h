@@ -2,15 +2,15 @@
 
 #include <dpgstar/solvers/condensation.h>
 
-// For a problem with a FreeConstant. The linear system then has one vertex fixed, and these
+// For a problem with a FreeConstant. The linear system then has one dof fixed, and these
 // functions make the results those of the solution with zero mean. Without one they do nothing.
 namespace dpgstar {
 
 /// Takes the mean off a solution.
 void remove_mean(const Discretization &discretization, Solution &solution);
 
-/// Shifts a first guess by the constant that makes it vanish at the fixed vertex.
-void align_with_fixed_vertex(const Discretization &discretization, DenseVector &guess);
+/// Shifts a first guess by the constant that makes it vanish at the fixed dof.
+void align_with_fixed_dof(const Discretization &discretization, DenseVector &guess);
 
 /// Makes a functional G into G(u - mean of u), which is zero on the constants.
 void ignore_constants(const Discretization &discretization, Density &density);

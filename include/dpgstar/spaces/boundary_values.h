@@ -17,8 +17,10 @@ struct BoundaryValues {
   std::vector<int> not_free;
   /// Zero where nothing is prescribed.
   DenseVector values;
-  /// For a FreeConstant, one vertex is held at zero: its dof on the rank that owns it, else -1.
-  int fixed_vertex = -1;
+  /// For a FreeConstant: the dofs of the constant 1, and the dof that is held at zero to settle it.
+  /// That is -1 on the ranks that do not own it.
+  DenseVector constant;
+  int fixed_dof = -1;
 };
 
 } // namespace dpgstar

@@ -29,6 +29,9 @@ public:
 
   int size() const { return all.back().first + all.back().size; }
   const std::vector<Block> &blocks() const { return all; }
+  /// The index of the constant 1, for a test function in H1.
+  int constant_of(int test) const;
+
   /// The factors of a term at the points of a grid, one table per axis.
   std::vector<Matrix> factors(const Block &block, const Term &term, const Grid &grid) const;
   /// For each function of this basis, its index in one of a higher degree.

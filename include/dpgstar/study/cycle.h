@@ -17,13 +17,11 @@ struct CycleResults {
   /// the user's solution. Empty if there is none.
   CellValues test_function;
   Indicators indicators;
-  /// For the user, if not empty.
-  std::string note;
 };
 
 /// What a cycle works on.
 struct CycleInput {
-  const Discretization &discretization;
+  LinearSystem &system;
   /// The same mesh at one order more, made on the first call.
   std::function<const Discretization &()> enriched;
   SolverSettings solver;

@@ -2,6 +2,8 @@
 
 #include <dpgstar/adaptivity/refinement_manager.h>
 #include <dpgstar/estimators/dual_indicator.h>
+#include <dpgstar/output/samples.h>
+#include <dpgstar/solvers/gauss_newton.h>
 #include <dpgstar/solvers/saddle_point_solver.h>
 
 namespace dpgstar {
@@ -19,6 +21,8 @@ struct RunSetup {
   /// The statement whose blocks the method uses.
   Formulation formulation() const;
   bool solves_dual() const;
+  /// Of the history, after those that every run has.
+  std::vector<std::string> extra_columns() const;
   /// About the memory of a cycle, without the direct solver's and the stored blocks.
   double bytes_per_cell(int cell_order) const;
 
@@ -28,6 +32,7 @@ struct RunSetup {
   int order;
   ElementSettings element;
   SolverSettings solver;
+  NewtonSettings newton;
   /// Null if there is no goal.
   std::shared_ptr<const Goal> goal;
   /// Null unless the dual indicator follows another functional than the goal.
@@ -47,6 +52,7 @@ struct RunSetup {
   std::string graphics;
   /// The z of the plane that the report shows of a 3D run.
   double slice_height;
+  std::vector<SampleCurve> samples;
 
 private:
   void read_goal(const Parameters &parameters);

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <dpgstar/element/discretization.h>
+#include <dpgstar/mesh/mesh.h>
+
+namespace dpgstar {
+
+/// The fields of a solution, cell by cell.
+CellFields fields_by_cell(const Discretization &discretization, const CellValues &fields);
+
+/// The same functions on another mesh or at a higher order, which holds them exactly. The values of
+/// each owned cell's source end with the fields of the cell that it comes from.
+CellFields transfer_fields(const InterfaceSpace &space, const std::vector<Inheritance> &sources);
+
+/// Fields on the cells of `space`, as sources for a space of another order on the same mesh.
+std::vector<Inheritance> unrefined(const InterfaceSpace &space, std::vector<DenseVector> values);
+
+} // namespace dpgstar

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <dpgstar/equations/equation.h>
+#include <dpgstar/mesh/coarse_mesh.h>
+
+namespace dpgstar {
+
+/// The Gauss points of a coarse cell at which the data are looked at before any solve.
+const Nodes &sample_nodes(const CoarseMesh &mesh);
+
+/// What an equation's cell form is like at those points. Each matrix has a row per entry of the
+/// jets and a column per field component.
+struct FormSurvey {
+  /// Throws a DataError for a coefficient that the equation refuses.
+  FormSurvey(const Equation &equation, const CoarseMesh &mesh, double length);
+
+  bool is_nonlinear = false;
+  /// The least of each test function's scale over the domain. A function in H1 can be large where
+  /// the coefficients are, at no cost in energy, so the norm weighs its value by this.
+  DenseVector least_test_scales;
+  /// The least and the greatest entries of L* where the fields are zero.
+  Matrix lowest_at_rest;
+  Matrix highest_at_rest;
+  /// Not zero where L* can be so for any fields.
+  Matrix pattern;
+};
+
+} // namespace dpgstar

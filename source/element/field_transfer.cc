@@ -1,0 +1,56 @@
+#include <dpgstar/element/field_transfer.h>
+
+namespace dpgstar {
+namespace {
+
+/// Between the Legendre coefficients on a cell and on its child, or on itself for -1.
+Matrix transfer_matrix(int dim, int old_order, int order, int child) {
+  const GaussRule &rule = gauss_rule(std::max(order, old_order));
+  const Matrix projection = rule.weights.asDiagonal() * legendre_values(order - 1, rule.points);
+  std::vector<Matrix> factors;
+  for (int axis = 0; axis < dim; ++axis) {
+    Nodes points = rule.points;
+    for (double &point : points)
+      point = child < 0 ? point : in_parent(point, child, axis);
+    factors.push_back(transposed_product(projection, legendre_values(old_order - 1, points)));
+  }
+  return tensor_product(factors);
+}
+
+} // namespace
+
+CellFields fields_by_cell(const Discretization &discretization, const CellValues &fields) {
+  CellFields result(discretization.cells().n_owned());
+  for (int c = 0; c < discretization.cells().n_owned(); ++c) {
+    const auto [batch, column] = discretization.place_of(c);
+    result[c] = fields[batch].col(column);
+  }
+  return result;
+}
+
+CellFields transfer_fields(const InterfaceSpace &space, const std::vector<Inheritance> &sources) {
+  const CellTable &table = space.cells();
+  const int n_fields = space.variables().n_fields();
+  std::map<std::array<int, 3>, Matrix> matrices;
+  CellFields result(table.n_owned());
+  for (int c = 0; c < table.n_owned(); ++c) {
+    const Inheritance &source = sources[c];
+    const int child = source.was_split ? table.cells[c].child : -1;
+    Matrix &matrix = matrices[{source.old_order, space.order(c), child}];
+    if (matrix.size() == 0)
+      matrix = transfer_matrix(table.dim, source.old_order, space.order(c), child);
+    result[c] = product(matrix, Matrix::Map(source.values.tail(matrix.cols() * n_fields).data(),
+                                            matrix.cols(), n_fields))
+                    .reshaped();
+  }
+  return result;
+}
+
+std::vector<Inheritance> unrefined(const InterfaceSpace &space, std::vector<DenseVector> values) {
+  std::vector<Inheritance> sources(values.size());
+  for (std::size_t c = 0; c < values.size(); ++c)
+    sources[c] = {false, space.order(static_cast<int>(c)), std::move(values[c])};
+  return sources;
+}
+
+} // namespace dpgstar

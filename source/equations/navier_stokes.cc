@@ -1,0 +1,49 @@
+// Steady flow of a Newtonian fluid. The traction is (-p I + eta L) n.
+
+#include <dpgstar/equations/fluid.h>
+
+namespace dpgstar {
+namespace {
+
+template <int dim>
+struct NavierStokes : Fluid<dim, NavierStokes<dim>> {
+  using Fluid<dim, NavierStokes>::Fluid;
+
+  const Coefficient<0> viscosity = this->template coefficient<0>("Viscosity");
+
+  struct Material {
+    double rho;
+    double eta;
+  };
+
+  Material material(const CoefficientValues<dim> &at) const {
+    at.require(at[viscosity] > 0, viscosity, "is not positive");
+    return {this->density_at(at), at[viscosity]};
+  }
+
+  template <typename Number>
+  Number cell_form(const TrialValues<dim, Number> &trial, const TestValues<dim> &test,
+                   const Material &fluid) const {
+    return this->flow_form(trial, test, fluid.rho, fluid.eta);
+  }
+
+  double face_form(const TrialValues<dim, double> &trial, const TestValues<dim> &test,
+                   const dealii::Tensor<1, dim> &n) const {
+    return this->flow_face_form(trial, test, n);
+  }
+
+  void scale(const Material &fluid, double length, Scales<dim> &scales) const {
+    this->scale_flow(fluid.eta, length, scales);
+  }
+};
+
+const bool registered = Equations::add(
+    {"navier-stokes",
+     "rho (u . grad) u - div(eta grad u) + grad p = f and div u = 0, with the fields velocity, "
+     "pressure and gradient, and the interface variables velocity and traction.",
+     {density_declaration,
+      {"Equation/Coefficients/Viscosity", "1", Pattern::text(), "eta of 'navier-stokes'."}},
+     make_equation<NavierStokes>});
+
+} // namespace
+} // namespace dpgstar

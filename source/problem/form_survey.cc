@@ -1,0 +1,47 @@
+#include <dpgstar/equations/implied_interfaces.h>
+#include <dpgstar/problem/form_survey.h>
+
+namespace dpgstar {
+
+const Nodes &sample_nodes(const CoarseMesh &mesh) {
+  return gauss_rule(mesh.cells().size() > 1000 ? 2 : 4).points;
+}
+
+FormSurvey::FormSurvey(const Equation &equation, const CoarseMesh &mesh, double length) {
+  const Variables &variables = equation.variables();
+  least_test_scales.setConstant(variables.n_tests(), HUGE_VAL);
+  lowest_at_rest.setConstant(variables.n_jets(), variables.n_fields(), HUGE_VAL);
+  highest_at_rest = -lowest_at_rest;
+  pattern.setZero(variables.n_jets(), variables.n_fields());
+
+  const Matrix rest = Matrix::Zero(1, variables.n_fields());
+  const Matrix arbitrary =
+      DenseVector::LinSpaced(variables.n_fields(), 0.37, 0.91).cwiseSqrt().transpose();
+  const bool is_constant = equation.has_constant_coefficients();
+  for (int c = 0; c < (is_constant ? 1 : static_cast<int>(mesh.cells().size())); ++c) {
+    const CellShape shape = mesh.shape(c, 4);
+    const Positions points =
+        shape.offsets_at(cell_grid(mesh.dim(), is_constant ? Nodes{0.5} : sample_nodes(mesh)))
+            .colwise() +
+        shape.origin;
+    // The equation checks the true values here, before the zeros among them are disturbed.
+    const Matrix values = equation.coefficients_at(points, shape.region);
+    equation.form_values_at(points, values, rest);
+
+    const Matrix possible = equation.possible_coefficients(values);
+    const CellForm at_rest = equation.cell_form_at(points, possible, length, rest);
+    const CellForm in_motion = equation.cell_form_at(points, possible, length, arbitrary);
+    is_nonlinear =
+        is_nonlinear || at_rest.adjoint != in_motion.adjoint || !at_rest.offset.isZero(0);
+    least_test_scales =
+        least_test_scales.cwiseMin(at_rest.test_scales.colwise().minCoeff().transpose());
+    for (Index q = 0; q < points.cols(); ++q) {
+      const Matrix adjoint = adjoint_at(at_rest, q);
+      lowest_at_rest = lowest_at_rest.cwiseMin(adjoint);
+      highest_at_rest = highest_at_rest.cwiseMax(adjoint);
+      pattern += adjoint.cwiseAbs() + adjoint_at(in_motion, q).cwiseAbs();
+    }
+  }
+}
+
+} // namespace dpgstar
