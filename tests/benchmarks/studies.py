@@ -1,36 +1,10 @@
 #!/usr/bin/env python3
 """Runs the full-size studies, and prints the tables of doc/results.md."""
 
-import argparse
-import csv
-import os
-import subprocess
-import tempfile
-from pathlib import Path
+from running import Cycle, argument_parser, show, staying_below, study
 
-ROOT = Path(__file__).resolve().parents[2]
 GOALS = ["temperature-in-subdomain", "flux-in-subdomain", "temperature-on-boundary",
          "flux-on-boundary", "temperature-at-point"]
-Cycle = dict[str, float]
-
-
-def study(program: str, file: str) -> dict[str, list[Cycle]]:
-    """The cycles of each run, on two ranks."""
-    as_root = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
-    runs: dict[str, list[Cycle]] = {}
-    with tempfile.TemporaryDirectory() as output:
-        subprocess.run(["mpirun", "-n", "2", program, str(ROOT / "parameters" / file), "--quiet",
-                        "--output", output, "--set", "Output/Graphics=none"],
-                       check=True, env={**os.environ, **as_root})
-        with open(Path(output) / "history.csv", newline="") as history:
-            for row in csv.DictReader(history):
-                cycles = runs.setdefault(row.pop("run"), [])
-                cycles.append({name: float(value) for name, value in row.items() if value})
-    return runs
-
-
-def show(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
 def late_error(cycles: list[Cycle]) -> float:
@@ -57,17 +31,14 @@ def first_below(program: str, file: str, column: str, levels: list[float]) -> No
     for label, cycles in study(program, file).items():
         cells = []
         for level in levels:
-            above = [i for i, cycle in enumerate(cycles) if abs(cycle[column]) > level]
-            rest = cycles[max(above, default=-1) + 1:]
+            rest = staying_below(cycles, column, level)
             cells.append(f"{rest[0]['dofs']:,.0f} ({rest[0]['seconds']:.1f} s)" if rest else "")
         show(label, *cells)
     print()
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--program", default=str(ROOT / "build" / "dpgstar"))
-    program = parser.parse_args().program
+    program = argument_parser(__doc__).parse_args().program
     five_goals(program)
     first_below(program, "hp/l-shape.prm", "error_sigma", [1e-2, 1e-3, 1e-5])
     first_below(program, "hp/l-shape-goal.prm", "goal_error", [1e-6, 1e-8, 1e-10])

@@ -108,7 +108,7 @@ struct SmallProblem {
                              "Discretization/Test norm weight=" + exact_text(alpha)})) {}
 
   Solution solve(const Load &load) {
-    return solve_saddle_point(discretization, {&load}, setup.solver, times).solutions[0];
+    return SaddlePointSolver(discretization, setup.solver, times).solve({&load})[0];
   }
 
   RunSetup setup;

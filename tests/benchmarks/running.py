@@ -1,0 +1,45 @@
+"""Runs a parameter file for the benchmarks, and prints Markdown tables."""
+
+import argparse
+import csv
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+Cycle = dict[str, float]
+
+
+def argument_parser(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--program", default=str(ROOT / "build" / "dpgstar"))
+    return parser
+
+
+def study(program: str, file: str, *settings: str, ranks: int = 2,
+          may_fail: bool = False) -> dict[str, list[Cycle]]:
+    """The cycles of each run of a file under parameters/."""
+    as_root = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+    overrides = [word for setting in ("Output/Graphics=none", *settings)
+                 for word in ("--set", setting)]
+    runs: dict[str, list[Cycle]] = {}
+    with tempfile.TemporaryDirectory() as output:
+        subprocess.run(["mpirun", "-n", str(ranks), program, str(ROOT / "parameters" / file),
+                        "--quiet", "--output", output, *overrides],
+                       check=not may_fail, env={**os.environ, **as_root})
+        history = Path(output) / "history.csv"
+        for row in csv.DictReader(history.read_text().splitlines() if history.exists() else []):
+            cycles = runs.setdefault(row.pop("run"), [])
+            cycles.append({name: float(value) for name, value in row.items() if value})
+    return runs
+
+
+def staying_below(cycles: list[Cycle], column: str, level: float) -> list[Cycle]:
+    """The cycles from which the size of a column stays at or below a level."""
+    above = [i for i, cycle in enumerate(cycles) if abs(cycle[column]) > level]
+    return cycles[max(above, default=-1) + 1:]
+
+
+def show(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
