@@ -15,15 +15,17 @@ find_package(PNG REQUIRED)
 find_package(ZLIB REQUIRED)
 
 add_library(dpgstar_dependencies INTERFACE)
-foreach(library openblas dmumps metis muparser HYPRE)
+foreach(library openblas dmumps metis muparser HYPRE spqr cholmod)
   find_library(DPGSTAR_${library}_LIBRARY ${library} REQUIRED)
   target_link_libraries(dpgstar_dependencies INTERFACE ${DPGSTAR_${library}_LIBRARY})
 endforeach()
 target_link_libraries(dpgstar_dependencies INTERFACE MPI::MPI_CXX Eigen3::Eigen
                                                      Boost::program_options PNG::PNG ZLIB::ZLIB)
 find_path(DPGSTAR_HYPRE_INCLUDE_DIR HYPRE.h PATH_SUFFIXES hypre REQUIRED)
+find_path(DPGSTAR_SPQR_INCLUDE_DIR SuiteSparseQR_C.h PATH_SUFFIXES suitesparse REQUIRED)
 target_include_directories(dpgstar_dependencies SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS}
-                                                                 ${DPGSTAR_HYPRE_INCLUDE_DIR})
+                                                                 ${DPGSTAR_HYPRE_INCLUDE_DIR}
+                                                                 ${DPGSTAR_SPQR_INCLUDE_DIR})
 target_compile_definitions(dpgstar_dependencies INTERFACE ${DEAL_II_USER_DEFINITIONS})
 target_link_options(dpgstar_dependencies INTERFACE -Wl,--as-needed)
 # GNU ld takes 40 s over the 200 libraries that deal.II brings.

@@ -1,4 +1,5 @@
 #include <dpgstar/base/dense.h>
+#include <dpgstar/base/householder.h>
 
 #include <cblas.h>
 
@@ -13,8 +14,6 @@ void dtfsm_(const char *, const char *, const char *, const char *, const char *
             const int *, const double *, const double *, double *, const int *, std::size_t,
             std::size_t, std::size_t, std::size_t, std::size_t);
 void dpotrf_(const char *, const int *, double *, const int *, int *, std::size_t);
-void dgeqrf_(const int *, const int *, double *, const int *, double *, double *, const int *,
-             int *);
 }
 
 namespace dpgstar {
@@ -99,14 +98,10 @@ bool cholesky(MatrixView a) {
 }
 
 Matrix cholesky_factor_by_qr(Matrix a) {
-  const int m = rows(a);
-  const int n = cols(a);
-  const int work_size = 64 * n;
-  DenseVector reflectors(n);
-  DenseVector work(work_size);
-  int info = 0;
-  dgeqrf_(&m, &n, a.data(), &m, reflectors.data(), work.data(), &work_size, &info);
-  return a.topRows(n).triangularView<Eigen::Upper>().transpose();
+  Matrix lower = Householder<double>(std::move(a)).upper().transpose();
+  for (Index j = 0; j < lower.cols(); ++j)
+    lower.col(j) *= std::copysign(1.0, lower(j, j));
+  return lower;
 }
 
 void solve_lower(const ConstMatrixView &lower, MatrixView b) {

@@ -40,6 +40,14 @@ void define_functions(mu::Parser &parser) {
       "erf", +[](double x) { return std::erf(x); });
   parser.DefineFun(
       "erfc", +[](double x) { return std::erfc(x); });
+  parser.DefineFun(
+      "besselj0", +[](double x) { return j0(x); });
+  parser.DefineFun(
+      "besselj1", +[](double x) { return j1(x); });
+  parser.DefineFun(
+      "bessely0", +[](double x) { return y0(x); });
+  parser.DefineFun(
+      "bessely1", +[](double x) { return y1(x); });
 }
 
 } // namespace

@@ -82,6 +82,17 @@ std::vector<Number> gather_on_first_rank(const std::vector<Number> &values, MPI_
 template std::vector<int> gather_on_first_rank(const std::vector<int> &, MPI_Comm);
 template std::vector<double> gather_on_first_rank(const std::vector<double> &, MPI_Comm);
 
+DenseVector scatter_from_first_rank(const DenseVector &values, Index count, MPI_Comm comm) {
+  const std::vector<int> counts =
+      gather_on_first_rank(std::vector<int>{static_cast<int>(count)}, comm);
+  std::vector<int> starts(counts.size());
+  std::exclusive_scan(counts.begin(), counts.end(), starts.begin(), 0);
+  DenseVector mine(count);
+  MPI_Scatterv(values.data(), counts.data(), starts.data(), MPI_DOUBLE, mine.data(),
+               static_cast<int>(count), MPI_DOUBLE, 0, comm);
+  return mine;
+}
+
 void stream_to_first_rank(const std::string &bytes, MPI_Comm comm,
                           const std::function<void(const std::string &)> &take) {
   // A piece that is not full is a rank's last.

@@ -88,6 +88,12 @@ Matrix lagrange_derivatives(const Nodes &nodes, const Nodes &points) {
   });
 }
 
+Matrix nodal_projection(int n_nodes, const GaussRule &rule) {
+  const GaussRule &nodes = gauss_rule(n_nodes);
+  return nodes.weights.cwiseInverse().asDiagonal() *
+         lagrange_values(nodes.points, rule.points).transpose() * rule.weights.asDiagonal();
+}
+
 Matrix tensor_product(const std::vector<Matrix> &factors) {
   Matrix result = Matrix::Ones(1, 1);
   for (const Matrix &factor : factors) {

@@ -1,6 +1,7 @@
 #include <dpgstar/base/errors.h>
 #include <dpgstar/element/cell_class.h>
 #include <dpgstar/element/cell_matrices.h>
+#include <dpgstar/element/conforming_matrices.h>
 #include <dpgstar/element/evaluation.h>
 
 namespace dpgstar {
@@ -22,6 +23,10 @@ DenseVector mean_interface_scales(const CellClass &cell, const CellForm &form) {
           derivatives.cwiseProduct(form.field_scales).rowwise().norm().dot(cell.reference.weights) /
           variables.dim;
     }
+  // The test function of a transported quantity may jump across streamlines, at the price of alpha.
+  for (int k = 0; k < scales.size(); ++k)
+    if (!variables.is_trace(k) && variables.interface_components[k].partner < 0)
+      scales[k] *= std::min(1.0, cell.formulation.norm_weight);
   return scales;
 }
 
@@ -49,7 +54,10 @@ CellClass::CellClass(const Formulation &formulation, const ReferenceElement &ref
   const CellForm pointwise = form();
   test_means = transposed_product(pointwise.test_scales, reference.weights);
   field_means = transposed_product(pointwise.field_scales, reference.weights);
-  interface_means = mean_interface_scales(*this, pointwise);
+  if (reference.conforming)
+    conforming_fields = conforming_field_map(*this, pointwise);
+  else
+    interface_means = mean_interface_scales(*this, pointwise);
   if (pointwise.offset.size() > 0)
     offset_load = integrate_jets(pointwise.offset);
   const auto formed = std::make_shared<const CellFactors>(form_factors(
@@ -57,6 +65,14 @@ CellClass::CellClass(const Formulation &formulation, const ReferenceElement &ref
   schur_complement = normal_matrix(formed->remainder());
   if (formed->bytes() <= spare_bytes)
     kept = formed;
+}
+
+Matrix CellClass::fields_of(Matrix interior, const Matrix &interfaces) const {
+  if (!reference.conforming)
+    return interior;
+  Matrix fields = product(conforming_fields.rightCols(interfaces.rows()), interfaces);
+  add_product(fields, 1, conforming_fields.leftCols(interior.rows()), interior);
+  return fields;
 }
 
 Matrix CellClass::values_of(const DenseVector &fields) const {
@@ -84,6 +100,7 @@ CellForm CellClass::form() const {
   if (coefficients.rows() == 1) {
     const auto spread = [&](Matrix &row) { row = row.replicate(points.size(), 1).eval(); };
     std::for_each(result.adjoint.begin(), result.adjoint.end(), spread);
+    std::for_each(result.fields.begin(), result.fields.end(), spread);
     spread(result.field_scales);
     spread(result.test_scales);
   }
@@ -95,7 +112,7 @@ std::shared_ptr<const CellFactors> CellClass::factors() const {
 }
 
 CellFactors CellClass::form_factors(const CellForm &pointwise, CellBalance *balance) const {
-  const Index n_fields = reference.n_field_dofs() * formulation.variables().n_fields();
+
   CellFactors result;
   Matrix gram = gram_factor(*this, pointwise);
   if (formulation.settings.constraint_weight > 0)
@@ -104,7 +121,7 @@ CellFactors CellClass::form_factors(const CellForm &pointwise, CellBalance *bala
   result.whitened = form_matrix(*this, pointwise);
   solve_lower(gram, result.whitened);
 
-  auto fields = result.whitened.leftCols(n_fields);
+  auto fields = result.whitened.leftCols(reference.n_interior_dofs);
   auto interfaces = result.whitened.rightCols(reference.interfaces.size());
   result.field_factor = normal_matrix(fields);
   if (!cholesky(result.field_factor))

@@ -1,4 +1,5 @@
 #include <dpgstar/element/cell_matrices.h>
+#include <dpgstar/element/conforming_matrices.h>
 
 namespace dpgstar {
 namespace {
@@ -67,6 +68,26 @@ Matrix gram_root(const ReferenceElement &reference, const Jets &terms) {
   return root;
 }
 
+/// B without its face terms.
+Matrix ultraweak_form_matrix(const CellClass &cell, const CellForm &form) {
+  const ReferenceElement &reference = cell.reference;
+  const Variables &variables = cell.formulation.variables();
+  const Index per_field = reference.n_field_dofs();
+  Matrix matrix = Matrix::Zero(reference.tests.size(),
+                               variables.n_fields() * per_field + reference.interfaces.size());
+
+  const Jets adjoint = weighted(pull_back(variables, cell.points, form.adjoint), cell.weights);
+  const TensorBasis fields{{reference.order - 1, reference.order - 1, reference.order - 1}};
+  for (const TestBasis::Block &block : reference.tests.blocks())
+    for (int i = 0; i < variables.n_fields(); ++i) {
+      for (const TestBasis::Term &term : block.terms)
+        reference.integral.add(column_of(adjoint[term.jet], i), {block.degrees, term.derivative},
+                               fields);
+      reference.integral.finish(matrix.block(block.first, i * per_field, block.size, per_field));
+    }
+  return matrix;
+}
+
 void add_face_columns(const CellClass &cell, int face, MatrixView columns) {
   const ReferenceElement &reference = cell.reference;
   const Variables &variables = cell.formulation.variables();
@@ -118,6 +139,8 @@ Jets norm_terms(const CellClass &cell, const CellForm &form) {
     if (!variables.is_value(jet)) {
       if (!graph)
         terms[jet].col(next++) = cell.formulation.length * scale;
+    } else if (variables.test_spaces[test] == TestSpace::l2) {
+      terms[jet].col(next++) = scale;
     } else if (variables.test_spaces[test] == TestSpace::hdiv) {
       terms[jet].col(next++) = alpha * scale;
     } else {
@@ -137,6 +160,8 @@ Jets norm_terms(const CellClass &cell, const CellForm &form) {
 }
 
 Matrix gram_factor(const CellClass &cell, const CellForm &form) {
+  if (cell.formulation.variables().is_galerkin)
+    return Matrix::Identity(cell.reference.tests.size(), cell.reference.tests.size());
   const Jets terms =
       weighted(pull_back(cell.formulation.variables(), cell.points, norm_terms(cell, form)),
                cell.weights.cwiseSqrt());
@@ -148,23 +173,13 @@ Matrix gram_factor(const CellClass &cell, const CellForm &form) {
 }
 
 Matrix form_matrix(const CellClass &cell, const CellForm &form) {
-  const ReferenceElement &reference = cell.reference;
   const Variables &variables = cell.formulation.variables();
-  const Index per_field = reference.n_field_dofs();
-  Matrix matrix = Matrix::Zero(reference.tests.size(),
-                               variables.n_fields() * per_field + reference.interfaces.size());
-
-  const Jets adjoint = weighted(pull_back(variables, cell.points, form.adjoint), cell.weights);
-  const TensorBasis fields{{reference.order - 1, reference.order - 1, reference.order - 1}};
-  for (const TestBasis::Block &block : reference.tests.blocks())
-    for (int i = 0; i < variables.n_fields(); ++i) {
-      for (const TestBasis::Term &term : block.terms)
-        reference.integral.add(column_of(adjoint[term.jet], i), {block.degrees, term.derivative},
-                               fields);
-      reference.integral.finish(matrix.block(block.first, i * per_field, block.size, per_field));
-    }
+  if (variables.is_galerkin)
+    return galerkin_root(cell, form);
+  Matrix matrix = cell.reference.conforming ? conforming_form_matrix(cell, form)
+                                            : ultraweak_form_matrix(cell, form);
   for (int face = 0; face < 2 * variables.dim; ++face)
-    add_face_columns(cell, face, matrix.rightCols(reference.interfaces.size()));
+    add_face_columns(cell, face, matrix.rightCols(cell.reference.interfaces.size()));
   return matrix;
 }
 

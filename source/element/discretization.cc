@@ -6,7 +6,8 @@ namespace dpgstar {
 
 Discretization::Discretization(const Problem &problem, const InterfaceSpace &space,
                                BlockStore &store, const CellFields &state)
-    : problem(problem), space(space), formulation(store.formulation()), boundary(space, problem) {
+    : problem(problem), space(space), formulation(store.formulation()),
+      boundary(space, problem, !formulation.variables().is_galerkin) {
   // Enough cells for BLAS to reach its speed, and few enough to stay in the cache.
   constexpr Index batch_size = 96;
   collectively(comm(), [&] {
@@ -29,6 +30,17 @@ Discretization::Discretization(const Problem &problem, const InterfaceSpace &spa
   });
   if (formulation.settings.local_conservation)
     balance_boundary_values(*this, boundary.values);
+}
+
+double Discretization::n_dofs() const {
+  double count = 0;
+  for (const Batch &batch : all_batches)
+    count += static_cast<double>(batch.size() * batch.reference().n_interior_dofs);
+  for (const InterfaceSpace::Block &block : space.blocks())
+    for (int k = 0; k < variables().n_interfaces() && block.cell >= 0; ++k)
+      if (variables().is_trace(k) || !variables().is_galerkin)
+        count += n_entity_dofs(variables(), k, block.dimension, block.order);
+  return global_sum(count, comm());
 }
 
 void Discretization::for_each_batch(

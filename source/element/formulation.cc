@@ -3,35 +3,50 @@
 namespace dpgstar {
 
 void ElementSettings::declare(Declarations &declarations) {
-  declarations.insert(declarations.end(),
-                      {{"Discretization/Enrichment", "1", Pattern::integer(0, 4),
-                        "dp: the test space has the degree Order + dp. 0 serves only DPG* in 2D."},
-                       {"Discretization/Test norm", "graph", Pattern::choice({"graph", "standard"}),
-                        "The norm of the adjoint's graph, or that of H1 and H(div)."},
-                       {"Discretization/Test norm weight", "1", Pattern::real(1e-6, 1e6),
-                        "alpha: the test norm has alpha times the test functions' values."},
-                       {"Discretization/Local conservation", "false", Pattern::boolean(),
-                        "Makes every cell balance what the equation conserves: volume for a fluid, "
-                        "flux against source for 'poisson'."},
-                       {"Discretization/Constraint weight", "0", Pattern::real(0, 1e12),
-                        "0 holds constraints exactly, by multipliers. Else they join the residual "
-                        "with this weight."},
-                       {"Solver/Share blocks", "true", Pattern::boolean(),
-                        "Whether congruent cells share their matrices. It changes only the cost."},
-                       {"Solver/Block memory", "2", Pattern::real(0, 1e6),
-                        "The gigabytes of cell factors that a rank keeps. Those beyond it are "
-                        "formed again when needed."}});
+  declarations.insert(
+      declarations.end(),
+      {{"Discretization/Formulation", "ultraweak",
+        Pattern::choice({"ultraweak", "primal", "strong"}),
+        "The weak form of Method = dpg. The last two have conforming trial functions."},
+       {"Discretization/Enrichment", "1", Pattern::integer(0, 4),
+        "dp: the test space has the degree Order + dp. 0 serves only DPG* in 2D."},
+       {"Discretization/Test norm", "graph", Pattern::choice({"graph", "standard"}),
+        "The norm of the adjoint's graph, or that of H1 and H(div)."},
+       {"Discretization/Test norm weight", "1", Pattern::real(1e-6, 1e6),
+        "alpha: the test norm has alpha times the test functions' values."},
+       {"Discretization/Local conservation", "false", Pattern::boolean(),
+        "Makes every cell balance what the equation conserves: volume for a fluid, "
+        "flux against source for 'poisson'."},
+       {"Discretization/Constraint weight", "0", Pattern::real(0, 1e12),
+        "0 holds constraints exactly, by multipliers. Else they join the residual "
+        "with this weight."},
+       {"Solver/Share blocks", "true", Pattern::boolean(),
+        "Whether congruent cells share their matrices. It changes only the cost."},
+       {"Solver/Block memory", "2", Pattern::real(0, 1e6),
+        "The gigabytes of cell factors that a rank keeps. Those beyond it are "
+        "formed again when needed."}});
 }
 
 ElementSettings ElementSettings::read(const Parameters &parameters) {
-  ElementSettings settings{parameters["Discretization/Enrichment"].integer(),
-                           parameters["Discretization/Test norm"].value == "graph"
-                               ? TestNorm::graph
-                               : TestNorm::standard,
-                           parameters["Discretization/Test norm weight"].real(),
-                           parameters["Solver/Share blocks"].boolean(),
-                           1e9 * parameters["Solver/Block memory"].real(),
-                           parameters["Discretization/Local conservation"].boolean()};
+  ElementSettings settings;
+  const std::string form = parameters["Discretization/Method"].value == "galerkin"
+                               ? "galerkin"
+                               : parameters["Discretization/Formulation"].value;
+  settings.form = form == "galerkin" ? WeakForm::galerkin
+                  : form == "primal" ? WeakForm::primal
+                  : form == "strong" ? WeakForm::strong
+                                     : WeakForm::ultraweak;
+  // An entry that cannot matter stays unread, so that its alternatives make one run.
+  if (settings.form != WeakForm::galerkin)
+    settings.enrichment = parameters["Discretization/Enrichment"].integer();
+  if (settings.form != WeakForm::ultraweak ||
+      parameters["Discretization/Test norm"].value != "graph")
+    settings.norm = TestNorm::standard;
+  if (settings.form == WeakForm::ultraweak || settings.form == WeakForm::primal)
+    settings.norm_weight = parameters["Discretization/Test norm weight"].real();
+  settings.share_blocks = parameters["Solver/Share blocks"].boolean();
+  settings.block_memory = 1e9 * parameters["Solver/Block memory"].real();
+  settings.local_conservation = parameters["Discretization/Local conservation"].boolean();
   if (settings.local_conservation)
     settings.constraint_weight = parameters["Discretization/Constraint weight"].real();
   return settings;

@@ -25,7 +25,7 @@ Jets transform(const Variables &variables, const MappedPoints &points, const Jet
   const DenseVector per_volume = points.determinant.cwiseInverse();
   for (int t = 0; t < variables.n_tests(); ++t) {
     const int first = t * (dim + 1);
-    const bool is_h1 = variables.test_spaces[t] == TestSpace::h1;
+    const bool is_h1 = variables.test_spaces[t] != TestSpace::hdiv;
     if (is_h1)
       output[first] = input[first];
     else
@@ -73,7 +73,7 @@ FaceForm::FaceForm(const Equation &equation) : constant(equation.face_form_for(P
   for (int axis = 0; axis < 3; ++axis)
     per_normal[axis] = equation.face_form_for(Position::Unit(axis)) - constant;
   const Variables &variables = equation.variables();
-  for (int axis = 0; axis < variables.dim; ++axis)
+  for (int axis = 0; axis < variables.dim && variables.conforming.empty(); ++axis)
     implied.push_back(implied_interfaces(equation, Position::Unit(axis)));
   const Matrix oblique = equation.face_form_for({1, 2, 3});
   for (int k = 0; k < variables.n_interfaces(); ++k)

@@ -8,6 +8,18 @@ const Matrix &part_of(const CellValues &values, std::size_t batch) {
   return values.empty() ? zeros : values[batch];
 }
 
+TrialLoad trial_load(const Load &load, std::size_t b, const Batch &batch) {
+  TrialLoad result{part_of(load.fields, b), part_of(load.interfaces, b)};
+  if (!batch.reference().conforming || load.is_on_unknowns || result.interior.size() == 0)
+    return result;
+  const Matrix all = transposed_product(batch.blocks->field_map(), result.interior);
+  const auto on_interfaces = all.bottomRows(batch.reference().interfaces.size());
+  result.interior = all.topRows(batch.reference().n_interior_dofs);
+  result.interfaces = result.interfaces.size() == 0 ? Matrix(on_interfaces)
+                                                    : Matrix(result.interfaces + on_interfaces);
+  return result;
+}
+
 Load primal_load(const Discretization &discretization) {
   Load load{{}, {}, {}, true};
   const Expression &source = discretization.problem.source;

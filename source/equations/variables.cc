@@ -6,7 +6,7 @@ namespace dpgstar {
 
 bool Variables::is_value(int jet) const {
   const int entry = jet % (dim + 1);
-  return test_spaces[jet / (dim + 1)] == TestSpace::h1 ? entry == 0 : entry < dim;
+  return test_spaces[jet / (dim + 1)] == TestSpace::hdiv ? entry < dim : entry == 0;
 }
 
 std::vector<int> Variables::value_jets() const {

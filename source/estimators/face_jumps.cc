@@ -186,18 +186,28 @@ private:
 
   double boundary(int c, int face) {
     const FaceGeometry &points = geometry(c, face, samples.n_nodes(c));
-    const auto weight = dual.density.faces.find({c, face});
+    const BoundaryConditions &conditions = dual.discretization.problem.boundary_conditions;
+    const int id = table.cells[c].boundary_ids[face];
+    Matrix jumps = samples.on_face(c, face);
+    for (int k = 0; k < variables.n_interfaces(); ++k)
+      if (variables.is_trace(k))
+        jumps.col(k).array() /= points.areas.array();
+    if (const auto weight = dual.density.faces.find({c, face}); weight != dual.density.faces.end())
+      jumps -= weight->second;
+    // Through an impedance, a trace also meets what its flux does.
+    for (const BoundaryConditions::Impedance &wall : conditions.impedances())
+      if (wall.boundary_ids.count(id) > 0)
+        for (const auto &[flux, trace, values] :
+             wall.admittance(variables,
+                             dual.discretization.class_of(c).face_points(face).positions(
+                                 table.shapes[c].origin),
+                             table.shapes[c].region))
+          jumps.col(trace) += values.cwiseProduct(jumps.col(flux));
+
     double sum = 0;
     for (int k = 0; k < variables.n_interfaces(); ++k)
-      if (dual.discretization.problem.boundary_conditions.find(table.cells[c].boundary_ids[face],
-                                                               k) < 0) {
-        DenseVector jump = samples.on_face(c, face).col(k);
-        if (variables.is_trace(k))
-          jump.array() /= points.areas.array();
-        if (weight != dual.density.faces.end())
-          jump -= weight->second.col(k);
-        sum += std::pow(samples.scale(c, k), 2) * measure(points, k, jump);
-      }
+      if (conditions.find(id, k) < 0)
+        sum += std::pow(samples.scale(c, k), 2) * measure(points, k, jumps.col(k));
     return sum;
   }
 

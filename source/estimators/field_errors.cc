@@ -15,6 +15,12 @@ field_errors(const Discretization &discretization,
     Matrix difference = discretization.sample(batch, problem.exact_solution);
     difference -= values_of(b, batch).topRows(difference.rows());
     const Index n_points = batch.reference().n_points();
+    if (!problem.exact_where.is_constant() || problem.exact_where.is_zero())
+      difference.array() *= discretization.sample(batch, problem.exact_where)
+                                .cwiseAbs()
+                                .cwiseSign()
+                                .replicate(difference.rows() / n_points, 1)
+                                .array();
     for (const Variable &field : problem.variables().fields)
       if (problem.has_exact(field))
         errors[field.name] +=

@@ -96,11 +96,11 @@ double enriched_goal(const Discretization &discretization, const Solution &prima
       return *value;
   } catch (const RunError &) { // The direct solver will do, or tell why not.
   }
+  SolverSettings factorizing = settings;
+  factorizing.type = settings.type == SolverType::qr ? SolverType::qr : SolverType::direct;
   PhaseTimes untimed;
-  return apply_trial_load(
-      enriched, functional,
-      SaddlePointSolver(enriched, {SolverType::direct, 0, settings.memory_limit}, untimed)
-          .solve({&source})[0]);
+  return apply_trial_load(enriched, functional,
+                          SaddlePointSolver(enriched, factorizing, untimed).solve({&source})[0]);
 }
 
 } // namespace dpgstar

@@ -6,8 +6,16 @@ namespace {
 
 /// The load g - b(., v_h) on the enriched trial space.
 Load dual_residual(const DualProblem &dual, const Discretization &enriched) {
-  Load residual = dual_load(enriched, dual.density_on(enriched));
+  const Load goal = dual_load(enriched, dual.density_on(enriched));
+  Load residual{{},
+                CellValues(enriched.batches().size()),
+                CellValues(enriched.batches().size()),
+                false,
+                true};
   enriched.for_each_batch([&](std::size_t b, const Batch &batch) {
+    TrialLoad trial = trial_load(goal, b, batch);
+    residual.fields[b] = std::move(trial.interior);
+    residual.interfaces[b] = std::move(trial.interfaces);
     const std::shared_ptr<const CellFactors> factors = batch.blocks->factors();
     const std::vector<int> rows = dual.discretization.class_of(batch.cells[0])
                                       .reference.tests.indices_in(batch.reference().tests);

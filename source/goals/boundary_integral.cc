@@ -10,18 +10,21 @@ namespace {
 class BoundaryIntegral : public Goal {
 public:
   BoundaryIntegral(const Parameters &parameters, const Problem &problem, const Entry &weight_entry)
-      : variable(find_variable(problem.variables().interfaces, parameters["Goal/Variable"],
-                               "interface variables")),
+      : variable(find_variable(problem.variables().interfaces,
+                               parameters.beside(weight_entry, "Variable"), "interface variables")),
         weight(read_weight(weight_entry, problem, variable)),
-        ids(problem.mesh.boundaries.find_all(parameters["Goal/Boundaries"].value,
-                                             parameters["Goal/Boundaries"])) {
+        ids(problem.mesh.boundaries.find_all(parameters.beside(weight_entry, "Boundaries").value,
+                                             parameters.beside(weight_entry, "Boundaries"))) {
     for (const int id : ids)
       for (int c = 0; c < variable.n_components; ++c)
-        if (!weight.is_zero(c) && problem.boundary_conditions.find(id, variable.first + c) < 0)
+        if (!weight.is_zero(c) && (problem.boundary_conditions.find(id, variable.first + c) < 0 ||
+                                   problem.boundary_conditions.has_impedance(id, variable.first + c,
+                                                                             problem.variables())))
           return;
-    parameters["Goal/Boundaries"].refuse("'" + variable.name +
-                                         "' is prescribed there, so the boundary conditions fix "
-                                         "this goal and there is nothing to solve for.");
+    parameters.beside(weight_entry, "Boundaries")
+        .refuse("'" + variable.name +
+                "' is prescribed there, so the boundary conditions fix "
+                "this goal and there is nothing to solve for.");
   }
 
   void check(const Problem &problem, int initial_refinements) const override {

@@ -6,7 +6,8 @@ namespace {
 class FieldIntegral : public Goal {
 public:
   FieldIntegral(const Parameters &parameters, const Problem &problem, const Entry &weight_entry)
-      : field(find_variable(problem.variables().fields, parameters["Goal/Variable"], "fields")),
+      : field(find_variable(problem.variables().fields, parameters.beside(weight_entry, "Variable"),
+                            "fields")),
         weight(read_weight(weight_entry, problem, field)) {}
 
   void check(const Problem &problem, int initial_refinements) const override {

@@ -13,8 +13,9 @@ namespace {
 class PointValue : public Goal {
 public:
   PointValue(const Parameters &parameters, const Problem &problem, const Entry &weight_entry)
-      : field(find_variable(problem.variables().fields, parameters["Goal/Variable"], "fields")),
-        point(problem.symbols.point(parameters["Goal/Point"])) {
+      : field(find_variable(problem.variables().fields, parameters.beside(weight_entry, "Variable"),
+                            "fields")),
+        point(problem.symbols.point(parameters.beside(weight_entry, "Point"))) {
     const Expression weight = read_weight(weight_entry, problem, field);
     for (int c = 0; c < static_cast<int>(problem.mesh.cells().size()); ++c)
       if (const std::optional<Position> reference = problem.mesh.shape(c).locate(point, 1e-9)) {
@@ -25,14 +26,15 @@ public:
         for (int face = 0; face < 2 * problem.dim(); ++face)
           if (std::abs((*reference)[face / 2] - face % 2) < 1e-12 &&
               is_prescribed(problem, problem.mesh.boundary_id(c, face)))
-            parameters["Goal/Point"].refuse(
-                "'" + field.name +
-                "' is prescribed at this point, so the boundary conditions fix this goal and there "
-                "is nothing to solve for.");
+            parameters.beside(weight_entry, "Point")
+                .refuse("'" + field.name +
+                        "' is prescribed at this point, so the boundary conditions fix this goal "
+                        "and there "
+                        "is nothing to solve for.");
       }
     if (weights.size() == 0)
-      parameters["Goal/Point"].refuse("the point " + point_text(point, problem.dim()) +
-                                      " is outside the mesh.");
+      parameters.beside(weight_entry, "Point")
+          .refuse("the point " + point_text(point, problem.dim()) + " is outside the mesh.");
   }
 
   Density density(const Discretization &discretization) const override {
@@ -63,7 +65,7 @@ public:
           if (values.size() == 0)
             values.setZero(discretization.variables().n_fields() * cell.points.size(),
                            batch.size());
-          const int degree = cell.reference.order - 1 - lowered;
+          const int degree = cell.reference.field_degree - lowered;
           const Matrix basis = legendre_table(table.dim, degree, point_grid(*reference));
           const DenseVector samples =
               product(legendre_table(table.dim, degree, cell.reference.grid), basis.transpose())

@@ -31,7 +31,12 @@ CoarseMesh make_box(const Parameters &parameters, const Symbols &symbols) {
         vertex[d] += shift(d);
       return vertex;
     };
-  return lattice.box();
+  const Entry hole = parameters["Mesh/Hole"];
+  if (hole.value.empty())
+    return lattice.box();
+  return lattice.box([is_hole = Expression(hole, symbols, 1)](const Position &centre) {
+    return is_hole(centre, 0)(0) == 0;
+  });
 }
 
 const bool registered = Geometries::add(
@@ -42,6 +47,9 @@ const bool registered = Geometries::add(
        "Of the box, such as '0, 0, 0'. Empty: the origin."},
       {"Mesh/Upper corner", "", Pattern::text(), "Of the box. Empty: 1 along each axis."},
       {"Mesh/Subdivisions", "", Pattern::text(), "The box's cells along each axis. Empty: one."},
+      {"Mesh/Hole", "", Pattern::text(),
+       "Removes the cells of the subdivided box at whose centre this is true. Their rim is the "
+       "boundary hole (id 6)."},
       {"Mesh/Displacement", "", Pattern::text(),
        "Moves each vertex of the subdivided box: one expression per axis, separated by ';'."}},
      make_box});

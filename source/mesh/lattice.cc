@@ -30,6 +30,9 @@ CoarseMesh Lattice::mesh(const std::function<bool(const Position &)> &keep,
           cells.back()[v] = number->second;
         }
       }
+  if (cells.empty())
+    throw DataError("no cell is left.");
+
   const auto id_of = [&](const std::vector<int> &face) {
     Position sum = Position::Zero();
     for (const int vertex : face)
@@ -42,21 +45,22 @@ CoarseMesh Lattice::mesh(const std::function<bool(const Position &)> &keep,
   return {{dim, moved, cells, id_of}, {"boundary", names}};
 }
 
-CoarseMesh Lattice::box() const {
+CoarseMesh Lattice::box(const std::function<bool(const Position &)> &keep) const {
+  constexpr int hole = 6;
   const auto side = [&](const Position &centre) {
-    int face = 0;
-    for (; face < 2 * dim - 1; ++face) {
-      const int d = face / 2;
-      if (std::abs(centre[d] - (face % 2 == 0 ? lower : upper)[d]) <
-          0.25 * (upper[d] - lower[d]) / subdivisions[d])
-        break;
-    }
-    return face;
+    for (int face = 0; face < 2 * dim; ++face)
+      if (const int d = face / 2; std::abs(centre[d] - (face % 2 == 0 ? lower : upper)[d]) <
+                                  0.25 * (upper[d] - lower[d]) / subdivisions[d])
+        return face;
+    return hole;
   };
   std::map<int, std::string> names;
   for (int face = 0; face < 2 * dim; ++face)
     names[face] = std::string(1, "xyz"[face / 2]) + (face % 2 == 0 ? "min" : "max");
-  return mesh([](const Position &) { return true; }, side, names);
+  if (!keep)
+    return mesh([](const Position &) { return true; }, side, names);
+  names[hole] = "hole";
+  return mesh(keep, side, names);
 }
 
 } // namespace dpgstar

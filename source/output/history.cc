@@ -37,7 +37,7 @@ CycleRecord::columns(const std::vector<std::string> &fields,
   row.insert(row.end(),
              {{"iterations", iterations}, {"newton_steps", newton_steps}, {"seconds", seconds}});
   for (const std::string &name : extra_names)
-    row.emplace_back(name, extras.count(name) > 0 ? std::optional(extras.at(name)) : std::nullopt);
+    row.emplace_back(name, extra(name));
   return row;
 }
 

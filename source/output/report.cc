@@ -62,7 +62,13 @@ std::vector<std::pair<std::string, Plot>> plots_of(const History &history) {
   Plot by_time{"Error in the goal against time", "seconds", "|goal error|", {}};
   Plot estimators{"Estimators", "dofs", "eta, eta*", {}};
   Plot errors{"Errors of the fields", "dofs", "error", {}};
+  Plot conditioning{"Condition numbers", "dofs", "condition number", {}};
   for (std::size_t run = 0; run < history.runs.size(); ++run) {
+    for (const std::string matrix : {"normal", "whitened"})
+      add_curve(
+          conditioning, history, run, ": " + matrix, &CycleRecord::dofs,
+          [&](const CycleRecord &record) { return record.extra("condition_" + matrix); },
+          matrix != "normal", true);
     for (const auto &[plot, x] :
          {std::pair(&by_dofs, &CycleRecord::dofs), std::pair(&by_time, &CycleRecord::seconds)}) {
       add_curve(*plot, history, run, "", x, &CycleRecord::goal_error, false, false);
@@ -82,7 +88,8 @@ std::vector<std::pair<std::string, Plot>> plots_of(const History &history) {
   return {{"goal-error-dofs.svg", by_dofs},
           {"goal-error-seconds.svg", by_time},
           {"estimators.svg", estimators},
-          {"errors.svg", errors}};
+          {"errors.svg", errors},
+          {"conditioning.svg", conditioning}};
 }
 
 Plot profile_plot(const std::string &curve, const std::string &column) {

@@ -60,7 +60,9 @@ int loose_piece(const Problem &problem, const FreeConstant &constant) {
     const Matrix values = constant.interfaces_at(normal.transpose());
     for (int k = 0; k < values.size(); ++k)
       is_held[problem.mesh.piece_of(cell)] |=
-          std::abs(values(k)) > noise && problem.boundary_conditions.find(id, k) >= 0;
+          std::abs(values(k)) > noise &&
+          (problem.boundary_conditions.find(id, k) >= 0 ||
+           problem.boundary_conditions.has_impedance(id, k, problem.variables()));
   });
   for (const auto &[piece, held] : is_held)
     if (!held)

@@ -76,6 +76,8 @@ void Problem::declare(Declarations &declarations) {
        {"Equation/Exact solution", "", Pattern::text(),
         "If known: the components of the fields in order, separated by ';'. Later fields may be "
         "left out."},
+       {"Equation/Exact where", "1", Pattern::text(),
+        "The errors of the fields are taken where this is true, such as inside a matched layer."},
        {"Discretization/Length scale", "0",
         Pattern::real(0, std::numeric_limits<double>::infinity()),
         "Scales the test norm and the dual indicators. 0: the shortest side of the mesh's bounding "
@@ -92,6 +94,7 @@ Problem::Problem(const Parameters &parameters, CoarseMesh coarse_mesh)
                                 variables().tests.front().n_components),
              symbols),
       exact_solution(parameters["Equation/Exact solution"], symbols),
+      exact_where(parameters["Equation/Exact where"], symbols, 1),
       boundary_conditions(parameters, symbols, variables(), mesh),
       length(read_length(parameters, mesh)), survey(*equation, mesh, length) {
   check_ends_with_a_variable(source, variables().tests, "test function");

@@ -19,15 +19,15 @@ CondensedLoad::CondensedLoad(const Discretization &discretization, const Load &l
       field_part(discretization.batches().size()), test_part(discretization.batches().size()),
       free_part(DenseVector::Zero(discretization.space.exchange().n_local())) {
   discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
-    Matrix local =
-        -or_zeros(part_of(load.interfaces, b), batch.reference().interfaces.size(), batch.size());
+    TrialLoad trial = trial_load(load, b, batch);
+    Matrix local = -or_zeros(trial.interfaces, batch.reference().interfaces.size(), batch.size());
     if (with_boundary_values)
       if (const Matrix values = discretization.gather(batch, discretization.boundary.values.data());
           !values.isZero(0))
         add_product(local, -1, batch.blocks->condensed(), values);
 
     const Matrix &tests = part_of(load.tests, b);
-    Matrix fields = part_of(load.fields, b);
+    Matrix &fields = trial.interior;
     if (tests.size() > 0 || fields.size() > 0) {
       const std::shared_ptr<const CellFactors> factors = batch.blocks->factors();
       Matrix &z = field_part[b] = Matrix::Zero(factors->coupling.rows(), batch.size());
@@ -72,6 +72,7 @@ Solution CondensedLoad::recover(const DenseVector &free_dofs) const {
         or_zeros(field_part[b], factors->coupling.rows(), batch.size());
     add_product(fields, -1, factors->coupling, local);
     solve_lower_transposed(factors->field_factor, fields);
+    fields = batch.blocks->fields_of(std::move(fields), local);
     Matrix &whitened = solution.whitened[b] =
         or_zeros(test_part[b], factors->gram.rows(), batch.size());
     add_product(whitened, -1, factors->remainder(), local);
@@ -160,7 +161,7 @@ double apply_test_load(const Discretization &discretization, const Load &primal,
         !values.isZero(0)) {
       add_product(residual, -1, factors->remainder(), values);
       add_product(residual, -1, factors->field_range(), product(factors->coupling, values));
-      sum += dot(part_of(dual.interfaces, b), values);
+      sum += dot(trial_load(dual, b, batch).interfaces, values);
     }
     sum += dot(residual, influence.whitened[b]);
   });

@@ -32,8 +32,11 @@ DiagonalBlocks::DiagonalBlocks(const Discretization &discretization,
   Matrix columns = Matrix::Zero(widest, space.exchange().n_local());
   std::vector<std::tuple<int, int, double>> terms;
   discretization.for_each_batch([&](std::size_t, const Batch &batch) {
-    const Matrix &matrix = matrix_of(*batch.blocks);
+    const Matrix &shared = matrix_of(*batch.blocks);
     for (const int cell : batch.cells) {
+      const Matrix coupled =
+          space.has_impedance(cell) ? space.before_impedances(cell, shared) : Matrix();
+      const Matrix &matrix = space.has_impedance(cell) ? coupled : shared;
       terms.clear();
       for (int dof = 0; dof < matrix.rows(); ++dof)
         space.for_each_term(cell, dof, [&](int index, double weight) {

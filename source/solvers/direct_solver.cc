@@ -93,19 +93,12 @@ struct Triplets {
 } // namespace
 
 DirectSolver::DirectSolver(const Discretization &discretization, double shift, double spare_bytes)
-    : mumps(std::make_unique<Mumps>(discretization.comm())), comm(discretization.comm()) {
-  const GhostExchange &exchange = discretization.space.exchange();
-  for (int dof = 0; dof < exchange.n_owned(); ++dof)
-    if (discretization.boundary.is_free[dof])
-      owned_dofs.push_back(dof);
-  const int n_owned = static_cast<int>(owned_dofs.size());
-  owned_rows.resize(n_owned);
-  std::iota(owned_rows.begin(), owned_rows.end(), 1 + sum_of_lower_ranks(n_owned, comm));
-  DenseVector row_of = DenseVector::Zero(exchange.n_local());
-  for (int i = 0; i < n_owned; ++i)
-    row_of[owned_dofs[i]] = owned_rows[i];
-  exchange.update(row_of.data());
+    : mumps(std::make_unique<Mumps>(discretization.comm())), comm(discretization.comm()),
+      free_dofs(discretization) {
+  const DenseVector &row_of = free_dofs.numbers;
 
+  if (free_dofs.size == 0)
+    return;
   const auto require = [&](double bytes) {
     require_memory(bytes, spare_bytes, "the direct solver",
                    "The earlier cycles are kept. Set Solver/Type = cg, lower Adaptivity/Maximum "
@@ -119,7 +112,7 @@ DirectSolver::DirectSolver(const Discretization &discretization, double shift, d
   std::vector<int> order = nested_dissection(discretization, row_of);
   Triplets matrix(discretization, row_of, shift);
   DMUMPS_STRUC_C &state = mumps->state;
-  state.n = static_cast<int>(global_sum(n_owned, comm));
+  state.n = free_dofs.size;
   state.perm_in = order.data();
   state.nnz_loc = static_cast<MUMPS_INT8>(matrix.values.size());
   state.irn_loc = matrix.rows.data();
@@ -136,12 +129,15 @@ DirectSolver::DirectSolver(const Discretization &discretization, double shift, d
 DirectSolver::~DirectSolver() = default;
 
 Matrix DirectSolver::solve(const Matrix &right_hand_sides) const {
+  if (free_dofs.size == 0)
+    return Matrix::Zero(right_hand_sides.rows(), right_hand_sides.cols());
   // MUMPS wants arrays also from a rank that has nothing, hence the spare rows.
-  const int n_owned = static_cast<int>(owned_dofs.size());
+  const int n_owned = static_cast<int>(free_dofs.owned.size());
   const Index n_columns = right_hand_sides.cols();
   Matrix given = Matrix::Zero(n_owned + 1, n_columns);
-  given.topRows(n_owned) = right_hand_sides(owned_dofs, Eigen::all);
-  std::vector<int> given_rows = owned_rows;
+  given.topRows(n_owned) = right_hand_sides(free_dofs.owned, Eigen::all);
+  std::vector<int> given_rows(n_owned);
+  Eigen::VectorXi::Map(given_rows.data(), n_owned) = free_dofs.numbers(free_dofs.owned).cast<int>();
   given_rows.push_back(1);
 
   DMUMPS_STRUC_C &state = mumps->state;
@@ -167,7 +163,7 @@ Matrix DirectSolver::solve(const Matrix &right_hand_sides) const {
   all.rightCols(n_found) = found.topRows(n_found).transpose();
   exchange.add_to_owners(all.data(), static_cast<int>(n_columns));
   Matrix solutions = Matrix::Zero(right_hand_sides.rows(), n_columns);
-  solutions(owned_dofs, Eigen::all) = all.leftCols(n_owned).transpose();
+  solutions(free_dofs.owned, Eigen::all) = all.leftCols(n_owned).transpose();
   return solutions;
 }
 

@@ -5,8 +5,8 @@ namespace dpgstar {
 Matrix fields_on(const Discretization &discretization, const Solution &solution, int cell,
                  const Grid &grid) {
   const auto [batch, column] = discretization.place_of(cell);
-  const Matrix basis =
-      legendre_table(discretization.cells().dim, discretization.space.order(cell) - 1, grid);
+  const Matrix basis = legendre_table(discretization.cells().dim,
+                                      discretization.class_of(cell).reference.field_degree, grid);
   return product(basis, Matrix::Map(solution.fields[batch].col(column).data(), basis.cols(),
                                     discretization.variables().n_fields()));
 }

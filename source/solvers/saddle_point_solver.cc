@@ -33,15 +33,20 @@ Matrix solutions_of(const ConjugateGradients &cg) {
 } // namespace
 
 void SolverSettings::declare(Declarations &declarations) {
-  declarations.insert(declarations.end(),
-                      {{"Solver/Type", "automatic", Pattern::choice({"automatic", "direct", "cg"}),
-                        "'automatic' takes the faster one, and the direct solver if CG stalls."},
-                       {"Solver/Tolerance", "1e-8", Pattern::real(1e-15, 0.1),
-                        "Of CG: relative, in the preconditioned norm. CG goes on until its error "
-                        "is also far below eta."},
-                       {"Solver/Memory limit", "0", Pattern::real(0, 1e6),
-                        "The gigabytes that a rank may use. 0: its share of what the machine has "
-                        "free. A run stops before a cycle that would not fit."}});
+  declarations.insert(
+      declarations.end(),
+      {{"Solver/Type", "automatic", Pattern::choice({"automatic", "direct", "cg", "qr"}),
+        "'automatic' takes the faster one, and the direct solver if CG stalls. 'qr' is slower and "
+        "runs on one rank, but loses half as many digits."},
+       {"Solver/Precision", "double", Pattern::choice({"double", "single"}),
+        "'single' computes in float from the cells' blocks on, to study round-off. It runs on one "
+        "rank."},
+       {"Solver/Tolerance", "1e-8", Pattern::real(1e-15, 0.1),
+        "Of CG: relative, in the preconditioned norm. CG goes on until its error "
+        "is also far below eta."},
+       {"Solver/Memory limit", "0", Pattern::real(0, 1e6),
+        "The gigabytes that a rank may use. 0: its share of what the machine has "
+        "free. A run stops before a cycle that would not fit."}});
 }
 
 SolverSettings SolverSettings::read(const Parameters &parameters) {
@@ -49,15 +54,20 @@ SolverSettings SolverSettings::read(const Parameters &parameters) {
   SolverSettings settings;
   settings.type = type == "direct" ? SolverType::direct
                   : type == "cg"   ? SolverType::cg
+                  : type == "qr"   ? SolverType::qr
                                    : SolverType::automatic;
-  if (settings.type != SolverType::direct)
+  settings.in_single_precision = parameters["Solver/Precision"].value == "single";
+  if (settings.in_single_precision && settings.type == SolverType::cg)
+    parameters["Solver/Precision"].refuse("single precision needs Solver/Type = direct or qr.");
+  if (settings.type == SolverType::automatic || settings.type == SolverType::cg)
     settings.tolerance = parameters["Solver/Tolerance"].real();
   settings.memory_limit = 1e9 * parameters["Solver/Memory limit"].real();
   return settings;
 }
 
 bool suits_cg(const Formulation &formulation, const SolverSettings &settings) {
-  return !settings.cg_stalls && formulation.settings.enrichment > 0 &&
+  return !settings.cg_stalls && settings.type != SolverType::qr && !settings.in_single_precision &&
+         !formulation.variables().is_galerkin && formulation.settings.enrichment > 0 &&
          !formulation.face_form.constrains_traces();
 }
 
@@ -94,6 +104,16 @@ std::vector<Solution> SaddlePointSolver::solve(const std::vector<const Load *> &
 
 std::vector<Solution> SaddlePointSolver::attempt(const std::vector<const Load *> &loads,
                                                  const Matrix &guesses) {
+  const bool has_multipliers = discretization.formulation.settings.has_multipliers();
+  std::vector<Solution> solutions(loads.size());
+  if (least_squares() != nullptr && !has_multipliers) {
+    for (std::size_t k = 0; k < loads.size(); ++k) {
+      solutions[k] = times.measure("solve", [&] { return own_blocks->solve(*loads[k]); });
+      remove_mean(discretization, solutions[k]);
+    }
+    return solutions;
+  }
+
   std::vector<CondensedLoad> condensed;
   Matrix vectors(discretization.space.exchange().n_local(), loads.size());
   times.measure("condensation", [&] {
@@ -104,10 +124,9 @@ std::vector<Solution> SaddlePointSolver::attempt(const std::vector<const Load *>
     return uses_cg ? by_cg(condensed, vectors, guesses) : by_factorization(vectors);
   });
 
-  std::vector<Solution> solutions(loads.size());
   for (Index k = 0; k < vectors.cols(); ++k) {
     DenseVector free_dofs = vectors.col(k);
-    if (discretization.formulation.settings.has_multipliers())
+    if (has_multipliers)
       times.measure("conservation", [&] {
         conserve_locally(
             discretization, [&](const DenseVector &vector) { return apply_inverse(vector); },
@@ -121,6 +140,18 @@ std::vector<Solution> SaddlePointSolver::attempt(const std::vector<const Load *>
   return solutions;
 }
 
+const LeastSquaresSolver *SaddlePointSolver::least_squares() {
+  if (!own_blocks && (settings.type == SolverType::qr || settings.in_single_precision))
+    own_blocks = times.measure("factorization", [&] {
+      const double spare = spare_memory(settings.memory_limit, discretization.comm());
+      return settings.type == SolverType::qr
+                 ? LeastSquaresSolver::by_qr(discretization, settings.in_single_precision, spare)
+                 : LeastSquaresSolver::by_normal_equations_in_single_precision(discretization,
+                                                                               spare);
+    });
+  return own_blocks.get();
+}
+
 DenseVector SaddlePointSolver::apply_inverse(const DenseVector &right_hand_side) {
   if (!uses_cg)
     return by_factorization(right_hand_side);
@@ -131,6 +162,8 @@ DenseVector SaddlePointSolver::apply_inverse(const DenseVector &right_hand_side)
 
 ConjugateGradients SaddlePointSolver::start_cg(const Matrix &right_hand_sides,
                                                const Matrix &guesses) {
+  if (uses_cg && !preconditioner)
+    times.measure("preconditioner", [&] { preconditioner.emplace(discretization); });
   std::vector<ConjugateGradients::System> systems(right_hand_sides.cols());
   for (Index k = 0; k < right_hand_sides.cols(); ++k) {
     systems[k].right_hand_side = right_hand_sides.col(k);
@@ -148,6 +181,12 @@ ConjugateGradients SaddlePointSolver::start_cg(const Matrix &right_hand_sides,
 }
 
 Matrix SaddlePointSolver::by_factorization(const Matrix &right_hand_sides) {
+  if (least_squares() != nullptr) {
+    Matrix solutions(right_hand_sides.rows(), right_hand_sides.cols());
+    for (Index k = 0; k < solutions.cols(); ++k)
+      solutions.col(k) = own_blocks->apply_inverse(right_hand_sides.col(k));
+    return solutions;
+  }
   // Without enrichment the matrix is singular. A shifted factor is a preconditioner with which CG
   // finds, in a few steps, a solution of the consistent system. They all give the same v.
   const bool singular = discretization.formulation.settings.enrichment == 0;
@@ -170,8 +209,7 @@ Matrix SaddlePointSolver::by_factorization(const Matrix &right_hand_sides) {
 
 Matrix SaddlePointSolver::by_cg(const std::vector<CondensedLoad> &loads,
                                 const Matrix &right_hand_sides, const Matrix &guesses) {
-  if (!preconditioner)
-    times.measure("preconditioner", [&] { preconditioner.emplace(discretization); });
+
   ConjugateGradients cg = start_cg(right_hand_sides, guesses);
   double tolerance = settings.tolerance;
   for (bool is_settled = false; !is_settled;) {

@@ -17,12 +17,8 @@ struct Projector {
 
 Projector make_projector(InterfaceKind kind, int order) {
   const GaussRule &rule = gauss_rule(order + 3);
-  if (kind == InterfaceKind::flux) {
-    const GaussRule &nodes = gauss_rule(order);
-    return {rule.points, nodes.weights.cwiseInverse().asDiagonal() *
-                             lagrange_values(nodes.points, rule.points).transpose() *
-                             rule.weights.asDiagonal()};
-  }
+  if (kind == InterfaceKind::flux)
+    return {rule.points, nodal_projection(order, rule)};
   Projector projector{rule.points, Matrix(0, order + 5)};
   projector.samples.insert(projector.samples.end(), {0, 1});
   if (order > 1) {
@@ -159,7 +155,7 @@ int fix_one_dof(const InterfaceSpace &space, const DenseVector &constant,
 
 } // namespace
 
-BoundaryValues::BoundaryValues(const InterfaceSpace &space, const Problem &problem)
+BoundaryValues::BoundaryValues(const InterfaceSpace &space, const Problem &problem, bool has_fluxes)
     : is_free(space.exchange().n_local()), values(DenseVector::Zero(space.exchange().n_local())) {
   const Variables &variables = space.variables();
   const BoundaryConditions &conditions = problem.boundary_conditions;
@@ -169,7 +165,7 @@ BoundaryValues::BoundaryValues(const InterfaceSpace &space, const Problem &probl
       for (int k = 0, first = block.first; k < variables.n_interfaces(); ++k) {
         const int n = n_entity_dofs(variables, k, block.dimension, block.order);
         const auto mark = static_cast<std::size_t>(n > 0 ? marks.segment(first, n).maxCoeff() : 0);
-        std::fill_n(is_free.begin() + first, n, mark == 0);
+        std::fill_n(is_free.begin() + first, n, mark == 0 && (has_fluxes || variables.is_trace(k)));
         if (mark > 0 && block.cell >= 0) {
           const Expression &data = conditions.all()[conditions.all().size() - mark].value;
           if (!data.is_zero())

@@ -19,21 +19,36 @@ void InterfaceSpace::gather(int cell, const double *vector, double *local) const
     for_each_term(cell, dof, [&](int index, double weight) { sum += weight * vector[index]; });
     local[dof] = sum;
   }
+  if (has_impedance(cell))
+    DenseVector::Map(local, n) = product(couplings.at(cell), DenseVector::Map(local, n));
 }
 
 void InterfaceSpace::scatter(int cell, const double *local, double *vector) const {
   const int n = n_dofs(cell);
+  DenseVector coupled;
+  if (has_impedance(cell))
+    local = (coupled = transposed_product(couplings.at(cell), DenseVector::Map(local, n))).data();
   for (int dof = 0; dof < n; ++dof)
     for_each_term(cell, dof,
                   [&](int index, double weight) { vector[index] += weight * local[dof]; });
 }
 
+Matrix InterfaceSpace::before_impedances(int cell, const Matrix &local) const {
+  return transposed_product(couplings.at(cell), product(local, couplings.at(cell)));
+}
+
 InterfaceSpace::Restriction InterfaceSpace::restrict_matrix(int cell, const Matrix &local,
                                                             const std::vector<bool> &keep) const {
+  // C^T S C for a symmetric S, as two sparse products from the right.
+  return restrict_columns(cell, restrict_columns(cell, local, keep).matrix.transpose(), keep);
+}
+
+InterfaceSpace::Restriction InterfaceSpace::restrict_columns(int cell, const Matrix &local,
+                                                             const std::vector<bool> &keep) const {
   std::vector<int> dofs;
   std::vector<Term> kept;
   Restriction result;
-  for (int dof = 0; dof < local.rows(); ++dof)
+  for (int dof = 0; dof < local.cols(); ++dof)
     for_each_term(cell, dof, [&](int index, double weight) {
       if (keep[index]) {
         dofs.push_back(dof);
@@ -48,14 +63,11 @@ InterfaceSpace::Restriction InterfaceSpace::restrict_matrix(int cell, const Matr
     term.index = static_cast<int>(std::lower_bound(indices.begin(), indices.end(), term.index) -
                                   indices.begin());
 
-  // C^T S C for a symmetric S, as two sparse products from the right.
-  const auto times_weights = [&](const Matrix &matrix) {
-    Matrix columns = Matrix::Zero(matrix.rows(), static_cast<Index>(indices.size()));
-    for (std::size_t t = 0; t < kept.size(); ++t)
-      columns.col(kept[t].index) += kept[t].weight * matrix.col(dofs[t]);
-    return columns;
-  };
-  result.matrix = times_weights(times_weights(local).transpose());
+  const Matrix coupled = has_impedance(cell) ? product(local, couplings.at(cell)) : Matrix();
+  const Matrix &columns = has_impedance(cell) ? coupled : local;
+  result.matrix.setZero(local.rows(), static_cast<Index>(indices.size()));
+  for (std::size_t t = 0; t < kept.size(); ++t)
+    result.matrix.col(kept[t].index) += kept[t].weight * columns.col(dofs[t]);
   return result;
 }
 

@@ -96,9 +96,9 @@ template <int dim>
 Spaces<dim>::~Spaces() = default;
 
 template <int dim>
-double Spaces<dim>::n_dofs() const {
-  return static_cast<double>(fields->n_dofs()) * interface_space.variables().n_fields() +
-         interface_space.n_unknowns();
+Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Problem &problem, int raised)
+    : Spaces(mesh, problem.variables(), raised) {
+  interface_space.apply_impedances(problem.boundary_conditions);
 }
 
 template std::unique_ptr<dealii::DoFHandler<2>> make_legendre_handler(const Mesh<2> &, int);

@@ -12,7 +12,9 @@ TestBasis::TestBasis(const Variables &variables, int degree) : dim(variables.dim
   };
   for (int t = 0; t < variables.n_tests(); ++t) {
     const int jet = t * (dim + 1);
-    if (variables.test_spaces[t] == TestSpace::h1) {
+    if (variables.test_spaces[t] == TestSpace::l2) {
+      add({degree - 1, degree - 1, degree - 1}, {{jet, -1}});
+    } else if (variables.test_spaces[t] == TestSpace::h1) {
       std::vector<Term> terms{{jet, -1}};
       for (int axis = 0; axis < dim; ++axis)
         terms.push_back({jet + 1 + axis, axis});

@@ -17,7 +17,7 @@ namespace {
 template <int dim>
 struct Enriched {
   Enriched(const LinearSystem &system, const Mesh<dim> &mesh, BlockStore &store)
-      : spaces(mesh, system.discretization.variables(), 1),
+      : spaces(mesh, system.discretization.problem, 1),
         discretization(system.discretization.problem, spaces.interfaces(), store,
                        system.state.empty() ? CellFields()
                                             : transfer_fields(spaces.interfaces(),
@@ -54,7 +54,7 @@ private:
   /// `known` is the record of a cycle that is solved a second time.
   void cycle(const std::optional<CycleRecord> &known = {}) {
     const Spaces<dim> spaces =
-        times.measure("spaces", [&] { return Spaces<dim>(mesh, setup.problem.variables()); });
+        times.measure("spaces", [&] { return Spaces<dim>(mesh, setup.problem); });
     std::unique_ptr<LinearSystem> system;
     CycleResults results = solve(spaces.interfaces(), system);
     const Discretization &discretization = system->discretization;
@@ -62,7 +62,7 @@ private:
     if (known)
       state.cycles.push_back(results.record = *known);
     else
-      record(results.record, spaces);
+      record(results.record, discretization);
     remember(plan, discretization, results.solutions);
     judge();
     times.measure("output", [&] {
@@ -206,10 +206,10 @@ private:
     return exact ? std::optional(exact->value) : std::nullopt;
   }
 
-  void record(CycleRecord &record, const Spaces<dim> &spaces) {
+  void record(CycleRecord &record, const Discretization &discretization) {
     record.cycle = static_cast<int>(state.cycles.size());
     record.cells = global_sum(mesh.cells().n_owned(), comm);
-    record.dofs = spaces.n_dofs();
+    record.dofs = discretization.n_dofs();
     if (exact_goal && record.goal)
       record.goal_error = *exact_goal - *record.goal;
     record.seconds = global_max(times.elapsed() - start, comm);

@@ -5,6 +5,7 @@
 #include <dpgstar/estimators/field_errors.h>
 #include <dpgstar/estimators/goal_error.h>
 #include <dpgstar/estimators/test_norm_error.h>
+#include <dpgstar/solvers/condition_number.h>
 #include <dpgstar/solvers/zero_mean.h>
 #include <dpgstar/study/cycle.h>
 
@@ -50,7 +51,7 @@ public:
     const Load uniform = checks_balance ? uniform_source_load(discretization) : Load();
     if (checks_balance)
       loads.push_back(&uniform);
-    solve(loads);
+    solve_with_constraints(loads);
     if (checks_balance) {
       check_solvable(discretization, solutions[0], solutions.back());
       solutions.pop_back();
@@ -80,9 +81,18 @@ public:
                    input.solver) -
                *record.goal;
       });
-    measure_errors([&](std::size_t b, const Batch &batch) {
-      return field_values(*batch.blocks, solutions[0].fields[b]);
-    });
+    measure_field_errors();
+    return finish();
+  }
+
+  CycleResults by_galerkin() {
+    const Load data = times.measure("loads", [&] { return galerkin_load(discretization); });
+    solve({&data});
+    if (setup.goal)
+      record.goal = apply_trial_load(
+          discretization, dual_load(discretization, goal_density(setup.goal.get())), solutions[0]);
+    indicators.primal.setZero(discretization.cells().n_owned());
+    measure_field_errors();
     return finish();
   }
 
@@ -140,6 +150,23 @@ private:
     input.system.solver.release();
   }
 
+  void solve_with_constraints(std::vector<const Load *> loads) {
+    std::vector<Load> rows;
+    for (const Constraint &constraint : setup.constraints)
+      rows.push_back(dual_load(
+          discretization,
+          without_constants(discretization, constraint.functional->density(discretization))));
+    for (const Load &row : rows)
+      loads.push_back(&row);
+    solve(loads);
+    if (rows.empty())
+      return;
+    impose(setup.constraints, rows,
+           {solutions.end() - static_cast<long>(rows.size()), solutions.end()},
+           setup.constraint_weight, discretization, solutions[0]);
+    solutions.resize(solutions.size() - rows.size());
+  }
+
   /// Returns the estimator. Indicators that are all round-off become zeros, so that they mark alike
   /// on any number of ranks.
   double settle(DenseVector &values, double size_of_solution) const {
@@ -167,7 +194,20 @@ private:
         times.measure("errors", [&] { return field_errors(discretization, values_of); });
   }
 
+  void measure_field_errors() {
+    measure_errors([&](std::size_t b, const Batch &batch) {
+      return field_values(*batch.blocks, solutions[0].fields[b]);
+    });
+  }
+
   CycleResults finish() {
+    if (setup.reports_conditioning) {
+      const double condition = times.measure(
+          "condition numbers", [&] { return condition_number(discretization, input.solver); });
+      record.extras["condition_normal"] = condition;
+      if (setup.method != Method::galerkin)
+        record.extras["condition_whitened"] = std::sqrt(condition);
+    }
     indicators.eta = global_norm(indicators.primal, discretization.comm());
     indicators.eta_dual = global_norm(indicators.dual, discretization.comm());
     if (setup.refinement.uses_decay())
@@ -199,12 +239,14 @@ private:
 
 CycleResults solve_and_estimate(const RunSetup &setup, const CycleInput &input, PhaseTimes &times) {
   Cycle cycle(setup, input, times);
-  return setup.method == Method::dpg ? cycle.by_dpg() : cycle.by_dpg_star();
+  return setup.method == Method::dpg        ? cycle.by_dpg()
+         : setup.method == Method::dpg_star ? cycle.by_dpg_star()
+                                            : cycle.by_galerkin();
 }
 
 PiecewisePolynomial solution_of(const RunSetup &setup, const Discretization &discretization,
                                 const CycleResults &results) {
-  if (setup.method == Method::dpg)
+  if (setup.method != Method::dpg_star)
     return PiecewisePolynomial::from_fields(discretization, results.solutions[0].fields);
   PiecewisePolynomial solution =
       PiecewisePolynomial::from_tests(discretization, results.test_function);

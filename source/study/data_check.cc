@@ -17,6 +17,8 @@ void check_data(const RunSetup &setup) {
         if (condition.boundary_ids.count(problem.mesh.boundary_id(c, face)) > 0)
           evaluate(condition.value, face_grid(problem.dim(), face, sample_nodes(problem.mesh)));
   }
+  for (const Constraint &constraint : setup.constraints)
+    constraint.functional->check(problem, setup.initial_refinements);
   if (setup.goal)
     setup.goal->check(problem, setup.initial_refinements);
 }

@@ -10,10 +10,10 @@ Declarations all_declarations() {
   Declarations declarations{
       {"Mesh/Initial refinements", "0", Pattern::integer(0, 15),
        "Uniform refinements before cycle 0."},
-      {"Discretization/Method", "dpg", Pattern::choice({"dpg", "dpg*"}),
+      {"Discretization/Method", "dpg", Pattern::choice({"dpg", "dpg*", "galerkin"}),
        "How the problem is solved. With dpg* the solution lies in the test space, and its "
-       "indicator is Dual indicator."},
-      {"Discretization/Formulation", "ultraweak", Pattern::choice({"ultraweak"}), "The weak form."},
+       "indicator is Dual indicator. galerkin is the plain baseline, without indicators."},
+
       {"Discretization/Order", "2", Pattern::integer(1, highest_order(2)),
        "p at the start: the fields and the fluxes have the degree p - 1, and the traces p. At most "
        "6 in 3D."},
@@ -27,6 +27,8 @@ Declarations all_declarations() {
        "none."},
       {"Output/Slice", "", Pattern::text(),
        "In 3D, the z of the plane that the report shows. Empty: the middle."},
+      {"Output/Condition numbers", "false", Pattern::boolean(),
+       "Adds those of the condensed and diagonally scaled A and whitened matrix to the history."},
       {"Output/Graphics", "last", Pattern::choice({"last", "every", "none"}),
        "For which cycles to write VTU files."}};
   Problem::declare(declarations);
@@ -34,14 +36,16 @@ Declarations all_declarations() {
   SolverSettings::declare(declarations);
   NewtonSettings::declare(declarations);
   declare_goals(declarations);
+  Constraint::declare(declarations);
   SampleCurve::declare(declarations);
   RefinementManager::declare(declarations);
   DualIndicators::declare(declarations, "Adaptivity/Dual indicator", "explicit",
                           "eta*_K, the error indicator of the dual problem.");
 
-  const std::vector<std::string> sections{"Dimension",           "Mesh",   "Equation",
-                                          "Boundary conditions", "Goal",   "Discretization",
-                                          "Adaptivity",          "Solver", "Output"};
+  const std::vector<std::string> sections{
+      "Dimension",   "Mesh",  "Equation",       "Boundary conditions",
+      "Constraints", "Goal",  "Discretization", "Adaptivity",
+      "Solver",      "Output"};
   const auto place = [&](const Declaration &declaration) {
     const std::string &path = declaration.path;
     return std::pair(std::find(sections.begin(), sections.end(), path.substr(0, path.find('/'))),
@@ -66,16 +70,20 @@ Problem read_problem(const Parameters &parameters, const std::optional<CoarseMes
 
 RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh> &mesh)
     : problem(read_problem(parameters, mesh)),
-      method(parameters["Discretization/Method"].value == "dpg" ? Method::dpg : Method::dpg_star),
+      method(parameters["Discretization/Method"].value == "dpg"    ? Method::dpg
+             : parameters["Discretization/Method"].value == "dpg*" ? Method::dpg_star
+                                                                   : Method::galerkin),
       initial_refinements(parameters["Mesh/Initial refinements"].integer()),
       order(parameters["Discretization/Order"].integer()),
       element(ElementSettings::read(parameters)), solver(SolverSettings::read(parameters)),
-      refinement(parameters, problem.symbols), tolerance(parameters["Adaptivity/Tolerance"].real()),
+      constraints(Constraint::read(parameters, problem)), refinement(parameters, problem.symbols),
+      tolerance(parameters["Adaptivity/Tolerance"].real()),
       cycles(parameters["Adaptivity/Cycles"].integer()),
       maximum_dofs(parameters["Adaptivity/Maximum dofs"].real()),
       graphics(parameters["Output/Graphics"].value),
       slice_height((problem.mesh.lower().z() + problem.mesh.upper().z()) / 2),
-      samples(SampleCurve::read(parameters, problem)) {
+      samples(SampleCurve::read(parameters, problem)),
+      reports_conditioning(parameters["Output/Condition numbers"].boolean()) {
   check_refined_size(parameters, static_cast<double>(problem.mesh.cells().size()));
 
   if (const Entry slice = parameters["Output/Slice"]; problem.dim() == 3 && !slice.value.empty()) {
@@ -85,6 +93,8 @@ RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh>
   }
   if (problem.survey.is_nonlinear)
     newton = NewtonSettings::read(parameters);
+  if (!constraints.empty())
+    constraint_weight = parameters["Discretization/Constraint weight"].real();
   read_goal(parameters);
   check_method(parameters);
   // Without the dual solution to correct it, CG's error enters the goal at first order.
@@ -101,11 +111,15 @@ void RunSetup::read_goal(const Parameters &parameters) {
   if (!has_goal && estimates_goal_error)
     parameters[tolerance > 0 ? "Adaptivity/Tolerance" : "Adaptivity/Estimate goal error"].refuse(
         "this needs a goal. Set Goal/Type.");
-  // SMR is the baseline for the cost, so it does no dual work.
+  // SMR is the baseline for the cost, so it does no dual work. The other indicators need L* v in
+  // L2.
   if (method == Method::dpg_star ||
-      (has_goal && (refinement.uses_dual() || refinement.is_uniform())))
-    dual_indicator =
-        DualIndicators::get(parameters["Adaptivity/Dual indicator"].value).make(parameters);
+      (has_goal && method == Method::dpg &&
+       (refinement.uses_dual() || (refinement.is_uniform() && constraints.empty()))))
+    dual_indicator = DualIndicators::get(element.form == WeakForm::ultraweak
+                                             ? parameters["Adaptivity/Dual indicator"].value
+                                             : "implicit")
+                         .make(parameters);
   if (!has_goal)
     return;
   goal = make(parameters, problem, parameters["Goal/Weight"]);
@@ -117,19 +131,65 @@ void RunSetup::read_goal(const Parameters &parameters) {
 }
 
 void RunSetup::check_method(const Parameters &parameters) const {
-  const Entry enrichment = parameters["Discretization/Enrichment"];
-  parameters["Discretization/Formulation"]; // Its one value is the one in use.
-  if (element.local_conservation &&
-      (method != Method::dpg || problem.variables().conserved.empty()))
-    parameters["Discretization/Local conservation"].refuse(
-        method != Method::dpg ? "this needs Method = dpg."
-                              : "this equation declares no conservation law.");
-  if (method == Method::dpg) {
-    if (element.enrichment == 0)
-      enrichment.refuse("DPG needs at least 1: without enrichment its matrix is singular and its "
-                        "fluxes are not determined. Only Method = dpg* can do with 0.");
-    return;
+  if (element.local_conservation) {
+    const Entry entry = parameters["Discretization/Local conservation"];
+    if (method != Method::dpg)
+      entry.refuse("this needs Method = dpg.");
+    if (problem.variables().conserved.empty())
+      entry.refuse("this equation declares no conservation law.");
+    if (solver.in_single_precision && element.has_multipliers())
+      entry.refuse("in single precision this needs a Constraint weight.");
   }
+  if (method == Method::dpg && element.enrichment == 0)
+    parameters["Discretization/Enrichment"].refuse(
+        "DPG needs at least 1: without enrichment its matrix is singular and its "
+        "fluxes are not determined. Only Method = dpg* can do with 0.");
+  if (method != Method::dpg && !problem.boundary_conditions.impedances().empty())
+    problem.boundary_conditions.impedances().front().value.entry().refuse(
+        "an impedance needs Method = dpg.");
+  if (method == Method::dpg_star)
+    check_dpg_star(parameters);
+  if (element.form != WeakForm::ultraweak)
+    check_conforming(parameters);
+  if (!constraints.empty())
+    check_constraints();
+}
+
+void RunSetup::check_constraints() const {
+  if (method != Method::dpg || problem.survey.is_nonlinear || element.has_multipliers() ||
+      solves_dual())
+    constraints.front().entry.refuse(
+        "constraints need Method = dpg and a linear equation. They do not go with "
+        "goal-oriented marking, the goal error estimate, or the multipliers of Local "
+        "conservation.");
+}
+
+void RunSetup::check_conforming(const Parameters &parameters) const {
+  const Entry entry = parameters[method == Method::galerkin ? "Discretization/Method"
+                                                            : "Discretization/Formulation"];
+  if (method == Method::dpg_star || problem.survey.is_nonlinear)
+    entry.refuse(std::string(method == Method::dpg_star ? "DPG*" : "a nonlinear equation") +
+                 " needs the ultraweak formulation.");
+  if (problem.source.n_components() > problem.variables().tests.front().n_components)
+    entry.refuse("a source in the further equations needs the ultraweak formulation.");
+  try {
+    formulation();
+  } catch (const DataError &error) {
+    entry.refuse(error.what());
+  }
+  if (method != Method::galerkin)
+    return;
+  if (!refinement.is_uniform() || refinement.uses_decay() || estimates_goal_error)
+    entry.refuse(
+        "Galerkin's method has no estimates, so it needs uniform marking and no Tolerance.");
+  if (parameters["Goal/Type"].value == "boundary integral")
+    entry.refuse("a Galerkin solution has no fluxes, so a boundary integral needs Method = dpg.");
+  if (solver.type == SolverType::cg || solver.type == SolverType::qr)
+    entry.refuse("Galerkin's method needs the direct solver.");
+}
+
+void RunSetup::check_dpg_star(const Parameters &parameters) const {
+  const Entry enrichment = parameters["Discretization/Enrichment"];
   const Entry name = parameters["Discretization/Method"];
   if (!problem.equation->adjoint() || problem.survey.is_nonlinear)
     name.refuse("this equation has no statement for DPG*.");
@@ -143,13 +203,20 @@ void RunSetup::check_method(const Parameters &parameters) const {
     name.refuse(
         "a DPG* solution has no interface variables, so a boundary integral needs Method = dpg.");
   if (element.enrichment == 0 &&
-      (problem.dim() == 3 || refinement.uses_dual() || solver.type == SolverType::cg))
-    enrichment.refuse(
-        "0 works only in 2D, with the direct solver, and without goal-oriented marking.");
+      (problem.dim() == 3 || refinement.uses_dual() || solver.type == SolverType::cg ||
+       solver.type == SolverType::qr || solver.in_single_precision || reports_conditioning))
+    enrichment.refuse("0 works only in 2D, with the direct solver in double precision, and without "
+                      "goal-oriented marking or condition numbers.");
 }
 
 Formulation RunSetup::formulation() const {
-  return {method == Method::dpg ? problem.equation : problem.equation->adjoint(), problem, element};
+  if (method == Method::dpg_star)
+    return {problem.equation->adjoint(), problem, element};
+  Formulation result(reformulate(problem.equation, element.form, problem.survey.pattern), problem,
+                     element);
+  if (element.form != WeakForm::ultraweak)
+    result.least_test_scales.setConstant(result.variables().n_tests(), HUGE_VAL);
+  return result;
 }
 
 bool RunSetup::solves_dual() const {
@@ -159,7 +226,10 @@ bool RunSetup::solves_dual() const {
 }
 
 std::vector<std::string> RunSetup::extra_columns() const {
-  return goal ? goal->extra_columns() : std::vector<std::string>();
+  std::vector<std::string> names = goal ? goal->extra_columns() : std::vector<std::string>();
+  if (reports_conditioning)
+    names.insert(names.end(), {"condition_normal", "condition_whitened"});
+  return names;
 }
 
 double RunSetup::bytes_per_cell(int cell_order) const {

@@ -13,7 +13,8 @@ GraphicsContent content_of(const RunSetup &setup, const Discretization &discreti
                            const CycleResults &results) {
   GraphicsContent content;
   content.functions.emplace_back("", solution_of(setup, discretization, results));
-  content.cell_data.emplace_back("eta", results.indicators.primal);
+  if (results.record.eta)
+    content.cell_data.emplace_back("eta", results.indicators.primal);
   if (std::optional<PiecewisePolynomial> influence = influence_of(setup, discretization, results)) {
     content.functions.emplace_back("influence_", std::move(*influence));
     content.cell_data.emplace_back("eta_dual", results.indicators.dual);

@@ -77,6 +77,11 @@ public:
   /// Whether anything has asked for this entry. If not, it cannot change the run.
   bool was_read(const std::string &path) const { return read.count(path) > 0; }
 
+  /// The entry of this name in the section of another.
+  Entry beside(const Entry &other, const std::string &name) const {
+    return (*this)[other.path.substr(0, other.path.rfind('/') + 1) + name];
+  }
+
 private:
   Declarations declarations;
   std::vector<Entry> entries;

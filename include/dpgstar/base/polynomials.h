@@ -29,6 +29,10 @@ Matrix lagrange_values(const Nodes &nodes, const Nodes &points);
 Matrix lagrange_derivatives(const Nodes &nodes, const Nodes &points);
 double lagrange_value(const Nodes &nodes, int index, double point);
 
+/// Takes values at the points of `rule` to those of their L2 projection at the `n_nodes` Gauss
+/// points.
+Matrix nodal_projection(int n_nodes, const GaussRule &rule);
+
 /// The table of all products of one function from each factor, at all points of their grid.
 Matrix tensor_product(const std::vector<Matrix> &factors);
 /// The same factor along `dim` axes.

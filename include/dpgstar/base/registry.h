@@ -28,15 +28,20 @@ public:
 
   static const Plugin &get(const std::string &name) { return plugins().at(name); }
 
+  /// Accepts the name of any plugin.
+  static Pattern names() {
+    std::vector<std::string> all;
+    for (const auto &[name, plugin] : plugins())
+      all.push_back(name);
+    return Pattern::choice(all);
+  }
+
   /// Declares the entry that chooses among the plugins, and then their own entries.
   static void declare(Declarations &declarations, const std::string &path,
                       const std::string &default_name, std::string meaning) {
-    std::vector<std::string> names;
-    for (const auto &[name, plugin] : plugins()) {
-      names.push_back(name);
+    for (const auto &[name, plugin] : plugins())
       meaning += " '" + name + "': " + plugin.meaning;
-    }
-    declarations.push_back({path, default_name, Pattern::choice(names), meaning});
+    declarations.push_back({path, default_name, names(), meaning});
     for (const auto &[name, plugin] : plugins())
       declarations.insert(declarations.end(), plugin.declarations.begin(),
                           plugin.declarations.end());

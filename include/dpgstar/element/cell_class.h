@@ -8,7 +8,7 @@ namespace dpgstar {
 
 /// A cell's blocks, whitened and condensed. With G = L L^T, the columns of W = L^-1 B are
 ///
-///     fields: Q R^T        interfaces: Q Y + Z
+///     interior unknowns: Q R^T        interfaces: Q Y + Z
 ///
 /// where Q is orthonormal, R is lower triangular and Q^T Z = 0.
 struct CellFactors {
@@ -64,6 +64,11 @@ public:
   /// b(u) for these fields and no interface variables, whether or not it is linear.
   Matrix apply_form(const DenseVector &fields) const;
 
+  /// The fields' Legendre coefficients. In the ultraweak form they are the interior unknowns.
+  Matrix fields_of(Matrix interior, const Matrix &interfaces) const;
+  /// That map as a matrix, for a conforming formulation. Else empty.
+  const Matrix &field_map() const { return conforming_fields; }
+
   /// Empty without local conservation.
   const CellBalance &balance() const { return conservation_laws; }
   /// S = Z^T Z: the cell's share of the condensed matrix.
@@ -80,6 +85,7 @@ private:
   Matrix coefficients;
   DenseVector state;
   DenseVector offset_load;
+  Matrix conforming_fields;
   CellBalance conservation_laws;
   DenseVector interface_means;
   std::vector<MappedPoints> faces;

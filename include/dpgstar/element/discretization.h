@@ -37,6 +37,9 @@ public:
   const CellTable &cells() const { return space.cells(); }
   const Variables &variables() const { return formulation.variables(); }
   MPI_Comm comm() const { return cells().comm(); }
+  /// The dimension of the trial space: with boundary dofs, without hanging ones. Collective.
+  double n_dofs() const;
+
   const std::vector<Batch> &batches() const { return all_batches; }
   /// The batch of an owned cell, and its column there.
   std::pair<int, int> place_of(int cell) const { return places[cell]; }

@@ -2,6 +2,7 @@
 
 #include <dpgstar/base/parameters.h>
 #include <dpgstar/element/jet_maps.h>
+#include <dpgstar/equations/reformulation.h>
 #include <dpgstar/problem/problem.h>
 
 namespace dpgstar {
@@ -26,12 +27,14 @@ struct ElementSettings {
   /// exactly.
   double constraint_weight = 0;
 
+  WeakForm form = WeakForm::ultraweak;
+
   bool has_multipliers() const { return local_conservation && constraint_weight == 0; }
 };
 
 /// All that the blocks of a cell depend on, besides the cell.
 struct Formulation {
-  /// `equation` is the problem's, or its adjoint.
+  /// `equation` is the problem's, its adjoint or its reformulation.
   Formulation(std::shared_ptr<const Equation> equation, const Problem &problem,
               const ElementSettings &settings)
       : equation(std::move(equation)), face_form(*this->equation),

@@ -27,7 +27,17 @@ struct Load {
   CellValues interfaces;
   /// Whether u takes the boundary values, or else zeros.
   bool with_boundary_values = false;
+  /// Whether `fields` is against the interior unknowns, and not against the fields' basis.
+  bool is_on_unknowns = false;
 };
+
+/// g on the unknowns of a batch. A part may be empty.
+struct TrialLoad {
+  Matrix interior;
+  Matrix interfaces;
+};
+
+TrialLoad trial_load(const Load &load, std::size_t b, const Batch &batch);
 
 /// The matrix of a batch in values that may be empty as a whole.
 const Matrix &part_of(const CellValues &values, std::size_t batch);

@@ -1,8 +1,12 @@
 #pragma once
 
 #include <dpgstar/element/tensor_integral.h>
+#include <dpgstar/equations/equation.h>
+#include <dpgstar/spaces/conforming_basis.h>
 #include <dpgstar/spaces/interface_layout.h>
 #include <dpgstar/spaces/test_basis.h>
+
+#include <optional>
 
 namespace dpgstar {
 
@@ -18,6 +22,8 @@ struct ReferenceElement {
 
   int order;
   int test_degree;
+  /// Of the fields' Legendre basis: p - 1, or p to hold those of conforming trial functions.
+  int field_degree;
   TestBasis tests;
   InterfaceLayout interfaces;
 
@@ -26,13 +32,19 @@ struct ReferenceElement {
   Nodes nodes;
   Grid grid;
   DenseVector weights;
-  /// The Legendre basis of Q(p-1).
+  /// The Legendre basis of the fields.
   Matrix field_values;
   /// By block and term of the test basis.
   std::vector<std::vector<Matrix>> test_values;
 
   /// Its tables and its scratch space serve all cells of this order.
   mutable TensorIntegral integral;
+
+  /// Of a conforming formulation: its basis, and that basis's jets.
+  std::optional<ConformingBasis> conforming;
+  Jets trial_jets;
+  /// The unknowns that a cell has alone: the fields' coefficients, or the bubbles.
+  Index n_interior_dofs = 0;
 
   DenseVector face_weights;
   /// By face and block: the block's value alone.

@@ -21,6 +21,9 @@ struct CellForm {
   /// Of a linearization at u0: b'(u0) u0 - b(u0), a column per entry of the jets. It joins the
   /// load.
   Matrix offset = {};
+  /// Of a conforming formulation: each field component, with a column per jet of the trial
+  /// functions.
+  Jets fields = {};
 };
 
 /// A PDE as the rest of the library sees it. To state one, derive from PointwiseEquation.

@@ -59,6 +59,6 @@ struct Fluid : PointwiseEquation<dim, Statement> {
 };
 
 inline const Declaration density_declaration{"Equation/Coefficients/Density", "1", Pattern::text(),
-                                             "rho of a fluid. 0 gives creeping flow."};
+                                             "rho of a fluid. For a flow it may be 0."};
 
 } // namespace dpgstar

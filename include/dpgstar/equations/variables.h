@@ -19,7 +19,8 @@ struct Variable {
 };
 
 enum class InterfaceKind { trace, flux };
-enum class TestSpace { h1, hdiv };
+/// A function in L2 has the jet of one in H1, of which only the value is used.
+enum class TestSpace { h1, hdiv, l2 };
 
 /// One scalar interface unknown.
 struct InterfaceComponent {
@@ -44,6 +45,10 @@ struct Variables {
   std::vector<TestSpace> test_spaces;
   /// The test functions in H1 whose constant on a cell gives a conservation law.
   std::vector<int> conserved = {};
+  /// The interface components that are the traces of conforming trial functions. None if ultraweak.
+  std::vector<int> conforming = {};
+  /// Whether those functions are also the test functions, so that there are no fluxes.
+  bool is_galerkin = false;
 
   int n_fields() const {
     return fields.empty() ? 0 : fields.back().first + fields.back().n_components;

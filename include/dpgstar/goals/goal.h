@@ -31,8 +31,8 @@ public:
   virtual std::optional<Integral> exact_value(const Problem &problem) const = 0;
 };
 
-/// The entry is the weight: Goal/Weight, or the one to mark with. The plugin 'none' makes a null
-/// pointer.
+/// The entry is the weight of the goal or of a constraint, or the one to mark with. The other
+/// entries stand beside it. The plugin 'none' makes a null pointer.
 using Goals =
     Registry<std::shared_ptr<const Goal>(const Parameters &, const Problem &, const Entry &)>;
 

@@ -18,8 +18,10 @@ struct Lattice {
   CoarseMesh mesh(const std::function<bool(const Position &)> &keep,
                   const std::function<int(const Position &)> &boundary_id,
                   const std::map<int, std::string> &names) const;
-  /// All cells, with the boundaries xmin, xmax, ymin, ... as the ids 0, 1, 2, ...
-  CoarseMesh box() const;
+  /// With the boundaries xmin, xmax, ymin, ... as the ids 0, 1, 2, ... If `keep` is given, the rim
+  /// of
+  /// the cells that it leaves out is the boundary hole, with the id 6.
+  CoarseMesh box(const std::function<bool(const Position &)> &keep = {}) const;
 };
 
 } // namespace dpgstar

@@ -36,6 +36,9 @@ struct CycleRecord {
   std::optional<double> error(const std::string &field) const {
     return errors.count(field) > 0 ? std::optional(errors.at(field)) : std::nullopt;
   }
+  std::optional<double> extra(const std::string &name) const {
+    return extras.count(name) > 0 ? std::optional(extras.at(name)) : std::nullopt;
+  }
   /// The goal's error if it is known, else its estimate.
   std::optional<double> best_goal_error() const {
     return goal_error ? goal_error : goal_error_estimate;

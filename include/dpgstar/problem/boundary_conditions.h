@@ -14,6 +14,24 @@ public:
     Expression value;
   };
 
+  /// Makes a prescribed flux its value plus its partner trace over Z.
+  struct Impedance {
+    struct Term {
+      int flux;
+      int trace;
+      DenseVector values;
+    };
+    /// The entries of 1 / Z at these points.
+    std::vector<Term> admittance(const Variables &variables, const Positions &points,
+                                 int region) const;
+
+    /// The components of the flux that it acts on.
+    std::vector<int> fluxes;
+    std::set<int> boundary_ids;
+    /// One real number, or the two parts of a complex one.
+    Expression value;
+  };
+
   static void declare(Declarations &declarations);
 
   /// Refuses a boundary with no condition, or with two for the same pair of trace and flux.
@@ -25,12 +43,17 @@ public:
   /// The index in all() of the condition on this component there, or -1 if it is open.
   int find(int boundary_id, int component) const;
 
+  const std::vector<Impedance> &impedances() const { return walls; }
+  /// Whether this flux, or the flux that is this trace's partner, has an impedance there.
+  bool has_impedance(int boundary_id, int component, const Variables &variables) const;
+
   /// What a fault of the conditions as a whole is blamed on.
   const Entry &entry() const { return conditions.empty() ? last : conditions.back().value.entry(); }
 
 private:
   Entry last;
   std::vector<Condition> conditions;
+  std::vector<Impedance> walls;
 };
 
 } // namespace dpgstar

@@ -44,6 +44,8 @@ struct Problem {
   Expression source;
   /// The first components of the fields, as far as the user knows them.
   Expression exact_solution;
+  /// Not zero where the errors against it count.
+  Expression exact_where;
   BoundaryConditions boundary_conditions;
   /// The length by which the norms are scaled.
   double length;

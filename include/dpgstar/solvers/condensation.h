@@ -9,6 +9,7 @@ namespace dpgstar {
 struct Solution {
   /// With ghosts and boundary values.
   DenseVector interfaces;
+  /// Their Legendre coefficients.
   CellValues fields;
   /// L^T v = l - W u, whose length is the test norm of v.
   CellValues whitened;

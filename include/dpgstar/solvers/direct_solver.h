@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dpgstar/element/discretization.h>
+#include <dpgstar/solvers/free_dofs.h>
 
 namespace dpgstar {
 
@@ -20,9 +21,7 @@ private:
   class Mumps;
   std::unique_ptr<Mumps> mumps;
   MPI_Comm comm;
-  /// The owned free dofs, and their rows in MUMPS, which counts from 1.
-  std::vector<int> owned_dofs;
-  std::vector<int> owned_rows;
+  FreeDofs free_dofs;
 };
 
 } // namespace dpgstar

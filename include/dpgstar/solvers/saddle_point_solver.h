@@ -5,11 +5,12 @@
 #include <dpgstar/solvers/condensation.h>
 #include <dpgstar/solvers/conjugate_gradients.h>
 #include <dpgstar/solvers/direct_solver.h>
+#include <dpgstar/solvers/least_squares_solver.h>
 #include <dpgstar/solvers/preconditioner.h>
 
 namespace dpgstar {
 
-enum class SolverType { automatic, direct, cg };
+enum class SolverType { automatic, direct, cg, qr };
 
 struct SolverSettings {
   static void declare(Declarations &declarations);
@@ -24,6 +25,7 @@ struct SolverSettings {
   double share_of_eta = 1e-5;
   /// Set once CG has stalled in a run: it would again.
   bool cg_stalls = false;
+  bool in_single_precision = false;
 };
 
 /// Whether the preconditioner is made for this system, and CG has not stalled on it.
@@ -44,9 +46,13 @@ public:
   /// works.
   std::vector<Solution> solve(const std::vector<const Load *> &loads, const Matrix &guesses = {});
 
+  /// Takes a right-hand side of the condensed system to its solution.
+  DenseVector apply_inverse(const DenseVector &right_hand_side);
+
   /// Frees the factorization or the preconditioner.
   void release() {
     factors.reset();
+    own_blocks.reset();
     preconditioner.reset();
   }
 
@@ -62,7 +68,8 @@ private:
                const Matrix &guesses);
   ConjugateGradients start_cg(const Matrix &right_hand_sides, const Matrix &guesses);
   std::vector<Solution> attempt(const std::vector<const Load *> &loads, const Matrix &guesses);
-  DenseVector apply_inverse(const DenseVector &right_hand_side);
+  /// The solver that takes the cells' blocks itself, or null if the settings ask for none.
+  const LeastSquaresSolver *least_squares();
   bool tighten(const ConjugateGradients &cg, const CondensedLoad &first, double &tolerance) const;
 
   const Discretization &discretization;
@@ -70,6 +77,7 @@ private:
   PhaseTimes &times;
   bool uses_cg;
   std::optional<DirectSolver> factors;
+  std::unique_ptr<LeastSquaresSolver> own_blocks;
   std::optional<Preconditioner> preconditioner;
   int n_iterations = 0;
   std::string fallback_note;

@@ -9,7 +9,8 @@ namespace dpgstar {
 struct BoundaryValues {
   /// Projects the data. A flux is the L2 projection on each face. A trace takes the data at the
   /// vertices, and keeps its moments against Q(p-2) on each edge and face.
-  BoundaryValues(const InterfaceSpace &space, const Problem &problem);
+  /// Without `has_fluxes`, no flux is an unknown.
+  BoundaryValues(const InterfaceSpace &space, const Problem &problem, bool has_fluxes = true);
 
   /// Whether a dof is an unknown of the linear system: in use, and not prescribed.
   std::vector<bool> is_free;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dpgstar/mesh/cell_table.h>
+#include <dpgstar/problem/boundary_conditions.h>
 #include <dpgstar/spaces/interface_layout.h>
 
 namespace dpgstar {
@@ -44,7 +45,15 @@ public:
   /// The dimension of the space, over all ranks.
   double n_unknowns() const;
 
-  /// Calls visit(index, weight) for each term of a cell's dof.
+  /// On a boundary with an impedance, adds the projection of trace / Z to the flux. The flux's own
+  /// dofs there then hold only the prescribed value. Collective.
+  void apply_impedances(const BoundaryConditions &conditions);
+
+  /// A symmetric matrix in a cell's dofs, as one in those dofs without the impedances' share.
+  Matrix before_impedances(int cell, const Matrix &local) const;
+  bool has_impedance(int cell) const { return !couplings.empty() && couplings.count(cell) > 0; }
+
+  /// Calls visit(index, weight) for each term of a cell's dof, without an impedance's share.
   template <typename Visit>
   void for_each_term(int cell, int dof, const Visit &visit) const {
     const int code = codes[cell_starts[cell] + dof];
@@ -74,6 +83,8 @@ public:
     Matrix matrix;
   };
   Restriction restrict_matrix(int cell, const Matrix &local, const std::vector<bool> &keep) const;
+  /// The same for the columns alone.
+  Restriction restrict_columns(int cell, const Matrix &local, const std::vector<bool> &keep) const;
 
 private:
   class Builder;
@@ -81,6 +92,8 @@ private:
     int index;
     double weight;
   };
+
+  void add_impedance(int cell, int face, const BoundaryConditions::Impedance &impedance);
 
   int n_dofs(int cell) const {
     return static_cast<int>(cell_starts[cell + 1] - cell_starts[cell]) -
@@ -99,6 +112,8 @@ private:
   std::vector<std::size_t> cell_starts{0};
   std::vector<int> row_starts{0};
   std::vector<Term> terms;
+  /// For a cell with an impedance: its dofs from those without that share.
+  std::map<int, Matrix> couplings;
 };
 
 } // namespace dpgstar

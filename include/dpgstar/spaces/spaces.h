@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dpgstar/mesh/mesh.h>
+#include <dpgstar/problem/problem.h>
 #include <dpgstar/spaces/interface_space.h>
 
 namespace dpgstar {
@@ -17,14 +18,14 @@ class Spaces {
 public:
   /// Every cell has `raised` more than the mesh's order.
   Spaces(const Mesh<dim> &mesh, const Variables &variables, int raised = 0);
+  /// The same, with the problem's impedances.
+  Spaces(const Mesh<dim> &mesh, const Problem &problem, int raised = 0);
   ~Spaces();
 
   /// Each component of the fields has a vector on this DoFHandler.
   const dealii::DoFHandler<dim, dim> &field_handler() const { return *fields; }
-  const dealii::DoFHandler<dim, dim> &interface_handler() const { return *skeleton; }
+
   const InterfaceSpace &interfaces() const { return interface_space; }
-  /// The dimension: fields and interfaces, with boundary dofs, without hanging ones.
-  double n_dofs() const;
 
 private:
   std::unique_ptr<dealii::DoFHandler<dim, dim>> fields;

@@ -6,7 +6,7 @@
 namespace dpgstar {
 
 /// The broken test space of degree r on the reference cell, in tensor products of Legendre
-/// polynomials: Q(r) for H1, and Raviart-Thomas for H(div).
+/// polynomials: Q(r) for H1, Raviart-Thomas for H(div), and Q(r-1) for L2.
 class TestBasis {
 public:
   /// One entry of the reference jets, as a product of one table per axis.

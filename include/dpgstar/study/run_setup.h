@@ -2,6 +2,7 @@
 
 #include <dpgstar/adaptivity/refinement_manager.h>
 #include <dpgstar/estimators/dual_indicator.h>
+#include <dpgstar/goals/constraints.h>
 #include <dpgstar/output/samples.h>
 #include <dpgstar/solvers/gauss_newton.h>
 #include <dpgstar/solvers/saddle_point_solver.h>
@@ -11,7 +12,7 @@ namespace dpgstar {
 /// Every entry of a parameter file.
 Declarations all_declarations();
 
-enum class Method { dpg, dpg_star };
+enum class Method { dpg, dpg_star, galerkin };
 
 /// One run, read and checked.
 struct RunSetup {
@@ -41,6 +42,9 @@ struct RunSetup {
   std::string weight_origin;
   /// As the user gave it.
   std::optional<double> exact_goal;
+  std::vector<Constraint> constraints;
+  /// 0 holds them exactly.
+  double constraint_weight = 0;
   RefinementManager refinement;
   /// Null if the run does not estimate the error of a DPG* solution.
   std::shared_ptr<const DualIndicator> dual_indicator;
@@ -53,10 +57,14 @@ struct RunSetup {
   /// The z of the plane that the report shows of a 3D run.
   double slice_height;
   std::vector<SampleCurve> samples;
+  bool reports_conditioning;
 
 private:
   void read_goal(const Parameters &parameters);
   void check_method(const Parameters &parameters) const;
+  void check_dpg_star(const Parameters &parameters) const;
+  void check_conforming(const Parameters &parameters) const;
+  void check_constraints() const;
 };
 
 } // namespace dpgstar

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <dpgstar/equations/pointwise_equation.h>
+
+#include <complex>
+
+namespace dpgstar {
+
+/// The handles of a complex variable's two parts.
+template <typename Handle>
+struct Complex {
+  Handle re;
+  Handle im;
+};
+
+/// Re(c u conj(v)), from the parts of u and v.
+template <typename Number>
+Number real_product(std::complex<double> c, const Number &u_re, const Number &u_im, double v_re,
+                    double v_im) {
+  const std::complex<double> factor = c * std::complex<double>(v_re, -v_im);
+  return factor.real() * u_re - factor.imag() * u_im;
+}
+
+/// The base of a complex equation, whose forms are the real parts of sesquilinear ones. Each
+/// variable has the components of its real part, and then those of its imaginary part.
+template <int dim, typename Statement>
+class ComplexEquation : public PointwiseEquation<dim, Statement> {
+public:
+  using PointwiseEquation<dim, Statement>::PointwiseEquation;
+
+protected:
+  template <int rank>
+  Complex<Unknown<rank>> complex_field(const std::string &name) {
+    return joined<Unknown<rank>>(this->declared.fields, {this->template field<rank>(name),
+                                                         this->template field<rank>(name)});
+  }
+
+  template <int rank>
+  Complex<Unknown<rank>> complex_trace(const std::string &name, Complex<Unknown<rank>> of) {
+    return joined<Unknown<rank>>(this->declared.interfaces,
+                                 {this->trace(name, of.re), this->trace(name, of.im)});
+  }
+
+  template <int rank>
+  Complex<Unknown<rank>> complex_flux(const std::string &name, Complex<Unknown<rank>> partner) {
+    return joined<Unknown<rank>>(this->declared.interfaces,
+                                 {this->flux(name, partner.re), this->flux(name, partner.im)});
+  }
+
+  template <int rank>
+  Complex<H1Test<rank>> complex_h1_test(const std::string &name) {
+    return joined<H1Test<rank>>(this->declared.tests, {this->template h1_test<rank>(name),
+                                                       this->template h1_test<rank>(name)});
+  }
+
+  template <int rank>
+  Complex<HdivTest<rank>> complex_hdiv_test(const std::string &name) {
+    return joined<HdivTest<rank>>(this->declared.tests, {this->template hdiv_test<rank>(name),
+                                                         this->template hdiv_test<rank>(name)});
+  }
+
+private:
+  /// Makes one variable of the family's last two.
+  template <typename Handle>
+  static Complex<Handle> joined(std::vector<Variable> &family, Complex<Handle> handles) {
+    const Variable part = family.back();
+    family.pop_back();
+    Variable &whole = family.back();
+    whole.n_components *= 2;
+    whole.suffixes.clear();
+    for (const std::string half : {"re", "im"})
+      for (int c = 0; c < part.n_components; ++c)
+        whole.suffixes.push_back(part.suffixes.empty() ? half
+                                                       : join({half, part.suffixes[c]}, "_"));
+    return handles;
+  }
+};
+
+} // namespace dpgstar

@@ -1,0 +1,99 @@
+// Time-harmonic sound, with the factor exp(i omega t):
+//
+//   i omega / (rho c^2) p + div u = f        i omega rho u + grad p = 0
+//
+//   cell:  a p conj(q) - u . conj(grad q) + (B u) . conj(v) - p conj(div v)
+//   face:  u_n conj(q) + p_hat conj(v . n)
+//
+// A perfectly matched layer stretches axis d by s_d = 1 + absorption_d / (i omega). With S the
+// product of the s_d, that makes a = i omega S / (rho c^2), and B_dd = i omega rho s_d^2 / S.
+
+#include <dpgstar/equations/complex_equation.h>
+
+namespace dpgstar {
+namespace {
+
+template <int dim>
+struct Acoustics : ComplexEquation<dim, Acoustics<dim>> {
+  using ComplexEquation<dim, Acoustics>::ComplexEquation;
+
+  const Complex<Unknown<0>> p = this->template complex_field<0>("pressure");
+  const Complex<Unknown<1>> u = this->template complex_field<1>("velocity");
+  const Complex<Unknown<0>> p_hat = this->complex_trace("pressure", p);
+  const Complex<Unknown<0>> u_n = this->complex_flux("normal velocity", p_hat);
+  const Complex<H1Test<0>> q = this->template complex_h1_test<0>("q");
+  const Complex<HdivTest<1>> v = this->template complex_hdiv_test<1>("v");
+  const Coefficient<0> frequency = this->template coefficient<0>("Angular frequency");
+  const Coefficient<0> density = this->template coefficient<0>("Density");
+  const Coefficient<0> speed = this->template coefficient<0>("Sound speed");
+  const Coefficient<1> absorption = this->template coefficient<1>("Absorption");
+
+  struct Material {
+    std::complex<double> a;
+    std::array<std::complex<double>, dim> b;
+    double impedance;
+  };
+
+  Material material(const CoefficientValues<dim> &at) const {
+    for (const Coefficient<0> &positive : {frequency, density, speed})
+      at.require(at[positive] > 0, positive, "is not positive");
+    const std::complex<double> i_omega(0, at[frequency]);
+    Material medium{i_omega / (at[density] * at[speed] * at[speed]), {}, at[density] * at[speed]};
+    medium.b.fill(i_omega * at[density]);
+    for (int d = 0; d < dim; ++d) {
+      at.require(at[absorption][d] >= 0, absorption, "is negative");
+      const std::complex<double> stretch = 1.0 + at[absorption][d] / i_omega;
+      medium.a *= stretch;
+      for (int e = 0; e < dim; ++e)
+        medium.b[e] *= e == d ? stretch : 1.0 / stretch;
+    }
+    return medium;
+  }
+
+  template <typename Number>
+  Number cell_form(const TrialValues<dim, Number> &trial, const TestValues<dim> &test,
+                   const Material &medium) const {
+    Number sum =
+        real_product(medium.a, trial[p.re], trial[p.im], test[q.re], test[q.im]) -
+        real_product(1, trial[p.re], trial[p.im], test.divergence(v.re), test.divergence(v.im)) -
+        trial[u.re] * test.gradient(q.re) - trial[u.im] * test.gradient(q.im);
+    for (int d = 0; d < dim; ++d)
+      sum +=
+          real_product(medium.b[d], trial[u.re][d], trial[u.im][d], test[v.re][d], test[v.im][d]);
+    return sum;
+  }
+
+  double face_form(const TrialValues<dim, double> &trial, const TestValues<dim> &test,
+                   const dealii::Tensor<1, dim> &n) const {
+    return real_product(1, trial[u_n.re], trial[u_n.im], test[q.re], test[q.im]) +
+           real_product(1, trial[p_hat.re], trial[p_hat.im], test[v.re] * n, test[v.im] * n);
+  }
+
+  void scale(const Material &medium, double length, Scales<dim> &scales) const {
+    const double z = medium.impedance;
+    for (const auto part : {0, 1}) {
+      scales.set(part == 0 ? p.re : p.im, std::sqrt(z * length));
+      scales.set(part == 0 ? u.re : u.im, std::sqrt(length / z));
+      scales.set(part == 0 ? q.re : q.im, 1 / std::sqrt(z * length));
+      scales.set(part == 0 ? v.re : v.im, std::sqrt(z / length));
+    }
+  }
+};
+
+const bool registered = Equations::add(
+    {"acoustics",
+     "i omega p / (rho c^2) + div u = f and i omega rho u + grad p = 0, with the fields pressure "
+     "and "
+     "velocity, and the interface variables pressure and normal velocity. Each has its real part, "
+     "and then its imaginary part.",
+     {{"Equation/Coefficients/Angular frequency", "1", Pattern::text(), "omega of 'acoustics'."},
+      {"Equation/Coefficients/Density", "1", Pattern::text(),
+       "rho of a fluid. For a flow it may be 0."},
+      {"Equation/Coefficients/Sound speed", "1", Pattern::text(), "c of 'acoustics'."},
+      {"Equation/Coefficients/Absorption", "0", Pattern::text(),
+       "Of a perfectly matched layer in 'acoustics': a rate per axis, which depends on that "
+       "coordinate alone. Or 0."}},
+     make_equation<Acoustics>});
+
+} // namespace
+} // namespace dpgstar

@@ -1,0 +1,223 @@
+#include <dpgstar/base/errors.h>
+#include <dpgstar/equations/implied_interfaces.h>
+#include <dpgstar/equations/reformulation.h>
+
+#include <Eigen/QR>
+
+#include <algorithm>
+#include <numeric>
+
+namespace dpgstar {
+namespace {
+
+class Reformulation : public Equation {
+public:
+  Reformulation(std::shared_ptr<const Equation> equation, WeakForm form, const Matrix &pattern)
+      : Equation(*equation), original(std::move(equation)), is_strong(form == WeakForm::strong),
+        dim(declared.dim) {
+    pair_tests_with_interfaces();
+    declared.is_galerkin = form == WeakForm::galerkin;
+    for (int k = 0; k < declared.n_interfaces(); ++k)
+      if (is_strong || declared.is_trace(k))
+        declared.conforming.push_back(k);
+    integrate_by_parts();
+    if (is_strong)
+      declare_strong_tests(pattern);
+    else
+      declare_primal_tests();
+  }
+
+  CellForm cell_form_at(const Positions &points, const Matrix &values, double length,
+                        const Matrix &state) const override {
+    const CellForm ultraweak = original->cell_form_at(points, values, length, state);
+    const Matrix zeros = Matrix::Zero(points.cols(), by_parts.cols());
+    CellForm form{Jets(declared.n_jets(), zeros), ultraweak.field_scales,
+                  Matrix::Ones(points.cols(), declared.n_tests())};
+    form.fields.assign(declared.n_fields(), zeros);
+    for (Index q = 0; q < points.cols(); ++q) {
+      const DenseVector field_scales = ultraweak.field_scales.row(q);
+      const Matrix adjoint = adjoint_at(ultraweak, q) * field_scales.asDiagonal();
+      const DenseVector weights = equation_weights(adjoint, length);
+      const Matrix fields = is_strong
+                                ? strong_fields(adjoint, weights)
+                                : solve(adjoint, weights, determining, all_fields(), by_parts);
+      for (int i = 0; i < declared.n_fields(); ++i)
+        form.fields[i].row(q) = field_scales[i] * fields.row(i);
+
+      const Matrix residual = product(adjoint, fields) - by_parts;
+      for (int t = 0; t < declared.n_tests(); ++t) {
+        form.test_scales(q, t) = 1 / weights[tested[t]];
+        for (int entry = 0; entry <= (is_strong ? 0 : dim); ++entry)
+          form.adjoint[t * (dim + 1) + entry].row(q) = residual.row(tested[t] + entry);
+      }
+    }
+    return form;
+  }
+
+  Matrix form_values_at(const Positions & /*points*/, const Matrix & /*values*/,
+                        const Matrix & /*state*/) const override {
+    throw std::logic_error("A conforming formulation is linear, and has no state.");
+  }
+
+  Matrix face_form_for(const Position &normal) const override {
+    Matrix form = Matrix::Zero(declared.n_interfaces(), declared.n_jets());
+    for (int t = 0; t < declared.n_tests() && !is_strong; ++t)
+      form.col(t * (dim + 1)) = original->face_form_for(normal).col(tested[t]);
+    return form;
+  }
+
+  std::shared_ptr<const Equation> adjoint() const override { return nullptr; }
+
+private:
+  /// Interface component k is `factor` times the coefficient of a derivative of test function
+  /// `test`.
+  struct Pair {
+    int test;
+    double factor;
+  };
+
+  void pair_tests_with_interfaces() {
+    const Matrix face_form = original->face_form_for({1, 2, 3});
+    const Matrix implied = implied_interfaces(*original, Position::UnitX());
+    for (int k = 0; k < declared.n_interfaces(); ++k) {
+      Index jet = 0;
+      implied.row(k).cwiseAbs().maxCoeff(&jet);
+      const int test = static_cast<int>(jet) / (dim + 1);
+      if (declared.interface_components[k].partner < 0 ||
+          declared.n_tests() != declared.n_interfaces() ||
+          (face_form.row(k).array() != 0).count() != (declared.is_trace(k) ? dim : 1))
+        throw DataError("this equation has only the ultraweak form: the others need one test "
+                        "function for each trace and each flux.");
+      pairs.push_back({test, implied(k, jet)});
+    }
+  }
+
+  /// The jets of a test function and of its trial function mirror each other: the value of one
+  /// meets the derivative of the other.
+  void integrate_by_parts() {
+    by_parts.setZero(declared.n_jets(), static_cast<Index>(declared.conforming.size()) * (dim + 1));
+    for (std::size_t f = 0; f < declared.conforming.size(); ++f) {
+      const int k = declared.conforming[f];
+      for (int entry = 0; entry <= dim; ++entry)
+        by_parts(pairs[k].test * (dim + 1) + (entry + (declared.is_trace(k) ? dim : 1)) % (dim + 1),
+                 static_cast<Index>(f) * (dim + 1) + entry) = 1 / pairs[k].factor;
+    }
+  }
+
+  void declare_primal_tests() {
+    const Variables &all = original->variables();
+    for (int jet = 0; jet < all.n_jets(); ++jet)
+      if (all.test_spaces[jet / (dim + 1)] == TestSpace::hdiv)
+        determining.push_back(jet);
+      else if (all.is_value(jet))
+        tested.push_back(jet);
+    const int n = all.tests.front().n_components;
+    if (static_cast<int>(determining.size()) != all.n_fields() ||
+        static_cast<int>(tested.size()) != n || tested.front() != 0)
+      throw DataError("this equation has no primal form: its first test function must be the only "
+                      "one in H1, and the others must determine the fields.");
+    declared.tests.resize(1);
+    declared.test_spaces.resize(n);
+  }
+
+  /// Where the trial functions have more components than the fields, as for a symmetric stress,
+  /// their mismatch is tested too.
+  void declare_strong_tests(const Matrix &pattern) {
+    const Variables &all = original->variables();
+    tested = all.value_jets();
+    for (int jet = 0; jet < all.n_jets(); ++jet)
+      if (!all.is_value(jet))
+        determining.push_back(jet);
+    for (const int jet : determining)
+      for (int i = 0; i < all.n_fields(); ++i)
+        if (pattern(jet, i) != 0 && (pattern(determining, i).array() != 0).count() > 1 &&
+            std::count(tested.begin(), tested.end(), jet) == 0)
+          tested.push_back(jet);
+    for (const int i : all_fields())
+      (DenseVector(pattern(determining, i)).isZero(0) ? undifferentiated : differentiated)
+          .push_back(i);
+
+    const int n_values = all.value_index(all.n_tests());
+    for (int t = n_values; t < static_cast<int>(tested.size()); ++t)
+      declared.tests.push_back({"mismatch_" + std::to_string(t - n_values), t, 1});
+    declared.test_spaces.assign(tested.size(), TestSpace::l2);
+    for (int &test : declared.conserved)
+      test = all.value_index(test);
+  }
+
+  std::vector<int> all_fields() const {
+    std::vector<int> fields(declared.n_fields());
+    std::iota(fields.begin(), fields.end(), 0);
+    return fields;
+  }
+
+  /// Makes each pointwise equation an energy, by the size of a flux for fields of their scale.
+  /// For Poisson with A = 1 and a length scale of 1, all are 1.
+  DenseVector equation_weights(const Matrix &adjoint, double length) const {
+    DenseVector weights(adjoint.rows());
+    for (int k = 0; k < declared.n_interfaces(); ++k)
+      if (!declared.is_trace(k)) {
+        const int first = pairs[k].test * (dim + 1);
+        const double size = adjoint.middleRows(first + 1, dim).rowwise().norm().maxCoeff();
+        weights.segment(first, dim + 1).setConstant(1 / size);
+        weights[first] *= length;
+        const int partner = pairs[declared.interface_components[k].partner].test * (dim + 1);
+        weights.segment(partner, dim + 1).setConstant(size);
+        weights[partner + dim] /= length;
+      }
+    return weights;
+  }
+
+  /// Some of the fields from some of the equations, by least squares.
+  static Matrix solve(const Matrix &adjoint, const DenseVector &weights,
+                      const std::vector<int> &rows, const std::vector<int> &fields,
+                      const Matrix &right_hand_sides) {
+    const DenseVector scales = weights(rows);
+    return Matrix(scales.asDiagonal() * adjoint(rows, fields))
+        .householderQr()
+        .solve(Matrix(scales.asDiagonal() * right_hand_sides(rows, Eigen::all)));
+  }
+
+  /// A field that no derivative meets, such as a rotation, is the one that leaves the least
+  /// residual.
+  Matrix strong_fields(const Matrix &adjoint, const DenseVector &weights) const {
+    Matrix fields = Matrix::Zero(adjoint.cols(), by_parts.cols());
+    fields(differentiated, Eigen::all) =
+        solve(adjoint, weights, determining, differentiated, by_parts);
+    if (!undifferentiated.empty())
+      fields(undifferentiated, Eigen::all) =
+          solve(adjoint, weights, tested, undifferentiated, by_parts - product(adjoint, fields));
+    return fields;
+  }
+
+  std::shared_ptr<const Equation> original;
+  bool is_strong;
+  int dim;
+  std::vector<Pair> pairs;
+  /// X in the pointwise equations L* u = X w + f: a row per test jet, and a column per jet of w.
+  Matrix by_parts;
+  /// The equations that give the fields, and the first one of each new test function.
+  std::vector<int> determining;
+  std::vector<int> tested;
+  std::vector<int> differentiated;
+  std::vector<int> undifferentiated;
+};
+
+} // namespace
+
+Variables trial_functions(const Variables &variables) {
+  Variables functions;
+  functions.dim = variables.dim;
+  for (const int k : variables.conforming)
+    functions.test_spaces.push_back(variables.is_trace(k) ? TestSpace::h1 : TestSpace::hdiv);
+  return functions;
+}
+
+std::shared_ptr<const Equation> reformulate(std::shared_ptr<const Equation> equation, WeakForm form,
+                                            const Matrix &pattern) {
+  if (form == WeakForm::ultraweak)
+    return equation;
+  return std::make_shared<Reformulation>(std::move(equation), form, pattern);
+}
+
+} // namespace dpgstar
