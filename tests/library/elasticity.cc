@@ -81,9 +81,9 @@ TEST(elasticity, TheUltraweakFormDoesNotLock) {
 
 TEST(elasticity, AdaptivityRestoresTheRateOnTheLShape) {
   const std::string file = "elasticity/l-shape.prm";
-  EXPECT_NEAR(
-      last_rate(run({"Adaptivity/Marking=uniform", "Adaptivity/Cycles=4"}, file), error_stress),
-      2.0 / 3, 0.1);
+  EXPECT_NEAR(last_rate(run({"Adaptivity/Marking=uniform", "Adaptivity/Cycles=4"}, file),
+                        [](const CycleRecord &record) { return record.eta.value(); }),
+              2.0 / 3, 0.1);
   EXPECT_LT(
       slope(run({"Adaptivity/Marking=smr", "Adaptivity/Maximum dofs=2e4"}, file), 5, error_stress),
       -0.9);

@@ -17,8 +17,7 @@ Settings operator+(Settings first, const Settings &second) {
 Parameters parameters_of(const Settings &settings, const std::string &file) {
   std::vector<Entry> entries;
   if (!file.empty())
-    entries = parse_parameter_file(content_of(source_path("parameters/" + file)),
-                                   source_path("parameters/" + file));
+    entries = ParameterFile(source_path("parameters/" + file), content_of).entries;
   for (const std::string &setting : settings) {
     const Entry entry = parse_override(setting);
     entries.erase(std::remove_if(entries.begin(), entries.end(),

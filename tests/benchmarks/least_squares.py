@@ -1,0 +1,48 @@
+#!/usr/bin/env python3
+"""Compares QR with the normal equations, and prints the tables of doc/least-squares.md."""
+
+import math
+
+from running import argument_parser, show, study
+
+
+def conditioning(program: str) -> None:
+    show("Formulation", "cond(A) at h = 1/64", "its rate", "cond(W)", "its rate")
+    runs = study(program, "least-squares/figure-5-5.prm",
+                 "Discretization/Formulation={ultraweak|primal|strong}")
+    for label, cycles in runs.items():
+        show(label, *(text for column in ("condition_normal", "condition_whitened")
+                      for text in (f"{cycles[-1][column]:.2g}",
+                                   f"{math.log2(cycles[-1][column] / cycles[-2][column]):.2f}")))
+    print()
+
+
+def round_off(program: str, file: str, column: str) -> None:
+    show(f"{file}: order and solver", f"least {column}", "at dofs", "on the last mesh")
+    for label, cycles in study(program, f"least-squares/{file}.prm", may_fail=True).items():
+        best = min(cycles, key=lambda cycle: cycle[column])
+        show(label, f"{best[column]:.1e}", f"{best['dofs']:,.0f}", f"{cycles[-1][column]:.1e}")
+    print()
+
+
+def times(program: str) -> None:
+    show("Mesh", "Dofs", "cg", "direct", "qr")
+    for dimension, refinements in ((2, 6), (2, 8), (3, 3)):
+        runs = study(program, "poisson/sine.prm", f"Dimension={dimension}", "Equation/Source=1",
+                     "Equation/Exact solution=", "Goal/Type=none", "Discretization/Order=2",
+                     f"Mesh/Initial refinements={refinements}", "Adaptivity/Cycles=0",
+                     "Solver/Type={cg|direct|qr}", ranks=1)
+        show(f"{2 ** refinements}^{dimension}", f"{runs['qr'][0]['dofs']:,.0f}",
+             *(f"{cycles[0]['seconds']:.2f} s" for cycles in runs.values()))
+
+
+def main() -> None:
+    program = argument_parser(__doc__).parse_args().program
+    times(program)
+    conditioning(program)
+    round_off(program, "figure-5-6a", "error_sigma")
+    round_off(program, "figure-5-6b", "error_pressure")
+
+
+if __name__ == "__main__":
+    main()
