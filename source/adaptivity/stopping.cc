@@ -10,6 +10,10 @@ std::optional<double> goal_error_bound(const std::vector<EstimatedGoal> &cycles)
   const std::size_t n = cycles.size();
   if (n < 3)
     return std::nullopt;
+  // Estimates that keep growing have not yet seen the whole error.
+  const auto size = [&](std::size_t back) { return std::abs(cycles[n - 1 - back].error_estimate); };
+  if (size(0) > size(1) && size(1) > size(2) && size(0) > 0.1 * std::abs(cycles.back().value))
+    return std::nullopt;
   const auto corrected = [&](std::size_t back) {
     return cycles[n - 1 - back].value + cycles[n - 1 - back].error_estimate;
   };

@@ -7,10 +7,7 @@
 namespace dpgstar {
 
 const ReferenceElement &BlockStore::reference_of(int order) {
-  return references
-      .try_emplace(order, statement.variables(), order, statement.settings.enrichment,
-                   statement.is_nonlinear)
-      .first->second;
+  return references.try_emplace(order, statement, order).first->second;
 }
 
 Matrix BlockStore::coefficients_on(const CellShape &shape,

@@ -58,6 +58,8 @@ CellClass::CellClass(const Formulation &formulation, const ReferenceElement &ref
     conforming_fields = conforming_field_map(*this, pointwise);
   else
     interface_means = mean_interface_scales(*this, pointwise);
+  if (formulation.settings.form == WeakForm::none)
+    return;
   if (pointwise.offset.size() > 0)
     offset_load = integrate_jets(pointwise.offset);
   const auto formed = std::make_shared<const CellFactors>(form_factors(
@@ -92,12 +94,12 @@ Matrix CellClass::apply_form(const DenseVector &fields) const {
 }
 
 CellForm CellClass::form() const {
-  if (state.size() > 0)
-    return formulation.equation->cell_form_at(points.positions(shape.origin), coefficients,
-                                              formulation.length, values_of(state));
-  const Positions where = points.positions(shape.origin).leftCols(coefficients.rows());
-  CellForm result = formulation.equation->cell_form_at(where, coefficients, formulation.length, {});
-  if (coefficients.rows() == 1) {
+  const bool is_uniform = state.size() == 0 && coefficients.rows() == 1;
+  const Positions where = points.positions(shape.origin).leftCols(is_uniform ? 1 : points.size());
+  CellForm result = formulation.equation->cell_form_at(
+      where, coefficients, formulation.length, state.size() > 0 ? values_of(state) : Matrix());
+
+  if (is_uniform) {
     const auto spread = [&](Matrix &row) { row = row.replicate(points.size(), 1).eval(); };
     std::for_each(result.adjoint.begin(), result.adjoint.end(), spread);
     std::for_each(result.fields.begin(), result.fields.end(), spread);

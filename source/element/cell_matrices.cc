@@ -155,7 +155,9 @@ Jets norm_terms(const CellClass &cell, const CellForm &form) {
 
   for (const int jet : transported)
     terms[jet].col(next++) =
-        0.2 * alpha * cell.formulation.length * form.test_scales.col(jet / (variables.dim + 1));
+        0.2 * alpha * cell.formulation.length *
+        form.test_scales.col(jet / (variables.dim + 1))
+            .cwiseMin(cell.formulation.least_test_scales[jet / (variables.dim + 1)]);
   return terms;
 }
 

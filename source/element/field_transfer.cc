@@ -28,7 +28,25 @@ CellFields fields_by_cell(const Discretization &discretization, const CellValues
   return result;
 }
 
-CellFields transfer_fields(const InterfaceSpace &space, const std::vector<Inheritance> &sources) {
+CellValues fields_by_batch(const Discretization &discretization, const CellFields &fields) {
+  return discretization.map_batches([&](std::size_t, const Batch &batch) {
+    Matrix values(fields[batch.cells[0]].size(), batch.size());
+    for (Index j = 0; j < batch.size(); ++j)
+      values.col(j) = fields[batch.cells[j]];
+    return values;
+  });
+}
+
+CellFields zero_fields(const InterfaceSpace &space, int shift) {
+  CellFields fields(space.cells().n_owned());
+  for (int c = 0; c < space.cells().n_owned(); ++c)
+    fields[c].setZero(space.variables().n_fields() *
+                      power(space.order(c) + shift + 1, space.cells().dim));
+  return fields;
+}
+
+CellFields transfer_fields(const InterfaceSpace &space, const std::vector<Inheritance> &sources,
+                           int shift) {
   const CellTable &table = space.cells();
   const int n_fields = space.variables().n_fields();
   std::map<std::array<int, 3>, Matrix> matrices;
@@ -38,7 +56,8 @@ CellFields transfer_fields(const InterfaceSpace &space, const std::vector<Inheri
     const int child = source.was_split ? table.cells[c].child : -1;
     Matrix &matrix = matrices[{source.old_order, space.order(c), child}];
     if (matrix.size() == 0)
-      matrix = transfer_matrix(table.dim, source.old_order, space.order(c), child);
+      matrix = transfer_matrix(table.dim, source.old_order + shift + 1, space.order(c) + shift + 1,
+                               child);
     result[c] = product(matrix, Matrix::Map(source.values.tail(matrix.cols() * n_fields).data(),
                                             matrix.cols(), n_fields))
                     .reshaped();

@@ -6,7 +6,7 @@ namespace dpgstar {
 PiecewisePolynomial PiecewisePolynomial::from_fields(const Discretization &discretization,
                                                      const CellValues &fields) {
   PiecewisePolynomial result{discretization.variables().fields,
-                             discretization.variables().conforming.empty() ? -1 : 0,
+                             discretization.formulation.settings.field_shift(),
                              std::vector<Matrix>(discretization.cells().n_owned()),
                              std::vector<DenseVector>(discretization.cells().n_owned())};
   discretization.for_each_batch([&](std::size_t b, const Batch &batch) {

@@ -4,19 +4,37 @@
 
 namespace dpgstar {
 
-ReferenceElement::ReferenceElement(const Variables &variables, int order, int enrichment,
-                                   bool is_nonlinear)
-    : order(order), test_degree(order + (variables.is_galerkin ? 0 : enrichment)),
-      field_degree(order - (variables.conforming.empty() ? 1 : 0)), tests(variables, test_degree),
-      interfaces(variables, order),
-      // The fields of a linearization raise the degree. The last two bounds are for the data and
-      // the errors, at low orders.
-      nodes(gauss_rule(std::max({test_degree + 1 + (is_nonlinear ? order / 2 : 0), order + 2, 4}))
-                .points),
-      grid(cell_grid(variables.dim, nodes)), integral(variables.dim, nodes),
-      face_test_values(2UL * variables.dim) {
+namespace {
+
+/// The fields of a linearization raise the degree, and so does the indicator of the conforming
+/// methods. The last two bounds are for the data and the errors, at low orders.
+GaussRule axis_rule(const Formulation &formulation, int order, int test_degree) {
+  const ElementSettings &settings = formulation.settings;
+  const int extra =
+      (formulation.is_nonlinear ? order / 2 : 0) + (settings.form == WeakForm::none ? 1 : 0);
+  const GaussRule &rule = gauss_rule(std::max({test_degree + 1 + extra, order + 2, 4}));
+  GaussRule composite{{}, rule.weights.replicate(settings.test_pieces, 1) / settings.test_pieces};
+  for (int piece = 0; piece < settings.test_pieces; ++piece)
+    for (const double point : rule.points)
+      composite.points.push_back((piece + point) / settings.test_pieces);
+  return composite;
+}
+
+} // namespace
+
+ReferenceElement::ReferenceElement(const Formulation &formulation, int order)
+    : order(order),
+      test_degree(order +
+                  (formulation.variables().is_galerkin ? 0 : formulation.settings.enrichment)),
+      field_degree(order + formulation.settings.field_shift()),
+      tests(formulation.variables(), test_degree), interfaces(formulation.variables(), order),
+      nodes(axis_rule(formulation, order, test_degree).points),
+      grid(cell_grid(formulation.variables().dim, nodes)),
+      integral(formulation.variables().dim, nodes),
+      face_test_values(2UL * formulation.variables().dim) {
+  const Variables &variables = formulation.variables();
   const int dim = variables.dim;
-  const DenseVector &axis_weights = gauss_rule(static_cast<int>(nodes.size())).weights;
+  const DenseVector axis_weights = axis_rule(formulation, order, test_degree).weights;
   weights = tensor_power(axis_weights, dim);
   face_weights = tensor_power(axis_weights, dim - 1);
   field_values = legendre_table(dim, field_degree, grid);

@@ -59,6 +59,10 @@ struct Elasticity : PointwiseEquation<dim, Elasticity<dim>> {
     return -(trial[traction] * test[v]) - trial[u_hat] * (test[tau] * n);
   }
 
+  /// A slender body bends, so its displacements are large against its stresses. With 1, a coarse
+  /// mesh would lose the load on its way to the support.
+  double norm_weight(double aspect) const override { return aspect * aspect * aspect; }
+
   void scale(const Material &solid, double length, Scales<dim> &scales) const {
     const double root = std::sqrt(solid.two_mu);
     scales.set(u, length / root);

@@ -66,6 +66,8 @@ public:
     return form;
   }
 
+  double norm_weight(double aspect) const override { return original->norm_weight(aspect); }
+
   std::shared_ptr<const Equation> adjoint() const override { return nullptr; }
 
 private:
@@ -77,17 +79,15 @@ private:
   };
 
   void pair_tests_with_interfaces() {
-    const Matrix face_form = original->face_form_for({1, 2, 3});
+    if (!has_conforming_forms(*original))
+      throw DataError("this equation has only the ultraweak form: the others need one test "
+                      "function for each trace and each flux.");
     const Matrix implied = implied_interfaces(*original, Position::UnitX());
     for (int k = 0; k < declared.n_interfaces(); ++k) {
       Index jet = 0;
       implied.row(k).cwiseAbs().maxCoeff(&jet);
       const int test = static_cast<int>(jet) / (dim + 1);
-      if (declared.interface_components[k].partner < 0 ||
-          declared.n_tests() != declared.n_interfaces() ||
-          (face_form.row(k).array() != 0).count() != (declared.is_trace(k) ? dim : 1))
-        throw DataError("this equation has only the ultraweak form: the others need one test "
-                        "function for each trace and each flux.");
+
       pairs.push_back({test, implied(k, jet)});
     }
   }
@@ -205,6 +205,16 @@ private:
 
 } // namespace
 
+bool has_conforming_forms(const Equation &equation) {
+  const Variables &variables = equation.variables();
+  const Matrix face_form = equation.face_form_for({1, 2, 3});
+  for (int k = 0; k < variables.n_interfaces(); ++k)
+    if (variables.interface_components[k].partner < 0 ||
+        (face_form.row(k).array() != 0).count() != (variables.is_trace(k) ? variables.dim : 1))
+      return false;
+  return variables.n_tests() == variables.n_interfaces();
+}
+
 Variables trial_functions(const Variables &variables) {
   Variables functions;
   functions.dim = variables.dim;
@@ -215,7 +225,7 @@ Variables trial_functions(const Variables &variables) {
 
 std::shared_ptr<const Equation> reformulate(std::shared_ptr<const Equation> equation, WeakForm form,
                                             const Matrix &pattern) {
-  if (form == WeakForm::ultraweak)
+  if (form == WeakForm::ultraweak || form == WeakForm::none)
     return equation;
   return std::make_shared<Reformulation>(std::move(equation), form, pattern);
 }

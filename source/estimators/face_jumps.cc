@@ -206,7 +206,7 @@ private:
 
     double sum = 0;
     for (int k = 0; k < variables.n_interfaces(); ++k)
-      if (conditions.find(id, k) < 0)
+      if (conditions.find_on_face(id, k, table.shapes[c], face) < 0)
         sum += std::pow(samples.scale(c, k), 2) * measure(points, k, jumps.col(k));
     return sum;
   }

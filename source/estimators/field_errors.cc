@@ -11,16 +11,15 @@ field_errors(const Discretization &discretization,
   std::map<std::string, double> errors;
   if (problem.exact_solution.n_components() == 0)
     return errors;
+  bool counts_anywhere = false;
   discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
     Matrix difference = discretization.sample(batch, problem.exact_solution);
     difference -= values_of(b, batch).topRows(difference.rows());
     const Index n_points = batch.reference().n_points();
-    if (!problem.exact_where.is_constant() || problem.exact_where.is_zero())
-      difference.array() *= discretization.sample(batch, problem.exact_where)
-                                .cwiseAbs()
-                                .cwiseSign()
-                                .replicate(difference.rows() / n_points, 1)
-                                .array();
+    const Matrix counts = discretization.sample(batch, problem.exact_where).cwiseAbs().cwiseSign();
+    counts_anywhere = counts_anywhere || !counts.isZero(0);
+    if (!counts.isOnes(0))
+      difference.array() *= counts.replicate(difference.rows() / n_points, 1).array();
     for (const Variable &field : problem.variables().fields)
       if (problem.has_exact(field))
         errors[field.name] +=
@@ -28,6 +27,8 @@ field_errors(const Discretization &discretization,
                                                                    field.n_components * n_points))
                 .sum();
   });
+  if (!on_any_rank(counts_anywhere, discretization.comm()))
+    return {};
   for (const Variable &field : problem.variables().fields)
     if (problem.has_exact(field))
       errors[field.name] = std::sqrt(global_sum(errors[field.name], discretization.comm()));

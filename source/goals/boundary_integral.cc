@@ -17,9 +17,13 @@ public:
                                              parameters.beside(weight_entry, "Boundaries"))) {
     for (const int id : ids)
       for (int c = 0; c < variable.n_components; ++c)
-        if (!weight.is_zero(c) && (problem.boundary_conditions.find(id, variable.first + c) < 0 ||
-                                   problem.boundary_conditions.has_impedance(id, variable.first + c,
-                                                                             problem.variables())))
+        if (!weight.is_zero(c) &&
+            (problem.boundary_conditions.find(id, variable.first + c) < 0 ||
+             problem.boundary_conditions
+                 .all()[problem.boundary_conditions.find(id, variable.first + c)]
+                 .carrier ||
+             problem.boundary_conditions.has_impedance(id, variable.first + c,
+                                                       problem.variables())))
           return;
     parameters.beside(weight_entry, "Boundaries")
         .refuse("'" + variable.name +

@@ -87,6 +87,8 @@ void SampleCurve::choose_columns(const Entry &wanted, const Variables &variables
   const auto is_wanted = [&](const std::string &name) {
     return std::count(words.begin(), words.end(), folded(name)) > 0;
   };
+  const bool has_interfaces = std::any_of(places.begin(), places.end(),
+                                          [](const SamplePoint &point) { return point.face >= 0; });
   std::set<std::string> known;
   for (const std::vector<Variable> *family : {&variables.fields, &variables.interfaces})
     for (const Variable &variable : *family)
@@ -95,8 +97,9 @@ void SampleCurve::choose_columns(const Entry &wanted, const Variables &variables
         std::string header = (is_field ? "" : "interface_") + variable.component_name(c);
         std::replace(header.begin(), header.end(), ' ', '_');
         known.insert({folded(variable.name), folded(variable.component_name(c)), folded(header)});
-        if (words.empty() || is_wanted(variable.name) || is_wanted(variable.component_name(c)) ||
-            is_wanted(header)) {
+        if ((is_field || has_interfaces) &&
+            (words.empty() || is_wanted(variable.name) || is_wanted(variable.component_name(c)) ||
+             is_wanted(header))) {
           headers.push_back(header);
           components.push_back((is_field ? 0 : variables.n_fields()) + variable.first + c);
         }
@@ -105,6 +108,9 @@ void SampleCurve::choose_columns(const Entry &wanted, const Variables &variables
     if (known.count(word) == 0)
       wanted.refuse("the equation has no variable or component '" + word + "'." +
                     suggestion(word, {known.begin(), known.end()}));
+  if (headers.empty())
+    wanted.refuse(
+        "interface variables are sampled on the boundary, which this line does not touch.");
 }
 
 Matrix SampleCurve::evaluate(const Discretization &discretization,

@@ -1,5 +1,6 @@
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/text.h>
+#include <dpgstar/equations/implied_interfaces.h>
 #include <dpgstar/problem/boundary_conditions.h>
 
 #include <algorithm>
@@ -7,6 +8,26 @@
 namespace dpgstar {
 
 namespace {
+
+bool is_transport(const Variables &variables) {
+  return variables.n_fields() == 1 && variables.n_interfaces() == 1 && !variables.is_trace(0);
+}
+
+/// The cosine between the outward normal and the direction of transport, at the middle of a face.
+double outwardness(const Equation &equation, const CellShape &shape, int face) {
+  const MappedPoints middle(shape, face_grid(shape.dim, face, {0.5}));
+  const Matrix form = equation.form_values_at(
+      middle.positions(shape.origin),
+      equation.coefficients_at(middle.positions(shape.origin), shape.region), Matrix::Ones(1, 1));
+  const DenseVector direction = form.row(0).tail(shape.dim);
+  const double outflow = implied_interfaces(equation, middle.area_vectors(face).row(0).normalized())
+                             .row(0)
+                             .dot(form.row(0));
+  return outflow == 0 ? 0 : outflow / direction.norm();
+}
+
+/// Below it, a face counts as lying along the streamlines.
+constexpr double grazing = 1e-10;
 
 Expression read_impedance(const Entry &entry, const Symbols &symbols, const Variables &variables,
                           const Variable &flux) {
@@ -55,23 +76,31 @@ void BoundaryConditions::declare(Declarations &declarations) {
                       {{"Boundary conditions/*/Boundaries", "all", Pattern::text(),
                         "Where this condition holds: names or ids, separated by commas, or 'all'."},
                        {"Boundary conditions/*/Prescribe", "u", Pattern::text(),
-                        "An interface variable. A flux uses the normal out of the domain."},
+                        "An interface variable. A flux uses the normal out of the domain. For "
+                        "'transport' also u, which holds where b enters."},
                        {"Boundary conditions/*/Value", "0", Pattern::text(),
                         "One expression per component. 'free' leaves a component open."},
                        {"Boundary conditions/*/Impedance", "", Pattern::text(),
-                        "Z, for a flux: makes it Value plus its trace over Z. For a complex flux "
+                        "Z, for a flux: makes it Value plus its trace over Z. So a spring, or heat "
+                        "loss, has Z < 0. For a complex flux "
                         "it may be 're; im'."}});
 }
 
 BoundaryConditions::BoundaryConditions(const Parameters &parameters, const Symbols &symbols,
-                                       const Variables &variables, const CoarseMesh &mesh)
+                                       const std::shared_ptr<const Equation> &equation,
+                                       const CoarseMesh &mesh)
     : last(parameters["Mesh/Geometry"]) {
+  const Variables &variables = equation->variables();
   for (const std::string &name : parameters.subsections("Boundary conditions")) {
     const std::string section = "Boundary conditions/" + name + "/";
     last = parameters[section + "Boundaries"];
     const std::set<int> ids = mesh.boundaries.find_all(last.value, last);
-    const Variable &variable = find_variable(
-        variables.interfaces, parameters[section + "Prescribe"], "interface variables");
+    const Entry prescribed = parameters[section + "Prescribe"];
+    const bool is_inflow =
+        is_transport(variables) && folded(prescribed.value) == folded(variables.fields[0].name);
+    const Variable &variable =
+        is_inflow ? variables.interfaces[0]
+                  : find_variable(variables.interfaces, prescribed, "interface variables");
     const Entry value = parameters[section + "Value"];
     const std::vector<std::string> texts =
         split(for_all_components(value, "0", variable.n_components).value, ';');
@@ -94,22 +123,49 @@ BoundaryConditions::BoundaryConditions(const Parameters &parameters, const Symbo
           last.refuse("the boundary '" + mesh.boundaries.labels().at(id) +
                       "' has two conditions. The other is " +
                       conditions[earlier].value.entry().origin() + ".");
-      conditions.push_back(
-          {component, ids, Expression({value.path, texts[c], value.location}, symbols, 1)});
+      conditions.push_back({component, ids,
+                            Expression({value.path, texts[c], value.location}, symbols, 1),
+                            is_inflow ? equation : nullptr});
     }
   }
 
   std::vector<std::string> open;
-  for (const auto &[id, name] : mesh.boundaries.labels())
-    for (int c = 0; c < variables.n_interfaces(); ++c)
-      if (const int partner = variables.interface_components[c].partner;
-          partner >= 0 && find(id, c) < 0 && find(id, partner) < 0) {
-        open.push_back(name);
-        break;
-      }
+  for (const auto &[id, name] : mesh.boundaries.labels()) {
+    bool has_any = is_transport(variables);
+    bool has_all_pairs = true;
+    for (int c = 0; c < variables.n_interfaces(); ++c) {
+      const int partner = variables.interface_components[c].partner;
+      has_any = has_any || find(id, c) >= 0;
+      has_all_pairs = has_all_pairs && (partner < 0 || find(id, c) >= 0 || find(id, partner) >= 0);
+    }
+    if (!has_any || !has_all_pairs)
+      open.push_back(name);
+  }
+
   if (!open.empty())
     last.refuse("no boundary condition on: " + join(open, ", ") +
                 ". Every boundary needs one, in a subsection of 'Boundary conditions'.");
+}
+
+DenseVector BoundaryConditions::Condition::at(const Positions &points, const Matrix &areas,
+                                              int region) const {
+  const Matrix values = value(points, region);
+  return carrier ? interfaces_from_fields(*carrier, points, region, areas.rowwise().normalized(),
+                                          values)
+                 : values;
+}
+
+bool BoundaryConditions::Condition::enters(const CellShape &shape, int face) const {
+  return carrier && outwardness(*carrier, shape, face) < -grazing;
+}
+
+int BoundaryConditions::find_on_face(int boundary_id, int component, const CellShape &shape,
+                                     int face) const {
+  const int index = find(boundary_id, component);
+  return index >= 0 && conditions[index].carrier &&
+                 outwardness(*conditions[index].carrier, shape, face) > grazing
+             ? -1
+             : index;
 }
 
 int BoundaryConditions::find(int boundary_id, int component) const {

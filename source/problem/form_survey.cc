@@ -7,6 +7,20 @@ const Nodes &sample_nodes(const CoarseMesh &mesh) {
   return gauss_rule(mesh.cells().size() > 1000 ? 2 : 4).points;
 }
 
+void for_each_boundary_point(
+    const CoarseMesh &mesh, int n_nodes,
+    const std::function<void(int, int, const Position &, const Position &)> &visit) {
+  for (int c = 0; c < static_cast<int>(mesh.cells().size()); ++c)
+    for (int face = 0; face < 2 * mesh.dim(); ++face)
+      if (const int id = mesh.boundary_id(c, face); id >= 0) {
+        const CellShape shape = mesh.shape(c, 4);
+        const MappedPoints points(shape, face_grid(mesh.dim(), face, gauss_rule(n_nodes).points));
+        const Matrix areas = points.area_vectors(face);
+        for (Index q = 0; q < points.size(); ++q)
+          visit(c, id, shape.origin + points.offsets.col(q), areas.row(q).normalized());
+      }
+}
+
 FormSurvey::FormSurvey(const Equation &equation, const CoarseMesh &mesh, double length) {
   const Variables &variables = equation.variables();
   least_test_scales.setConstant(variables.n_tests(), HUGE_VAL);

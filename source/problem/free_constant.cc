@@ -19,20 +19,6 @@ Integral integrate(const std::vector<Patch> &patches, const Expression &expressi
   problem.boundary_conditions.entry().refuse(cause);
 }
 
-/// Calls visit(cell, boundary id, outward unit normal) at a few points of each boundary face.
-void for_each_normal(const CoarseMesh &mesh,
-                     const std::function<void(int, int, const Position &)> &visit) {
-  for (int c = 0; c < static_cast<int>(mesh.cells().size()); ++c)
-    for (int face = 0; face < 2 * mesh.dim(); ++face)
-      if (const int id = mesh.boundary_id(c, face); id >= 0) {
-        const Matrix areas =
-            MappedPoints(mesh.shape(c, 4), face_grid(mesh.dim(), face, gauss_rule(2).points))
-                .area_vectors(face);
-        for (Index q = 0; q < areas.rows(); ++q)
-          visit(c, id, areas.row(q).normalized());
-      }
-}
-
 /// FreeConstant::interfaces for a field, or nothing if the cell form does not take its constants
 /// to the boundary.
 Matrix interfaces_of_constant(const Problem &problem, int field) {
@@ -56,14 +42,15 @@ Matrix interfaces_of_constant(const Problem &problem, int field) {
 int loose_piece(const Problem &problem, const FreeConstant &constant) {
   std::map<int, bool> is_held;
   const double noise = 1e-8 * constant.interfaces.norm();
-  for_each_normal(problem.mesh, [&](int cell, int id, const Position &normal) {
-    const Matrix values = constant.interfaces_at(normal.transpose());
-    for (int k = 0; k < values.size(); ++k)
-      is_held[problem.mesh.piece_of(cell)] |=
-          std::abs(values(k)) > noise &&
-          (problem.boundary_conditions.find(id, k) >= 0 ||
-           problem.boundary_conditions.has_impedance(id, k, problem.variables()));
-  });
+  for_each_boundary_point(
+      problem.mesh, 2, [&](int cell, int id, const Position &, const Position &normal) {
+        const Matrix values = constant.interfaces_at(normal.transpose());
+        for (int k = 0; k < values.size(); ++k)
+          is_held[problem.mesh.piece_of(cell)] |=
+              std::abs(values(k)) > noise &&
+              (problem.boundary_conditions.find(id, k) >= 0 ||
+               problem.boundary_conditions.has_impedance(id, k, problem.variables()));
+      });
   for (const auto &[piece, held] : is_held)
     if (!held)
       return piece;
@@ -78,12 +65,13 @@ int find_balanced_test(const Problem &problem) {
     if (variables.test_spaces[t] != TestSpace::h1 || !problem.survey.pattern.row(jet).isZero(0))
       continue;
     bool is_closed = true;
-    for_each_normal(problem.mesh, [&](int, int id, const Position &normal) {
-      const DenseVector form = problem.equation->face_form_for(normal).col(jet);
-      for (int k = 0; k < form.size(); ++k)
-        is_closed = is_closed && (std::abs(form[k]) <= 1e-8 * form.norm() ||
-                                  problem.boundary_conditions.find(id, k) >= 0);
-    });
+    for_each_boundary_point(
+        problem.mesh, 2, [&](int, int id, const Position &, const Position &normal) {
+          const DenseVector form = problem.equation->face_form_for(normal).col(jet);
+          for (int k = 0; k < form.size(); ++k)
+            is_closed = is_closed && (std::abs(form[k]) <= 1e-8 * form.norm() ||
+                                      problem.boundary_conditions.find(id, k) >= 0);
+        });
     if (is_closed)
       return t;
   }

@@ -2,6 +2,7 @@
 #include <dpgstar/base/text.h>
 #include <dpgstar/problem/free_constant.h>
 #include <dpgstar/problem/problem.h>
+#include <dpgstar/problem/well_posedness.h>
 
 #include <limits>
 
@@ -95,12 +96,14 @@ Problem::Problem(const Parameters &parameters, CoarseMesh coarse_mesh)
              symbols),
       exact_solution(parameters["Equation/Exact solution"], symbols),
       exact_where(parameters["Equation/Exact where"], symbols, 1),
-      boundary_conditions(parameters, symbols, variables(), mesh),
+      boundary_conditions(parameters, symbols, equation, mesh),
       length(read_length(parameters, mesh)), survey(*equation, mesh, length) {
   check_ends_with_a_variable(source, variables().tests, "test function");
   if (exact_solution.n_components() > 0)
     check_ends_with_a_variable(exact_solution, variables().fields, "field");
+  check_inflow(*this);
   free_constant = settle_free_constant(*this);
+  check_affine_motions(*this);
 }
 
 } // namespace dpgstar

@@ -70,11 +70,11 @@ namespace {
 
 /// The lower triangles of the cells' matrices. MUMPS sums the entries that repeat.
 struct Triplets {
-  Triplets(const Discretization &discretization, const DenseVector &row_of, double shift) {
-    discretization.for_each_batch([&](std::size_t, const Batch &batch) {
-      for (const int cell : batch.cells) {
-        const auto [indices, matrix] = discretization.space.restrict_matrix(
-            cell, batch.blocks->condensed(), discretization.boundary.is_free);
+  Triplets(const CondensedMatrix &system, const DenseVector &row_of, double shift) {
+    collectively(system.comm(), [&] {
+      for (int cell = 0; cell < system.space.cells().n_owned(); ++cell) {
+        const auto [indices, matrix] =
+            system.space.restrict_matrix(cell, system.block(cell), system.is_free);
         for (Index j = 0; j < matrix.cols(); ++j)
           for (Index i = j; i < matrix.rows(); ++i) {
             rows.push_back(static_cast<int>(row_of[indices[i]]));
@@ -92,9 +92,8 @@ struct Triplets {
 
 } // namespace
 
-DirectSolver::DirectSolver(const Discretization &discretization, double shift, double spare_bytes)
-    : mumps(std::make_unique<Mumps>(discretization.comm())), comm(discretization.comm()),
-      free_dofs(discretization) {
+DirectSolver::DirectSolver(const CondensedMatrix &system, double shift, double spare_bytes)
+    : mumps(std::make_unique<Mumps>(system.comm())), comm(system.comm()), free_dofs(system) {
   const DenseVector &row_of = free_dofs.numbers;
 
   if (free_dofs.size == 0)
@@ -106,11 +105,11 @@ DirectSolver::DirectSolver(const Discretization &discretization, double shift, d
                    comm);
   };
   double matrix_bytes = 0;
-  for (const Batch &batch : discretization.batches())
-    matrix_bytes += 12.0 * static_cast<double>(batch.size() * batch.blocks->condensed().size());
+  for (int cell = 0; cell < system.space.cells().n_owned(); ++cell)
+    matrix_bytes += 12.0 * static_cast<double>(system.block(cell).size());
   require(matrix_bytes);
-  std::vector<int> order = nested_dissection(discretization, row_of);
-  Triplets matrix(discretization, row_of, shift);
+  std::vector<int> order = nested_dissection(system.space, row_of);
+  Triplets matrix(system, row_of, shift);
   DMUMPS_STRUC_C &state = mumps->state;
   state.n = free_dofs.size;
   state.perm_in = order.data();

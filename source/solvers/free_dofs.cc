@@ -3,18 +3,18 @@
 
 namespace dpgstar {
 
-FreeDofs::FreeDofs(const Discretization &discretization) {
-  const GhostExchange &exchange = discretization.space.exchange();
+FreeDofs::FreeDofs(const CondensedMatrix &matrix) {
+  const GhostExchange &exchange = matrix.space.exchange();
   for (int dof = 0; dof < exchange.n_owned(); ++dof)
-    if (discretization.boundary.is_free[dof])
+    if (matrix.is_free[dof])
       owned.push_back(dof);
   const int n_owned = static_cast<int>(owned.size());
-  int number = sum_of_lower_ranks(n_owned, discretization.comm());
+  int number = sum_of_lower_ranks(n_owned, matrix.comm());
   numbers.setZero(exchange.n_local());
   for (const int dof : owned)
     numbers[dof] = ++number;
   exchange.update(numbers.data());
-  size = static_cast<int>(global_sum(n_owned, discretization.comm()));
+  size = static_cast<int>(global_sum(n_owned, matrix.comm()));
 }
 
 } // namespace dpgstar

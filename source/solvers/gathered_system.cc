@@ -55,7 +55,7 @@ template <typename Number>
 GatheredSystem<Number>::GatheredSystem(const Discretization &discretization,
                                        const std::function<Matrix(const CellClass &)> &block_of,
                                        bool is_normal, double spare_bytes)
-    : discretization(discretization), free_dofs(discretization) {
+    : discretization(discretization), free_dofs(CondensedMatrix(discretization)) {
   MPI_Comm comm = discretization.comm();
   const InterfaceSpace &space = discretization.space;
   double n_entries = 0;

@@ -15,12 +15,7 @@ class Step {
 public:
   Step(const LinearSystem &system, const Solution &end, const DenseVector &start_interfaces)
       : discretization(system.discretization), end(end), start_interfaces(start_interfaces),
-        start_fields(discretization.map_batches([&](std::size_t b, const Batch &batch) {
-          Matrix fields(end.fields[b].rows(), batch.size());
-          for (Index j = 0; j < batch.size(); ++j)
-            fields.col(j) = system.state[batch.cells[j]];
-          return fields;
-        })) {}
+        start_fields(fields_by_batch(discretization, system.state)) {}
 
   CellValues fields_at(double share) const {
     return discretization.map_batches([&](std::size_t b, const Batch &) -> Matrix {
@@ -84,26 +79,30 @@ private:
   CellValues start_fields;
 };
 
-[[noreturn]] void fail(const std::string &what, double change) {
-  throw RunError("Gauss-Newton " + what + ": its last step was " + formatted("%.2g", change) +
-                 " of the solution. The earlier cycles are kept. Try a finer first mesh or a "
+} // namespace
+
+void fail_to_converge(const std::string &what, double change) {
+  throw RunError(what + ": its last step was " +
+                 (std::isfinite(change) ? formatted("%.2g", change) : "many times that") +
+                 " of the solution. Any earlier cycles are kept. Try a finer first mesh or a "
                  "higher order. The problem may also have no steady solution.");
 }
-
-} // namespace
 
 void NewtonSettings::declare(Declarations &declarations) {
   declarations.insert(
       declarations.end(),
       {{"Solver/Newton tolerance", "0.02", Pattern::real(0, 1),
-        "Gauss-Newton stops once a step changes the fields by less than this share of eta."},
+        "A nonlinear iteration stops once a step changes the "
+        "fields by less than this share of eta."},
        {"Solver/Newton steps", "60", Pattern::integer(1, 10000),
-        "The run fails if a cycle needs more."}});
+        "The run fails if a cycle needs more."},
+       {"Solver/Nested iteration", "true", Pattern::boolean(),
+        "Whether each mesh starts from the solution on the one before, or from zero."}});
 }
 
 NewtonSettings NewtonSettings::read(const Parameters &parameters) {
-  return {parameters["Solver/Newton tolerance"].real(),
-          parameters["Solver/Newton steps"].integer()};
+  return {parameters["Solver/Newton tolerance"].real(), parameters["Solver/Newton steps"].integer(),
+          parameters["Solver/Nested iteration"].boolean()};
 }
 
 LinearSystem::LinearSystem(const Problem &problem, const InterfaceSpace &space, BlockStore &store,
@@ -116,9 +115,8 @@ LinearSystem::LinearSystem(const Problem &problem, const InterfaceSpace &space, 
 NewtonResult gauss_newton(const Problem &problem, const InterfaceSpace &space, BlockStore &store,
                           CellFields start, const NewtonSettings &settings, SolverSettings solver,
                           PhaseTimes &times) {
-  for (auto c = static_cast<int>(start.size()); c < space.cells().n_owned(); ++c)
-    start.emplace_back(
-        DenseVector::Zero(problem.variables().n_fields() * power(space.order(c), problem.dim())));
+  if (start.empty())
+    start = zero_fields(space, -1);
   NewtonResult result;
   std::vector<double> lengths;
   double relaxation = 1;
@@ -160,16 +158,18 @@ NewtonResult gauss_newton(const Problem &problem, const InterfaceSpace &space, B
       return result;
     }
     if (!std::isfinite(length))
-      throw RunError("Gauss-Newton met a value that is not finite. The earlier cycles are kept.");
+      throw RunError("Gauss-Newton met a value that is not finite. Any earlier cycles are kept.");
     if (result.steps >= settings.max_steps)
-      fail("did not converge in " + std::to_string(result.steps) + " steps", length / size);
+      fail_to_converge("Gauss-Newton did not converge in " + std::to_string(result.steps) +
+                           " steps",
+                       length / size);
 
     relaxation = is_above(0.9, 1) && length < 10 * eta ? std::max(relaxation / 2, 0.25)
                                                        : std::min(1.5 * relaxation, 1.0);
     const double share = times.measure("damping", [&] { return step.helpful_share(relaxation); });
 
     if (share == 0)
-      fail("found no step that lowers the residual", length / size);
+      fail_to_converge("Gauss-Newton found no step that lowers the residual", length / size);
     result.damped_steps += share < 1 ? 1 : 0;
     start = fields_by_cell(discretization, step.fields_at(share));
     result.interfaces = step.interfaces_at(share);

@@ -103,8 +103,8 @@ void conserve_locally(const Discretization &discretization, const CondensedInver
     if (step == 2000 || !(curvature > 0) || square > 1e8 * least)
       throw RunError("the cells cannot all be balanced: the defect fell only to " +
                      formatted("%.0e", std::sqrt(least / first_square)) +
-                     " of what it was. A fluid needs Order = 2 or more. Else lower "
-                     "Discretization/Test norm weight, or set a Constraint weight.");
+                     " of what it was. Raise Discretization/Order, lower the Test norm weight, or "
+                     "set a Constraint weight.");
     const double length = square / curvature;
     multipliers += length * direction;
     free_dofs += length * response;

@@ -10,8 +10,8 @@ namespace dpgstar {
 namespace {
 
 /// For each owned cell: how many entities it couples, and then the first row of each.
-std::vector<int> list_cliques(const Discretization &discretization, const DenseVector &row_of) {
-  const InterfaceSpace &space = discretization.space;
+std::vector<int> list_cliques(const InterfaceSpace &space, const DenseVector &row_of) {
+
   std::vector<int> leader(row_of.size());
   for (const InterfaceSpace::Block &block : space.blocks())
     for (int dof = block.first, first_row = 0; dof < block.first + block.size; ++dof)
@@ -81,10 +81,9 @@ std::vector<int> order_rows(const std::vector<int> &cliques, int n_rows) {
 
 } // namespace
 
-std::vector<int> nested_dissection(const Discretization &discretization,
-                                   const DenseVector &row_of) {
-  MPI_Comm comm = discretization.comm();
-  const std::vector<int> cliques = gather_on_first_rank(list_cliques(discretization, row_of), comm);
+std::vector<int> nested_dissection(const InterfaceSpace &space, const DenseVector &row_of) {
+  MPI_Comm comm = space.cells().comm();
+  const std::vector<int> cliques = gather_on_first_rank(list_cliques(space, row_of), comm);
   const int n_rows = static_cast<int>(global_max(row_of.size() == 0 ? 0 : row_of.maxCoeff(), comm));
   std::vector<int> places;
   on_first_rank(comm, [&] { places = order_rows(cliques, n_rows); });

@@ -66,9 +66,13 @@ SolverSettings SolverSettings::read(const Parameters &parameters) {
 }
 
 bool suits_cg(const Formulation &formulation, const SolverSettings &settings) {
-  return !settings.cg_stalls && settings.type != SolverType::qr && !settings.in_single_precision &&
-         !formulation.variables().is_galerkin && formulation.settings.enrichment > 0 &&
-         !formulation.face_form.constrains_traces();
+  const std::vector<InterfaceComponent> &components = formulation.variables().interface_components;
+  const bool is_elliptic =
+      std::all_of(components.begin(), components.end(),
+                  [](const InterfaceComponent &component) { return component.partner >= 0; });
+  return is_elliptic && !settings.cg_stalls && settings.type != SolverType::qr &&
+         !settings.in_single_precision && !formulation.variables().is_galerkin &&
+         formulation.settings.enrichment > 0 && !formulation.face_form.constrains_traces();
 }
 
 bool prefers_cg(const Formulation &formulation, const InterfaceSpace &space,
@@ -192,7 +196,7 @@ Matrix SaddlePointSolver::by_factorization(const Matrix &right_hand_sides) {
   const bool singular = discretization.formulation.settings.enrichment == 0;
   if (!factors)
     times.measure("factorization", [&] {
-      factors.emplace(discretization, singular ? 1e-11 : 0,
+      factors.emplace(CondensedMatrix(discretization), singular ? 1e-11 : 0,
                       spare_memory(settings.memory_limit, discretization.comm()));
     });
   if (!singular)

@@ -66,17 +66,20 @@ void project(const CellTable &table, const InterfaceSpace::Block &block, Interfa
 DenseVector mark_prescribed(const InterfaceSpace &space, const BoundaryConditions &conditions) {
   const CellTable &table = space.cells();
   DenseVector marks = DenseVector::Zero(space.exchange().n_local());
-  for (int c = 0; c < table.n_owned(); ++c)
-    for (int face = 0; face < 2 * table.dim; ++face) {
-      const int id = table.cells[c].boundary_ids[face];
-      for (int k = 0; k < space.variables().n_interfaces() && id != interior_face; ++k)
-        if (const int condition = conditions.find(id, k); condition >= 0)
-          for (const int dof : space.layout(c).on_face(k, face))
-            space.for_each_term(c, dof, [&](int index, double) {
-              marks[index] =
-                  std::max(marks[index], static_cast<double>(conditions.all().size() - condition));
-            });
-    }
+  collectively(table.comm(), [&] {
+    for (int c = 0; c < table.n_owned(); ++c)
+      for (int face = 0; face < 2 * table.dim; ++face) {
+        const int id = table.cells[c].boundary_ids[face];
+        for (int k = 0; k < space.variables().n_interfaces() && id != interior_face; ++k)
+          if (const int condition = conditions.find_on_face(id, k, table.shapes[c], face);
+              condition >= 0)
+            for (const int dof : space.layout(c).on_face(k, face))
+              space.for_each_term(c, dof, [&](int index, double) {
+                marks[index] = std::max(marks[index],
+                                        static_cast<double>(conditions.all().size() - condition));
+              });
+      }
+  });
   space.exchange().take_maximum(marks.data());
   return marks;
 }
@@ -167,12 +170,15 @@ BoundaryValues::BoundaryValues(const InterfaceSpace &space, const Problem &probl
         const auto mark = static_cast<std::size_t>(n > 0 ? marks.segment(first, n).maxCoeff() : 0);
         std::fill_n(is_free.begin() + first, n, mark == 0 && (has_fluxes || variables.is_trace(k)));
         if (mark > 0 && block.cell >= 0) {
-          const Expression &data = conditions.all()[conditions.all().size() - mark].value;
-          if (!data.is_zero())
+          const BoundaryConditions::Condition &data =
+              conditions.all()[conditions.all().size() - mark];
+          if (!data.value.is_zero())
             project(
                 space.cells(), block, variables.interface_components[k].kind,
-                [&](const CellShape &shape, const MappedPoints &points, const Matrix &)
-                    -> DenseVector { return data(points.positions(shape.origin), shape.region); },
+                [&](const CellShape &shape, const MappedPoints &points,
+                    const Matrix &areas) -> DenseVector {
+                  return data.at(points.positions(shape.origin), areas, shape.region);
+                },
                 &values[first]);
         }
         first += n;

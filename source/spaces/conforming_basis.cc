@@ -11,7 +11,7 @@ ConformingBasis::ConformingBasis(const Variables &variables, const InterfaceLayo
   const int p = layout.order();
   for (const int k : variables.conforming)
     n_bubbles += variables.is_trace(k) ? power(p - 1, dim) : dim * (p - 1) * power(p, dim - 1);
-  coefficients.setZero(legendre.size(), n_bubbles + layout.size());
+  placement = coefficients.setZero(legendre.size(), n_bubbles + layout.size());
 
   Index next_bubble = 0;
   std::vector<int> next_on_trace(variables.n_interfaces());
@@ -40,6 +40,7 @@ ConformingBasis::ConformingBasis(const Variables &variables, const InterfaceLayo
                                                    : layout.on_face(k, face)[next_on_face[face]++]);
       const double outward = !variables.is_trace(k) && face >= 0 && face % 2 == 0 ? -1 : 1;
       coefficients.col(column).segment(block.first, block.size) = outward * nodal.col(node);
+      placement(block.first + node, column) = outward;
     }
   }
 }

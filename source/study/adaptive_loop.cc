@@ -8,6 +8,7 @@
 #include <dpgstar/study/adaptive_loop.h>
 
 #include <cmath>
+#include <list>
 #include <utility>
 
 namespace dpgstar {
@@ -56,13 +57,17 @@ private:
     const Spaces<dim> spaces =
         times.measure("spaces", [&] { return Spaces<dim>(mesh, setup.problem); });
     std::unique_ptr<LinearSystem> system;
-    CycleResults results = solve(spaces.interfaces(), system);
+    CycleResults results = setup.method == Method::conforming
+                               ? solve_by_least_squares(spaces.interfaces(), system)
+                               : solve(spaces.interfaces(), system);
+    inherited.clear();
+    store.forget_unused();
     const Discretization &discretization = system->discretization;
     const RefinementPlan plan = setup.refinement.plan(mesh.cells(), results.indicators);
     if (known)
       state.cycles.push_back(results.record = *known);
     else
-      record(results.record, discretization);
+      record(results.record);
     remember(plan, discretization, results.solutions);
     judge();
     times.measure("output", [&] {
@@ -83,10 +88,8 @@ private:
           "solve", [&] { return transfer_interfaces(space, inherited, state.n_carried); });
     std::optional<double> newton_steps;
     if (setup.problem.survey.is_nonlinear) {
-      NewtonResult newton =
-          gauss_newton(setup.problem, space, store,
-                       inherited.empty() ? CellFields() : transfer_fields(space, inherited),
-                       setup.newton, solver, times);
+      NewtonResult newton = gauss_newton(setup.problem, space, store, carried_fields(space),
+                                         setup.newton, solver, times);
       system = std::move(newton.system);
       newton_steps = newton.steps;
       guesses.conservativeResize(newton.interfaces.size(), std::max<Index>(guesses.cols(), 1));
@@ -102,8 +105,6 @@ private:
     } else {
       system = std::make_unique<LinearSystem>(setup.problem, space, store, solver, times);
     }
-    inherited.clear();
-
     std::optional<Enriched<dim>> enriched;
     const auto make_enriched = [&]() -> const Discretization & {
       return (enriched ? *enriched : enriched.emplace(*system, mesh, store)).discretization;
@@ -113,8 +114,32 @@ private:
         solve_and_estimate(setup, {*system, make_enriched, solver, guesses}, times);
     results.record.newton_steps = newton_steps;
     note_fallback(system->solver.note());
-    store.forget_unused();
     return results;
+  }
+
+  CycleResults solve_by_least_squares(const InterfaceSpace &space,
+                                      std::unique_ptr<LinearSystem> &system) {
+    std::list<Spaces<dim>> skeletons;
+    ConformingSolver solver(
+        store.formulation(), setup.order, setup.conforming, setup.solver,
+        [&](const Variables &variables, int raised) -> const InterfaceSpace & {
+          times.measure("spaces", [&] { skeletons.emplace_back(mesh, variables, raised); });
+          return skeletons.back().interfaces();
+        });
+    ConformingResult solved = solve_conforming(setup.problem, space, store, solver,
+                                               carried_fields(space), setup.newton, times);
+    CycleResults results = assess(setup, solved, times);
+    results.record.dofs = solver.n_dofs();
+    results.record.iterations = solver.iterations();
+    system = std::move(solved.system);
+    return results;
+  }
+
+  /// Where a nonlinear iteration starts: the last cycle's solution, if there is one.
+  CellFields carried_fields(const InterfaceSpace &space) const {
+    return setup.problem.survey.is_nonlinear && setup.newton.is_nested && !inherited.empty()
+               ? transfer_fields(space, inherited, setup.element.field_shift())
+               : CellFields();
   }
 
   void note_fallback(const std::string &text) {
@@ -206,10 +231,10 @@ private:
     return exact ? std::optional(exact->value) : std::nullopt;
   }
 
-  void record(CycleRecord &record, const Discretization &discretization) {
+  void record(CycleRecord &record) {
     record.cycle = static_cast<int>(state.cycles.size());
     record.cells = global_sum(mesh.cells().n_owned(), comm);
-    record.dofs = discretization.n_dofs();
+
     if (exact_goal && record.goal)
       record.goal_error = *exact_goal - *record.goal;
     record.seconds = global_max(times.elapsed() - start, comm);

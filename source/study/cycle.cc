@@ -88,12 +88,17 @@ public:
   CycleResults by_galerkin() {
     const Load data = times.measure("loads", [&] { return galerkin_load(discretization); });
     solve({&data});
-    if (setup.goal)
-      record.goal = apply_trial_load(
-          discretization, dual_load(discretization, goal_density(setup.goal.get())), solutions[0]);
     indicators.primal.setZero(discretization.cells().n_owned());
-    measure_field_errors();
-    return finish();
+    return finish_with_fields();
+  }
+
+  CycleResults from(ConformingResult &solved) {
+    solutions.push_back(std::move(solved.solution));
+    indicators.primal = std::move(solved.indicators);
+    record.eta = settle(indicators.primal, field_norm(discretization, solutions[0].fields));
+    if (solved.steps > 0)
+      record.newton_steps = solved.steps;
+    return finish_with_fields();
   }
 
   /// The mirror image: the user's problem has the load g, and its dual is solved by DPG.
@@ -194,6 +199,14 @@ private:
         times.measure("errors", [&] { return field_errors(discretization, values_of); });
   }
 
+  CycleResults finish_with_fields() {
+    if (setup.goal)
+      record.goal = apply_trial_load(
+          discretization, dual_load(discretization, goal_density(setup.goal.get())), solutions[0]);
+    measure_field_errors();
+    return finish();
+  }
+
   void measure_field_errors() {
     measure_errors([&](std::size_t b, const Batch &batch) {
       return field_values(*batch.blocks, solutions[0].fields[b]);
@@ -201,6 +214,8 @@ private:
   }
 
   CycleResults finish() {
+    if (setup.method != Method::conforming)
+      record.dofs = discretization.n_dofs();
     if (setup.reports_conditioning) {
       const double condition = times.measure(
           "condition numbers", [&] { return condition_number(discretization, input.solver); });
@@ -242,6 +257,10 @@ CycleResults solve_and_estimate(const RunSetup &setup, const CycleInput &input, 
   return setup.method == Method::dpg        ? cycle.by_dpg()
          : setup.method == Method::dpg_star ? cycle.by_dpg_star()
                                             : cycle.by_galerkin();
+}
+
+CycleResults assess(const RunSetup &setup, ConformingResult &solved, PhaseTimes &times) {
+  return Cycle(setup, {*solved.system, {}, setup.solver, {}}, times).from(solved);
 }
 
 PiecewisePolynomial solution_of(const RunSetup &setup, const Discretization &discretization,

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace dpgstar {
 
@@ -10,7 +11,9 @@ Declarations all_declarations() {
   Declarations declarations{
       {"Mesh/Initial refinements", "0", Pattern::integer(0, 15),
        "Uniform refinements before cycle 0."},
-      {"Discretization/Method", "dpg", Pattern::choice({"dpg", "dpg*", "galerkin"}),
+      {"Discretization/Method", "dpg",
+       Pattern::choice(
+           {"dpg", "dpg*", "fosls", "ll*", "inverse ll*", "single stage", "two stage", "galerkin"}),
        "How the problem is solved. With dpg* the solution lies in the test space, and its "
        "indicator is Dual indicator. galerkin is the plain baseline, without indicators."},
 
@@ -28,13 +31,15 @@ Declarations all_declarations() {
       {"Output/Slice", "", Pattern::text(),
        "In 3D, the z of the plane that the report shows. Empty: the middle."},
       {"Output/Condition numbers", "false", Pattern::boolean(),
-       "Adds those of the condensed and diagonally scaled A and whitened matrix to the history."},
+       "Adds that of the condensed and diagonally scaled A to the history, and its root, which is "
+       "that of the whitened matrix."},
       {"Output/Graphics", "last", Pattern::choice({"last", "every", "none"}),
        "For which cycles to write VTU files."}};
   Problem::declare(declarations);
   ElementSettings::declare(declarations);
   SolverSettings::declare(declarations);
   NewtonSettings::declare(declarations);
+  ConformingSettings::declare(declarations);
   declare_goals(declarations);
   Constraint::declare(declarations);
   SampleCurve::declare(declarations);
@@ -70,9 +75,7 @@ Problem read_problem(const Parameters &parameters, const std::optional<CoarseMes
 
 RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh> &mesh)
     : problem(read_problem(parameters, mesh)),
-      method(parameters["Discretization/Method"].value == "dpg"    ? Method::dpg
-             : parameters["Discretization/Method"].value == "dpg*" ? Method::dpg_star
-                                                                   : Method::galerkin),
+
       initial_refinements(parameters["Mesh/Initial refinements"].integer()),
       order(parameters["Discretization/Order"].integer()),
       element(ElementSettings::read(parameters)), solver(SolverSettings::read(parameters)),
@@ -91,6 +94,7 @@ RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh>
     if (slice_height < problem.mesh.lower().z() || slice_height > problem.mesh.upper().z())
       slice.refuse("this plane misses the mesh.");
   }
+  choose_method(parameters);
   if (problem.survey.is_nonlinear)
     newton = NewtonSettings::read(parameters);
   if (!constraints.empty())
@@ -100,6 +104,40 @@ RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh>
   // Without the dual solution to correct it, CG's error enters the goal at first order.
   if (goal && !solves_dual())
     solver.share_of_eta /= 100;
+}
+
+void RunSetup::choose_method(const Parameters &parameters) {
+  const std::string name = parameters["Discretization/Method"].value;
+  method = name == "dpg*" ? Method::dpg_star : name == "galerkin" ? Method::galerkin : Method::dpg;
+  const std::optional<ConformingSettings> settings = ConformingSettings::read(parameters);
+  // FOSLS is DPG on the strong form, where the equation has one.
+  if (!settings || (element.form == WeakForm::strong && !problem.survey.is_nonlinear &&
+                    has_conforming_forms(*problem.equation)))
+    return;
+  method = Method::conforming;
+  conforming = *settings;
+  if (std::exchange(element.form, WeakForm::none) == WeakForm::strong)
+    element.enrichment = 0;
+}
+
+void RunSetup::check_least_squares(const Parameters &parameters) const {
+  const Entry entry = parameters["Discretization/Method"];
+  if (refinement.uses_dual() || estimates_goal_error)
+    entry.refuse("this method solves no dual problem, so goal-oriented marking, the goal error "
+                 "estimate and a Tolerance need Method = dpg.");
+  if (parameters["Goal/Type"].value == "boundary integral")
+    entry.refuse(
+        "this method has no interface variables, so a boundary integral needs Method = dpg.");
+  if (solver.type == SolverType::qr || solver.in_single_precision || reports_conditioning)
+    entry.refuse("QR, single precision and the condition numbers are not for this method.");
+  if (element.test_pieces > 1 &&
+      (!refinement.is_uniform() || parameters["Adaptivity/Refinement"].value != "h"))
+    parameters["Discretization/Test mesh"].refuse(
+        "a refined test mesh needs uniform refinement in h.");
+  if (conforming.method == ConformingMethod::inverse_ll_star && element.enrichment == 0 &&
+      element.test_pieces == 1)
+    parameters["Discretization/Enrichment"].refuse(
+        "inverse ll* needs more test functions than fields: at least 1, or Test mesh = refined.");
 }
 
 void RunSetup::read_goal(const Parameters &parameters) {
@@ -137,6 +175,10 @@ void RunSetup::check_method(const Parameters &parameters) const {
       entry.refuse("this needs Method = dpg.");
     if (problem.variables().conserved.empty())
       entry.refuse("this equation declares no conservation law.");
+    if (element.constraint_weight > 1e4 && solver.type != SolverType::qr)
+      parameters["Discretization/Constraint weight"].refuse(
+          "the normal equations lose its square in accuracy. Above 1e4, local conservation needs "
+          "Solver/Type = qr.");
     if (solver.in_single_precision && element.has_multipliers())
       entry.refuse("in single precision this needs a Constraint weight.");
   }
@@ -149,13 +191,19 @@ void RunSetup::check_method(const Parameters &parameters) const {
         "an impedance needs Method = dpg.");
   if (method == Method::dpg_star)
     check_dpg_star(parameters);
-  if (element.form != WeakForm::ultraweak)
+  else if (method == Method::conforming)
+    check_least_squares(parameters);
+  if (element.form != WeakForm::ultraweak && method != Method::conforming)
     check_conforming(parameters);
   if (!constraints.empty())
     check_constraints();
 }
 
 void RunSetup::check_constraints() const {
+  if (problem.free_constant)
+    constraints.front().entry.refuse(
+        "the boundary conditions leave a constant free, which is settled by zero mean. Constraints "
+        "need a problem with one solution.");
   if (method != Method::dpg || problem.survey.is_nonlinear || element.has_multipliers() ||
       solves_dual())
     constraints.front().entry.refuse(
@@ -214,7 +262,7 @@ Formulation RunSetup::formulation() const {
     return {problem.equation->adjoint(), problem, element};
   Formulation result(reformulate(problem.equation, element.form, problem.survey.pattern), problem,
                      element);
-  if (element.form != WeakForm::ultraweak)
+  if (!result.variables().conforming.empty())
     result.least_test_scales.setConstant(result.variables().n_tests(), HUGE_VAL);
   return result;
 }

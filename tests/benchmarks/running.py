@@ -9,6 +9,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 Cycle = dict[str, float]
+Profile = list[tuple[float, float]]
 
 
 def argument_parser(description: str | None) -> argparse.ArgumentParser:
@@ -17,9 +18,16 @@ def argument_parser(description: str | None) -> argparse.ArgumentParser:
     return parser
 
 
+def last_profile(file: Path) -> Profile:
+    """The first sampled component against the distance, in the last cycle of a 2D run."""
+    rows = list(csv.reader(file.read_text().splitlines()))
+    return [(float(row[1]), float(row[4])) for row in rows if row[0] == rows[-1][0]]
+
+
 def study(program: str, file: str, *settings: str, ranks: int = 2,
-          may_fail: bool = False) -> dict[str, list[Cycle]]:
-    """The cycles of each run of a file under parameters/."""
+          may_fail: bool = False,
+          samples: dict[str, dict[str, Profile]] | None = None) -> dict[str, list[Cycle]]:
+    """The cycles of each run of a file under parameters/. `samples` gets each run's last ones."""
     as_root = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
     overrides = [word for setting in ("Output/Graphics=none", *settings)
                  for word in ("--set", setting)]
@@ -32,6 +40,11 @@ def study(program: str, file: str, *settings: str, ranks: int = 2,
         for row in csv.DictReader(history.read_text().splitlines() if history.exists() else []):
             cycles = runs.setdefault(row.pop("run"), [])
             cycles.append({name: float(value) for name, value in row.items() if value})
+        if samples is not None:
+            for label in runs:
+                files = (Path(output) / label.replace("*", "_")).glob("samples-*.csv")
+                samples[label] = {file.stem.removeprefix("samples-"): last_profile(file)
+                                  for file in files}
     return runs
 
 

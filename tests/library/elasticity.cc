@@ -106,6 +106,40 @@ TEST(elasticity, SmallTwoMaterialsInSeriesAreExactOnAnyRanks) {
   }
 }
 
+TEST(elasticity, ASlenderCantileverBendsAsBeamTheorySays) {
+  // P L^3 / (3 E I), with I = 1 / 12 and no lateral contraction. Shear adds 0.15%.
+  const CycleRecord record = run(
+      solid +
+      Settings{"Dimension=2", "Mesh/Upper corner=20, 1", "Mesh/Subdivisions=20, 1",
+               "Discretization/Order=3", "Adaptivity/Cycles=0", "Equation/Constants=E=1, nu=0",
+               "Boundary conditions/held/Boundaries=xmin", "Boundary conditions/pulled/Value=0; 1",
+               "Boundary conditions/free/Boundaries=ymin, ymax",
+               "Boundary conditions/free/Prescribe=traction", "Goal/Type=boundary integral",
+               "Goal/Variable=displacement", "Goal/Boundaries=xmax", "Goal/Weight=0; 1"})[0];
+  EXPECT_NEAR(record.goal.value() / 32000, 1, 0.01);
+}
+
+TEST(elasticity, RollersMustStopTheRotation) {
+  const auto fault = [](const std::string &held_on_xmin, const std::string &held_on_ymin) {
+    return refusal([&] {
+      run({"Dimension=2", "Equation/Name=elasticity", "Equation/Coefficients/Young modulus=2e11",
+           "Adaptivity/Cycles=0", "Boundary conditions/a/Boundaries=xmin",
+           "Boundary conditions/a/Prescribe=displacement",
+           "Boundary conditions/a/Value=" + held_on_xmin, "Boundary conditions/b/Boundaries=xmin",
+           "Boundary conditions/b/Prescribe=traction",
+           "Boundary conditions/b/Value=" + held_on_ymin, "Boundary conditions/c/Boundaries=ymin",
+           "Boundary conditions/c/Prescribe=displacement",
+           "Boundary conditions/c/Value=" + held_on_ymin, "Boundary conditions/d/Boundaries=ymin",
+           "Boundary conditions/d/Prescribe=traction",
+           "Boundary conditions/d/Value=" + held_on_xmin,
+           "Boundary conditions/e/Boundaries=xmax, ymax",
+           "Boundary conditions/e/Prescribe=traction"});
+    });
+  };
+  EXPECT_EQ(fault("0; free", "free; 0"), "accepted");
+  EXPECT_PRED2(contains, fault("free; 0", "0; free"), "rigid rotation");
+}
+
 TEST(elasticity, ABodyThatIsNotHeldIsRefused) {
   EXPECT_PRED2(contains, refusal([] {
                  run({"Equation/Name=elasticity", "Boundary conditions/a/Prescribe=traction"});

@@ -158,6 +158,10 @@ TEST(flow, ATractionFixesThePressure) {
 }
 
 TEST(flow, ImpossibleFlowsAreRefused) {
+  EXPECT_PRED2(contains, refusal([] {
+                 run({"Boundary conditions/entering stress/Value=free; free; free"}, cylinder);
+               }),
+               "'stress' enters through 'inflow'");
   const auto fault = [](const Settings &more) { return refusal([&] { run(channel + more); }); };
   const Settings ends{"Boundary conditions/a/Boundaries=xmin, xmax",
                       "Boundary conditions/a/Prescribe=velocity"};

@@ -92,7 +92,8 @@ TEST(least_squares, TheConditionNumberIsThatOfTheWhitenedMatrixSquared) {
     whitened.conservativeResizeLike(Matrix::Zero(whitened.rows() + rows.rows(), whitened.cols()));
     whitened.bottomRows(rows.rows())(Eigen::all, indices) = rows;
   }
-  const Matrix scaled = whitened(Eigen::all, FreeDofs(discretization).owned).colwise().normalized();
+  const Matrix scaled =
+      whitened(Eigen::all, FreeDofs(CondensedMatrix(discretization)).owned).colwise().normalized();
   const DenseVector singular_values =
       Eigen::JacobiSVD<Matrix, Eigen::NoQRPreconditioner>(cholesky_factor_by_qr(scaled))
           .singularValues();

@@ -102,8 +102,19 @@ TEST_F(command_line, AnswersWithoutSolving) {
 TEST_F(command_line, EveryShippedFileRuns) {
   for (const auto &file : std::filesystem::recursive_directory_iterator(source_path("parameters")))
     if (file.path().extension() == ".prm") {
-      const Result result = dpgstar("'" + file.path().string() + "' --set Adaptivity/Cycles=1");
-      EXPECT_EQ(result.status, contains(content_of(file.path()), "set Tolerance") ? 3 : 0)
+      const std::string name = "'" + file.path().string() + "'";
+      EXPECT_EQ(dpgstar(name + " --check").status, 0) << name;
+      // The tables of flows are long, so one row stands for each.
+      const std::string content = content_of(file.path());
+      const std::string row =
+          contains(content, "include tables.inc")
+              ? " --set Equation/Constants=Re=1,Wi=0.1,alpha=0.1"
+          : contains(content, "include step.inc")
+              ? " --set Equation/Constants=Re=1 --set 'Mesh/Initial refinements=0'"
+              : "";
+      const Result result = dpgstar(name + row + " --set Adaptivity/Cycles=1");
+      EXPECT_EQ(result.status,
+                contains(content, "set Tolerance") && contains(content, "subsection Goal") ? 3 : 0)
           << file.path() << result.errors;
       EXPECT_FALSE(contains(result.errors, "Warning")) << result.errors;
       EXPECT_GE(read_csv(directory / "output" / file.path().stem() / "history.csv").size(), 2);

@@ -64,7 +64,7 @@ TEST_F(flow_studies, SamplesFollowABoundaryAndALine) {
     EXPECT_NEAR(number(row, "u"), 2 * number(row, "x") - 0.5, 1e-4);
     EXPECT_NEAR(number(row, "sigma_y"), -3, 1e-3);
     EXPECT_EQ(row.count("sigma_x"), 0);
-    EXPECT_EQ(row.at("interface_u"), "");
+    EXPECT_EQ(row.count("interface_u"), 0);
   }
   EXPECT_TRUE(contains(read("output/a/report.html"), "interface_flux along gamma"));
 

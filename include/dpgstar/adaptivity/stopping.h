@@ -13,7 +13,7 @@ struct EstimatedGoal {
 };
 
 /// What the error of the last of these cycles is taken not to exceed. Empty while there are too
-/// few cycles to tell.
+/// few cycles to tell, or while the estimates are large and growing.
 ///
 /// The estimate alone will not do, since it can pass through zero by chance. value + estimate is a
 /// better goal than the value, so its change from cycle to cycle shows how far to trust it.

@@ -28,6 +28,11 @@ struct ElementSettings {
   double constraint_weight = 0;
 
   WeakForm form = WeakForm::ultraweak;
+  /// 2 if conforming test functions live on the once-refined mesh.
+  int test_pieces = 1;
+
+  /// The fields' Legendre basis has the degree p plus this. Conforming functions need one more.
+  int field_shift() const { return form == WeakForm::ultraweak ? -1 : 0; }
 
   bool has_multipliers() const { return local_conservation && constraint_weight == 0; }
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dpgstar/element/formulation.h>
 #include <dpgstar/element/tensor_integral.h>
 #include <dpgstar/equations/equation.h>
 #include <dpgstar/spaces/conforming_basis.h>
@@ -13,8 +14,7 @@ namespace dpgstar {
 /// The bases of one order at the quadrature points of the reference cell. A table has one row per
 /// point and one column per function.
 struct ReferenceElement {
-  ReferenceElement(const Variables &variables, int order, int enrichment,
-                   bool is_nonlinear = false);
+  ReferenceElement(const Formulation &formulation, int order);
 
   Index n_points() const { return weights.size(); }
   /// Of one component.

@@ -41,6 +41,11 @@ auto from_components(const Component &component) {
   }
 }
 
+/// A vector of the plane, turned left by a right angle.
+inline dealii::Tensor<1, 2> turned_left(const dealii::Tensor<1, 2> &vector) {
+  return dealii::Tensor<1, 2>({-vector[1], vector[0]});
+}
+
 /// Whether a component stands for two entries of a symmetric matrix.
 constexpr bool is_mirrored(int dim, int rank, int component) {
   for (int i = 0; i < dim; ++i)
@@ -178,6 +183,9 @@ template <int dim>
 struct Scales {
   Matrix::RowXpr fields;
   Matrix::RowXpr tests;
+  /// Whether the method is of the LL* family, which gives the best approximation in the fields'
+  /// norm.
+  bool is_for_ll_star;
 
   template <int rank>
   void set(Unknown<rank> field, double scale) {

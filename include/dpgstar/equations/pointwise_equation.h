@@ -28,6 +28,9 @@ public:
   PointwiseEquation(const Parameters &parameters, const Symbols &symbols)
       : parameters(&parameters), symbols(&symbols) {
     declared.dim = dim;
+    const std::string method = parameters["Discretization/Method"].value;
+    is_for_ll_star =
+        method.find("ll*") != std::string::npos || method.find("stage") != std::string::npos;
   }
 
   CellForm cell_form_at(const Positions &points, const Matrix &values, double length,
@@ -40,7 +43,7 @@ public:
     const Matrix units = unit_vectors();
 
     for_each_point(points, values, state, [&](Index q, const auto &material, const double *fields) {
-      Scales<dim> scales{form.field_scales.row(q), form.test_scales.row(q)};
+      Scales<dim> scales{form.field_scales.row(q), form.test_scales.row(q), is_for_ll_star};
       statement().scale(material, length, scales);
       if (fields != nullptr)
         return linearize(q, material, fields, units, form);
@@ -224,6 +227,7 @@ private:
   const Statement &statement() const { return static_cast<const Statement &>(*this); }
 
   bool is_adjoint = false;
+  bool is_for_ll_star = false;
   // Valid only while the statement's members are being declared.
   const Parameters *parameters;
   const Symbols *symbols;
@@ -236,6 +240,15 @@ std::shared_ptr<const Equation> make_equation(const Parameters &parameters,
   if (symbols.dim == 2)
     return std::make_shared<Statement<2>>(parameters, symbols);
   return std::make_shared<Statement<3>>(parameters, symbols);
+}
+
+/// The same for a statement that exists only in 2D.
+template <typename Statement>
+std::shared_ptr<const Equation> make_plane_equation(const Parameters &parameters,
+                                                    const Symbols &symbols) {
+  if (symbols.dim != 2)
+    parameters["Equation/Name"].refuse("this equation is two-dimensional. Set Dimension = 2.");
+  return std::make_shared<Statement>(parameters, symbols);
 }
 
 } // namespace dpgstar

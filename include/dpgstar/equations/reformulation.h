@@ -4,11 +4,22 @@
 
 namespace dpgstar {
 
-enum class WeakForm { ultraweak, primal, strong, galerkin };
+enum class WeakForm {
+  ultraweak,
+  primal,
+  strong,
+  galerkin,
+  /// For the methods that form matrices of their own, on conforming test functions or continuous
+  /// fields.
+  none
+};
 
 /// The functions of which a conforming formulation's interface components are the traces, as the
 /// `tests` of a set of variables: one in H1 for a trace, and one in H(div) for a flux.
 Variables trial_functions(const Variables &variables);
+
+/// Whether each trace and each flux has a partner and one test function, as `reformulate` needs.
+bool has_conforming_forms(const Equation &equation);
 
 /// The same linear PDE with conforming trial functions, derived from its ultraweak statement.
 ///

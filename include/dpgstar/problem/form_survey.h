@@ -8,6 +8,12 @@ namespace dpgstar {
 /// The Gauss points of a coarse cell at which the data are looked at before any solve.
 const Nodes &sample_nodes(const CoarseMesh &mesh);
 
+/// Calls visit(cell, boundary id, point, outward unit normal) at Gauss points of each boundary
+/// face.
+void for_each_boundary_point(
+    const CoarseMesh &mesh, int n_nodes,
+    const std::function<void(int, int, const Position &, const Position &)> &visit);
+
 /// What an equation's cell form is like at those points. Each matrix has a row per entry of the
 /// jets and a column per field component.
 struct FormSurvey {

@@ -11,7 +11,7 @@ class DirectSolver {
 public:
   /// Factorizes A + shift diag(A). Throws a RunError if MUMPS fails, or would need more than
   /// `spare_bytes` on a rank.
-  DirectSolver(const Discretization &discretization, double shift, double spare_bytes);
+  DirectSolver(const CondensedMatrix &system, double shift, double spare_bytes);
   ~DirectSolver();
 
   /// A column per right-hand side. Reads and writes the owned free dofs alone.

@@ -11,7 +11,12 @@ struct NewtonSettings {
   /// On the last step, relative to eta.
   double tolerance = 0.02;
   int max_steps = 60;
+  /// Whether a mesh starts from the solution on the one before.
+  bool is_nested = true;
 };
+
+/// Throws the RunError of an iteration whose last step was this share of the solution.
+[[noreturn]] void fail_to_converge(const std::string &what, double change);
 
 /// The blocks of a linear problem, or of a nonlinear one at some fields, with their solver.
 struct LinearSystem {

@@ -9,6 +9,6 @@ namespace dpgstar {
 ///
 /// Debian's MUMPS has no METIS, and its own orderings fill much more in 3D. The graph here is that
 /// of the entities, which is many times smaller than that of the dofs.
-std::vector<int> nested_dissection(const Discretization &discretization, const DenseVector &row_of);
+std::vector<int> nested_dissection(const InterfaceSpace &space, const DenseVector &row_of);
 
 } // namespace dpgstar

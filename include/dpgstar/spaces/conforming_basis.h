@@ -15,8 +15,11 @@ struct ConformingBasis {
   /// The same space in Legendre polynomials.
   TestBasis legendre;
   Index n_bubbles = 0;
+
   /// The Legendre coefficients of each bubble, and then of each interface dof's function.
   Matrix coefficients;
+  /// The same functions by their values at the nodes: 1 or -1 at one of them.
+  Matrix placement;
 };
 
 } // namespace dpgstar

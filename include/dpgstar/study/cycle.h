@@ -3,6 +3,7 @@
 #include <dpgstar/base/phase_times.h>
 #include <dpgstar/element/piecewise_polynomial.h>
 #include <dpgstar/output/history.h>
+#include <dpgstar/solvers/conforming_newton.h>
 #include <dpgstar/study/run_setup.h>
 
 namespace dpgstar {
@@ -32,7 +33,10 @@ struct CycleInput {
 /// Solves the user's problem, and the dual one if the run needs it, and estimates their errors.
 CycleResults solve_and_estimate(const RunSetup &setup, const CycleInput &input, PhaseTimes &times);
 
-/// The user's fields, by either method.
+/// The same results for a solution by one of the conforming methods.
+CycleResults assess(const RunSetup &setup, ConformingResult &solved, PhaseTimes &times);
+
+/// The user's fields, by any method.
 PiecewisePolynomial solution_of(const RunSetup &setup, const Discretization &discretization,
                                 const CycleResults &results);
 /// The solution of the dual problem, if it was solved.

@@ -4,6 +4,7 @@
 #include <dpgstar/estimators/dual_indicator.h>
 #include <dpgstar/goals/constraints.h>
 #include <dpgstar/output/samples.h>
+#include <dpgstar/solvers/conforming_methods.h>
 #include <dpgstar/solvers/gauss_newton.h>
 #include <dpgstar/solvers/saddle_point_solver.h>
 
@@ -12,7 +13,7 @@ namespace dpgstar {
 /// Every entry of a parameter file.
 Declarations all_declarations();
 
-enum class Method { dpg, dpg_star, galerkin };
+enum class Method { dpg, dpg_star, galerkin, conforming };
 
 /// One run, read and checked.
 struct RunSetup {
@@ -28,12 +29,14 @@ struct RunSetup {
   double bytes_per_cell(int cell_order) const;
 
   Problem problem;
-  Method method;
+  Method method = Method::dpg;
   int initial_refinements;
   int order;
   ElementSettings element;
   SolverSettings solver;
   NewtonSettings newton;
+  /// For Method::conforming.
+  ConformingSettings conforming;
   /// Null if there is no goal.
   std::shared_ptr<const Goal> goal;
   /// Null unless the dual indicator follows another functional than the goal.
@@ -60,6 +63,8 @@ struct RunSetup {
   bool reports_conditioning;
 
 private:
+  void choose_method(const Parameters &parameters);
+  void check_least_squares(const Parameters &parameters) const;
   void read_goal(const Parameters &parameters);
   void check_method(const Parameters &parameters) const;
   void check_dpg_star(const Parameters &parameters) const;

@@ -1,0 +1,121 @@
+#include "support/files.h"
+#include "support/meshes.h"
+#include "support/runs.h"
+
+#include <gtest/gtest.h>
+
+namespace {
+
+using namespace dpgstar;
+
+std::string method(const std::string &name) {
+  return "Discretization/Method=" + name;
+}
+
+TEST(ll_star, TheSineHasTheRateOfTheOrder) {
+  for (const std::string name : {"ll*", "fosls"})
+    for (const int order : {1, 2, 3, 4}) {
+      const Records records = run(
+          {method(name), "Discretization/Order=" + std::to_string(order), "Adaptivity/Cycles=3"},
+          "ll-star/sine.prm");
+      EXPECT_NEAR(last_rate(records, error_sigma), order, 0.1) << name << order;
+      EXPECT_GT(last_rate(records, error_u), order - 0.1) << name << order;
+      if (name == "ll*")
+        EXPECT_NEAR(records.back().eta.value() / error_sigma(records.back()), 1.1, 0.3) << order;
+    }
+}
+
+TEST(ll_star, AConstantHasTheRateTwoUntilAdaptivityRestoresIt) {
+  for (const int order : {3, 4}) {
+    const Settings settings{"Discretization/Order=" + std::to_string(order)};
+    EXPECT_NEAR(
+        last_rate(run(settings + Settings{"Adaptivity/Marking=uniform", "Adaptivity/Cycles=3"},
+                      "ll-star/constant.prm"),
+                  error_sigma),
+        2, 0.1);
+    EXPECT_LT(slope(run(settings + Settings{"Adaptivity/Marking=smr"}, "ll-star/constant.prm"), 5,
+                    error_sigma),
+              -0.5 * order + 0.2);
+  }
+}
+
+TEST(ll_star, SmallGeneralProblemConvergesWithEveryMethodOnAnyRanks) {
+  // u = exp(x + y) with A = diag(2, 3), b = (1, -2) and c = 4, and both kinds of boundary data.
+  const Settings problem{"Dimension=2",
+                         "Mesh/Subdivisions=2, 2",
+                         "Equation/Coefficients/Diffusion=2; 3",
+                         "Equation/Coefficients/Advection=1; -2",
+                         "Equation/Coefficients/Reaction=4",
+                         "Equation/Source=-2*exp(x + y)",
+                         "Equation/Exact solution=exp(x + y); 2*exp(x + y); 3*exp(x + y)",
+                         "Boundary conditions/a/Boundaries=xmin, xmax",
+                         "Boundary conditions/a/Value=exp(x + y)",
+                         "Boundary conditions/b/Boundaries=ymin, ymax",
+                         "Boundary conditions/b/Prescribe=flux",
+                         "Boundary conditions/b/Value=(6*y - 3)*exp(x + y)",
+                         "Goal/Type=integral",
+                         "Adaptivity/Marking=smr",
+                         "Adaptivity/Cycles=5"};
+  for (const std::string name : {"ll*", "fosls", "inverse ll*", "single stage", "two stage"}) {
+    const Records records = run(problem + Settings{method(name)});
+    EXPECT_LT(error_sigma(records.back()), 0.15 * error_sigma(records[0])) << name;
+    EXPECT_LT(std::abs(records.back().goal_error.value()), 1e-3) << name;
+  }
+}
+
+TEST(ll_star, WorksInThreeDimensionsOnTwistedCellsAndWithOnlyFluxes) {
+  const RunSetup setup(
+      parameters_of(sine_problem(3) + Settings{method("ll*"), "Adaptivity/Cycles=1"}),
+      twisted_box(3, 4, 3));
+  EXPECT_GT(last_rate(run_adaptively(setup, MPI_COMM_WORLD).cycles, error_sigma), 1.7);
+  EXPECT_GT(last_rate(run({"Dimension=2", method("ll*"), "Adaptivity/Cycles=4",
+                           "Boundary conditions/a/Prescribe=flux",
+                           "Equation/Source=2*pi^2*cos(pi*x)*cos(pi*y)",
+                           "Equation/Exact solution=5 + cos(pi*x)*cos(pi*y)"}),
+                      error_u),
+            1.9);
+}
+
+TEST(ll_star, NewtonsMethodHasTheRateTwoOnTheVorticityFormOnAnyRanks) {
+  const auto error = [](const CycleRecord &record) {
+    return std::hypot(record.errors.at("velocity"), record.errors.at("vorticity"),
+                      record.errors.at("total_pressure"));
+  };
+  for (const std::string name : {"ll*", "two stage", "single stage", "fosls"}) {
+    const Records records =
+        run({method(name), "Adaptivity/Cycles=1"}, "newton-fosll-star/vorticity.prm");
+    EXPECT_GT(last_rate(records, error), 1.7) << name;
+    // The paper's Table 1 has 0.234 at h = 1/16 for the weak-weak form, and less for the others.
+    EXPECT_LT(error(records.back()), name == "ll*" ? 0.35 : 0.234) << name;
+  }
+}
+
+TEST(ll_star, TheCheckerboardConvergesFasterAwayFromItsCentre) {
+  const Settings settings{"Equation/Constants=a=0.95, b=1/tan(a*pi/4)", "Mesh/Subdivisions=8, 8",
+                          "Adaptivity/Cycles=2", "Solver/Nested iteration=false"};
+  const std::string file = "newton-fosll-star/checkerboard.prm";
+  EXPECT_NEAR(last_rate(run(settings, file), error_u), 0.95, 0.4);
+  EXPECT_GT(
+      last_rate(run(settings + Settings{"Equation/Exact where=max(abs(x), abs(y)) > 0.25"}, file),
+                error_u),
+      1.6);
+}
+
+TEST(ll_star, WhatMakesNoSenseIsRefused) {
+  const auto fault = [](const Settings &more) {
+    return refusal([&] { run(sine_problem(2) + Settings{"Adaptivity/Cycles=0"} + more); });
+  };
+  EXPECT_PRED2(contains, fault({method("ll*"), "Adaptivity/Marking=gmr1"}),
+               "solves no dual problem");
+  EXPECT_PRED2(contains, fault({method("ll*"), "Solver/Type=qr"}), "not for this method");
+  EXPECT_PRED2(contains, fault({method("ll*"), "Discretization/Local conservation=true"}),
+               "needs Method = dpg");
+  EXPECT_PRED2(contains, fault({method("inverse ll*"), "Discretization/Enrichment=0"}),
+               "more test functions");
+  EXPECT_PRED2(
+      contains,
+      fault({method("two stage"), "Discretization/Test mesh=refined", "Adaptivity/Marking=smr"}),
+      "needs uniform refinement");
+}
+
+} // namespace
