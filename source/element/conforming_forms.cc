@@ -1,3 +1,4 @@
+#include <dpgstar/base/errors.h>
 #include <dpgstar/element/conforming_forms.h>
 #include <dpgstar/element/evaluation.h>
 #include <dpgstar/equations/implied_interfaces.h>
@@ -71,6 +72,40 @@ Matrix interpolation(const CellClass &geometry, const Grid &grid, int derivative
     factors[axis] = (axis == derivative ? lagrange_derivatives
                                         : lagrange_values)(geometry.reference.nodes, grid[axis]);
   return tensor_product(factors);
+}
+
+/// Continuous fields cannot follow a coefficient that makes an interface variable jump, and the
+/// residual inside the cells would not show it.
+void check_is_continuous(const Discretization &discretization, int cell) {
+  const Equation &equation = *discretization.formulation.equation;
+  const CellShape &shape = discretization.cells().shapes[cell];
+  std::map<int, std::string> regions = discretization.problem.mesh.regions.labels();
+  regions.emplace(shape.region, "");
+  const Matrix ones = Matrix::Ones(1, equation.variables().n_fields());
+  for (int face = 0; face < 2 * shape.dim && !equation.has_constant_coefficients(); ++face) {
+    if (discretization.cells().cells[cell].boundary_ids[face] != interior_face)
+      continue;
+    const MappedPoints middle(shape, face_grid(shape.dim, face, {0.5}));
+    const Matrix normal = middle.area_vectors(face).normalized();
+    const auto beside = [&](double side, int region) {
+      return interfaces_from_fields(equation,
+                                    middle.positions(shape.origin) +
+                                        side * 1e-8 * shape.extent() * normal.transpose(),
+                                    region, normal, ones);
+    };
+    const Matrix inside = beside(-1, shape.region);
+    const double size =
+        1e-3 * equation
+                   .form_values_at(
+                       shape.origin,
+                       equation.coefficients_at(middle.positions(shape.origin), shape.region), ones)
+                   .norm();
+    for (const auto &[region, name] : regions)
+      if ((beside(1, region) - inside).norm() > 1e-4 * (inside.norm() + size))
+        throw DataError("Discretization/Method: fosls has continuous fields for this equation, "
+                        "which cannot follow the jump of a coefficient at " +
+                        shape.place() + ". Choose dpg or ll*.");
+  }
 }
 
 void append(Matrix &rows, const Matrix &more) {
@@ -174,6 +209,7 @@ DenseVector adjoint_load(const ConformingSpace &tests, int cell,
 
 Rows strong_residual(const ConformingSpace &fields, int cell,
                      const Discretization &discretization) {
+  check_is_continuous(discretization, cell);
   const CellClass &geometry = discretization.class_of(cell);
   const Variables &variables = discretization.variables();
   const int dim = variables.dim;

@@ -29,7 +29,7 @@ std::vector<Column> columns_of(const CycleRecord &record) {
     columns.push_back(
         {"error " + field, error, "%.2e", std::max(9, static_cast<int>(field.size()) + 7), true});
   columns.push_back({"cond(A)", record.extra("condition_normal"), "%.2e", 9, true});
-  columns.push_back({"cg", record.iterations, "%.0f", 4, false});
+  columns.push_back({"iter", record.iterations, "%.0f", 5, false});
   columns.push_back({"newton", record.newton_steps, "%.0f", 7, false});
   columns.push_back({"seconds", record.seconds, "%.1f", 8, false});
   return columns;

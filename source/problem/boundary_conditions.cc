@@ -131,15 +131,24 @@ BoundaryConditions::BoundaryConditions(const Parameters &parameters, const Symbo
 
   std::vector<std::string> open;
   for (const auto &[id, name] : mesh.boundaries.labels()) {
-    bool has_any = is_transport(variables);
+    int count = 0;
+    bool has_pairs = false;
     bool has_all_pairs = true;
     for (int c = 0; c < variables.n_interfaces(); ++c) {
       const int partner = variables.interface_components[c].partner;
-      has_any = has_any || find(id, c) >= 0;
+      count += find(id, c) >= 0 ? 1 : 0;
+      has_pairs = has_pairs || partner >= 0;
       has_all_pairs = has_all_pairs && (partner < 0 || find(id, c) >= 0 || find(id, partner) >= 0);
     }
-    if (!has_any || !has_all_pairs)
+    // An elliptic system without pairs takes half of its interface components.
+    const bool is_counted = !has_pairs && !is_transport(variables);
+    if (!has_all_pairs || (is_counted && count == 0))
       open.push_back(name);
+    else if (is_counted && 2 * count != variables.n_interfaces())
+      last.refuse(join({"the boundary '", name, "' has conditions on ", std::to_string(count),
+                        " component(s), but this equation needs ",
+                        std::to_string(variables.n_interfaces() / 2), "."},
+                       ""));
   }
 
   if (!open.empty())

@@ -57,8 +57,15 @@ int loose_piece(const Problem &problem, const FreeConstant &constant) {
   return -1;
 }
 
-/// A function in H1 whose constant tests nothing but the data, or -1.
-int find_balanced_test(const Problem &problem) {
+/// The functions in H1 whose constant tests nothing but the data.
+std::vector<int> find_balanced_tests(const Problem &problem) {
+  std::vector<int> tests;
+  const BoundaryConditions &conditions = problem.boundary_conditions;
+  const auto is_given = [&](int id, int k) {
+    const int index = conditions.find(id, k);
+    return index >= 0 && !conditions.all()[index].carrier &&
+           !conditions.has_impedance(id, k, problem.variables());
+  };
   const Variables &variables = problem.variables();
   for (int t = 0; t < variables.n_tests(); ++t) {
     const int jet = t * (problem.dim() + 1);
@@ -69,13 +76,12 @@ int find_balanced_test(const Problem &problem) {
         problem.mesh, 2, [&](int, int id, const Position &, const Position &normal) {
           const DenseVector form = problem.equation->face_form_for(normal).col(jet);
           for (int k = 0; k < form.size(); ++k)
-            is_closed = is_closed && (std::abs(form[k]) <= 1e-8 * form.norm() ||
-                                      problem.boundary_conditions.find(id, k) >= 0);
+            is_closed = is_closed && (std::abs(form[k]) <= 1e-8 * form.norm() || is_given(id, k));
         });
     if (is_closed)
-      return t;
+      tests.push_back(t);
   }
-  return -1;
+  return tests;
 }
 
 /// What the source puts in must leave through the boundary.
@@ -131,9 +137,10 @@ void check_is_settled_by_mean(const Problem &problem, const Variable &field, int
   const std::string name = "'" + field.component_name(component) + "'";
   for (int c = 0; c < static_cast<int>(problem.mesh.cells().size()); ++c)
     if (problem.mesh.piece_of(c) != piece)
-      refuse_conditions(problem, "the mesh is in pieces, and on the one with " +
-                                     problem.mesh.shape(piece).place() + " no condition fixes " +
-                                     name + ". Prescribe a value on it, or solve it alone.");
+      refuse_conditions(problem, "the mesh is in pieces, and the one with " +
+                                     problem.mesh.shape(piece).place() +
+                                     " has no condition that fixes " + name +
+                                     ". Prescribe a value on it, or solve it alone.");
   if (field.n_components > 1 || is_second)
     refuse_conditions(problem,
                       "no condition fixes " + name +
@@ -157,11 +164,12 @@ std::optional<FreeConstant> settle_free_constant(Problem &problem) {
         found = constant;
       }
     }
+  const std::vector<int> balanced = find_balanced_tests(problem);
+  for (const int test : balanced)
+    check_balance(problem, test);
   if (!found)
     return found;
-  found->balanced_test = find_balanced_test(problem);
-  if (found->balanced_test >= 0)
-    check_balance(problem, found->balanced_test);
+  found->balanced_test = balanced.empty() ? -1 : balanced[0];
   shift_to_zero_mean(problem, found->field);
   return found;
 }

@@ -3,10 +3,10 @@
 
 import resource
 
-from running import Cycle, argument_parser, show, staying_below, study
+from running import Cycle, main, show, staying_below, study
 
 # Re, mobility, Wi, the published drag and the tolerance. Creeping Oldroyd-B flow is from Knechtges,
-# Behr and Elgeti (2014), and the rest from Claus and Phillips (2013), as Keith's thesis quotes them.
+# Behr and Elgeti (2014), and the rest from Claus and Phillips (2013), both after Keith's thesis.
 CASES = [(0, 0, 0.1, 130.3626, 0.001), (0, 0, 0.2, 126.6252, 0.01), (0, 0, 0.3, 123.1912, 0.01),
          (0, 0, 0.4, 120.5912, 0.001), (0, 0, 0.5, 118.8260, 0.01), (0, 0, 0.6, 117.7752, 0.01),
          (0, 0, 0.7, 117.3157, 0.005), (0.01, 0, 0.1, 130.364, 0.01), (0.1, 0, 0.3, 123.211, 0.01),
@@ -60,11 +60,5 @@ def markings(program: str) -> None:
              f"{cycles[-1]['dofs']:,.0f}")
 
 
-def main() -> None:
-    program = argument_parser(__doc__).parse_args().program
-    for table in (targets, disputed, estimates, markings):
-        table(program)
-
-
 if __name__ == "__main__":
-    main()
+    main(__doc__, targets, disputed, estimates, markings)

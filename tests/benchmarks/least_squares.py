@@ -3,7 +3,7 @@
 
 import math
 
-from running import argument_parser, show, study
+from running import main, show, study
 
 
 def conditioning(program: str) -> None:
@@ -17,12 +17,17 @@ def conditioning(program: str) -> None:
     print()
 
 
-def round_off(program: str, file: str, column: str) -> None:
+def least_errors(program: str, file: str, column: str) -> None:
     show(f"{file}: order and solver", f"least {column}", "at dofs", "on the last mesh")
     for label, cycles in study(program, f"least-squares/{file}.prm", may_fail=True).items():
         best = min(cycles, key=lambda cycle: cycle[column])
         show(label, f"{best[column]:.1e}", f"{best['dofs']:,.0f}", f"{cycles[-1][column]:.1e}")
     print()
+
+
+def round_off(program: str) -> None:
+    least_errors(program, "figure-5-6a", "error_sigma")
+    least_errors(program, "figure-5-6b", "error_pressure")
 
 
 def times(program: str) -> None:
@@ -36,13 +41,5 @@ def times(program: str) -> None:
              *(f"{cycles[0]['seconds']:.2f} s" for cycles in runs.values()))
 
 
-def main() -> None:
-    program = argument_parser(__doc__).parse_args().program
-    times(program)
-    conditioning(program)
-    round_off(program, "figure-5-6a", "error_sigma")
-    round_off(program, "figure-5-6b", "error_pressure")
-
-
 if __name__ == "__main__":
-    main()
+    main(__doc__, times, conditioning, round_off)

@@ -4,7 +4,7 @@
 import math
 from itertools import pairwise
 
-from running import Cycle, Profile, argument_parser, show, study
+from running import Cycle, Profile, main, show, study
 
 
 def rate(cycles: list[Cycle], column: str) -> str:
@@ -51,21 +51,13 @@ def step(program: str) -> None:
 
 
 def checkerboard(program: str) -> None:
-    show("\nalpha, nested, where", "L2 error at 128 cells a side", "rate")
-    for label, cycles in study(program, "newton-fosll-star/checkerboard.prm",
-                               "Equation/Exact where={1|max(abs(x), abs(y)) > 0.125}",
+    show("\nalpha, where, nested", "L2 error at 64 cells a side", "rate")
+    where = "{1|max(abs(x), abs(y)) > 0.125|min(abs(x), abs(y)) > 0.125}"
+    for label, cycles in study(program, "newton-fosll-star/checkerboard.prm", "Adaptivity/Cycles=2",
+                               f"Equation/Exact where={where}",
                                "Solver/Nested iteration={true|false}").items():
         show(label, f"{cycles[-1]['error_u']:.2g}", rate(cycles, "error_u"))
 
 
-def main() -> None:
-    tables = {table.__name__: table for table in (transport, vorticity, step, checkerboard)}
-    parser = argument_parser(__doc__)
-    parser.add_argument("--only", choices=tables, nargs="+", default=list(tables))
-    arguments = parser.parse_args()
-    for name in arguments.only:
-        tables[name](arguments.program)
-
-
 if __name__ == "__main__":
-    main()
+    main(__doc__, transport, vorticity, step, checkerboard)

@@ -5,6 +5,7 @@ import csv
 import os
 import subprocess
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -12,10 +13,15 @@ Cycle = dict[str, float]
 Profile = list[tuple[float, float]]
 
 
-def argument_parser(description: str | None) -> argparse.ArgumentParser:
+def main(description: str | None, *tables: Callable[[str], None]) -> None:
+    """Prints the tables that the command line asks for. Each takes the program's path."""
+    by_name = {table.__name__: table for table in tables}
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--program", default=str(ROOT / "build" / "dpgstar"))
-    return parser
+    parser.add_argument("--only", choices=by_name, nargs="+", default=list(by_name))
+    arguments = parser.parse_args()
+    for name in arguments.only:
+        by_name[name](arguments.program)
 
 
 def last_profile(file: Path) -> Profile:

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Runs the full-size studies, and prints the tables of doc/results.md."""
 
-from running import Cycle, argument_parser, show, staying_below, study
+from running import Cycle, main, show, staying_below, study
 
 GOALS = ["temperature-in-subdomain", "flux-in-subdomain", "temperature-on-boundary",
          "flux-on-boundary", "temperature-at-point"]
@@ -37,9 +37,7 @@ def first_below(program: str, file: str, column: str, levels: list[float]) -> No
     print()
 
 
-def main() -> None:
-    program = argument_parser(__doc__).parse_args().program
-    five_goals(program)
+def hp(program: str) -> None:
     first_below(program, "hp/l-shape.prm", "error_sigma", [1e-2, 1e-3, 1e-5])
     first_below(program, "hp/l-shape-goal.prm", "goal_error", [1e-6, 1e-8, 1e-10])
     first_below(program, "hp/fichera.prm", "error_sigma", [1e-2, 3e-3, 1e-3])
@@ -47,4 +45,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(__doc__, five_goals, hp)

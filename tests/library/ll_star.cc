@@ -90,15 +90,31 @@ TEST(ll_star, NewtonsMethodHasTheRateTwoOnTheVorticityFormOnAnyRanks) {
   }
 }
 
-TEST(ll_star, TheCheckerboardConvergesFasterAwayFromItsCentre) {
+TEST(ll_star, TheCheckerboardConvergesFasterAwayFromItsAxes) {
   const Settings settings{"Equation/Constants=a=0.95, b=1/tan(a*pi/4)", "Mesh/Subdivisions=8, 8",
                           "Adaptivity/Cycles=2", "Solver/Nested iteration=false"};
   const std::string file = "newton-fosll-star/checkerboard.prm";
   EXPECT_NEAR(last_rate(run(settings, file), error_u), 0.95, 0.4);
   EXPECT_GT(
-      last_rate(run(settings + Settings{"Equation/Exact where=max(abs(x), abs(y)) > 0.25"}, file),
+      last_rate(run(settings + Settings{"Equation/Exact where=min(abs(x), abs(y)) > 0.25"}, file),
                 error_u),
       1.6);
+}
+
+TEST(ll_star, IllPosedDataAreRefused) {
+  const std::string board = "newton-fosll-star/checkerboard.prm";
+  const auto fault = [](const Settings &more, const std::string &file) {
+    return refusal([&] {
+      run(more + Settings{"Equation/Constants=l=1, a=0.75, b=1/tan(a*pi/4)", "Adaptivity/Cycles=0"},
+          file);
+    });
+  };
+  EXPECT_PRED2(contains, fault({method("fosls")}, board), "cannot follow the jump");
+  EXPECT_PRED2(contains, fault({"Boundary conditions/sides/Value=1"}, board), "sum to zero");
+  EXPECT_PRED2(contains,
+               fault({method("ll*"), "Boundary conditions/no vorticity/Value=free"},
+                     "newton-fosll-star/vorticity.prm"),
+               "this equation needs 2");
 }
 
 TEST(ll_star, WhatMakesNoSenseIsRefused) {
