@@ -1,12 +1,12 @@
 cmake_minimum_required(VERSION 3.22)
-project(dpgstar VERSION 0.1.0 LANGUAGES C CXX)
+project(dpgstar VERSION 0.1.0 DESCRIPTION "Goal-oriented DPG finite elements" LANGUAGES C CXX)
 
 option(DPGSTAR_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(DPGSTAR_DEBUG_TESTS "Also test against deal.II's debug library" ON)
 option(DPGSTAR_WARNINGS_AS_ERRORS "Refuse warnings in source/" OFF)
 option(DPGSTAR_NATIVE "Use all vector instructions of this machine" OFF)
 
-if(NOT CMAKE_BUILD_TYPE)
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, RelWithDebInfo or Debug" FORCE)
 endif()
 set(CMAKE_CXX_STANDARD 17)
@@ -16,7 +16,12 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -ftree-vectorize")
 set(CMAKE_CXX_FLAGS_RELWITHDEBINFO "${CMAKE_CXX_FLAGS_RELEASE} -g")
+# Inside a project that has no build type.
+if(NOT CMAKE_BUILD_TYPE)
+  string(APPEND CMAKE_CXX_FLAGS " ${CMAKE_CXX_FLAGS_RELEASE}")
+endif()
 
+include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
 
 # The files that include deal.II's meshes and DoFHandlers. They share a precompiled header, and the
@@ -33,13 +38,9 @@ list(TRANSFORM deal_ii_sources PREPEND ${PROJECT_SOURCE_DIR}/)
 file(GLOB plain_sources CONFIGURE_DEPENDS source/*/*.cc)
 list(REMOVE_ITEM plain_sources ${deal_ii_sources})
 
-add_library(dpgstar_headers INTERFACE)
-target_include_directories(dpgstar_headers INTERFACE include)
-target_link_libraries(dpgstar_headers INTERFACE dpgstar_dependencies)
-
 function(dpgstar_add_objects name)
   add_library(${name} OBJECT ${ARGN})
-  target_link_libraries(${name} PUBLIC dpgstar_headers)
+  target_link_libraries(${name} PUBLIC dpgstar_internal)
   target_compile_options(${name} PRIVATE -Wall -Wextra -Wpedantic -fno-semantic-interposition
                                          $<$<BOOL:${DPGSTAR_WARNINGS_AS_ERRORS}>:-Werror>)
   target_compile_definitions(${name} PRIVATE DPGSTAR_VERSION="${PROJECT_VERSION}")
@@ -57,14 +58,25 @@ target_precompile_headers(dpgstar_deal_ii PRIVATE ${deal_ii_headers})
 
 # Shared, so that the linker keeps the plugins, to which nothing refers.
 add_library(dpgstar SHARED $<TARGET_OBJECTS:dpgstar_plain> $<TARGET_OBJECTS:dpgstar_deal_ii>)
-target_compile_definitions(dpgstar INTERFACE ${build_definitions})
-target_link_libraries(dpgstar PUBLIC dpgstar_headers ${deal_ii_library})
+add_library(dpgstar::dpgstar ALIAS dpgstar)
+set_target_properties(dpgstar PROPERTIES VERSION ${PROJECT_VERSION})
+target_include_directories(dpgstar INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+if(build_definitions STREQUAL "DEBUG")
+  target_compile_definitions(dpgstar INTERFACE DEBUG)
+endif()
+target_link_libraries(dpgstar PUBLIC dpgstar::dependencies ${deal_ii_library}
+                              PRIVATE $<BUILD_INTERFACE:dpgstar_internal>)
+# Else a program's unoptimized copies of Eigen's functions would replace the library's.
+target_link_options(dpgstar PRIVATE LINKER:-Bsymbolic-functions)
 
 dpgstar_add_objects(dpgstar_main source/main.cc)
-target_compile_definitions(dpgstar_main PRIVATE ${build_definitions})
 add_executable(dpgstar_program $<TARGET_OBJECTS:dpgstar_main>)
+add_executable(dpgstar::program ALIAS dpgstar_program)
 target_link_libraries(dpgstar_program PRIVATE dpgstar)
-set_target_properties(dpgstar_program PROPERTIES OUTPUT_NAME dpgstar)
+set_target_properties(dpgstar_program PROPERTIES OUTPUT_NAME dpgstar EXPORT_NAME program)
+
+include(cmake/install.cmake)
 
 if(DPGSTAR_TESTS)
   enable_testing()

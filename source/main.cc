@@ -1,7 +1,5 @@
-#include <dpgstar/base/environment.h>
-#include <dpgstar/study/command_line.h>
+#include <dpgstar/study/program.h>
 
 int main(int argc, char **argv) {
-  const dpgstar::Environment environment;
-  return dpgstar::run_command_line({argv + 1, argv + argc}, MPI_COMM_WORLD);
+  return dpgstar::run_program(argc, argv);
 }

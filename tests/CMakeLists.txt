@@ -1,4 +1,5 @@
 find_package(GTest REQUIRED)
+find_package(Python3 3.10 REQUIRED)
 
 add_library(test_settings INTERFACE)
 target_link_libraries(test_settings INTERFACE GTest::gtest)
@@ -12,7 +13,7 @@ target_link_libraries(test_files PUBLIC test_settings)
 
 file(GLOB library_tests CONFIGURE_DEPENDS library/*.cc)
 add_library(library_test_objects OBJECT ${library_tests} support/main.cc support/meshes.cc support/runs.cc)
-target_link_libraries(library_test_objects PUBLIC test_settings dpgstar_headers)
+target_link_libraries(library_test_objects PUBLIC test_settings dpgstar_internal)
 target_compile_definitions(library_test_objects PRIVATE ${build_definitions})
 target_precompile_headers(library_test_objects PRIVATE <gtest/gtest.h> <Eigen/Core> <mpi.h> <random> <filesystem>)
 
@@ -65,11 +66,12 @@ if(DPGSTAR_DEBUG_TESTS AND TARGET ${DEAL_II_TARGET_DEBUG} AND NOT CMAKE_BUILD_TY
 endif()
 
 # The parsers alone, compiled again under the sanitizers.
-set(parser_sources base/expression base/expression_spelling base/named_sets base/parameter_file base/parameters base/text
-    base/text_decoding mesh/element_mesh mesh/gmsh_reader output/history study/alternatives study/checkpoint_format)
+set(parser_sources base/declarations base/expression base/expression_spelling base/named_sets
+    base/parameter_file base/parameters base/text base/text_decoding mesh/element_mesh mesh/gmsh_reader
+    output/history study/alternatives study/checkpoint_format)
 list(TRANSFORM parser_sources REPLACE ".+" "${PROJECT_SOURCE_DIR}/source/\\0.cc")
 add_library(sanitized_parsers OBJECT ${parser_sources})
-target_link_libraries(sanitized_parsers PUBLIC dpgstar_headers test_settings)
+target_link_libraries(sanitized_parsers PUBLIC dpgstar_internal test_settings)
 target_compile_definitions(sanitized_parsers PUBLIC _GLIBCXX_ASSERTIONS)
 target_compile_options(sanitized_parsers PUBLIC -fsanitize=address,undefined -fno-sanitize-recover=all)
 target_link_options(sanitized_parsers PUBLIC -fsanitize=address,undefined)
@@ -77,3 +79,26 @@ set_target_properties(sanitized_parsers PROPERTIES UNITY_BUILD ON UNITY_BUILD_BA
 add_executable(properties_tests properties/parsers.cc)
 target_link_libraries(properties_tests PRIVATE sanitized_parsers test_files GTest::gtest_main)
 dpgstar_add_test(parsers 1 $<TARGET_FILE:properties_tests>)
+
+# The tests in Python: of the repository itself, and of what a user gets from it.
+function(dpgstar_add_python_test name folder case)
+  dpgstar_add_test(${name} 1 ${Python3_EXECUTABLE} -B -m unittest ${case})
+  set_property(TEST ${name} PROPERTY WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+  set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT DPGSTAR_BUILD=${PROJECT_BINARY_DIR}
+                                                        DPGSTAR_MPIEXEC=${MPIEXEC_EXECUTABLE})
+endfunction()
+
+dpgstar_add_python_test(layers tree tree.Layers)
+dpgstar_add_python_test(manual tree tree.Manual)
+foreach(way installed deb fetch_content)
+  dpgstar_add_python_test(package_${way} package package.Package.test_${way})
+endforeach()
+set_tests_properties(package_fetch_content PROPERTIES PROCESSORS 2 TIMEOUT 1800)
+foreach(step 1 2 3 4)
+  dpgstar_add_python_test(tutorial_step_${step} package tutorial.Tutorial.test_step_${step})
+endforeach()
+
+# Never built. It tells clang-tidy how the steps compile.
+file(GLOB steps ${PROJECT_SOURCE_DIR}/doc/tutorial/step-*/*.cc)
+add_library(tutorial_steps OBJECT EXCLUDE_FROM_ALL ${steps})
+target_link_libraries(tutorial_steps PRIVATE dpgstar)

@@ -6,7 +6,8 @@ namespace dpgstar {
 namespace {
 
 bool add(const char *name, const char *meaning, const MarkingRule &rule) {
-  return MarkingRules::add({name, meaning, {}, [rule](const Parameters &) { return rule; }});
+  return MarkingRules::add(
+      {name, meaning, {}, [rule](const Parameters &, const Symbols &) { return rule; }});
 }
 
 DenseVector smr(const Indicators &of) {
@@ -22,7 +23,7 @@ DenseVector gmr2(const Indicators &of) {
 }
 
 const bool registered =
-    add("uniform", "every cell.", {}) &&
+    add("uniform", "every cell.", {{}, false}) &&
     add("smr", "by the solution's indicator eta_K.", {smr, false, 1, 2}) &&
     add("gmr1", "by the product eta_K eta*_K of the primal and the dual indicator.",
         {gmr1, true, 2, 1}) &&

@@ -1,5 +1,6 @@
-#include <dpgstar/adaptivity/refinement_manager.h>
-#include <dpgstar/base/text.h>
+#include "adaptivity/refinement_manager.h"
+
+#include "base/text.h"
 
 #include <algorithm>
 #include <cmath>
@@ -27,6 +28,18 @@ void raise_neighbours(const CellTable &table, std::vector<CellChange> &changes) 
     for_each_ruler(c, [&](int order) { changes[c].order = std::max(changes[c].order, order); });
 }
 
+bool is_change(const CellChange &change, const Cell &cell) {
+  return change.split || change.order > cell.order;
+}
+
+void check_count(std::size_t count, const CellTable &table, const std::string &what) {
+  collectively(table.comm(), [&] {
+    if (count != static_cast<std::size_t>(table.n_owned()))
+      throw RunError("got " + std::to_string(count) + " " + what + " for the " +
+                     std::to_string(table.n_owned()) + " cells of a rank.");
+  });
+}
+
 } // namespace
 
 void RefinementManager::declare(Declarations &declarations) {
@@ -48,8 +61,9 @@ void RefinementManager::declare(Declarations &declarations) {
 }
 
 RefinementManager::RefinementManager(const Parameters &parameters, const Symbols &symbols)
-    : rule(MarkingRules::get(parameters["Adaptivity/Marking"].value).make(parameters)) {
-  if (!is_uniform()) {
+    : rule(MarkingRules::get(parameters["Adaptivity/Marking"].value).make(parameters, symbols)),
+      rule_name(parameters["Adaptivity/Marking"].value) {
+  if (rule.scores && !rule.marks) {
     is_bulk = parameters["Adaptivity/Selection"].value == "bulk";
     theta = parameters["Adaptivity/Theta"].real();
   }
@@ -87,32 +101,47 @@ std::vector<bool> RefinementManager::select(const DenseVector &scores, MPI_Comm 
 }
 
 RefinementPlan RefinementManager::plan(const CellTable &table, const Indicators &indicators) const {
-  MPI_Comm comm = table.comm();
-  DenseVector scores = is_uniform() ? DenseVector::Ones(table.n_owned()) : rule.scores(indicators);
-  std::vector<bool> marked = select(scores, comm);
+  if (is_uniform())
+    return plan_for(std::vector<bool>(table.n_owned(), true), table, indicators);
+  if (rule.marks)
+    return plan_for(rule.marks(indicators), table, indicators);
+  DenseVector scores = rule.scores(indicators);
+  check_count(scores.size(), table, "scores from the marking rule '" + rule_name + "'");
+  if (on_any_rank(!scores.allFinite() || (scores.array() < 0).any(), table.comm()))
+    throw RunError("the marking rule '" + rule_name +
+                   "' gave a score that is negative or not finite.");
+  RefinementPlan first = plan_for(select(scores, table.comm()), table, indicators);
+  if (first.limit_note.empty())
+    return first;
+  // Cells at their limit would keep the highest scores for ever.
+  for (int c = 0; c < table.n_owned(); ++c)
+    if (!is_change(refinement_of(table, c, indicators), table.cells[c]))
+      scores[c] = 0;
+  RefinementPlan second = plan_for(select(scores, table.comm()), table, indicators);
+  second.limit_note = first.limit_note;
+  return second;
+}
+
+RefinementPlan RefinementManager::plan_for(const std::vector<bool> &marked, const CellTable &table,
+                                           const Indicators &indicators) const {
+  check_count(marked.size(), table, "marks");
   RefinementPlan plan;
-  std::vector<bool> can_refine(table.n_owned());
   bool meets_limit = false;
   for (int c = 0; c < table.n_owned(); ++c) {
-    const CellChange change = plan.changes.emplace_back(refinement_of(table, c, indicators));
-    can_refine[c] = change.split || change.order > table.cells[c].order;
-    meets_limit = meets_limit || (marked[c] && !can_refine[c]);
-    scores[c] = can_refine[c] ? scores[c] : 0;
+    const bool refines =
+        is_change(plan.changes.emplace_back(marked[c] ? refinement_of(table, c, indicators)
+                                                      : CellChange{false, table.cells[c].order}),
+                  table.cells[c]);
+    plan.refines = plan.refines || refines;
+    meets_limit = meets_limit || (marked[c] && !refines);
   }
-  if (on_any_rank(meets_limit, comm)) {
+  plan.refines = on_any_rank(plan.refines, table.comm());
+  if (on_any_rank(meets_limit, table.comm()))
     plan.limit_note =
         (kind == Kind::p
              ? "some cells have the highest order, " + std::to_string(highest_order(table.dim))
              : "some cells are at the deepest level, " + std::to_string(deepest_level(table.dim))) +
         ", and are refined no further.";
-    marked = select(scores, comm);
-  }
-  for (int c = 0; c < table.n_owned(); ++c)
-    if (marked[c] && can_refine[c])
-      plan.refines = true;
-    else
-      plan.changes[c] = {false, table.cells[c].order};
-  plan.refines = on_any_rank(plan.refines, comm);
   if (kind != Kind::h)
     raise_neighbours(table, plan.changes);
   return plan;

@@ -1,4 +1,4 @@
-#include <dpgstar/adaptivity/smoothness.h>
+#include "adaptivity/smoothness.h"
 
 #include <cmath>
 

@@ -1,5 +1,6 @@
-#include <dpgstar/adaptivity/stopping.h>
-#include <dpgstar/base/text.h>
+#include "adaptivity/stopping.h"
+
+#include "base/text.h"
 
 #include <algorithm>
 #include <cmath>

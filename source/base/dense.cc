@@ -1,5 +1,6 @@
-#include <dpgstar/base/dense.h>
-#include <dpgstar/base/householder.h>
+#include "base/dense.h"
+
+#include "base/householder.h"
 
 #include <cblas.h>
 

@@ -1,4 +1,5 @@
-#include <dpgstar/base/dense.h>
+#include "base/dense.h"
+
 #include <dpgstar/base/environment.h>
 
 #include <deal.II/base/mpi.h>

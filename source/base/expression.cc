@@ -1,7 +1,8 @@
+#include "base/expression_spelling.h"
+#include "base/text.h"
+
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/expression.h>
-#include <dpgstar/base/expression_spelling.h>
-#include <dpgstar/base/text.h>
 
 #include <muParser.h>
 
@@ -132,9 +133,13 @@ Matrix Expression::operator()(const Positions &points, int region) const {
   if (!values.allFinite())
     for (Index i = 0; i < points.cols(); ++i)
       if (!values.row(i).allFinite())
-        throw DataError(source.origin() + ": the value is not finite at the point " +
-                        point_text(points.col(i), dim) + ".");
+        refuse_at(points.col(i), "is not finite");
   return values;
+}
+
+void Expression::refuse_at(const Position &point, const std::string &fault) const {
+  throw DataError(source.origin() + ": the value " + fault + " at the point " +
+                  point_text(point, dim) + ".");
 }
 
 Entry for_all_components(Entry entry, const std::string &plain, int n_components) {

@@ -1,6 +1,7 @@
-#include <dpgstar/base/expression_spelling.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/base/text_decoding.h>
+#include "base/expression_spelling.h"
+
+#include "base/text.h"
+#include "base/text_decoding.h"
 
 #include <algorithm>
 #include <cctype>

@@ -1,6 +1,8 @@
+#include "base/files.h"
+
+#include "base/text.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/base/files.h>
-#include <dpgstar/base/text.h>
 
 #include <unistd.h>
 

@@ -1,4 +1,7 @@
-#include <dpgstar/base/ghost_exchange.h>
+#include "base/ghost_exchange.h"
+
+#include "base/communication.h"
+
 #include <dpgstar/base/parallel.h>
 
 #include <Epetra_BlockMap.h>

@@ -1,4 +1,4 @@
-#include <dpgstar/base/householder.h>
+#include "base/householder.h"
 
 #include <cblas.h>
 

@@ -1,7 +1,9 @@
+#include "base/memory.h"
+
+#include "base/text.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/base/memory.h>
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/base/text.h>
 
 #include <sys/mman.h>
 #include <unistd.h>

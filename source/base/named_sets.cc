@@ -1,5 +1,6 @@
+#include "base/text.h"
+
 #include <dpgstar/base/named_sets.h>
-#include <dpgstar/base/text.h>
 
 #include <algorithm>
 

@@ -1,7 +1,10 @@
+#include "base/parameter_file.h"
+
+#include "base/declarations.h"
+#include "base/text.h"
+#include "base/text_decoding.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/base/parameter_file.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/base/text_decoding.h>
 
 #include <boost/algorithm/string/classification.hpp>
 #include <boost/algorithm/string/replace.hpp>

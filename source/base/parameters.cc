@@ -1,7 +1,9 @@
+#include "base/declarations.h"
+#include "base/text.h"
+#include "base/text_decoding.h"
+
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/parameters.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/base/text_decoding.h>
 
 #include <algorithm>
 #include <cmath>
@@ -31,22 +33,6 @@ Pattern number(bool whole, double lowest, double highest) {
               throw std::invalid_argument("'" + text + "' is not " + range + ".");
             return text;
           }};
-}
-
-std::vector<std::string> path_parts(const std::string &path) {
-  std::vector<std::string> parts(1);
-  for (const char letter : path)
-    if (letter == '/')
-      parts.emplace_back();
-    else
-      parts.back() += letter;
-  std::transform(parts.begin(), parts.end(), parts.begin(), trim);
-  return parts;
-}
-
-void add_once(std::vector<std::string> &names, const std::string &name) {
-  if (std::find(names.begin(), names.end(), name) == names.end())
-    names.push_back(name);
 }
 
 } // namespace
@@ -92,6 +78,11 @@ Pattern Pattern::real(double lowest, double highest) {
 }
 
 Pattern Pattern::choice(const std::vector<std::string> &choices) {
+  std::set<std::string> seen;
+  for (const std::string &choice : choices)
+    if (!seen.insert(folded(choice)).second)
+      throw InputError("two plugins or choices have the name '" + choice +
+                       "'. Give yours another one.");
   return {"one of: " + join(choices, ", "), [=](const std::string &text) {
             for (const std::string &choice : choices)
               if (folded(choice) == folded(text))
@@ -111,59 +102,6 @@ double Entry::real() const {
 
 void Entry::refuse(const std::string &cause) const {
   throw InputError(origin() + ": " + cause);
-}
-
-const Declaration &match_declaration(Entry &entry, const Declarations &declarations) {
-  const std::vector<std::string> given = path_parts(entry.path);
-  // How far the best declarations agree with the path, and what they have at the first difference.
-  std::size_t furthest = 0;
-  std::vector<std::string> expected;
-  std::vector<std::string> elsewhere;
-  for (const Declaration &declaration : declarations) {
-    std::vector<std::string> parts = path_parts(declaration.path);
-    if (folded(parts.back()) == folded(given.back()))
-      add_once(elsewhere, declaration.path);
-    std::size_t depth = 0;
-    for (; depth < std::min(parts.size(), given.size()); ++depth) {
-      const bool same_kind = (depth + 1 == parts.size()) == (depth + 1 == given.size());
-      if (!same_kind || (parts[depth] != "*" && folded(parts[depth]) != folded(given[depth])))
-        break;
-      if (parts[depth] == "*")
-        parts[depth] = given[depth];
-    }
-    if (depth == given.size()) {
-      entry.path = join(parts, "/");
-      return declaration;
-    }
-    if (depth > furthest)
-      expected.clear();
-    furthest = std::max(furthest, depth);
-    if (depth == furthest && (depth + 1 == parts.size()) == (depth + 1 == given.size()))
-      add_once(expected, parts[depth]);
-  }
-  const bool is_entry = furthest + 1 == given.size();
-  std::string help = suggestion(given[furthest], expected);
-  if (help.empty() && !elsewhere.empty())
-    help = " '" + given.back() + "' belongs at " + join(elsewhere, " or ") + ".";
-  if (help.empty() && !expected.empty())
-    help = " Known here: " + join(expected, ", ") + ".";
-  entry.refuse(std::string("there is no ") + (is_entry ? "entry" : "subsection") + " '" +
-               given[furthest] + "' here." + help);
-}
-
-std::string section_of_named(const std::string &declared_path) {
-  const std::size_t star = declared_path.find("/*/");
-  return star == std::string::npos ? "" : declared_path.substr(0, star);
-}
-
-std::vector<std::string> subsections(const std::vector<Entry> &entries,
-                                     const std::string &section) {
-  const std::size_t start = section.size() + 1;
-  std::vector<std::string> names;
-  for (const Entry &entry : entries)
-    if (entry.path.rfind(section + "/", 0) == 0 && entry.path.find('/', start) != std::string::npos)
-      add_once(names, entry.path.substr(start, entry.path.find('/', start) - start));
-  return names;
 }
 
 Parameters::Parameters(Declarations declarations, std::vector<Entry> entries, std::string file)

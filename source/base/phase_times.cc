@@ -1,4 +1,4 @@
-#include <dpgstar/base/phase_times.h>
+#include "base/phase_times.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include <dpgstar/base/polynomials.h>
+#include "base/polynomials.h"
 
 #include <deal.II/base/quadrature_lib.h>
 

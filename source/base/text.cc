@@ -1,4 +1,4 @@
-#include <dpgstar/base/text.h>
+#include "base/text.h"
 
 #include <boost/algorithm/string/join.hpp>
 
@@ -72,6 +72,11 @@ std::string unquoted(const std::string &text) {
 
 std::string join(const std::vector<std::string> &pieces, const std::string &separator) {
   return boost::algorithm::join(pieces, separator);
+}
+
+void add_once(std::vector<std::string> &names, const std::string &name) {
+  if (std::find(names.begin(), names.end(), name) == names.end())
+    names.push_back(name);
 }
 
 std::string suggestion(const std::string &word, const std::vector<std::string> &candidates) {

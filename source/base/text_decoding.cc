@@ -1,4 +1,4 @@
-#include <dpgstar/base/text_decoding.h>
+#include "base/text_decoding.h"
 
 #include <boost/algorithm/string/replace.hpp>
 #include <boost/locale/encoding_utf.hpp>

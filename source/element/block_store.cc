@@ -1,5 +1,6 @@
-#include <dpgstar/base/memory.h>
-#include <dpgstar/element/block_store.h>
+#include "element/block_store.h"
+
+#include "base/memory.h"
 
 #include <cmath>
 #include <utility>

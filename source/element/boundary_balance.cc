@@ -1,6 +1,8 @@
+#include "element/boundary_balance.h"
+
+#include "element/loads.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/element/boundary_balance.h>
-#include <dpgstar/element/loads.h>
 
 #include <algorithm>
 

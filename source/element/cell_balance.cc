@@ -1,5 +1,6 @@
-#include <dpgstar/element/cell_balance.h>
-#include <dpgstar/element/cell_class.h>
+#include "element/cell_balance.h"
+
+#include "element/cell_class.h"
 
 namespace dpgstar {
 

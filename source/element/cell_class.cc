@@ -1,8 +1,10 @@
+#include "element/cell_class.h"
+
+#include "element/cell_matrices.h"
+#include "element/conforming_matrices.h"
+#include "element/evaluation.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/element/cell_class.h>
-#include <dpgstar/element/cell_matrices.h>
-#include <dpgstar/element/conforming_matrices.h>
-#include <dpgstar/element/evaluation.h>
 
 namespace dpgstar {
 

@@ -1,5 +1,6 @@
-#include <dpgstar/element/cell_matrices.h>
-#include <dpgstar/element/conforming_matrices.h>
+#include "element/cell_matrices.h"
+
+#include "element/conforming_matrices.h"
 
 namespace dpgstar {
 namespace {

@@ -1,7 +1,9 @@
+#include "element/conforming_forms.h"
+
+#include "element/evaluation.h"
+#include "equations/implied_interfaces.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/element/conforming_forms.h>
-#include <dpgstar/element/evaluation.h>
-#include <dpgstar/equations/implied_interfaces.h>
 
 namespace dpgstar {
 namespace {

@@ -1,6 +1,8 @@
+#include "element/conforming_matrices.h"
+
+#include "element/evaluation.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/element/conforming_matrices.h>
-#include <dpgstar/element/evaluation.h>
 
 #include <Eigen/Cholesky>
 

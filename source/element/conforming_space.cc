@@ -1,5 +1,6 @@
+#include "element/conforming_space.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/element/conforming_space.h>
 
 namespace dpgstar {
 namespace {

@@ -1,6 +1,8 @@
+#include "element/discretization.h"
+
+#include "element/boundary_balance.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/element/boundary_balance.h>
-#include <dpgstar/element/discretization.h>
 
 namespace dpgstar {
 

@@ -1,5 +1,6 @@
-#include <dpgstar/element/dpg_star.h>
-#include <dpgstar/element/evaluation.h>
+#include "element/dpg_star.h"
+
+#include "element/evaluation.h"
 
 namespace dpgstar {
 namespace {

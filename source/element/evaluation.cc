@@ -1,4 +1,4 @@
-#include <dpgstar/element/evaluation.h>
+#include "element/evaluation.h"
 
 namespace dpgstar {
 

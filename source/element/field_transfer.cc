@@ -1,4 +1,4 @@
-#include <dpgstar/element/field_transfer.h>
+#include "element/field_transfer.h"
 
 namespace dpgstar {
 namespace {

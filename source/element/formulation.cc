@@ -1,4 +1,4 @@
-#include <dpgstar/element/formulation.h>
+#include "element/formulation.h"
 
 namespace dpgstar {
 

@@ -1,5 +1,6 @@
-#include <dpgstar/element/jet_maps.h>
-#include <dpgstar/equations/implied_interfaces.h>
+#include "element/jet_maps.h"
+
+#include "equations/implied_interfaces.h"
 
 namespace dpgstar {
 namespace {

@@ -1,5 +1,6 @@
-#include <dpgstar/element/evaluation.h>
-#include <dpgstar/element/loads.h>
+#include "element/loads.h"
+
+#include "element/evaluation.h"
 
 namespace dpgstar {
 

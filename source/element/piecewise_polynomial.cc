@@ -1,5 +1,9 @@
-#include <dpgstar/element/evaluation.h>
-#include <dpgstar/element/piecewise_polynomial.h>
+#include "element/piecewise_polynomial.h"
+
+#include "base/text.h"
+#include "element/evaluation.h"
+
+#include <dpgstar/base/parallel.h>
 
 namespace dpgstar {
 
@@ -46,6 +50,27 @@ PiecewisePolynomial PiecewisePolynomial::from_tests(const Discretization &discre
     }
   });
   return result;
+}
+
+DenseVector PiecewisePolynomial::at(const Position &point, const CellTable &table) const {
+  const Index n_components = variables.back().first + variables.back().n_components;
+  // The last entry counts the cells.
+  DenseVector sums = DenseVector::Zero(n_components + 1);
+  // A point on a curved boundary may be just outside the cells, which only approximate it.
+  for (const double slack : {1e-11, 1e-7, 1e-3}) {
+    for (int c = 0; c < table.n_owned() && point.allFinite(); ++c)
+      if (const std::optional<Position> reference = table.shapes[c].locate(point, slack)) {
+        sums.head(n_components) +=
+            product(legendre_table(table.dim, table.cells[c].order + shift, point_grid(*reference)),
+                    coefficients[c])
+                .transpose();
+        ++sums[n_components];
+      }
+    sums = global_sum(sums, table.comm());
+    if (sums[n_components] > 0)
+      return sums.head(n_components) / sums[n_components];
+  }
+  throw InputError("the point " + point_text(point, table.dim) + " is outside the mesh.");
 }
 
 } // namespace dpgstar

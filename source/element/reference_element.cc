@@ -1,4 +1,4 @@
-#include <dpgstar/element/reference_element.h>
+#include "element/reference_element.h"
 
 #include <algorithm>
 

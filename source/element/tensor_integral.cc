@@ -1,4 +1,4 @@
-#include <dpgstar/element/tensor_integral.h>
+#include "element/tensor_integral.h"
 
 #include <cstring>
 #include <utility>

@@ -87,8 +87,7 @@ const bool registered = Equations::add(
      "velocity, and the interface variables pressure and normal velocity. Each has its real part, "
      "and then its imaginary part.",
      {{"Equation/Coefficients/Angular frequency", "1", Pattern::text(), "omega of 'acoustics'."},
-      {"Equation/Coefficients/Density", "1", Pattern::text(),
-       "rho of a fluid. For a flow it may be 0."},
+      {"Equation/Coefficients/Density", "1", Pattern::text(), "rho of 'acoustics'."},
       {"Equation/Coefficients/Sound speed", "1", Pattern::text(), "c of 'acoustics'."},
       {"Equation/Coefficients/Absorption", "0", Pattern::text(),
        "Of a perfectly matched layer in 'acoustics': a rate per axis, which depends on that "

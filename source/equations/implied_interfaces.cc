@@ -1,4 +1,6 @@
-#include <dpgstar/equations/implied_interfaces.h>
+#include "equations/implied_interfaces.h"
+
+#include "base/dense.h"
 
 namespace dpgstar {
 

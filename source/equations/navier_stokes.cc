@@ -1,6 +1,6 @@
 // Steady flow of a Newtonian fluid. The traction is (-p I + eta L) n.
 
-#include <dpgstar/equations/fluid.h>
+#include "equations/fluid.h"
 
 namespace dpgstar {
 namespace {

@@ -74,9 +74,8 @@ const bool registered = Equations::add(
      {{"Equation/Coefficients/Diffusion", "1", Pattern::text(),
        "A of 'poisson': a scalar, or a matrix as its diagonal, its upper triangle or all its "
        "entries, row by row."},
-      {"Equation/Coefficients/Advection", "0", Pattern::text(),
-       "b of 'poisson' and 'transport': a vector, or 0."},
-      {"Equation/Coefficients/Reaction", "0", Pattern::text(), "c of 'poisson' and 'transport'."}},
+      {"Equation/Coefficients/Advection", "0", Pattern::text(), "b of 'poisson': a vector, or 0."},
+      {"Equation/Coefficients/Reaction", "0", Pattern::text(), "c of 'poisson'."}},
      make_equation<Poisson>});
 
 } // namespace

@@ -1,6 +1,9 @@
+#include "equations/reformulation.h"
+
+#include "base/dense.h"
+#include "equations/implied_interfaces.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/equations/implied_interfaces.h>
-#include <dpgstar/equations/reformulation.h>
 
 #include <Eigen/QR>
 

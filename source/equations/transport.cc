@@ -41,8 +41,7 @@ struct Transport : PointwiseEquation<dim, Transport<dim>> {
   }
 
   /// LL* has the plain L2 norm, and DPG the energy norm: else a strong absorber could emit at no
-  /// cost
-  /// and fill its own shadow.
+  /// cost and fill its own shadow.
   void scale(const Material &m, double length, Scales<dim> &scales) const {
     const double rate = std::max(m.b.norm() / length + std::abs(m.c), 1e-12);
     scales.set(u, scales.is_for_ll_star ? 1 : 1 / std::sqrt(rate));
@@ -54,8 +53,8 @@ const bool registered = Equations::add(
     {"transport",
      "div(b u) + c u = f, with the field u and the interface variable flux = (b . n) u. Prescribe "
      "= u gives the value where b enters.",
-     {{"Equation/Coefficients/Advection", "0", Pattern::text(), "b: a vector, or 0."},
-      {"Equation/Coefficients/Reaction", "0", Pattern::text(), "c."}},
+     {{"Equation/Coefficients/Advection", "0", Pattern::text(), "b of 'transport': a vector."},
+      {"Equation/Coefficients/Reaction", "0", Pattern::text(), "c of 'transport'."}},
      make_equation<Transport>});
 
 } // namespace

@@ -1,5 +1,6 @@
+#include "base/text.h"
+
 #include <dpgstar/base/parameters.h>
-#include <dpgstar/base/text.h>
 #include <dpgstar/equations/variables.h>
 
 namespace dpgstar {

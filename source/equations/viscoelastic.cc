@@ -11,7 +11,7 @@
 //
 // The traction is (-p I + eta_S L + T) n, and the stress flux (u . n) T.
 
-#include <dpgstar/equations/fluid.h>
+#include "equations/fluid.h"
 
 namespace dpgstar {
 namespace {

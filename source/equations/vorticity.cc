@@ -59,8 +59,7 @@ const bool registered = Equations::add(
      "the Navier-Stokes equations in 2D at viscosity 1, with velocity, vorticity and "
      "total_pressure as "
      "fields and as interface variables. Prescribe two of their components on each boundary.",
-     {{"Equation/Coefficients/Density", "1", Pattern::text(),
-       "rho of a fluid. For a flow it may be 0."}},
+     {{"Equation/Coefficients/Density", "1", Pattern::text(), "rho of a flow, where it may be 0."}},
      make_plane_equation<Vorticity>});
 
 } // namespace

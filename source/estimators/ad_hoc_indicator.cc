@@ -1,7 +1,8 @@
+#include "element/evaluation.h"
+#include "equations/implied_interfaces.h"
+#include "estimators/dual_indicator.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/element/evaluation.h>
-#include <dpgstar/equations/implied_interfaces.h>
-#include <dpgstar/estimators/dual_indicator.h>
 
 namespace dpgstar {
 namespace {
@@ -58,11 +59,11 @@ public:
   }
 };
 
-const bool registered =
-    DualIndicators::add({"ad hoc",
-                         "the distance of the multiplier from the goal's density.",
-                         {},
-                         [](const Parameters &) { return std::make_shared<AdHocIndicator>(); }});
+const bool registered = DualIndicators::add(
+    {"ad hoc",
+     "the distance of the multiplier from the goal's density.",
+     {},
+     [](const Parameters &, const Symbols &) { return std::make_shared<AdHocIndicator>(); }});
 
 } // namespace
 } // namespace dpgstar

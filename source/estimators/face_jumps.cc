@@ -1,6 +1,8 @@
+#include "estimators/face_jumps.h"
+
+#include "element/evaluation.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/element/evaluation.h>
-#include <dpgstar/estimators/face_jumps.h>
 
 #include <Eigen/LU>
 

@@ -1,6 +1,8 @@
+#include "estimators/field_errors.h"
+
+#include "element/evaluation.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/element/evaluation.h>
-#include <dpgstar/estimators/field_errors.h>
 
 namespace dpgstar {
 

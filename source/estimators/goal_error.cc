@@ -1,10 +1,12 @@
+#include "estimators/goal_error.h"
+
+#include "element/field_transfer.h"
+#include "solvers/conjugate_gradients.h"
+#include "solvers/preconditioner.h"
+#include "spaces/interface_transfer.h"
+
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/element/field_transfer.h>
-#include <dpgstar/estimators/goal_error.h>
-#include <dpgstar/solvers/conjugate_gradients.h>
-#include <dpgstar/solvers/preconditioner.h>
-#include <dpgstar/spaces/interface_transfer.h>
 
 namespace dpgstar {
 namespace {

@@ -1,5 +1,5 @@
-#include <dpgstar/estimators/dual_indicator.h>
-#include <dpgstar/solvers/diagonal_blocks.h>
+#include "estimators/dual_indicator.h"
+#include "solvers/diagonal_blocks.h"
 
 namespace dpgstar {
 namespace {
@@ -82,7 +82,7 @@ public:
 };
 
 const bool registered = DualIndicators::add(
-    {"implicit", "local problems at one order more.", {}, [](const Parameters &) {
+    {"implicit", "local problems at one order more.", {}, [](const Parameters &, const Symbols &) {
        return std::make_shared<ImplicitIndicator>();
      }});
 

@@ -1,8 +1,10 @@
+#include "estimators/test_norm_error.h"
+
+#include "element/cell_matrices.h"
+#include "element/evaluation.h"
+#include "equations/implied_interfaces.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/element/cell_matrices.h>
-#include <dpgstar/element/evaluation.h>
-#include <dpgstar/equations/implied_interfaces.h>
-#include <dpgstar/estimators/test_norm_error.h>
 
 #include <Eigen/LU>
 

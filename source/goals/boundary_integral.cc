@@ -1,38 +1,35 @@
+#include "element/evaluation.h"
+#include "equations/implied_interfaces.h"
+#include "goals/integrals.h"
+#include "solvers/point_evaluation.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/element/evaluation.h>
-#include <dpgstar/equations/implied_interfaces.h>
-#include <dpgstar/goals/goal.h>
-#include <dpgstar/solvers/point_evaluation.h>
 
 namespace dpgstar {
 namespace {
 
 class BoundaryIntegral : public Goal {
 public:
-  BoundaryIntegral(const Parameters &parameters, const Problem &problem, const Entry &weight_entry)
-      : variable(find_variable(problem.variables().interfaces,
-                               parameters.beside(weight_entry, "Variable"), "interface variables")),
-        weight(read_weight(weight_entry, problem, variable)),
-        ids(problem.mesh.boundaries.find_all(parameters.beside(weight_entry, "Boundaries").value,
-                                             parameters.beside(weight_entry, "Boundaries"))) {
+  BoundaryIntegral(const Problem &problem, const Variable &variable, const Weight &weight,
+                   const Entry &boundaries)
+      : variable(variable), weight(weight),
+        ids(problem.mesh.boundaries.find_all(boundaries.value, boundaries)) {
+    const BoundaryConditions &conditions = problem.boundary_conditions;
     for (const int id : ids)
-      for (int c = 0; c < variable.n_components; ++c)
-        if (!weight.is_zero(c) &&
-            (problem.boundary_conditions.find(id, variable.first + c) < 0 ||
-             problem.boundary_conditions
-                 .all()[problem.boundary_conditions.find(id, variable.first + c)]
-                 .carrier ||
-             problem.boundary_conditions.has_impedance(id, variable.first + c,
-                                                       problem.variables())))
+      for (const int c : weight.components)
+        if (const int condition = conditions.find(id, variable.first + c);
+            condition < 0 || conditions.all()[condition].carrier ||
+            conditions.has_impedance(id, variable.first + c, problem.variables()))
           return;
-    parameters.beside(weight_entry, "Boundaries")
-        .refuse("'" + variable.name +
-                "' is prescribed there, so the boundary conditions fix "
-                "this goal and there is nothing to solve for.");
+    boundaries.refuse("'" + variable.name +
+                      "' is prescribed there, so the boundary conditions fix "
+                      "this goal and there is nothing to solve for.");
   }
 
+  bool uses_interfaces() const override { return true; }
+
   void check(const Problem &problem, int initial_refinements) const override {
-    check_weight(weight, face_patches(problem.mesh, ids), initial_refinements);
+    weight.check(face_patches(problem.mesh, ids), initial_refinements);
   }
 
   Density density(const Discretization &discretization) const override {
@@ -46,7 +43,8 @@ public:
             Matrix &values = density.faces[{c, face}] =
                 Matrix::Zero(points.size(), discretization.variables().n_interfaces());
             values.middleCols(variable.first, variable.n_components) =
-                weight(points.positions(table.shapes[c].origin), table.shapes[c].region);
+                weight.at(points.positions(table.shapes[c].origin),
+                          points.area_vectors(face).rowwise().normalized(), table.shapes[c].region);
           }
     });
     return density;
@@ -103,7 +101,7 @@ public:
           fields.leftCols(n_known) = problem.exact_solution(points, region);
           return interfaces_from_fields(*problem.equation, points, region, normals, fields)
               .middleCols(variable.first, variable.n_components)
-              .cwiseProduct(weight(points, region))
+              .cwiseProduct(weight.at(points, normals, region))
               .rowwise()
               .sum();
         });
@@ -111,16 +109,30 @@ public:
 
 private:
   Variable variable;
-  Expression weight;
+  Weight weight;
   std::set<int> ids;
 };
+
+std::shared_ptr<const Goal> make(const Parameters &parameters, const Problem &problem,
+                                 const Entry &weight) {
+  const Variable &variable = find_variable(
+      problem.variables().interfaces, parameters.beside(weight, "Variable"), "interface variables");
+  return boundary_integral(problem, variable, Weight::read(weight, problem, variable),
+                           parameters.beside(weight, "Boundaries"));
+}
 
 const bool registered =
     Goals::add({"boundary integral",
                 "the integral over Boundaries of Weight times an interface variable.",
                 {{"Goal/Boundaries", "", Pattern::text(),
                   "Of a boundary integral: names or ids, separated by commas, or 'all'."}},
-                make_goal<BoundaryIntegral>});
+                make});
 
 } // namespace
+
+std::shared_ptr<const Goal> boundary_integral(const Problem &problem, const Variable &variable,
+                                              const Weight &weight, const Entry &boundaries) {
+  return std::make_shared<BoundaryIntegral>(problem, variable, weight, boundaries);
+}
+
 } // namespace dpgstar

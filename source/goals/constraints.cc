@@ -1,4 +1,4 @@
-#include <dpgstar/goals/constraints.h>
+#include "goals/constraints.h"
 
 namespace dpgstar {
 

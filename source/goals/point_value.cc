@@ -1,7 +1,9 @@
+#include "base/text.h"
+#include "element/evaluation.h"
+#include "goals/goal.h"
+#include "goals/weight.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/element/evaluation.h>
-#include <dpgstar/goals/goal.h>
 
 #include <algorithm>
 
@@ -16,11 +18,11 @@ public:
       : field(find_variable(problem.variables().fields, parameters.beside(weight_entry, "Variable"),
                             "fields")),
         point(problem.symbols.point(parameters.beside(weight_entry, "Point"))) {
-    const Expression weight = read_weight(weight_entry, problem, field);
+    const Weight weight = Weight::read(weight_entry, problem, field);
     for (int c = 0; c < static_cast<int>(problem.mesh.cells().size()); ++c)
       if (const std::optional<Position> reference = problem.mesh.shape(c).locate(point, 1e-9)) {
         region = problem.mesh.region_id(c);
-        weights = weight(point, region).transpose();
+        weights = weight.at(point, {}, region).transpose();
         if (weights.isZero(0))
           weight_entry.refuse("the weight is zero at the point, and so is the goal.");
         for (int face = 0; face < 2 * problem.dim(); ++face)
@@ -115,7 +117,9 @@ const bool registered =
     Goals::add({"point",
                 "Weight times a field at Point.",
                 {{"Goal/Point", "", Pattern::text(), "Of a point value, such as '0.3, 0.3, 0.3'."}},
-                make_goal<PointValue>});
+                [](const Parameters &parameters, const Problem &problem, const Entry &weight) {
+                  return std::make_shared<PointValue>(parameters, problem, weight);
+                }});
 
 } // namespace
 } // namespace dpgstar

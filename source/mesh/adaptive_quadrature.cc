@@ -1,4 +1,4 @@
-#include <dpgstar/mesh/adaptive_quadrature.h>
+#include "mesh/adaptive_quadrature.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include <dpgstar/mesh/lattice.h>
+#include "mesh/lattice.h"
 
 namespace dpgstar {
 namespace {

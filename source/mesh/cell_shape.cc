@@ -1,5 +1,6 @@
-#include <dpgstar/base/text.h>
-#include <dpgstar/mesh/cell_shape.h>
+#include "mesh/cell_shape.h"
+
+#include "base/text.h"
 
 #include <Eigen/LU>
 

@@ -1,7 +1,8 @@
-#include <dpgstar/base/text.h>
-#include <dpgstar/mesh/cell_parts.h>
-#include <dpgstar/mesh/coarse_mesh.h>
-#include <dpgstar/mesh/edge_orientation.h>
+#include "mesh/coarse_mesh.h"
+
+#include "base/text.h"
+#include "mesh/cell_parts.h"
+#include "mesh/edge_orientation.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include <dpgstar/mesh/coarse_mesh.h>
+#include "mesh/coarse_mesh.h"
 
 #include <algorithm>
 

@@ -1,8 +1,8 @@
 // The part of CoarseMesh that bends cells onto circles and spheres.
 
-#include <dpgstar/base/text.h>
-#include <dpgstar/mesh/cell_parts.h>
-#include <dpgstar/mesh/coarse_mesh.h>
+#include "base/text.h"
+#include "mesh/cell_parts.h"
+#include "mesh/coarse_mesh.h"
 
 #include <algorithm>
 

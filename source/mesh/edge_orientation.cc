@@ -1,4 +1,4 @@
-#include <dpgstar/mesh/edge_orientation.h>
+#include "mesh/edge_orientation.h"
 
 #include <deal.II/grid/grid_tools.h>
 

@@ -1,4 +1,4 @@
-#include <dpgstar/mesh/element_mesh.h>
+#include "mesh/element_mesh.h"
 
 #include <Eigen/LU>
 

@@ -1,7 +1,9 @@
+#include "mesh/gmsh_reader.h"
+
+#include "base/text.h"
+#include "base/text_decoding.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/base/text_decoding.h>
-#include <dpgstar/mesh/gmsh_reader.h>
 
 #include <algorithm>
 #include <charconv>

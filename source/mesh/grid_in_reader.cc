@@ -1,7 +1,9 @@
+#include "mesh/grid_in_reader.h"
+
+#include "base/text.h"
+#include "base/text_decoding.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/base/text_decoding.h>
-#include <dpgstar/mesh/grid_in_reader.h>
 
 #include <deal.II/grid/grid_in.h>
 #include <deal.II/grid/tria.h>

@@ -1,5 +1,6 @@
-#include <dpgstar/mesh/mesh.h>
-#include <dpgstar/mesh/tabulate_cells.h>
+#include "mesh/mesh.h"
+
+#include "mesh/tabulate_cells.h"
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/grid/tria_description.h>

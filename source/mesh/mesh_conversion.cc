@@ -1,6 +1,7 @@
-#include <dpgstar/base/text.h>
-#include <dpgstar/mesh/cell_parts.h>
-#include <dpgstar/mesh/mesh_conversion.h>
+#include "mesh/mesh_conversion.h"
+
+#include "base/text.h"
+#include "mesh/cell_parts.h"
 
 #include <Eigen/Geometry>
 

@@ -1,7 +1,7 @@
-#include <dpgstar/base/files.h>
-#include <dpgstar/mesh/gmsh_reader.h>
-#include <dpgstar/mesh/grid_in_reader.h>
-#include <dpgstar/mesh/mesh_conversion.h>
+#include "base/files.h"
+#include "mesh/gmsh_reader.h"
+#include "mesh/grid_in_reader.h"
+#include "mesh/mesh_conversion.h"
 
 namespace dpgstar {
 namespace {

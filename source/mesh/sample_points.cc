@@ -1,4 +1,4 @@
-#include <dpgstar/mesh/sample_points.h>
+#include "mesh/sample_points.h"
 
 #include <algorithm>
 

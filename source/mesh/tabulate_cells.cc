@@ -1,4 +1,4 @@
-#include <dpgstar/mesh/tabulate_cells.h>
+#include "mesh/tabulate_cells.h"
 
 #include <deal.II/distributed/tria.h>
 

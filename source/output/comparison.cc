@@ -1,5 +1,6 @@
-#include <dpgstar/base/text.h>
-#include <dpgstar/output/comparison.h>
+#include "output/comparison.h"
+
+#include "base/text.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,7 @@
-#include <dpgstar/base/text.h>
-#include <dpgstar/output/comparison.h>
-#include <dpgstar/output/console.h>
+#include "output/console.h"
+
+#include "base/text.h"
+#include "output/comparison.h"
 
 #include <cmath>
 #include <iomanip>

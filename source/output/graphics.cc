@@ -1,7 +1,10 @@
-#include <dpgstar/base/files.h>
+#include "output/graphics.h"
+
+#include "base/communication.h"
+#include "base/files.h"
+#include "base/text.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/output/graphics.h>
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_handler.h>

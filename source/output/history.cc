@@ -1,5 +1,6 @@
-#include <dpgstar/base/text.h>
-#include <dpgstar/output/history.h>
+#include "output/history.h"
+
+#include "base/text.h"
 
 #include <boost/algorithm/string/replace.hpp>
 

@@ -1,6 +1,8 @@
+#include "output/picture.h"
+
+#include "base/text.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/output/picture.h>
 
 #include <Eigen/LU>
 #include <png.h>

@@ -1,5 +1,6 @@
-#include <dpgstar/base/text.h>
-#include <dpgstar/output/plot.h>
+#include "output/plot.h"
+
+#include "base/text.h"
 
 #include <algorithm>
 #include <array>

@@ -1,9 +1,11 @@
+#include "output/report.h"
+
+#include "base/files.h"
+#include "base/text.h"
+#include "output/comparison.h"
+#include "output/plot.h"
+
 #include <dpgstar/base/environment.h>
-#include <dpgstar/base/files.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/output/comparison.h>
-#include <dpgstar/output/plot.h>
-#include <dpgstar/output/report.h>
 
 #include <boost/archive/iterators/base64_from_binary.hpp>
 #include <boost/archive/iterators/transform_width.hpp>

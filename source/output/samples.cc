@@ -1,8 +1,10 @@
-#include <dpgstar/base/files.h>
+#include "output/samples.h"
+
+#include "base/files.h"
+#include "base/text.h"
+#include "solvers/point_evaluation.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/output/samples.h>
-#include <dpgstar/solvers/point_evaluation.h>
 
 #include <algorithm>
 #include <regex>

@@ -1,7 +1,9 @@
+#include "problem/boundary_conditions.h"
+
+#include "base/text.h"
+#include "equations/implied_interfaces.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/equations/implied_interfaces.h>
-#include <dpgstar/problem/boundary_conditions.h>
 
 #include <algorithm>
 

@@ -1,5 +1,6 @@
-#include <dpgstar/equations/implied_interfaces.h>
-#include <dpgstar/problem/form_survey.h>
+#include "problem/form_survey.h"
+
+#include "equations/implied_interfaces.h"
 
 namespace dpgstar {
 

@@ -1,7 +1,8 @@
-#include <dpgstar/base/text.h>
-#include <dpgstar/equations/implied_interfaces.h>
-#include <dpgstar/mesh/adaptive_quadrature.h>
-#include <dpgstar/problem/free_constant.h>
+#include "problem/free_constant.h"
+
+#include "base/text.h"
+#include "equations/implied_interfaces.h"
+#include "mesh/adaptive_quadrature.h"
 
 #include <algorithm>
 

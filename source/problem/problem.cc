@@ -1,8 +1,10 @@
+#include "problem/problem.h"
+
+#include "base/text.h"
+#include "problem/free_constant.h"
+#include "problem/well_posedness.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/problem/free_constant.h>
-#include <dpgstar/problem/problem.h>
-#include <dpgstar/problem/well_posedness.h>
 
 #include <limits>
 

@@ -1,5 +1,6 @@
-#include <dpgstar/equations/implied_interfaces.h>
-#include <dpgstar/problem/well_posedness.h>
+#include "problem/well_posedness.h"
+
+#include "equations/implied_interfaces.h"
 
 #include <Eigen/Cholesky>
 

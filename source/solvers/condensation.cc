@@ -1,5 +1,6 @@
+#include "solvers/condensation.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/solvers/condensation.h>
 
 namespace dpgstar {
 namespace {

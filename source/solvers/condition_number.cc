@@ -1,5 +1,6 @@
+#include "solvers/condition_number.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/solvers/condition_number.h>
 
 #include <random>
 

@@ -1,6 +1,8 @@
-#include <dpgstar/base/memory.h>
+#include "solvers/conforming_matrix.h"
+
+#include "base/memory.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/solvers/conforming_matrix.h>
 
 namespace dpgstar {
 

@@ -1,8 +1,10 @@
+#include "solvers/conforming_methods.h"
+
+#include "element/conforming_forms.h"
+#include "solvers/conforming_matrix.h"
+#include "solvers/krylov.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/element/conforming_forms.h>
-#include <dpgstar/solvers/conforming_matrix.h>
-#include <dpgstar/solvers/conforming_methods.h>
-#include <dpgstar/solvers/krylov.h>
 
 #include <algorithm>
 

@@ -1,7 +1,9 @@
+#include "solvers/conforming_newton.h"
+
+#include "element/field_transfer.h"
+#include "solvers/zero_mean.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/element/field_transfer.h>
-#include <dpgstar/solvers/conforming_newton.h>
-#include <dpgstar/solvers/zero_mean.h>
 
 #include <utility>
 

@@ -1,7 +1,9 @@
+#include "solvers/conjugate_gradients.h"
+
+#include "solvers/condensation.h"
+#include "solvers/zero_mean.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/solvers/condensation.h>
-#include <dpgstar/solvers/conjugate_gradients.h>
-#include <dpgstar/solvers/zero_mean.h>
 
 #include <Eigen/Cholesky>
 

@@ -1,5 +1,6 @@
+#include "solvers/diagonal_blocks.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/solvers/diagonal_blocks.h>
 
 #include <Eigen/Cholesky>
 

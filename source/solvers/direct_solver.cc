@@ -1,8 +1,10 @@
+#include "solvers/direct_solver.h"
+
+#include "base/memory.h"
+#include "solvers/nested_dissection.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/base/memory.h>
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/solvers/direct_solver.h>
-#include <dpgstar/solvers/nested_dissection.h>
 
 #include <dmumps_c.h>
 

@@ -1,5 +1,6 @@
+#include "solvers/flux_correction.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/solvers/flux_correction.h>
 
 #include <utility>
 

@@ -1,5 +1,8 @@
+#include "solvers/free_dofs.h"
+
+#include "base/communication.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/solvers/free_dofs.h>
 
 namespace dpgstar {
 

@@ -1,4 +1,4 @@
-#include <dpgstar/solvers/sparse_factorization.h>
+#include "solvers/sparse_factorization.h"
 
 #include <algorithm>
 #include <utility>

@@ -1,6 +1,9 @@
-#include <dpgstar/base/memory.h>
+#include "solvers/gathered_system.h"
+
+#include "base/communication.h"
+#include "base/memory.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/solvers/gathered_system.h>
 
 #include <algorithm>
 #include <numeric>

@@ -1,9 +1,11 @@
+#include "solvers/gauss_newton.h"
+
+#include "base/text.h"
+#include "element/evaluation.h"
+#include "element/field_transfer.h"
+
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/element/evaluation.h>
-#include <dpgstar/element/field_transfer.h>
-#include <dpgstar/solvers/gauss_newton.h>
 
 #include <utility>
 

@@ -1,7 +1,9 @@
+#include "solvers/krylov.h"
+
+#include "base/text.h"
+
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/solvers/krylov.h>
 
 #include <Eigen/Jacobi>
 

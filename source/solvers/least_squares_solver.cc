@@ -1,6 +1,7 @@
-#include <dpgstar/element/cell_matrices.h>
-#include <dpgstar/solvers/gathered_system.h>
-#include <dpgstar/solvers/least_squares_solver.h>
+#include "solvers/least_squares_solver.h"
+
+#include "element/cell_matrices.h"
+#include "solvers/gathered_system.h"
 
 #include <type_traits>
 

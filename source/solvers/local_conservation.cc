@@ -1,8 +1,10 @@
+#include "solvers/local_conservation.h"
+
+#include "base/text.h"
+#include "element/boundary_balance.h"
+
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/element/boundary_balance.h>
-#include <dpgstar/solvers/local_conservation.h>
 
 namespace dpgstar {
 namespace {

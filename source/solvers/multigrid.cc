@@ -1,4 +1,4 @@
-#include <dpgstar/solvers/multigrid.h>
+#include "solvers/multigrid.h"
 
 #include <HYPRE.h>
 #include <HYPRE_parcsr_ls.h>

@@ -1,5 +1,8 @@
+#include "solvers/nested_dissection.h"
+
+#include "base/communication.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/solvers/nested_dissection.h>
 
 #include <metis.h>
 

@@ -1,4 +1,4 @@
-#include <dpgstar/solvers/point_evaluation.h>
+#include "solvers/point_evaluation.h"
 
 namespace dpgstar {
 

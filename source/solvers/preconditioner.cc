@@ -1,7 +1,9 @@
+#include "solvers/preconditioner.h"
+
+#include "solvers/condensation.h"
+
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/solvers/condensation.h>
-#include <dpgstar/solvers/preconditioner.h>
 
 namespace dpgstar {
 

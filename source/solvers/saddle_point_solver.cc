@@ -1,12 +1,14 @@
+#include "solvers/saddle_point_solver.h"
+
+#include "base/memory.h"
+#include "solvers/conjugate_gradients.h"
+#include "solvers/direct_solver.h"
+#include "solvers/local_conservation.h"
+#include "solvers/preconditioner.h"
+#include "solvers/zero_mean.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/base/memory.h>
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/solvers/conjugate_gradients.h>
-#include <dpgstar/solvers/direct_solver.h>
-#include <dpgstar/solvers/local_conservation.h>
-#include <dpgstar/solvers/preconditioner.h>
-#include <dpgstar/solvers/saddle_point_solver.h>
-#include <dpgstar/solvers/zero_mean.h>
 
 namespace dpgstar {
 namespace {

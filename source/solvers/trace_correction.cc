@@ -1,5 +1,8 @@
+#include "solvers/trace_correction.h"
+
+#include "base/communication.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/solvers/trace_correction.h>
 
 namespace dpgstar {
 namespace {

@@ -1,7 +1,9 @@
+#include "solvers/zero_mean.h"
+
+#include "base/text.h"
+#include "element/evaluation.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/element/evaluation.h>
-#include <dpgstar/solvers/zero_mean.h>
 
 namespace dpgstar {
 namespace {

@@ -1,5 +1,6 @@
+#include "spaces/boundary_values.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/spaces/boundary_values.h>
 
 #include <Eigen/LU>
 

@@ -1,5 +1,6 @@
-#include <dpgstar/equations/reformulation.h>
-#include <dpgstar/spaces/conforming_basis.h>
+#include "spaces/conforming_basis.h"
+
+#include "equations/reformulation.h"
 
 #include <Eigen/LU>
 

@@ -1,7 +1,8 @@
 // The part of InterfaceSpace that ties a flux to its trace on a boundary with an impedance.
 
+#include "spaces/interface_space.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/spaces/interface_space.h>
 
 namespace dpgstar {
 

@@ -3,9 +3,11 @@
 // deal.II's own constraints leave jumps on 3D meshes of mixed order, and know nothing of a flux's
 // sign. Here a cell's dof is simply the value, at its node, of the function on the ruling entity.
 
+#include "base/communication.h"
+#include "spaces/interface_space.h"
+#include "spaces/minimum_rule.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/spaces/interface_space.h>
-#include <dpgstar/spaces/minimum_rule.h>
 
 #include <algorithm>
 

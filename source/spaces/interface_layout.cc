@@ -1,4 +1,4 @@
-#include <dpgstar/spaces/interface_layout.h>
+#include "spaces/interface_layout.h"
 
 namespace dpgstar {
 

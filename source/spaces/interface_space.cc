@@ -1,5 +1,6 @@
+#include "spaces/interface_space.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/spaces/interface_space.h>
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include <dpgstar/spaces/interface_transfer.h>
+#include "spaces/interface_transfer.h"
 
 #include <tuple>
 

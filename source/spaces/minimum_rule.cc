@@ -1,4 +1,4 @@
-#include <dpgstar/spaces/minimum_rule.h>
+#include "spaces/minimum_rule.h"
 
 #include <limits>
 

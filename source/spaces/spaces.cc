@@ -1,6 +1,8 @@
+#include "spaces/spaces.h"
+
+#include "spaces/skeleton_element.h"
+
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/spaces/skeleton_element.h>
-#include <dpgstar/spaces/spaces.h>
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_accessor.h>

@@ -1,4 +1,4 @@
-#include <dpgstar/spaces/test_basis.h>
+#include "spaces/test_basis.h"
 
 #include <algorithm>
 

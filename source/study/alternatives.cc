@@ -1,5 +1,6 @@
-#include <dpgstar/base/text.h>
-#include <dpgstar/study/alternatives.h>
+#include "study/alternatives.h"
+
+#include "base/text.h"
 
 namespace dpgstar {
 namespace {

@@ -1,8 +1,11 @@
+#include "study/checkpoint.h"
+
+#include "base/communication.h"
+#include "base/files.h"
+#include "base/text.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/base/files.h>
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/study/checkpoint.h>
 
 #include <algorithm>
 

@@ -1,5 +1,6 @@
+#include "study/checkpoint_format.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/study/checkpoint_format.h>
 
 #include <zlib.h>
 

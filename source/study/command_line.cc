@@ -1,14 +1,12 @@
+#include "study/command_line.h"
+
+#include "base/files.h"
+#include "study/parameter_listing.h"
+
 #include <dpgstar/base/environment.h>
 #include <dpgstar/base/errors.h>
-#include <dpgstar/base/files.h>
-#include <dpgstar/study/command_line.h>
-#include <dpgstar/study/parameter_listing.h>
-#include <dpgstar/study/study.h>
-#include <dpgstar/study/study_output.h>
 
 #include <boost/program_options.hpp>
-
-#include <iostream>
 
 namespace dpgstar {
 namespace {
@@ -26,6 +24,7 @@ options::options_description described_options() {
   add("check", "reads and checks all input, solves nothing");
   add("resume", "continues from the checkpoint in DIR");
   add("print-parameters", "every entry with its default and meaning, as a .prm");
+  add("print-reference", "the same as a Markdown page");
   add("quiet", "prints errors alone");
   add("help,h", "this text");
   add("version", "the version");
@@ -61,8 +60,11 @@ ExitStatus execute(const options::variables_map &given, std::ostream &out, std::
     out << "dpgstar " << version() << '\n';
   else if (given.count("print-parameters") > 0)
     out << default_parameter_text();
-  if (given.count("help") + given.count("version") + given.count("print-parameters") > 0)
-    return ExitStatus::done;
+  else if (given.count("print-reference") > 0)
+    out << parameter_reference();
+  for (const char *question : {"help", "version", "print-parameters", "print-reference"})
+    if (given.count(question) > 0)
+      return ExitStatus::done;
   if (given.count("file") == 0)
     throw InputError("name a parameter file. See 'dpgstar --help'.");
 
@@ -94,31 +96,9 @@ ExitStatus execute(const options::variables_map &given, std::ostream &out, std::
 
 } // namespace
 
-int run_command_line(const std::vector<std::string> &arguments, MPI_Comm comm) {
-  std::ostream nowhere(nullptr);
-  std::ostream &out = rank_of(comm) == 0 ? std::cout : nowhere;
-  std::ostream &errors = rank_of(comm) == 0 ? std::cerr : nowhere;
-  ExitStatus status = ExitStatus::run_failed;
-  try {
-    status = execute(parse(arguments), out, errors, comm);
-  } catch (const InputError &error) {
-    errors << "dpgstar: " << error.what() << std::endl;
-    status = ExitStatus::bad_input;
-  } catch (const RunError &error) {
-    errors << "dpgstar: " << error.what() << std::endl;
-  } catch (const OutputError &error) {
-    errors << "dpgstar: " << error.what() << std::endl;
-  } catch (const std::exception &error) {
-    // The other ranks do not know of this one, and would wait for ever.
-    const bool memory = dynamic_cast<const std::bad_alloc *>(&error) != nullptr;
-    std::cerr << "dpgstar: "
-              << (memory ? "out of memory. Lower Adaptivity/Maximum dofs." : error.what())
-              << std::endl;
-    if (size_of(comm) > 1)
-      MPI_Abort(comm, static_cast<int>(status));
-  }
-  out.flush();
-  return static_cast<int>(status);
+ExitStatus run_command_line(const std::vector<std::string> &arguments, std::ostream &out,
+                            std::ostream &errors, MPI_Comm comm) {
+  return execute(parse(arguments), out, errors, comm);
 }
 
 } // namespace dpgstar

@@ -1,13 +1,15 @@
-#include <dpgstar/adaptivity/smoothness.h>
+#include "study/cycle.h"
+
+#include "adaptivity/smoothness.h"
+#include "element/dpg_star.h"
+#include "element/evaluation.h"
+#include "estimators/field_errors.h"
+#include "estimators/goal_error.h"
+#include "estimators/test_norm_error.h"
+#include "solvers/condition_number.h"
+#include "solvers/zero_mean.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/element/dpg_star.h>
-#include <dpgstar/element/evaluation.h>
-#include <dpgstar/estimators/field_errors.h>
-#include <dpgstar/estimators/goal_error.h>
-#include <dpgstar/estimators/test_norm_error.h>
-#include <dpgstar/solvers/condition_number.h>
-#include <dpgstar/solvers/zero_mean.h>
-#include <dpgstar/study/cycle.h>
 
 namespace dpgstar {
 namespace {
@@ -223,6 +225,9 @@ private:
       if (setup.method != Method::galerkin)
         record.extras["condition_whitened"] = std::sqrt(condition);
     }
+    indicators.comm = discretization.comm();
+    for (int c = 0; c < discretization.cells().n_owned(); ++c)
+      indicators.cells.push_back(discretization.cells().info(c));
     indicators.eta = global_norm(indicators.primal, discretization.comm());
     indicators.eta_dual = global_norm(indicators.dual, discretization.comm());
     if (setup.refinement.uses_decay())

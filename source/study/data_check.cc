@@ -1,4 +1,4 @@
-#include <dpgstar/study/data_check.h>
+#include "study/data_check.h"
 
 namespace dpgstar {
 

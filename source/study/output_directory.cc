@@ -1,7 +1,9 @@
+#include "study/output_directory.h"
+
+#include "base/files.h"
+#include "base/text.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/base/files.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/study/output_directory.h>
 
 #include <fcntl.h>
 #include <sys/file.h>

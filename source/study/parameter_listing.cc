@@ -1,9 +1,14 @@
+#include "study/parameter_listing.h"
+
+#include "base/declarations.h"
+#include "base/parameter_file.h"
+#include "base/text.h"
+#include "study/alternatives.h"
+#include "study/run_setup.h"
+
 #include <dpgstar/base/environment.h>
-#include <dpgstar/base/parameter_file.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/study/alternatives.h>
-#include <dpgstar/study/parameter_listing.h>
-#include <dpgstar/study/run_setup.h>
+
+#include <boost/algorithm/string/replace.hpp>
 
 #include <algorithm>
 
@@ -47,6 +52,13 @@ std::string listing(const std::vector<Entry> &given) {
   return print_parameter_file(entries, declarations);
 }
 
+/// Text that Markdown shows as it is, in a cell of a table.
+std::string escaped(std::string text) {
+  for (const std::string special : {"*", "|", "_"})
+    boost::replace_all(text, special, "\\" + special);
+  return boost::replace_all_copy(text, "\n", "<br>");
+}
+
 } // namespace
 
 std::string complete_parameter_text(const std::vector<Entry> &given) {
@@ -63,6 +75,30 @@ std::string default_parameter_text() {
          listing({{"Boundary conditions/walls/Boundaries", "all", ""},
                   {"Constraints/mean/Type", "none", ""},
                   {"Output/Samples/profile/Line", "", ""}});
+}
+
+std::string parameter_reference() {
+  std::vector<std::string> sections;
+  std::map<std::string, std::string> rows;
+  for (const auto &[path, default_value, pattern, meaning] : all_declarations()) {
+    const std::size_t slash = path.rfind('/');
+    const std::string section = slash == std::string::npos ? "At the top" : path.substr(0, slash);
+    add_once(sections, section);
+    rows[section] += join({"\n|", path.substr(slash + 1), "|", escaped(default_value), "|",
+                           escaped(pattern.description), "|", escaped(meaning), "|"},
+                          " ");
+  }
+  std::string page =
+      "# Parameters\n\n`dpgstar --print-reference` writes this page from the entries' "
+      "declarations.\nNAME stands for any number of subsections, under names of your "
+      "choice.\n";
+  for (const std::string &section : sections)
+    page.append("\n## ")
+        .append(boost::replace_all_copy(section, "*", "NAME"))
+        .append("\n\n| Entry | Default | Accepts | Meaning |\n|---|---|---|---|")
+        .append(rows[section])
+        .append("\n");
+  return page;
 }
 
 } // namespace dpgstar

@@ -1,26 +1,14 @@
-#include <dpgstar/adaptivity/stopping.h>
+#include "study/study.h"
+
+#include "base/communication.h"
+#include "base/files.h"
+#include "base/parameter_file.h"
+#include "base/text.h"
+#include "study/study_output.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/base/files.h>
-#include <dpgstar/base/parameter_file.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/study/study.h>
-#include <dpgstar/study/study_output.h>
 
 namespace dpgstar {
-
-namespace {
-
-std::string conclusion_of(const RunSetup &setup, const RunOutcome &outcome) {
-  const bool is_short = setup.tolerance > 0 && !outcome.reached_tolerance;
-  std::string text = (is_short ? "Stopped short of the tolerance: the run " : "Stopped: the run ") +
-                     outcome.conclusion + ".";
-  if (const std::optional<double> goal = outcome.cycles.back().goal)
-    text += "\n" + (outcome.goal_error_bound ? goal_statement(*goal, *outcome.goal_error_bound)
-                                             : "goal = " + formatted("%.9e", *goal));
-  return text;
-}
-
-} // namespace
 
 StudyPlan read_study(const std::filesystem::path &file, const std::vector<std::string> &overrides,
                      MPI_Comm comm) {
@@ -51,7 +39,7 @@ ExitStatus run_study(const StudyPlan &plan, const std::filesystem::path &directo
     const Checkpoint *checkpoint = output.begin_run(index);
     try {
       const RunOutcome outcome = run_adaptively(run.setup, comm, output, times, checkpoint);
-      output.end_run(conclusion_of(run.setup, outcome));
+      output.end_run(closing_words(run.setup, outcome));
       if (run.setup.tolerance > 0 && !outcome.reached_tolerance) {
         errors << "dpgstar: run '" << run.label
                << "' did not reach Tolerance = " << run.setup.tolerance << ": it "

@@ -1,8 +1,11 @@
+#include "study/study_output.h"
+
+#include "base/files.h"
+#include "base/text.h"
+#include "output/console.h"
+#include "output/graphics.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/base/files.h>
-#include <dpgstar/output/console.h>
-#include <dpgstar/output/graphics.h>
-#include <dpgstar/study/study_output.h>
 
 #include <algorithm>
 
@@ -37,10 +40,6 @@ void write_samples(const RunSetup &setup, const Discretization &discretization,
 
 History empty_history(const StudyPlan &plan) {
   History history;
-  const auto add_once = [](std::vector<std::string> &names, const std::string &name) {
-    if (std::find(names.begin(), names.end(), name) == names.end())
-      names.push_back(name);
-  };
   for (const PlannedRun &run : plan.runs) {
     history.runs.push_back({run.label, run.family, run.marking, {}, ""});
     for (const Variable &field : run.setup.problem.variables().fields)
@@ -126,8 +125,7 @@ template <int dim>
 void StudyOutput::write(const FinishedCycle<dim> &cycle) {
   const PlannedRun &run = plan.runs[current];
   const CycleRecord &record = cycle.results.record;
-  history.runs[current].cycles.resize(record.cycle);
-  history.runs[current].cycles.push_back(record);
+  history.runs[current].cycles = cycle.state.cycles;
   writing([&] {
     write_tables();
     print_cycle(screen, history.runs[current], record.cycle, dim);

@@ -1,10 +1,12 @@
-#include <dpgstar/base/parameter_file.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/study/alternatives.h>
-#include <dpgstar/study/data_check.h>
-#include <dpgstar/study/output_directory.h>
-#include <dpgstar/study/parameter_listing.h>
-#include <dpgstar/study/study_plan.h>
+#include "study/study_plan.h"
+
+#include "base/declarations.h"
+#include "base/parameter_file.h"
+#include "base/text.h"
+#include "study/alternatives.h"
+#include "study/data_check.h"
+#include "study/output_directory.h"
+#include "study/parameter_listing.h"
 
 #include <zlib.h>
 
@@ -158,10 +160,10 @@ std::string folder_name(const std::string &label) {
   return name.front() == '.' || name.front() == '-' ? "_" + name : name;
 }
 
-/// Takes `name`, or `name (2)` and so on if it is taken. File systems may ignore the case.
-std::string claim(const std::string &name, std::set<std::string> &taken) {
+/// `name`, or `name (2)` and so on if it is taken. File systems may ignore the case.
+std::string unique(const std::string &name, const std::set<std::string> &taken) {
   std::string candidate = name;
-  for (int n = 2; !taken.insert(folded(candidate)).second; ++n)
+  for (int n = 2; taken.count(folded(candidate)) > 0; ++n)
     candidate = name + " (" + std::to_string(n) + ")";
   return candidate;
 }
@@ -179,8 +181,6 @@ StudyPlan::StudyPlan(const std::vector<Entry> &entries, const std::string &file,
   refuse_all(faults);
 
   std::set<std::vector<std::pair<std::string, std::string>>> planned;
-  std::set<std::string> labels;
-  std::set<std::string> folders = OutputDirectory::reserved_names();
   std::set<std::string> used;
   for (Combination &combination : combinations)
     try {
@@ -206,11 +206,7 @@ StudyPlan::StudyPlan(const std::vector<Entry> &entries, const std::string &file,
       for (const Entry &entry : given)
         if (parameters.was_read(entry.path))
           used.insert(entry.path);
-      const std::string varied = trim(join(words, " "));
-      const std::string label = claim(varied.empty() ? "default" : varied, labels);
-      runs.push_back(
-          {label, claim(folder_name(label), folders), join(family, "|"),
-           parameters["Adaptivity/Marking"].value,
+      add({join(words, " "), "", join(family, "|"), parameters["Adaptivity/Marking"].value,
            fingerprint_of(parameters, combination.entries, declarations, setup.problem.mesh),
            std::move(setup)});
     } catch (const std::runtime_error &) {
@@ -224,6 +220,18 @@ StudyPlan::StudyPlan(const std::vector<Entry> &entries, const std::string &file,
     if (used.count(entry.path) == 0 && is_deliberate(entry, declarations))
       warnings.push_back(entry.origin() + ": no run uses this entry.");
   parameter_text = complete_parameter_text(given);
+}
+
+void StudyPlan::add(PlannedRun run) {
+  std::set<std::string> labels;
+  std::set<std::string> folders = OutputDirectory::reserved_names();
+  for (const PlannedRun &earlier : runs) {
+    labels.insert(folded(earlier.label));
+    folders.insert(folded(earlier.folder));
+  }
+  run.label = unique(trim(run.label).empty() ? "default" : trim(run.label), labels);
+  run.folder = unique(folder_name(run.label), folders);
+  runs.push_back(std::move(run));
 }
 
 } // namespace dpgstar

@@ -1,10 +1,11 @@
 // The interface space, on meshes with twisted cells, hanging nodes and mixed orders.
 
+#include "base/communication.h"
+#include "mesh/lattice.h"
 #include "support/meshes.h"
 #include "support/runs.h"
 
 #include <dpgstar/base/errors.h>
-#include <dpgstar/mesh/lattice.h>
 
 #include <gtest/gtest.h>
 

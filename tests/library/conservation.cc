@@ -1,8 +1,8 @@
+#include "solvers/point_evaluation.h"
 #include "support/files.h"
 #include "support/runs.h"
 
 #include <dpgstar/base/parallel.h>
-#include <dpgstar/solvers/point_evaluation.h>
 
 #include <gtest/gtest.h>
 

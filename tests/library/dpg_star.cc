@@ -1,8 +1,8 @@
+#include "element/dpg_star.h"
+
+#include "element/cell_matrices.h"
 #include "support/meshes.h"
 #include "support/runs.h"
-
-#include <dpgstar/element/cell_matrices.h>
-#include <dpgstar/element/dpg_star.h>
 
 #include <Eigen/LU>
 #include <gtest/gtest.h>

@@ -1,7 +1,6 @@
+#include "base/text.h"
 #include "support/files.h"
 #include "support/runs.h"
-
-#include <dpgstar/base/text.h>
 
 #include <gtest/gtest.h>
 

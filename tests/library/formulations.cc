@@ -1,9 +1,8 @@
+#include "element/cell_matrices.h"
+#include "element/evaluation.h"
 #include "support/files.h"
 #include "support/meshes.h"
 #include "support/runs.h"
-
-#include <dpgstar/element/cell_matrices.h>
-#include <dpgstar/element/evaluation.h>
 
 #include <gtest/gtest.h>
 

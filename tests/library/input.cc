@@ -1,9 +1,8 @@
+#include "base/parameter_file.h"
+#include "base/text.h"
+#include "study/parameter_listing.h"
+#include "study/study_plan.h"
 #include "support/runs.h"
-
-#include <dpgstar/base/parameter_file.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/study/parameter_listing.h>
-#include <dpgstar/study/study_plan.h>
 
 #include <gtest/gtest.h>
 

@@ -1,8 +1,7 @@
+#include "solvers/condition_number.h"
+#include "spaces/spaces.h"
 #include "support/files.h"
 #include "support/runs.h"
-
-#include <dpgstar/solvers/condition_number.h>
-#include <dpgstar/spaces/spaces.h>
 
 #include <Eigen/SVD>
 #include <gtest/gtest.h>

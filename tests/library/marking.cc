@@ -1,6 +1,5 @@
+#include "output/comparison.h"
 #include "support/runs.h"
-
-#include <dpgstar/output/comparison.h>
 
 #include <gtest/gtest.h>
 

@@ -1,7 +1,6 @@
+#include "base/files.h"
+#include "mesh/element_mesh.h"
 #include "support/runs.h"
-
-#include <dpgstar/base/files.h>
-#include <dpgstar/mesh/element_mesh.h>
 
 #include <gtest/gtest.h>
 #include <unistd.h>

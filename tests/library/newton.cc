@@ -1,7 +1,7 @@
+#include "equations/implied_interfaces.h"
 #include "support/files.h"
 #include "support/runs.h"
 
-#include <dpgstar/equations/implied_interfaces.h>
 #include <dpgstar/equations/pointwise_equation.h>
 
 #include <gtest/gtest.h>

@@ -1,6 +1,5 @@
+#include "adaptivity/stopping.h"
 #include "support/runs.h"
-
-#include <dpgstar/adaptivity/stopping.h>
 
 #include <gtest/gtest.h>
 

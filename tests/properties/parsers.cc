@@ -1,16 +1,16 @@
 // Seeded properties of the parsers that the project wrote itself, under the address and
 // undefined-behaviour sanitizers.
 
+#include "base/parameter_file.h"
+#include "base/text.h"
+#include "base/text_decoding.h"
+#include "mesh/gmsh_reader.h"
+#include "study/alternatives.h"
+#include "study/checkpoint_format.h"
 #include "support/files.h"
 
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/expression.h>
-#include <dpgstar/base/parameter_file.h>
-#include <dpgstar/base/text.h>
-#include <dpgstar/base/text_decoding.h>
-#include <dpgstar/mesh/gmsh_reader.h>
-#include <dpgstar/study/alternatives.h>
-#include <dpgstar/study/checkpoint_format.h>
 
 #include <gtest/gtest.h>
 

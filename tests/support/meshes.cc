@@ -1,6 +1,6 @@
 #include "support/meshes.h"
 
-#include <dpgstar/mesh/lattice.h>
+#include "mesh/lattice.h"
 
 #include <algorithm>
 #include <random>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <dpgstar/mesh/mesh.h>
+#include "mesh/mesh.h"
 
 /// The unit square or cube, with the box's boundary names. Its vertices are moved at random within
 /// the sides that they lie on, and each cell's vertices come in a random rotation or reflection.

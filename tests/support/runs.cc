@@ -1,7 +1,8 @@
 #include "support/runs.h"
 
+#include "base/parameter_file.h"
+
 #include <dpgstar/base/errors.h>
-#include <dpgstar/base/parameter_file.h>
 
 #include <gtest/gtest.h>
 

@@ -1,9 +1,8 @@
 #pragma once
 
+#include "base/text.h"
+#include "study/adaptive_loop.h"
 #include "support/files.h"
-
-#include <dpgstar/base/text.h>
-#include <dpgstar/study/adaptive_loop.h>
 
 /// Overrides, as for --set.
 using Settings = std::vector<std::string>;

@@ -1,38 +1,50 @@
 #pragma once
 
+#include <dpgstar/base/expression.h>
 #include <dpgstar/base/parallel.h>
 #include <dpgstar/base/registry.h>
 
 namespace dpgstar {
 
-/// The indicators of the owned cells, and their estimators over all ranks.
+/// What is known of the errors after a solve. Each vector has an entry per cell of this rank.
 struct Indicators {
+  /// eta_K
   DenseVector primal;
-  /// Empty unless the dual problem was solved.
+  /// eta*_K. Empty unless the dual problem was solved.
   DenseVector dual;
+  /// The roots of their sums of squares, over all ranks.
   double eta = 0;
   double eta_dual = 0;
-  /// legendre_decay, if the choice between h and p needs it.
+  /// The factor by which the Legendre coefficients shrink from degree to degree. Empty unless the
+  /// choice between h and p needs it.
   DenseVector decay;
+  std::vector<CellInfo> cells;
+  MPI_Comm comm = MPI_COMM_WORLD;
 };
 
-/// Ranks the cells for refinement.
+/// Chooses the cells to refine, by one of its two functions. All ranks call that together, and some
+/// may have no cells. Without either, every cell is marked.
 struct MarkingRule {
-  /// A score per owned cell. Without this function, every cell is marked.
+  /// A score per cell, not negative. Adaptivity/Selection and Theta then mark the highest.
   std::function<DenseVector(const Indicators &)> scores;
-  bool uses_dual = false;
+  /// Whether it reads Indicators::dual. The run then needs a goal.
+  bool uses_dual = true;
   /// Greedy selection marks the scores from theta^greedy_power times the largest.
   double greedy_power = 1;
   /// Bulk selection sums score^bulk_power.
   double bulk_power = 1;
+  /// A flag per cell, for a rule that makes its own selection.
+  std::function<std::vector<bool>(const Indicators &)> marks = {};
 };
 
-using MarkingRules = Registry<MarkingRule(const Parameters &)>;
+/// The choices of Adaptivity/Marking.
+using MarkingRules = Registry<MarkingRule(const Parameters &, const Symbols &)>;
 
-/// The cells whose score is at least `fraction` times the largest on any rank.
+/// The cells whose score is at least `fraction` times the largest on any rank. Collective.
 std::vector<bool> select_greedy(const DenseVector &scores, double fraction, MPI_Comm comm);
 
 /// The fewest cells whose scores sum to `fraction` of the total, and those that tie with the last.
+/// Collective.
 std::vector<bool> select_bulk(const DenseVector &scores, double fraction, MPI_Comm comm);
 
 } // namespace dpgstar

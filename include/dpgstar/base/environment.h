@@ -4,7 +4,8 @@
 
 namespace dpgstar {
 
-/// Starts MPI, p4est and BLAS, with one thread a rank. Make one at the top of main().
+/// Starts MPI, p4est and BLAS, with one thread a rank. A program that does not use
+/// run_program makes one at the top of main().
 class Environment {
 public:
   Environment();

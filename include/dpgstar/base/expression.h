@@ -1,8 +1,8 @@
 #pragma once
 
-#include <dpgstar/base/dense.h>
 #include <dpgstar/base/named_sets.h>
 #include <dpgstar/base/parameters.h>
+#include <dpgstar/base/types.h>
 
 #include <map>
 #include <memory>
@@ -46,6 +46,8 @@ public:
   /// At points of one region: a row per point and one column per component. A value that is not
   /// finite is a DataError.
   Matrix operator()(const Positions &points, int region) const;
+  /// Throws a DataError: "<the entry>: the value <fault> at the point ...".
+  [[noreturn]] void refuse_at(const Position &point, const std::string &fault) const;
 
 private:
   class Component;

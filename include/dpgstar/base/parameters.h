@@ -20,14 +20,18 @@ struct Pattern {
   /// The entry's value in its standard spelling: for a path, an absolute one. Throws an InputError.
   std::string normalized(const Entry &entry) const;
 
+  /// Anything, such as an expression.
   static Pattern text();
+  /// A file name, relative to the parameter file.
   static Pattern path();
   static Pattern boolean();
   static Pattern integer(int lowest, int highest);
   static Pattern real(double lowest, double highest);
+  /// One of these, in any letter case. They must differ in more than that.
   static Pattern choice(const std::vector<std::string> &choices);
 };
 
+/// An entry that a parameter file may have.
 struct Declaration {
   /// "Section/Entry". A section named * stands for any number of sections that the user names.
   std::string path;
@@ -36,9 +40,6 @@ struct Declaration {
   std::string meaning;
 };
 using Declarations = std::vector<Declaration>;
-
-/// The section whose subsections the user names, for a declared path with a *. Else empty.
-std::string section_of_named(const std::string &declared_path);
 
 /// One value, which knows where the user wrote it.
 struct Entry {
@@ -57,13 +58,6 @@ struct Entry {
   /// Throws an InputError.
   [[noreturn]] void refuse(const std::string &cause) const;
 };
-
-/// Gives an entry the declared spelling of its path, and returns its declaration. Throws an
-/// InputError if there is none.
-const Declaration &match_declaration(Entry &entry, const Declarations &declarations);
-
-/// The names that `entries` give to the sections inside `section`, in their order.
-std::vector<std::string> subsections(const std::vector<Entry> &entries, const std::string &section);
 
 /// The values of one run.
 class Parameters {

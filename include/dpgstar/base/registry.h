@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dpgstar/base/errors.h>
 #include <dpgstar/base/parameters.h>
 
 #include <map>
@@ -13,20 +14,32 @@ namespace dpgstar {
 template <typename Signature>
 class Registry {
 public:
+  using Maker = std::function<Signature>;
+
   struct Plugin {
+    /// As a parameter file calls it.
     std::string name;
+    /// A sentence for --print-parameters.
     std::string meaning;
-    /// The entries that this plugin alone reads.
+    /// The entries that it reads. Plugins may share one, with the same default and pattern.
     Declarations declarations;
-    std::function<Signature> make;
+    Maker make;
   };
 
+  /// A name that is taken is reported when the parameters are read, since nothing could catch an
+  /// exception before main().
   static bool add(Plugin plugin) {
     const std::string name = plugin.name;
-    return plugins().emplace(name, std::move(plugin)).second;
+    plugins().emplace(name, std::move(plugin));
+    return true;
   }
 
-  static const Plugin &get(const std::string &name) { return plugins().at(name); }
+  static const Plugin &get(const std::string &name) {
+    const auto found = plugins().find(name);
+    if (found == plugins().end())
+      throw InputError("there is no plugin '" + name + "'.");
+    return found->second;
+  }
 
   /// Accepts the name of any plugin.
   static Pattern names() {
@@ -40,7 +53,7 @@ public:
   static void declare(Declarations &declarations, const std::string &path,
                       const std::string &default_name, std::string meaning) {
     for (const auto &[name, plugin] : plugins())
-      meaning += " '" + name + "': " + plugin.meaning;
+      meaning += "\n'" + name + "': " + plugin.meaning;
     declarations.push_back({path, default_name, names(), meaning});
     for (const auto &[name, plugin] : plugins())
       declarations.insert(declarations.end(), plugin.declarations.begin(),
@@ -48,8 +61,8 @@ public:
   }
 
 private:
-  static std::map<std::string, Plugin> &plugins() {
-    static std::map<std::string, Plugin> all;
+  static std::multimap<std::string, Plugin> &plugins() {
+    static std::multimap<std::string, Plugin> all;
     return all;
   }
 };

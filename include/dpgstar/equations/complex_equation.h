@@ -70,8 +70,8 @@ private:
     whole.suffixes.clear();
     for (const std::string half : {"re", "im"})
       for (int c = 0; c < part.n_components; ++c)
-        whole.suffixes.push_back(part.suffixes.empty() ? half
-                                                       : join({half, part.suffixes[c]}, "_"));
+        whole.suffixes.push_back(
+            part.suffixes.empty() ? half : std::string(half).append("_").append(part.suffixes[c]));
     return handles;
   }
 };

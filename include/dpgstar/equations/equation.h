@@ -26,7 +26,8 @@ struct CellForm {
   Jets fields = {};
 };
 
-/// A PDE as the rest of the library sees it. To state one, derive from PointwiseEquation.
+/// A PDE as the rest of the library sees it. Its members are not part of the public interface: to
+/// state one, derive from PointwiseEquation.
 class Equation {
 public:
   virtual ~Equation() = default;
@@ -66,6 +67,7 @@ protected:
   std::vector<Expression> coefficients;
 };
 
+/// The choices of Equation/Name.
 using Equations = Registry<std::shared_ptr<const Equation>(const Parameters &, const Symbols &)>;
 
 } // namespace dpgstar

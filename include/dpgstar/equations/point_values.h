@@ -2,8 +2,6 @@
 
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/expression.h>
-#include <dpgstar/base/polynomials.h>
-#include <dpgstar/base/text.h>
 
 #include <deal.II/base/tensor.h>
 
@@ -90,6 +88,7 @@ struct TrialValues {
   }
 };
 
+/// The test functions at a point.
 template <int dim>
 struct TestValues {
   const double *jets;
@@ -141,6 +140,7 @@ private:
   }
 };
 
+/// The coefficients at a point.
 template <int dim>
 struct CoefficientValues {
   const std::vector<Expression> &expressions;
@@ -173,8 +173,7 @@ struct CoefficientValues {
   template <int rank>
   void require(bool holds, Coefficient<rank> coefficient, const char *fault) const {
     if (!holds)
-      throw DataError(expressions[coefficient.index].entry().origin() + ": the value " + fault +
-                      " at the point " + point_text(point, dim) + ".");
+      expressions[coefficient.index].refuse_at(point, fault);
   }
 };
 

@@ -15,13 +15,12 @@ namespace dpgstar {
 ///                      const Material &) const;
 ///     double face_form(const TrialValues<dim, double> &, const TestValues<dim> &,
 ///                      const dealii::Tensor<1, dim> &normal) const;
-///     void scale(const Material &, double length, Scales<dim> &) const;
 ///
 /// Both forms are linear in the test functions. The cell form may be nonlinear in the fields, and
 /// the face form is linear in the interface variables. The source acts on the test functions in
 /// their order. For Method = dpg*, a statement also has `strong_form`, like `cell_form`: the PDE
 /// itself, with the test functions in the place of the fields, against the fields as multipliers.
-/// source/equations/poisson.cc is the example.
+/// Step 3 of the tutorial is the example.
 template <int dim, typename Statement>
 class PointwiseEquation : public Equation {
 public:
@@ -86,6 +85,11 @@ public:
     return nullptr;
   }
 
+  /// A statement hides this to give its variables' sizes, so that results do not depend on the
+  /// units. `length` is the problem's length scale.
+  template <typename Material>
+  void scale(const Material & /*material*/, double /*length*/, Scales<dim> & /*scales*/) const {}
+
 protected:
   /// An unknown in L2.
   template <int rank>
@@ -120,11 +124,13 @@ protected:
     return result;
   }
 
+  /// A test function with a value and a gradient.
   template <int rank>
   H1Test<rank> h1_test(const std::string &name) {
     return {append_test(name, TestSpace::h1, rank, n_components(dim, rank))};
   }
 
+  /// A test function with a value and a divergence.
   template <int rank>
   HdivTest<rank> hdiv_test(const std::string &name) {
     return {append_test(name, TestSpace::hdiv, rank, n_components(dim, rank - 1))};

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "mesh/mesh.h"
+
+#include <dpgstar/adaptivity/marking.h>
+
+namespace dpgstar {
+
+constexpr int highest_order(int dim) {
+  return dim == 2 ? 8 : 6;
+}
+
+struct RefinementPlan {
+  /// One for each owned cell.
+  std::vector<CellChange> changes;
+  /// Whether any cell changes, on any rank.
+  bool refines = false;
+  /// Not empty if a cell was chosen that is at the deepest level or the highest order.
+  std::string limit_note;
+};
+
+/// Turns indicators into a change for each cell.
+class RefinementManager {
+public:
+  static void declare(Declarations &declarations);
+  RefinementManager(const Parameters &parameters, const Symbols &symbols);
+
+  bool is_uniform() const { return !rule.scores && !rule.marks; }
+  bool uses_dual() const { return rule.uses_dual; }
+  /// Whether `plan` needs Indicators::decay.
+  bool uses_decay() const { return kind == Kind::hp && singular_points.empty(); }
+
+  /// Collective.
+  RefinementPlan plan(const CellTable &table, const Indicators &indicators) const;
+  /// The same for the caller's choice of cells.
+  RefinementPlan plan_for(const std::vector<bool> &marked, const CellTable &table,
+                          const Indicators &indicators) const;
+
+private:
+  enum class Kind { h, p, hp };
+
+  /// What refining this cell would be: no change if it is at its limit.
+  CellChange refinement_of(const CellTable &table, int cell, const Indicators &indicators) const;
+  std::vector<bool> select(const DenseVector &scores, MPI_Comm comm) const;
+
+  MarkingRule rule;
+  std::string rule_name;
+  bool is_bulk = false;
+  double theta = 0.5;
+  Kind kind = Kind::h;
+  double smooth_decay = 0;
+  std::vector<Position> singular_points;
+};
+
+} // namespace dpgstar

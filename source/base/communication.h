@@ -1,0 +1,24 @@
+#pragma once
+
+#include <dpgstar/base/parallel.h>
+
+#include <string>
+#include <vector>
+
+namespace dpgstar {
+
+/// The sum over the ranks before this one.
+int sum_of_lower_ranks(int value, MPI_Comm comm);
+std::string broadcast(std::string text, int root, MPI_Comm comm);
+/// The ranks' lists one after another on rank 0, and nothing elsewhere.
+template <typename Number>
+std::vector<Number> gather_on_first_rank(const std::vector<Number> &values, MPI_Comm comm);
+
+/// The reverse: each rank gets its `count` of the values that rank 0 has.
+DenseVector scatter_from_first_rank(const DenseVector &values, Index count, MPI_Comm comm);
+
+/// Rank 0 calls `take` with the bytes of each rank in turn. It must not throw.
+void stream_to_first_rank(const std::string &bytes, MPI_Comm comm,
+                          const std::function<void(const std::string &)> &take);
+
+} // namespace dpgstar

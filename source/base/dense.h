@@ -1,0 +1,61 @@
+#pragma once
+
+#include <dpgstar/base/types.h>
+
+// Eigen holds the numbers; products and factorizations go to BLAS and LAPACK, which choose the
+// machine's vector instructions at run time.
+namespace dpgstar {
+
+using MatrixView = Eigen::Ref<Matrix>;
+using ConstMatrixView = Eigen::Ref<const Matrix>;
+
+/// A B
+Matrix product(const ConstMatrixView &a, const ConstMatrixView &b);
+/// A^T B
+Matrix transposed_product(const ConstMatrixView &a, const ConstMatrixView &b);
+/// C = A B, into storage that exists.
+void assign_product(MatrixView c, const ConstMatrixView &a, const ConstMatrixView &b);
+/// C += factor A B
+void add_product(MatrixView c, double factor, const ConstMatrixView &a, const ConstMatrixView &b);
+/// C += factor A^T B
+void add_transposed_product(MatrixView c, double factor, const ConstMatrixView &a,
+                            const ConstMatrixView &b);
+/// A^T A
+Matrix normal_matrix(const ConstMatrixView &a);
+
+/// Overwrites the lower triangle of A by L, where A = L L^T. False if A is not positive definite.
+[[nodiscard]] bool cholesky(MatrixView a);
+/// The lower triangular L with L L^T = A^T A, by QR: it loses half the digits that Cholesky does.
+Matrix cholesky_factor_by_qr(Matrix a);
+/// B = L^-1 B
+void solve_lower(const ConstMatrixView &lower, MatrixView b);
+/// B = L^-T B
+void solve_lower_transposed(const ConstMatrixView &lower, MatrixView b);
+/// B = B L^-T
+void solve_lower_transposed_from_right(const ConstMatrixView &lower, MatrixView b);
+
+/// A lower triangular matrix in half the storage: LAPACK's rectangular full packed format.
+class PackedLower {
+public:
+  PackedLower() = default;
+  explicit PackedLower(const Matrix &lower);
+
+  Index rows() const { return size; }
+  Index n_entries() const { return entries.size(); }
+  /// B = L^-1 B
+  void solve(MatrixView b) const { solve("N", b); }
+  /// B = L^-T B
+  void solve_transposed(MatrixView b) const { solve("T", b); }
+  Matrix unpacked() const;
+
+private:
+  void solve(const char *transpose, MatrixView &b) const;
+
+  int size = 0;
+  DenseVector entries;
+};
+
+/// The ranks are the parallelism: one BLAS thread each, unless the environment asks for more.
+void limit_blas_threads();
+
+} // namespace dpgstar

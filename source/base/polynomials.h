@@ -1,0 +1,48 @@
+#pragma once
+
+#include "base/dense.h"
+
+#include <array>
+#include <vector>
+
+// Polynomials on [0, 1] and their tensor products. The first axis always runs fastest.
+namespace dpgstar {
+
+using Nodes = std::vector<double>;
+
+/// A tensor grid on the reference cell. An axis with one node pins it to a face, or is unused.
+using Grid = std::array<Nodes, 3>;
+
+struct GaussRule {
+  Nodes points;
+  DenseVector weights;
+};
+
+const GaussRule &gauss_rule(int n_points);
+/// The degree + 1 Gauss-Lobatto points.
+const Nodes &lobatto_points(int degree);
+
+/// Tables with one row per point and one column per polynomial. Legendre's are orthonormal.
+Matrix legendre_values(int degree, const Nodes &points);
+Matrix legendre_derivatives(int degree, const Nodes &points);
+Matrix lagrange_values(const Nodes &nodes, const Nodes &points);
+Matrix lagrange_derivatives(const Nodes &nodes, const Nodes &points);
+double lagrange_value(const Nodes &nodes, int index, double point);
+
+/// Takes values at the points of `rule` to those of their L2 projection at the `n_nodes` Gauss
+/// points.
+Matrix nodal_projection(int n_nodes, const GaussRule &rule);
+
+/// The table of all products of one function from each factor, at all points of their grid.
+Matrix tensor_product(const std::vector<Matrix> &factors);
+/// The same factor along `dim` axes.
+Matrix tensor_power(const Matrix &factor, int dim);
+/// The Legendre basis of Q(degree) at the points of a grid.
+Matrix legendre_table(int dim, int degree, const Grid &grid);
+
+Grid cell_grid(int dim, const Nodes &nodes);
+/// Faces are numbered as in deal.II: face 2a + s is the side s of axis a.
+Grid face_grid(int dim, int face, const Nodes &nodes);
+Grid point_grid(const Position &point);
+
+} // namespace dpgstar

@@ -1,0 +1,98 @@
+#pragma once
+
+#include "element/cell_balance.h"
+#include "element/formulation.h"
+#include "element/reference_element.h"
+
+namespace dpgstar {
+
+/// A cell's blocks, whitened and condensed. With G = L L^T, the columns of W = L^-1 B are
+///
+///     interior unknowns: Q R^T        interfaces: Q Y + Z
+///
+/// where Q is orthonormal, R is lower triangular and Q^T Z = 0.
+struct CellFactors {
+  /// L
+  PackedLower gram;
+  /// Q, and then Z.
+  Matrix whitened;
+  /// R, in the lower triangle.
+  Matrix field_factor;
+  /// Y
+  Matrix coupling;
+
+  auto field_range() const { return whitened.leftCols(coupling.rows()); }
+  auto remainder() const { return whitened.rightCols(coupling.cols()); }
+  /// W u
+  Matrix whiten(const Matrix &fields, const Matrix &interfaces) const;
+  double bytes() const {
+    return 8.0 * static_cast<double>(gram.n_entries() + whitened.size() + field_factor.size() +
+                                     coupling.size());
+  }
+};
+
+/// Cells that are translates of each other, with one order and the same coefficients. For a
+/// nonlinear equation, a single cell.
+class CellClass {
+public:
+  /// `coefficients` has a row per quadrature point, or one row if they are constant on the cell.
+  /// `state` has the coefficients of the fields at which to linearize, or is empty. The factors are
+  /// kept if they fit into `spare_bytes`.
+  CellClass(const Formulation &formulation, const ReferenceElement &reference, CellShape shape,
+            Matrix coefficients, DenseVector state, double spare_bytes);
+
+  const Formulation &formulation;
+  const ReferenceElement &reference;
+  /// Of one of the cells.
+  const CellShape shape;
+  const MappedPoints points;
+  /// The quadrature weights times the Jacobian's determinant.
+  const DenseVector weights;
+
+  const MappedPoints &face_points(int face) const { return faces[face]; }
+  /// The means of CellForm's scales over the cell.
+  const DenseVector &mean_test_scales() const { return test_means; }
+  const DenseVector &mean_field_scales() const { return field_means; }
+  /// The size of each interface variable for fields of the size of their scales.
+  const DenseVector &interface_scales() const { return interface_means; }
+
+  /// The equation at the quadrature points.
+  CellForm form() const;
+
+  /// What a linearization at u0 adds to F: b'(u0) u0 - b(u0). Empty for a linear equation.
+  const DenseVector &offset() const { return offset_load; }
+  /// b(u) for these fields and no interface variables, whether or not it is linear.
+  Matrix apply_form(const DenseVector &fields) const;
+
+  /// The fields' Legendre coefficients. In the ultraweak form they are the interior unknowns.
+  Matrix fields_of(Matrix interior, const Matrix &interfaces) const;
+  /// That map as a matrix, for a conforming formulation. Else empty.
+  const Matrix &field_map() const { return conforming_fields; }
+
+  /// Empty without local conservation.
+  const CellBalance &balance() const { return conservation_laws; }
+  /// S = Z^T Z: the cell's share of the condensed matrix.
+  const Matrix &condensed() const { return schur_complement; }
+  std::shared_ptr<const CellFactors> factors() const;
+  double kept_bytes() const { return kept ? kept->bytes() : 0; }
+
+private:
+  CellFactors form_factors(const CellForm &pointwise, CellBalance *balance = nullptr) const;
+  /// A row per point and a column per component.
+  Matrix values_of(const DenseVector &fields) const;
+  Matrix integrate_jets(const Matrix &density) const;
+
+  Matrix coefficients;
+  DenseVector state;
+  DenseVector offset_load;
+  Matrix conforming_fields;
+  CellBalance conservation_laws;
+  DenseVector interface_means;
+  std::vector<MappedPoints> faces;
+  DenseVector field_means;
+  DenseVector test_means;
+  std::shared_ptr<const CellFactors> kept;
+  Matrix schur_complement;
+};
+
+} // namespace dpgstar

@@ -1,0 +1,68 @@
+#pragma once
+
+#include "element/block_store.h"
+#include "problem/problem.h"
+#include "spaces/boundary_values.h"
+
+namespace dpgstar {
+
+/// Owned cells of one class. Their vectors are the columns of one matrix, so that the work on
+/// them is matrix products.
+struct Batch {
+  const CellClass *blocks;
+  std::vector<int> cells;
+
+  Index size() const { return static_cast<Index>(cells.size()); }
+  const ReferenceElement &reference() const { return blocks->reference; }
+};
+
+/// A matrix per batch, with a column per cell. An empty matrix stands for zeros.
+using CellValues = std::vector<Matrix>;
+
+/// The coefficients of the fields on each owned cell.
+using CellFields = std::vector<DenseVector>;
+
+/// A problem on one mesh: the spaces, the boundary values, and the blocks of every owned cell.
+class Discretization {
+public:
+  /// A nonlinear problem is linearized at `state`.
+  Discretization(const Problem &problem, const InterfaceSpace &space, BlockStore &store,
+                 const CellFields &state = {});
+
+  const Problem &problem;
+  const InterfaceSpace &space;
+  const Formulation &formulation;
+  BoundaryValues boundary;
+
+  const CellTable &cells() const { return space.cells(); }
+  const Variables &variables() const { return formulation.variables(); }
+  MPI_Comm comm() const { return cells().comm(); }
+  /// The dimension of the trial space: with boundary dofs, without hanging ones. Collective.
+  double n_dofs() const;
+
+  const std::vector<Batch> &batches() const { return all_batches; }
+  /// The batch of an owned cell, and its column there.
+  std::pair<int, int> place_of(int cell) const { return places[cell]; }
+  const CellClass &class_of(int cell) const { return *all_batches[places[cell].first].blocks; }
+
+  /// Calls work(index, batch) for each batch. Collective: an error on one rank reaches all.
+  void for_each_batch(const std::function<void(std::size_t, const Batch &)> &work) const;
+  /// The same, collecting a matrix per batch.
+  CellValues map_batches(const std::function<Matrix(std::size_t, const Batch &)> &work) const;
+  /// The same, collecting a number per owned cell.
+  DenseVector map_cells(const std::function<DenseVector(std::size_t, const Batch &)> &work) const;
+
+  /// The cells' interface dofs, from a vector whose ghosts are up to date.
+  Matrix gather(const Batch &batch, const double *vector) const;
+  /// The transpose of gather: adds to the vector, ghosts included.
+  void scatter(const Batch &batch, const Matrix &local, double *vector) const;
+  /// An expression at the quadrature points: each cell's column has component after component.
+  Matrix sample(const Batch &batch, const Expression &expression) const;
+
+private:
+  std::vector<std::shared_ptr<const CellClass>> linearized;
+  std::vector<Batch> all_batches;
+  std::vector<std::pair<int, int>> places;
+};
+
+} // namespace dpgstar

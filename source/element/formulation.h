@@ -1,0 +1,65 @@
+#pragma once
+
+#include "element/jet_maps.h"
+#include "equations/reformulation.h"
+#include "problem/problem.h"
+
+#include <dpgstar/base/parameters.h>
+
+namespace dpgstar {
+
+enum class TestNorm { graph, standard };
+
+struct ElementSettings {
+  static void declare(Declarations &declarations);
+  static ElementSettings read(const Parameters &parameters);
+
+  /// dp: the test space has the degree p + dp.
+  int enrichment = 1;
+  TestNorm norm = TestNorm::graph;
+  /// alpha, the weight of the test functions' values in the norm.
+  double norm_weight = 1;
+  /// Whether congruent cells share their blocks.
+  bool share_blocks = true;
+  /// The bytes of factors that a rank keeps. Beyond them, factors are formed again when needed.
+  double block_memory = 2e9;
+  bool local_conservation = false;
+  /// How much more the conservation laws count than the rest of the residual, or 0 to hold them
+  /// exactly.
+  double constraint_weight = 0;
+
+  WeakForm form = WeakForm::ultraweak;
+  /// 2 if conforming test functions live on the once-refined mesh.
+  int test_pieces = 1;
+
+  /// The fields' Legendre basis has the degree p plus this. Conforming functions need one more.
+  int field_shift() const { return form == WeakForm::ultraweak ? -1 : 0; }
+
+  bool has_multipliers() const { return local_conservation && constraint_weight == 0; }
+};
+
+/// All that the blocks of a cell depend on, besides the cell.
+struct Formulation {
+  /// `equation` is the problem's, its adjoint or its reformulation.
+  Formulation(std::shared_ptr<const Equation> equation, const Problem &problem,
+              const ElementSettings &settings)
+      : equation(std::move(equation)), face_form(*this->equation),
+        is_nonlinear(problem.survey.is_nonlinear), length(problem.length),
+        norm_weight(settings.norm_weight *
+                    this->equation->norm_weight(std::min(
+                        1.0, length / (problem.mesh.upper() - problem.mesh.lower()).maxCoeff()))),
+        least_test_scales(problem.survey.least_test_scales), settings(settings) {}
+
+  const Variables &variables() const { return equation->variables(); }
+
+  std::shared_ptr<const Equation> equation;
+  FaceForm face_form;
+  bool is_nonlinear;
+  double length;
+  /// alpha, with the equation's factor.
+  double norm_weight;
+  DenseVector least_test_scales;
+  ElementSettings settings;
+};
+
+} // namespace dpgstar

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "element/discretization.h"
+
+namespace dpgstar {
+
+/// A linear functional on the trial space, by its values at the quadrature points.
+struct Density {
+  /// Against the fields.
+  CellValues fields;
+  /// Against the interface variables, by owned cell and boundary face: a row per point and a
+  /// column per component.
+  std::map<std::pair<int, int>, Matrix> faces;
+};
+
+/// The right-hand side of
+///
+///     G v + B u = F
+///     B^T v     = g
+///
+/// DPG has F alone and DPG* has g alone. Each part is either empty or has a matrix per batch.
+struct Load {
+  /// F
+  CellValues tests;
+  /// g, on the fields and on the cells' interface dofs.
+  CellValues fields;
+  CellValues interfaces;
+  /// Whether u takes the boundary values, or else zeros.
+  bool with_boundary_values = false;
+  /// Whether `fields` is against the interior unknowns, and not against the fields' basis.
+  bool is_on_unknowns = false;
+};
+
+/// g on the unknowns of a batch. A part may be empty.
+struct TrialLoad {
+  Matrix interior;
+  Matrix interfaces;
+};
+
+TrialLoad trial_load(const Load &load, std::size_t b, const Batch &batch);
+
+/// The matrix of a batch in values that may be empty as a whole.
+const Matrix &part_of(const CellValues &values, std::size_t batch);
+
+/// The load of DPG: the problem's source and boundary values, and the offset of a linearization.
+Load primal_load(const Discretization &discretization);
+/// The load of DPG*: a functional on the trial space.
+Load dual_load(const Discretization &discretization, const Density &density);
+
+} // namespace dpgstar

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "element/discretization.h"
+
+namespace dpgstar {
+
+/// Named functions on the owned cells, in the Legendre basis of the reference cell.
+struct PiecewisePolynomial {
+  std::vector<Variable> variables;
+  /// A cell of order p has the degree p + shift.
+  int shift = 0;
+  /// Per owned cell: a row per basis function and a column per component.
+  std::vector<Matrix> coefficients;
+  /// Per owned cell: what brings the components to the same units.
+  std::vector<DenseVector> weights;
+
+  static PiecewisePolynomial from_fields(const Discretization &discretization,
+                                         const CellValues &fields);
+  /// The test functions' values, projected onto the test space's degree.
+  static PiecewisePolynomial from_tests(const Discretization &discretization,
+                                        const CellValues &tests);
+
+  /// All components at a point: the means over the cells that have it. Collective. Throws an
+  /// InputError if it is outside the mesh.
+  DenseVector at(const Position &point, const CellTable &table) const;
+};
+
+} // namespace dpgstar

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <dpgstar/equations/pointwise_equation.h>
+
+namespace dpgstar {
+
+/// What all incompressible flows share: (84a) to (84c) of Keith's thesis, without the extra stress.
+///
+///     rho L u + grad p - eta div L = f        div u = 0        L = grad u
+///
+///     cell:  rho (L u) . v - p div v + eta L : grad v - u . grad q + L : M + u . div M
+///     face:  - traction . v + (u_hat . n) q - u_hat . (M n)
+template <int dim, typename Statement>
+struct Fluid : PointwiseEquation<dim, Statement> {
+  using PointwiseEquation<dim, Statement>::PointwiseEquation;
+
+  const Unknown<1> u = this->template field<1>("velocity");
+  const Unknown<0> p = this->template field<0>("pressure");
+  const Unknown<2> l = this->template field<2>("gradient");
+  const Unknown<1> u_hat = this->trace("velocity", u);
+  const Unknown<1> traction = this->flux("traction", u_hat);
+  const H1Test<1> v = this->template h1_test<1>("v");
+  const H1Test<0> q = this->conserved(this->template h1_test<0>("q"));
+  const HdivTest<2> m = this->template hdiv_test<2>("M");
+  const Coefficient<0> density = this->template coefficient<0>("Density");
+
+  /// With 1, a coarse mesh of a long channel loses much of its flow, since the residual in
+  /// div u = 0 is cheaper than the pressure that it saves.
+  double norm_weight(double aspect) const override { return aspect * aspect / 2; }
+
+  double density_at(const CoefficientValues<dim> &at) const {
+    at.require(at[density] >= 0, density, "is negative");
+    return at[density];
+  }
+
+  template <typename Number>
+  Number flow_form(const TrialValues<dim, Number> &trial, const TestValues<dim> &test, double rho,
+                   double eta) const {
+    const auto grad_v = test.gradient(v);
+    return scalar_product(trial[l], eta * grad_v + test[m]) - trial[p] * dealii::trace(grad_v) +
+           trial[u] * ((rho * test[v]) * trial[l] + (test.divergence(m) - test.gradient(q)));
+  }
+
+  double flow_face_form(const TrialValues<dim, double> &trial, const TestValues<dim> &test,
+                        const dealii::Tensor<1, dim> &n) const {
+    return trial[u_hat] * (n * test[q] - test[m] * n) - trial[traction] * test[v];
+  }
+
+  /// Makes every term of the norms a dissipation.
+  void scale_flow(double viscosity, double length, Scales<dim> &scales) const {
+    const double root = std::sqrt(viscosity);
+    scales.set(u, length / root);
+    scales.set(p, root);
+    scales.set(l, 1 / root);
+    scales.set(v, root / length);
+    scales.set(q, 1 / root);
+    scales.set(m, 1 / root);
+    // The multiplier of LL* is as large as the fields are in their norm, and its error spreads to
+    // all of them. In a channel, the pressure would make it large, at the expense of the velocity.
+    if (scales.is_for_ll_star) {
+      scales.set(u, 0.1 * length / root);
+      scales.set(p, 30 * root);
+    }
+  }
+};
+
+inline const Declaration density_declaration{"Equation/Coefficients/Density", "1", Pattern::text(),
+                                             "rho of a flow, where it may be 0."};
+
+} // namespace dpgstar

@@ -1,0 +1,44 @@
+#include "goals/weight.h"
+
+#include <cmath>
+
+namespace dpgstar {
+
+Weight Weight::read(const Entry &entry, const Problem &problem, const Variable &variable) {
+  const Expression expression(for_all_components(entry, "1", variable.n_components),
+                              problem.symbols, variable.n_components);
+  if (expression.is_zero())
+    entry.refuse("the weight is zero everywhere, and so is the goal.");
+  Weight weight{[expression](const Positions &points, const Matrix &, int region) {
+                  return expression(points, region);
+                },
+                {},
+                entry};
+  for (int c = 0; c < variable.n_components; ++c)
+    if (!expression.is_zero(c))
+      weight.components.push_back(c);
+  return weight;
+}
+
+void Weight::check(const std::vector<Patch> &patches, int initial_refinements) const {
+  const int dim = patches.front().shape.dim;
+  const bool is_affordable = std::ldexp(patches.size(), dim * (initial_refinements + 3)) < 3e6;
+  const Nodes &nodes =
+      gauss_rule(is_affordable ? std::min(8 << initial_refinements, 64) : 2).points;
+  bool is_seen = false;
+  for (const auto &[shape, face] : patches) {
+    const Grid grid = face < 0 ? cell_grid(dim, is_seen ? gauss_rule(2).points : nodes)
+                               : face_grid(dim, face, nodes);
+    Matrix normals;
+    if (face >= 0)
+      normals = MappedPoints(shape, grid).area_vectors(face).rowwise().normalized();
+    is_seen =
+        !at(shape.offsets_at(grid).colwise() + shape.origin, normals, shape.region).isZero(0) ||
+        is_seen;
+  }
+  if (!is_seen && is_affordable && initial_refinements <= 3)
+    entry.refuse("the weight is zero at every quadrature point, and so is the goal. If "
+                 "its support is small, refine the initial mesh.");
+}
+
+} // namespace dpgstar

@@ -1,0 +1,75 @@
+#pragma once
+
+#include "base/ghost_exchange.h"
+#include "mesh/cell_parts.h"
+#include "mesh/cell_shape.h"
+
+#include <cstdint>
+#include <tuple>
+
+namespace dpgstar {
+
+constexpr int interior_face = -1;
+
+/// Names a cell on any number of ranks.
+struct CellKey {
+  int coarse = 0;
+  int level = 0;
+  /// The children that lead to it, in dim bits each. The last is in the lowest bits.
+  std::uint64_t path = 0;
+
+  bool operator<(const CellKey &other) const {
+    return std::tie(coarse, level, path) < std::tie(other.coarse, other.level, other.path);
+  }
+};
+
+/// An active cell, in plain numbers.
+struct Cell {
+  CellKey key;
+  /// The order p of its trial space.
+  int order = 0;
+  /// Which child of its parent it is.
+  int child = 0;
+  std::array<int, 6> boundary_ids{};
+  std::array<Entity, max_parts> entities{};
+  std::array<Entity, max_parts> parent_entities{};
+  /// A bit per part: it lies inside an edge or a face of a coarser cell, which the parent shares.
+  /// The mesh is 2:1 balanced across vertices, so nothing of that edge or face hangs itself.
+  unsigned hanging = 0;
+
+  bool hangs(int part) const { return ((hanging >> part) & 1U) != 0; }
+  /// The entity that rules this part: its own, or the one that it hangs on.
+  Entity ruler(int dim, int part) const {
+    return hangs(part) ? parent_entities[parent_part(dim, part, child)] : entities[part];
+  }
+};
+
+/// This rank's share of the mesh without deal.II's types, so that the code which works on it is
+/// the same in 2D and 3D, and quick to compile.
+struct CellTable {
+  int dim;
+  /// The owned cells, along each coarse cell's Z curve, and then the ghosts, whose `hanging` may
+  /// lack bits for coarser cells that this rank does not see.
+  std::vector<Cell> cells;
+  /// Of the owned cells.
+  std::vector<CellShape> shapes;
+  /// Above every Entity::id.
+  int n_entities;
+  GhostExchange exchange;
+  /// The owned cells' places in `cells`, in the order in which deal.II goes through them. That
+  /// order depends on the history of refinement, and ours does not, so a resumed run repeats an
+  /// unbroken one.
+  std::vector<int> rows;
+
+  MPI_Comm comm() const { return exchange.comm(); }
+  int n_owned() const { return exchange.n_owned(); }
+  int n_local() const { return exchange.n_local(); }
+  /// Of an owned cell.
+  CellInfo info(int cell) const {
+    const CellShape &shape = shapes[cell];
+    return {shape.origin + shape.nodes.rowwise().mean(), shape.extent(), cells[cell].order,
+            shape.region};
+  }
+};
+
+} // namespace dpgstar

@@ -1,0 +1,114 @@
+#pragma once
+
+#include "mesh/cell_shape.h"
+
+#include <dpgstar/base/errors.h>
+#include <dpgstar/base/expression.h>
+#include <dpgstar/base/registry.h>
+
+#include <cstdint>
+
+namespace dpgstar {
+
+/// A cell's vertices in deal.II's order: the first axis runs fastest.
+using CellVertices = std::array<int, 8>;
+
+/// The vertices of a part of a cell, in ascending order.
+std::vector<int> part_vertices(int dim, const CellVertices &cell, int part);
+
+/// What a CoarseMesh is made from. The cells may come in any orientation.
+struct MeshDescription {
+  int dim = 0;
+  std::vector<Position> vertices;
+  std::vector<CellVertices> cells;
+  /// The id of the boundary face with these vertices, in ascending order.
+  std::function<int(const std::vector<int> &)> boundary_id_of;
+  /// The region of each cell, if there are regions.
+  std::vector<int> region_ids = {};
+  /// For cells of second order: the middle nodes that are not the mean of their part's vertices.
+  std::map<std::vector<int>, Position> middles = {};
+  /// The vertices from here on come from splitting cells, and need not lie on a curved boundary.
+  std::size_t n_given_vertices = SIZE_MAX;
+};
+
+/// A mesh whose edges cannot be oriented consistently, which p4est needs.
+class OrientationError : public DataError {
+public:
+  using DataError::DataError;
+};
+
+/// The unrefined mesh, which every rank holds whole. Its cells' maps define the domain: a finer
+/// cell is the image of a box in a coarse cell's reference coordinates.
+class CoarseMesh {
+public:
+  /// Throws a DataError if a cell is tangled or if cells overlap.
+  CoarseMesh(MeshDescription description, NamedSets boundaries);
+
+  /// Curves these boundaries into the circle or sphere about `centre` on which their vertices lie.
+  /// Throws a DataError if they lie on none, or if a cell gets tangled.
+  void add_sphere(const std::set<int> &boundary_ids, const Position &centre);
+
+  int dim() const { return dimension; }
+  const std::vector<Position> &vertices() const { return points; }
+  const std::vector<CellVertices> &cells() const { return corners; }
+  int region_id(int cell) const { return details[cell].region; }
+  /// The first cell of the piece that this one is joined to through faces.
+  int piece_of(int cell) const;
+  /// -1 for an interior face.
+  int boundary_id(int cell, int face) const { return details[cell].boundary_ids[face]; }
+  bool is_curved(int cell) const {
+    return !details[cell].bulges.empty() || !details[cell].arcs.empty();
+  }
+  /// The box from `corner` with sides `size` in a cell. A map that is no polynomial is interpolated
+  /// in `degree`, and the default serves quadrature to about round-off.
+  CellShape shape(int cell, int degree = 14, const Position &corner = Position::Zero(),
+                  double size = 1) const;
+
+  /// The corners of the bounding box.
+  const Position &lower() const { return box[0]; }
+  const Position &upper() const { return box[1]; }
+  double shortest_side() const;
+
+  NamedSets boundaries;
+  NamedSets regions;
+  /// What the user should know of how the mesh was read.
+  std::vector<std::string> notes;
+
+private:
+  /// A face or an edge on a sphere.
+  struct Arc {
+    int part;
+    Position centre;
+    double radius;
+  };
+  struct Details {
+    int region = 0;
+    /// A cell of the same piece with a lower index, or this cell if it is the first.
+    int link = 0;
+    std::array<int, 6> boundary_ids{};
+    /// By part: how far its middle node is from the mean of its vertices.
+    std::map<int, Position> bulges;
+    std::vector<Arc> arcs;
+  };
+
+  CellShape straight_shape(int cell) const;
+  CellShape polynomial_shape(int cell) const;
+  void orient_cells();
+  void find_boundary(const std::function<int(const std::vector<int> &)> &boundary_id_of);
+  /// Checks the curved cells, and finds the bounding box.
+  void survey();
+
+  int dimension;
+  std::vector<Position> points;
+  std::size_t n_given_vertices;
+  std::vector<CellVertices> corners;
+  std::vector<Details> details;
+  std::array<Position, 2> box;
+};
+
+/// Refuses a mesh that Mesh/Initial refinements would take beyond the limit.
+void check_refined_size(const Parameters &parameters, double n_coarse_cells);
+
+using Geometries = Registry<CoarseMesh(const Parameters &, const Symbols &)>;
+
+} // namespace dpgstar

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "base/deal_ii_forward.h"
+#include "mesh/cell_table.h"
+#include "mesh/coarse_mesh.h"
+
+namespace dpgstar {
+
+/// What becomes of an owned cell.
+struct CellChange {
+  bool split = false;
+  int order = 0;
+};
+
+/// What a cell gets from the cell that was in its place before a refinement.
+struct Inheritance {
+  /// Whether it is a child of that cell, and not the cell itself.
+  bool was_split = false;
+  int old_order = 0;
+  DenseVector values;
+};
+
+/// The deepest level that p4est can hold.
+constexpr int deepest_level(int dim) {
+  return dim == 2 ? 29 : 18;
+}
+
+/// The distributed mesh, with an order for each cell.
+template <int dim>
+class Mesh {
+public:
+  using Triangulation = dealii::parallel::distributed::Triangulation<dim, dim>;
+
+  Mesh(const CoarseMesh &coarse, int refinements, int order, MPI_Comm comm);
+  Mesh(Mesh &&other) noexcept;
+  ~Mesh();
+
+  /// Its cells are straight. The curved shapes are those of `cells`.
+  const Triangulation &triangulation() const { return *forest; }
+  /// Valid until the next refinement.
+  const CellTable &cells() const { return *table; }
+
+  /// Applies one change per owned cell, splits more cells for the 2:1 balance, and partitions by
+  /// cost. The values in `carried`, if given, follow their cells to their new ranks.
+  std::vector<Inheritance> refine(const std::vector<CellChange> &changes,
+                                  const std::vector<DenseVector> &carried = {});
+
+private:
+  CoarseMesh coarse;
+  std::unique_ptr<Triangulation> forest;
+  std::unique_ptr<const CellTable> table;
+};
+
+} // namespace dpgstar

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "base/deal_ii_forward.h"
+#include "mesh/cell_table.h"
+#include "mesh/coarse_mesh.h"
+
+namespace dpgstar {
+
+/// The table of a triangulation whose owned cells have these orders, in deal.II's order.
+template <int dim>
+CellTable
+tabulate_cells(const dealii::parallel::distributed::Triangulation<dim, dim> &triangulation,
+               const CoarseMesh &coarse, const std::vector<int> &orders);
+
+} // namespace dpgstar

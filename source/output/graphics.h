@@ -1,0 +1,25 @@
+#pragma once
+
+#include "element/piecewise_polynomial.h"
+#include "spaces/spaces.h"
+
+#include <filesystem>
+
+namespace dpgstar {
+
+/// What a picture of a cycle shows.
+struct GraphicsContent {
+  /// Each with the prefix of its variables' names.
+  std::vector<std::pair<std::string, PiecewisePolynomial>> functions;
+  /// A number per owned cell, by name. The order and the rank are added.
+  std::vector<std::pair<std::string, DenseVector>> cell_data;
+};
+
+/// Writes solution-NN.pvtu with a piece from each rank, and solution.pvd, which lists `cycles`.
+/// NN is the last of them. Collective.
+template <int dim>
+void write_graphics(const std::filesystem::path &directory, const std::vector<int> &cycles,
+                    const Mesh<dim> &mesh, const Spaces<dim> &spaces,
+                    const GraphicsContent &content);
+
+} // namespace dpgstar

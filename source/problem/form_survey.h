@@ -1,0 +1,35 @@
+#pragma once
+
+#include "mesh/coarse_mesh.h"
+
+#include <dpgstar/equations/equation.h>
+
+namespace dpgstar {
+
+/// The Gauss points of a coarse cell at which the data are looked at before any solve.
+const Nodes &sample_nodes(const CoarseMesh &mesh);
+
+/// Calls visit(cell, boundary id, point, outward unit normal) at Gauss points of each boundary
+/// face.
+void for_each_boundary_point(
+    const CoarseMesh &mesh, int n_nodes,
+    const std::function<void(int, int, const Position &, const Position &)> &visit);
+
+/// What an equation's cell form is like at those points. Each matrix has a row per entry of the
+/// jets and a column per field component.
+struct FormSurvey {
+  /// Throws a DataError for a coefficient that the equation refuses.
+  FormSurvey(const Equation &equation, const CoarseMesh &mesh, double length);
+
+  bool is_nonlinear = false;
+  /// The least of each test function's scale over the domain. A function in H1 can be large where
+  /// the coefficients are, at no cost in energy, so the norm weighs its value by this.
+  DenseVector least_test_scales;
+  /// The least and the greatest entries of L* where the fields are zero.
+  Matrix lowest_at_rest;
+  Matrix highest_at_rest;
+  /// Not zero where L* can be so for any fields.
+  Matrix pattern;
+};
+
+} // namespace dpgstar

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "problem/boundary_conditions.h"
+#include "problem/form_survey.h"
+
+#include <dpgstar/equations/equation.h>
+
+namespace dpgstar {
+
+/// A field to which any constant can be added. The solution is then the one with zero mean.
+struct FreeConstant {
+  /// The interface variables of the constant 1 for these unit normals, a row each.
+  Matrix interfaces_at(const Matrix &normals) const {
+    return normals.lazyProduct(interfaces.topRows(3)).rowwise() + interfaces.row(3);
+  }
+
+  int field;
+  /// Those variables are affine in the normal: a row per entry of the normal, and one for the rest.
+  Matrix interfaces;
+  /// The test function against whose constant the data must balance. With advection it is not a
+  /// constant that they must balance against, and this is -1.
+  int balanced_test = -1;
+};
+
+/// The continuous problem: what is to be solved, and nothing of how.
+struct Problem {
+  static void declare(Declarations &declarations);
+
+  /// On the geometry that the parameters name.
+  explicit Problem(const Parameters &parameters);
+  /// On the caller's mesh.
+  Problem(const Parameters &parameters, CoarseMesh coarse_mesh);
+
+  int dim() const { return symbols.dim; }
+  const Variables &variables() const { return equation->variables(); }
+
+  bool has_exact(const Variable &field) const {
+    return field.first + field.n_components <= exact_solution.n_components();
+  }
+
+  CoarseMesh mesh;
+  Symbols symbols;
+  std::shared_ptr<const Equation> equation;
+  /// Against the values of the first test functions.
+  Expression source;
+  /// The first components of the fields, as far as the user knows them.
+  Expression exact_solution;
+  /// Not zero where the errors against it count.
+  Expression exact_where;
+  BoundaryConditions boundary_conditions;
+  /// The length by which the norms are scaled.
+  double length;
+  FormSurvey survey;
+  std::optional<FreeConstant> free_constant;
+};
+
+} // namespace dpgstar

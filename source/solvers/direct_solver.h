@@ -1,0 +1,27 @@
+#pragma once
+
+#include "element/discretization.h"
+#include "solvers/free_dofs.h"
+
+namespace dpgstar {
+
+/// The condensed matrix, factorized by MUMPS. The matrix, the factors, the right-hand sides and
+/// the solutions are all distributed. Only the ordering sees the whole graph.
+class DirectSolver {
+public:
+  /// Factorizes A + shift diag(A). Throws a RunError if MUMPS fails, or would need more than
+  /// `spare_bytes` on a rank.
+  DirectSolver(const CondensedMatrix &system, double shift, double spare_bytes);
+  ~DirectSolver();
+
+  /// A column per right-hand side. Reads and writes the owned free dofs alone.
+  Matrix solve(const Matrix &right_hand_sides) const;
+
+private:
+  class Mumps;
+  std::unique_ptr<Mumps> mumps;
+  MPI_Comm comm;
+  FreeDofs free_dofs;
+};
+
+} // namespace dpgstar

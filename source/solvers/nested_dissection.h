@@ -1,0 +1,14 @@
+#pragma once
+
+#include "element/discretization.h"
+
+namespace dpgstar {
+
+/// A fill-reducing order for the condensed matrix: on rank 0, each row's place in the elimination.
+/// Rows and places count from 1, and `row_of` is 0 for a dof that has no row.
+///
+/// Debian's MUMPS has no METIS, and its own orderings fill much more in 3D. The graph here is that
+/// of the entities, which is many times smaller than that of the dofs.
+std::vector<int> nested_dissection(const InterfaceSpace &space, const DenseVector &row_of);
+
+} // namespace dpgstar

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "problem/problem.h"
+#include "spaces/interface_space.h"
+
+namespace dpgstar {
+
+/// The boundary conditions in an InterfaceSpace. Both vectors include the ghosts.
+struct BoundaryValues {
+  /// Projects the data. A flux is the L2 projection on each face. A trace takes the data at the
+  /// vertices, and keeps its moments against Q(p-2) on each edge and face.
+  /// Without `has_fluxes`, no flux is an unknown.
+  BoundaryValues(const InterfaceSpace &space, const Problem &problem, bool has_fluxes = true);
+
+  /// Whether a dof is an unknown of the linear system: in use, and not prescribed.
+  std::vector<bool> is_free;
+  /// The owned dofs that are not free.
+  std::vector<int> not_free;
+  /// Zero where nothing is prescribed.
+  DenseVector values;
+  /// For a FreeConstant: the dofs of the constant 1, and the dof that is held at zero to settle it.
+  /// That is -1 on the ranks that do not own it.
+  DenseVector constant;
+  int fixed_dof = -1;
+};
+
+} // namespace dpgstar

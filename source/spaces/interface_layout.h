@@ -1,0 +1,51 @@
+#pragma once
+
+#include "mesh/cell_parts.h"
+
+#include <dpgstar/equations/variables.h>
+
+namespace dpgstar {
+
+/// The interface dofs of one cell of order p, component after component.
+///
+/// A trace has the Gauss-Lobatto nodes of Q(p) that lie on the cell's boundary. A flux has the
+/// Gauss nodes of Q(p-1) on each face, and its dofs are the outward flux per reference area, which
+/// is the normal trace of the Piola map.
+class InterfaceLayout {
+public:
+  struct TraceNode {
+    /// Along each axis, from 0 to p.
+    std::array<int, 3> index;
+    int part;
+  };
+
+  InterfaceLayout(const Variables &variables, int order);
+
+  int order() const { return degree; }
+  int size() const { return offsets.back(); }
+  int first(int component) const { return offsets[component]; }
+  int size(int component) const { return offsets[component + 1] - offsets[component]; }
+  const std::vector<TraceNode> &trace_nodes() const { return nodes; }
+
+  /// The dofs of a component on a face, as a tensor grid in the order of the cell's axes.
+  const std::vector<int> &on_face(int component, int face) const {
+    return face_dofs[component][face];
+  }
+  /// The nodes of that grid along one axis.
+  const Nodes &axis_nodes(InterfaceKind kind) const;
+
+private:
+  int degree;
+  std::vector<int> offsets;
+  std::vector<TraceNode> nodes;
+  std::vector<std::array<std::vector<int>, 6>> face_dofs;
+};
+
+/// The dofs of one component inside an entity of this dimension and order.
+int n_entity_dofs(const Variables &variables, int component, int dimension, int order);
+
+/// An entity holds its dofs component after component. With `component` one past the last, this
+/// is their number.
+int first_entity_dof(const Variables &variables, int component, int dimension, int order);
+
+} // namespace dpgstar

@@ -1,0 +1,119 @@
+#pragma once
+
+#include "mesh/cell_table.h"
+#include "problem/boundary_conditions.h"
+#include "spaces/interface_layout.h"
+
+namespace dpgstar {
+
+/// The dofs that a DoFHandler gave to the entities.
+struct DofNumbering {
+  int n_owned = 0;
+  /// For each part of each owned cell, the first global index on its entity.
+  std::vector<std::array<int, max_parts>> first_dofs;
+};
+
+/// The conforming interface space, and how each cell's dofs follow from it.
+///
+/// A vector has this rank's dofs of the DoFHandler and then its ghosts. Only the blocks of
+/// `blocks()` carry unknowns: the dofs of hanging entities, and those above an entity's order,
+/// stay unused.
+class InterfaceSpace {
+public:
+  /// The unknowns of one entity that does not hang.
+  struct Block {
+    int first;
+    int size;
+    int dimension;
+    int order;
+    /// An owned cell that has the entity, and which part it is. The cell is -1 for a ghost block.
+    int cell;
+    int part;
+  };
+
+  /// Every cell has `raised` more than the order in the table.
+  InterfaceSpace(const CellTable &table, const Variables &variables, const DofNumbering &numbering,
+                 int raised);
+
+  const CellTable &cells() const { return *table; }
+  const Variables &variables() const { return declared; }
+  int order(int cell) const { return table->cells[cell].order + raised; }
+  const InterfaceLayout &layout(int cell) const { return layouts.at(order(cell)); }
+  const GhostExchange &exchange() const { return *ghosts; }
+  /// The owned blocks, and then the ghost blocks.
+  const std::vector<Block> &blocks() const { return entity_blocks; }
+  /// The dimension of the space, over all ranks.
+  double n_unknowns() const;
+
+  /// On a boundary with an impedance, adds the projection of trace / Z to the flux. The flux's own
+  /// dofs there then hold only the prescribed value. Collective.
+  void apply_impedances(const BoundaryConditions &conditions);
+
+  /// A symmetric matrix in a cell's dofs, as one in those dofs without the impedances' share.
+  Matrix before_impedances(int cell, const Matrix &local) const;
+  bool has_impedance(int cell) const { return !couplings.empty() && couplings.count(cell) > 0; }
+
+  /// Calls visit(index, weight) for each term of a cell's dof, without an impedance's share.
+  template <typename Visit>
+  void for_each_term(int cell, int dof, const Visit &visit) const {
+    const int code = codes[cell_starts[cell] + dof];
+    if (code >= 0)
+      visit(code >> 1, 1.0 - 2.0 * (code & 1));
+    else
+      for (int t = row_starts[-code - 1]; t < row_starts[-code]; ++t)
+        visit(terms[t].index, terms[t].weight);
+  }
+
+  /// The same for a trace's value at a vertex of the cell, if the trace were of order 1.
+  template <typename Visit>
+  void for_each_vertex_term(int cell, int component, int vertex, const Visit &visit) const {
+    for_each_term(cell, n_dofs(cell) + (component << table->dim) + vertex, visit);
+  }
+
+  /// The cell's dofs, from a vector whose ghosts are up to date.
+  void gather(int cell, const double *vector, double *local) const;
+  /// The transpose of gather: adds to the vector, ghosts included.
+  void scatter(int cell, const double *local, double *vector) const;
+
+  /// The weights by which a cell's dofs depend on the unknowns that `keep` accepts.
+  struct Restriction {
+    /// In ascending order.
+    std::vector<int> indices;
+    /// A matrix in the cell's dofs, as one in those unknowns.
+    Matrix matrix;
+  };
+  Restriction restrict_matrix(int cell, const Matrix &local, const std::vector<bool> &keep) const;
+  /// The same for the columns alone.
+  Restriction restrict_columns(int cell, const Matrix &local, const std::vector<bool> &keep) const;
+
+private:
+  class Builder;
+  struct Term {
+    int index;
+    double weight;
+  };
+
+  void add_impedance(int cell, int face, const BoundaryConditions::Impedance &impedance);
+
+  int n_dofs(int cell) const {
+    return static_cast<int>(cell_starts[cell + 1] - cell_starts[cell]) -
+           (declared.n_interfaces() << table->dim);
+  }
+
+  const CellTable *table;
+  Variables declared;
+  int raised;
+  std::map<int, InterfaceLayout> layouts;
+  std::vector<Block> entity_blocks;
+  std::optional<GhostExchange> ghosts;
+  /// Per cell dof, and then per component and vertex: twice an index, plus one if the sign is
+  /// negative; or minus one minus a row of `terms`.
+  std::vector<int> codes;
+  std::vector<std::size_t> cell_starts{0};
+  std::vector<int> row_starts{0};
+  std::vector<Term> terms;
+  /// For a cell with an impedance: its dofs from those without that share.
+  std::map<int, Matrix> couplings;
+};
+
+} // namespace dpgstar

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "mesh/mesh.h"
+#include "spaces/interface_space.h"
+
+namespace dpgstar {
+
+/// Interpolates interface functions from another mesh or order. For each owned cell, `sources`
+/// has the dofs of `n_functions` functions on the cell that it comes from. The result has a column
+/// per function, and is set on the owned blocks.
+///
+/// A face that is new inside a split cell gets a blend of the old faces, which is good enough for a
+/// first guess and needs no knowledge of the equation.
+Matrix transfer_interfaces(const InterfaceSpace &space, const std::vector<Inheritance> &sources,
+                           Index n_functions);
+
+} // namespace dpgstar

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "mesh/mesh.h"
+#include "problem/problem.h"
+#include "spaces/interface_space.h"
+
+namespace dpgstar {
+
+/// An hp DoFHandler for one discontinuous scalar in the Legendre basis. A cell of order p has the
+/// degree p + `shift`.
+template <int dim>
+std::unique_ptr<dealii::DoFHandler<dim, dim>> make_legendre_handler(const Mesh<dim> &mesh,
+                                                                    int shift);
+
+/// The trial space on a mesh. It must not outlive the mesh's next refinement.
+template <int dim>
+class Spaces {
+public:
+  /// Every cell has `raised` more than the mesh's order.
+  Spaces(const Mesh<dim> &mesh, const Variables &variables, int raised = 0);
+  /// The same, with the problem's impedances.
+  Spaces(const Mesh<dim> &mesh, const Problem &problem, int raised = 0);
+  ~Spaces();
+
+  /// Each component of the fields has a vector on this DoFHandler.
+  const dealii::DoFHandler<dim, dim> &field_handler() const { return *fields; }
+
+  const InterfaceSpace &interfaces() const { return interface_space; }
+
+private:
+  std::unique_ptr<dealii::DoFHandler<dim, dim>> fields;
+  std::unique_ptr<dealii::DoFHandler<dim, dim>> skeleton;
+  InterfaceSpace interface_space;
+};
+
+} // namespace dpgstar

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "base/polynomials.h"
+
+#include <dpgstar/equations/variables.h>
+
+namespace dpgstar {
+
+/// The broken test space of degree r on the reference cell, in tensor products of Legendre
+/// polynomials: Q(r) for H1, Raviart-Thomas for H(div), and Q(r-1) for L2.
+class TestBasis {
+public:
+  /// One entry of the reference jets, as a product of one table per axis.
+  struct Term {
+    int jet;
+    /// The axis along which it differentiates, or -1 for a value.
+    int derivative;
+  };
+
+  /// A scalar tensor-product space: an H1 function, or one component of an H(div) function.
+  struct Block {
+    int first;
+    int size;
+    std::array<int, 3> degrees;
+    /// The entries of the jets in which it is not zero. The first is its value.
+    std::vector<Term> terms;
+  };
+
+  TestBasis(const Variables &variables, int degree);
+
+  int size() const { return all.back().first + all.back().size; }
+  const std::vector<Block> &blocks() const { return all; }
+  /// The index of the constant 1, for a test function in H1.
+  int constant_of(int test) const;
+
+  /// The factors of a term at the points of a grid, one table per axis.
+  std::vector<Matrix> factors(const Block &block, const Term &term, const Grid &grid) const;
+  /// For each function of this basis, its index in one of a higher degree.
+  std::vector<int> indices_in(const TestBasis &higher) const;
+
+private:
+  int dim;
+  std::vector<Block> all;
+};
+
+} // namespace dpgstar

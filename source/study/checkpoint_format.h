@@ -1,0 +1,58 @@
+#pragma once
+
+#include "mesh/mesh.h"
+#include "output/report.h"
+
+#include <istream>
+
+// The checkpoint file, which doc/output.md describes. Nothing here communicates.
+namespace dpgstar {
+
+constexpr int checkpoint_version = 1;
+
+/// The settings that make a run what it is, by entry. Those at their default are left out, so a
+/// release may add entries.
+using Fingerprint = std::map<std::string, std::string>;
+
+/// What a run needs to go on after a cycle, besides its cells.
+struct LoopState {
+  std::vector<CycleRecord> cycles;
+  /// Whether the last cycle chose any cell to refine.
+  bool refines = false;
+  bool cg_stalls = false;
+  /// The solutions whose interface dofs each cell has, as first guesses.
+  int n_carried = 0;
+};
+
+struct CheckpointHead {
+  Fingerprint fingerprint;
+  LoopState state;
+  RunPictures pictures;
+  std::vector<int> drawn_cycles;
+  /// The blocks of cells that follow: one for each rank that wrote.
+  int n_blocks = 0;
+};
+
+struct SavedCell {
+  CellKey key;
+  int order = 0;
+  CellChange change;
+  DenseVector values;
+};
+
+/// The start of a file, and a block of cells.
+std::string encode_head(const CheckpointHead &head);
+std::string encode_cells(const std::vector<SavedCell> &cells);
+
+/// A file that is cut short or fails its checksums.
+class DamagedCheckpoint : public std::runtime_error {
+public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Reads a whole file, one block at a time. Throws a DamagedCheckpoint, or a DataError for a
+/// later version.
+CheckpointHead decode_checkpoint(std::istream &file,
+                                 const std::function<void(SavedCell &&)> &visit);
+
+} // namespace dpgstar

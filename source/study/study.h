@@ -1,0 +1,21 @@
+#pragma once
+
+#include "study/study_plan.h"
+
+#include <filesystem>
+#include <ostream>
+
+namespace dpgstar {
+
+enum class ExitStatus { done = 0, run_failed = 1, bad_input = 2, tolerance_not_reached = 3 };
+
+/// Reads a parameter file on the first rank, and plans its runs on all. Throws an InputError.
+StudyPlan read_study(const std::filesystem::path &file, const std::vector<std::string> &overrides,
+                     MPI_Comm comm);
+
+/// Makes all runs. One that fails is reported to `errors`, and the others go on. With
+/// `resume` they continue from their checkpoints in the directory.
+ExitStatus run_study(const StudyPlan &plan, const std::filesystem::path &directory, bool resume,
+                     std::ostream &screen, std::ostream &errors, MPI_Comm comm);
+
+} // namespace dpgstar

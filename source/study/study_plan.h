@@ -1,0 +1,39 @@
+#pragma once
+
+#include "study/checkpoint_format.h"
+#include "study/run_setup.h"
+
+namespace dpgstar {
+
+struct PlannedRun {
+  /// The varied values that matter to this run, or "default". Unique in the study.
+  std::string label;
+  /// The label as a safe and unique file name.
+  std::string folder;
+  /// The varied values other than those of the marking.
+  std::string family;
+  std::string marking;
+  Fingerprint fingerprint;
+  RunSetup setup;
+};
+
+/// The runs that a parameter file asks for, all read and checked.
+struct StudyPlan {
+  /// `entries` are the file's, followed by the overrides. Throws an InputError with all the faults
+  /// that it can find, after those that are known already.
+  StudyPlan(const std::vector<Entry> &entries, const std::string &file,
+            std::vector<std::string> faults = {});
+
+  /// Makes the run's label unique, and gives it a folder.
+  void add(PlannedRun run);
+
+  /// The name of the parameter file.
+  std::string title;
+  std::vector<PlannedRun> runs;
+  /// Every value, as a parameter file that repeats the study.
+  std::string parameter_text;
+  /// Of entries that are given twice, or that no run uses.
+  std::vector<std::string> warnings;
+};
+
+} // namespace dpgstar

@@ -1,0 +1,88 @@
+"""The three ways to get dpgstar: cmake --install, the .deb, and FetchContent."""
+
+import re
+import shutil
+import unittest
+
+from installing import BUILD, MPIEXEC, SOURCE, PackageTest, history
+
+
+class Package(PackageTest):
+    def expect_self_contained(self, prefix):
+        program = prefix / "bin/dpgstar"
+        self.assertRegex(self.call("ldd", program), rf"libdpgstar\S* => {re.escape(str(prefix))}")
+        for file in prefix.glob("lib*/**/*.cmake"):
+            self.assertNotIn(str(SOURCE), file.read_text(), file)
+        examples = prefix / "share/dpgstar/parameters"
+        self.call(program, examples / "meshes/disc.prm", "--check")
+        self.call(MPIEXEC, "-n", 2, program, examples / "poisson/smr-vs-gmr.prm")
+        runs = history(self.scratch / "output/smr-vs-gmr")
+        self.assertLess(20 * abs(runs["gmr1"][-1]["goal_error"]), abs(runs["smr"][-1]["goal_error"]))
+
+    def test_installed(self):
+        prefix = self.install()
+        self.expect_self_contained(prefix)
+        # Each public header compiles alone, beside the manual's dual indicator.
+        project = self.scratch / "headers"
+        project.mkdir()
+        for header in (prefix / "include").rglob("*.h"):
+            (project / f"{header.stem}.cc").write_text(
+                f"#include <{header.relative_to(prefix / 'include')}>\n")
+        [program] = re.findall(r"```cpp\n(.*?)```", (SOURCE / "doc/library.md").read_text(), re.S)
+        (project / "mine.cpp").write_text(program)
+        (project / "CMakeLists.txt").write_text("""
+            cmake_minimum_required(VERSION 3.22)
+            project(headers CXX)
+            find_package(dpgstar 0.1 REQUIRED)
+            find_package(dpgstar REQUIRED)
+            file(GLOB sources *.cc)
+            add_executable(mine mine.cpp ${sources})
+            target_link_libraries(mine PRIVATE dpgstar::dpgstar)
+            """)
+        self.call("cmake", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}", cwd=project)
+        self.call("cmake", "--build", "build", cwd=project)
+        self.call(project / "build/mine", prefix / "share/dpgstar/parameters/poisson/sine.prm",
+                  "--set", "Goal/Type=integral", "--set", "Adaptivity/Cycles=2",
+                  "--set", "Adaptivity/Dual indicator={residual|explicit}")
+        runs = history(self.scratch / "output/sine")
+        self.assertTrue(0 < runs["residual"][-1]["eta_dual"] < runs["explicit"][-1]["eta_dual"])
+
+    @unittest.skipUnless(shutil.which("dpkg-shlibdeps"), "this is not a Debian system")
+    def test_deb(self):
+        pack = ["cpack", "--config", BUILD / "CPackConfig.cmake", "-B", self.scratch]
+        if "IS_TUNED" in (BUILD / "CPackConfig.cmake").read_text():
+            self.assertIn("must run on any", self.call(*pack, status=1))
+            return
+        self.call(*pack)
+        [deb] = self.scratch.glob("dpgstar_*.deb")
+        depends = self.call("dpkg-deb", "--field", deb, "Depends")
+        for package in ("libdeal.ii-dev", "libmumps", "libhypre", "libspqr", "openmpi-bin"):
+            self.assertIn(package, depends)
+        self.call("dpkg-deb", "--extract", deb, "root")
+        self.expect_self_contained(self.scratch / "root/usr")
+        if deb.name.endswith("amd64.deb"):
+            [library] = self.scratch.glob("root/usr/lib/**/libdpgstar.so")
+            self.assertNotIn("%ymm", self.call("objdump", "--disassemble", library))
+
+    def test_fetch_content(self):
+        """Compiles the library once more, without optimization, which is quicker."""
+        repository = self.scratch / "repository"
+        shutil.copytree(SOURCE, repository, ignore=lambda folder, names: [
+            name for name in names
+            if folder == str(SOURCE) and (name.startswith((".", "build")) or name == "output"
+                                          or SOURCE / name == BUILD)])
+        self.call("git", "init", "--initial-branch=main", cwd=repository)
+        self.call("git", "add", ".", cwd=repository)
+        self.call("git", "-c", "user.name=test", "-c", "user.email=test@example.invalid",
+                  "-c", "commit.gpgsign=false", "commit", "-m", "All", cwd=repository)
+        project = self.scratch / "project"
+        project.mkdir()
+        shutil.copy(SOURCE / "doc/tutorial/step-1/step-1.cc", project / "mine.cc")
+        [lines] = re.findall(r"```cmake\n(include\(FetchContent\).*?)```",
+                             (SOURCE / "doc/library.md").read_text(), re.S)
+        (project / "CMakeLists.txt").write_text(
+            "cmake_minimum_required(VERSION 3.22)\nproject(mine CXX)\n"
+            + lines.replace("URL_OF_DPGSTAR", repository.as_uri()))
+        self.call("cmake", "-B", "build", "-DCMAKE_BUILD_TYPE=None", cwd=project)
+        self.call("cmake", "--build", "build", "-j", 2, "--target", "mine", cwd=project)
+        self.assertIn("u(0.25, 0.25) = 1.000e+00", self.call(project / "build/mine"))

@@ -1,0 +1,82 @@
+"""The repository itself: its layers, its public headers, and the manual."""
+
+import os
+import re
+import subprocess
+import sys
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("doc/**/*.md")]
+
+
+def section(page, heading):
+    return (ROOT / "doc" / page).read_text().split(f"\n## {heading}\n")[1].split("\n## ")[0]
+
+
+def included(file):
+    """The folder and the name of each of our headers that a file includes."""
+    return re.findall(r'#include (?:"|<dpgstar/)(?:(.*)/)?([^/">]+)[">]', file.read_text())
+
+
+class Layers(unittest.TestCase):
+    def test_a_folder_includes_only_from_those_above_it(self):
+        order = re.findall(r"^\| ([a-z]+) \|", section("architecture.md", "Folders"), re.M)
+        files = [*ROOT.glob("source/*/*"), *ROOT.glob("include/dpgstar/*/*")]
+        self.assertCountEqual(order, {file.parent.name for file in files})
+        n_includes = 0
+        for file in files:
+            for folder, name in included(file):
+                n_includes += 1
+                self.assertIn(folder, order[:order.index(file.parent.name) + 1], f"{file}: {name}")
+        self.assertGreater(n_includes, len(files))
+
+    def test_the_public_headers_are_those_of_the_manual(self):
+        headers = list(ROOT.glob("include/dpgstar/*/*"))
+        self.assertCountEqual(re.findall(r"`(\w+/\w+\.h)`", section("library.md", "Public headers")),
+                              [f"{file.parent.name}/{file.name}" for file in headers])
+        for file in headers:
+            for folder, name in included(file):
+                self.assertIn(ROOT / "include/dpgstar" / folder / name, headers, file)
+
+
+class Manual(unittest.TestCase):
+    def test_the_parameter_reference_is_the_programs(self):
+        printed = subprocess.run([Path(os.environ["DPGSTAR_BUILD"]) / "dpgstar", "--print-reference"],
+                                 check=True, capture_output=True, text=True).stdout
+        self.assertEqual((ROOT / "doc/parameters.md").read_text(), printed,
+                         "Run: build/dpgstar --print-reference > doc/parameters.md")
+
+    def test_the_tutorial_shows_its_programs(self):
+        subprocess.run([sys.executable, ROOT / "doc/tutorial/pages.py", "--check"], check=True)
+        for step in ROOT.glob("doc/tutorial/step-*"):
+            page = (step / "README.md").read_text()
+            for line in (step / f"{step.name}.cc").read_text().splitlines():
+                self.assertIn(line.strip().removeprefix("// "), page)
+
+    def test_links_and_paths_lead_somewhere(self):
+        for page in PAGES:
+            text = re.sub(r"```cpp.*?```", "", page.read_text(), flags=re.S)
+            for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", text):
+                self.assertTrue((page.parent / target).exists(), f"{page}: {target}")
+                if anchor:
+                    self.assertIn(f"# {anchor.replace('-', ' ')}\n",
+                                  (page.parent / target).read_text().lower())
+            for path in re.findall(r"(?<![\w/.])(?:parameters|meshes|source|tests|doc)/[\w./-]*[\w/]",
+                                   text):
+                self.assertTrue((ROOT / path).exists() or (ROOT / "parameters" / path).exists(),
+                                f"{page}: {path}")
+
+    def test_the_readme_lists_every_page(self):
+        for page in ROOT.glob("doc/*.md"):
+            self.assertIn(f"(doc/{page.name})", (ROOT / "README.md").read_text())
+
+    def test_the_gallery_has_every_parameter_file(self):
+        self.assertCountEqual(
+            re.findall(r"\(\.\./(parameters/\S+\.prm)\)", (ROOT / "doc/gallery.md").read_text()),
+            [str(file.relative_to(ROOT)) for file in ROOT.glob("parameters/*/*.prm")])
+
+    def test_the_citation_has_the_version(self):
+        [version] = re.findall(r"dpgstar VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())
+        self.assertIn(f"\nversion: {version}\n", (ROOT / "CITATION.cff").read_text())
