@@ -34,8 +34,8 @@ TEST(simulation, TheCallersLoopGivesThePublishedMeshesOnAnyRanks) {
   expect_same(by_hand.history(), by_rule.history(), 1e-12);
 }
 
-TEST(simulation, SmallValuesAtPointsAreExactForEveryMethodOnAnyRanks) {
-  for (const std::string method : {"dpg", "dpg*", "fosls"}) {
+TEST(simulation, SmallValuesAtPointsAreExactOnAnyRanks) {
+  for (const std::string method : {"dpg", "fosls"}) {
     Simulation simulation(linear_problem(2) + Settings{"Discretization/Method=" + method,
                                                        "Mesh/Initial refinements=1"});
     simulation.solve();
@@ -44,15 +44,21 @@ TEST(simulation, SmallValuesAtPointsAreExactForEveryMethodOnAnyRanks) {
       marked.push_back(cell.centre.x() < 0.5 && cell.centre.y() < 0.5);
     simulation.refine(marked);
     EXPECT_EQ(simulation.solve().cells, 7);
-    for (const Position &point : {Position(0.3, 0.9, 0), Position(0.5, 0.25, 0), Position(1, 1, 0)})
-      if (method != "dpg*") {
-        EXPECT_NEAR(simulation.value_at("u", point)[0], 1 + 2 * point.x() - 3 * point.y(), 1e-9);
-        EXPECT_LT((simulation.value_at("sigma", point) - Eigen::Vector2d(2, -3)).norm(), 1e-9);
-      } else {
-        // DPG* is exact only if its multiplier is a polynomial too.
-        EXPECT_NEAR(simulation.value_at("u", point)[0], 1 + 2 * point.x() - 3 * point.y(), 0.05);
-      }
+    for (const Position &point :
+         {Position(0.3, 0.9, 0), Position(0.5, 0.25, 0), Position(1, 1, 0)}) {
+      EXPECT_NEAR(simulation.value_at("u", point)[0], 1 + 2 * point.x() - 3 * point.y(), 1e-9);
+      EXPECT_LT((simulation.value_at("sigma", point) - Eigen::Vector2d(2, -3)).norm(), 1e-9);
+    }
   }
+}
+
+TEST(simulation, ValuesAtPointsComeFromTheTestSpaceUnderDpgStar) {
+  Simulation simulation(sine_problem(2) + Settings{"Discretization/Method=dpg*",
+                                                   "Discretization/Order=4",
+                                                   "Mesh/Initial refinements=2"});
+  simulation.solve();
+  EXPECT_NEAR(simulation.value_at("u", {1.0 / 6, 0.5, 0})[0], 0.5, 1e-4);
+  EXPECT_NEAR(simulation.value_at("sigma", {1.0 / 3, 0.5, 0})[0], M_PI / 2, 1e-3);
 }
 
 TEST(simulation, StopsAtTheTolerance) {

@@ -61,8 +61,10 @@ class Package(PackageTest):
         self.call("dpkg-deb", "--extract", deb, "root")
         self.expect_self_contained(self.scratch / "root/usr")
         if deb.name.endswith("amd64.deb"):
-            [library] = self.scratch.glob("root/usr/lib/**/libdpgstar.so")
-            self.assertNotIn("%ymm", self.call("objdump", "--disassemble", library))
+            # Wide registers may appear only in the clones among which the loader chooses.
+            code = self.call("objdump", "--disassemble", "--no-show-raw-insn", BUILD / "libdpgstar.so")
+            wide = [function.split("\n")[0] for function in code.split("\n\n") if "%ymm" in function]
+            self.assertEqual([name for name in wide if not re.search(r"\.(fma|avx512f)", name)], [])
 
     def test_fetch_content(self):
         """Compiles the library once more, without optimization, which is quicker."""

@@ -81,13 +81,16 @@ TEST_F(flow_studies, SamplesFollowABoundaryAndALine) {
 TEST_F(flow_studies, AResumedRunRepeatsAnUnbrokenOne) {
   ASSERT_EQ(dpgstar(cylinder + "--set Adaptivity/Cycles=2").status, 0);
   const std::vector<Row> unbroken = read_csv(directory / "out/history.csv");
-  ASSERT_EQ(dpgstar(cylinder + "--set Adaptivity/Cycles=1").status, 0);
+  ASSERT_EQ(dpgstar(cylinder + "--set Adaptivity/Cycles=0").status, 0);
+  ASSERT_EQ(dpgstar(cylinder + "--set Adaptivity/Cycles=1 --resume").status, 0);
   ASSERT_EQ(dpgstar(cylinder + "--set Adaptivity/Cycles=2 --resume", 2).status, 0);
   const std::vector<Row> resumed = read_csv(directory / "out/history.csv");
   ASSERT_EQ(resumed.size(), 3);
+  // Another number of ranks changes the factorization's round-off, and the drag by about 1e-5.
   for (std::size_t i = 0; i < 3; ++i)
     for (const char *column : {"dofs", "newton_steps", "goal", "goal_mismatch"})
-      EXPECT_NEAR(number(resumed[i], column), number(unbroken[i], column), 1e-5) << column;
+      EXPECT_NEAR(number(resumed[i], column), number(unbroken[i], column), i < 2 ? 1e-11 : 2e-4)
+          << column;
   EXPECT_EQ(read_csv(directory / "out/default/samples-gamma.csv").size(), 3 * 401);
 }
 
