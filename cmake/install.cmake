@@ -18,6 +18,8 @@ install(FILES cmake/dpgstarConfig.cmake cmake/public_dependencies.cmake
 install(DIRECTORY parameters meshes doc DESTINATION ${CMAKE_INSTALL_DATADIR}/dpgstar
         PATTERN build EXCLUDE PATTERN output EXCLUDE PATTERN __pycache__ EXCLUDE
         PATTERN pages.py EXCLUDE PATTERN Doxyfile EXCLUDE)
+install(FILES source/equations/acoustics.cc source/equations/elasticity.cc
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/dpgstar/source/equations)
 install(FILES README.md CONTRIBUTING.md CITATION.cff LICENSE
         DESTINATION ${CMAKE_INSTALL_DATADIR}/dpgstar)
 

@@ -79,6 +79,7 @@ std::vector<std::string> subsections(const std::vector<Entry> &entries,
 Declarations merged(const Declarations &declarations) {
   Declarations result;
   for (const Declaration &next : declarations) {
+    next.pattern.normalized({next.path, next.default_value, "the declared default"});
     const auto earlier = std::find_if(result.begin(), result.end(), [&](const Declaration &other) {
       return folded(other.path) == folded(next.path);
     });

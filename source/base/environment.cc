@@ -1,6 +1,7 @@
 #include "base/dense.h"
 
 #include <dpgstar/base/environment.h>
+#include <dpgstar/base/errors.h>
 
 #include <deal.II/base/mpi.h>
 
@@ -32,6 +33,11 @@ struct Environment::Libraries {
 };
 
 Environment::Environment() {
+  int has_started = 0;
+  MPI_Initialized(&has_started);
+  if (has_started != 0)
+    throw RunError(
+        "MPI has been started before. A program has one Environment or one run_program.");
   skip_networks_on_one_machine();
   libraries = std::make_unique<Libraries>();
   limit_blas_threads();

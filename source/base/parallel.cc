@@ -66,6 +66,8 @@ void collectively(MPI_Comm comm, const std::function<void()> &work) {
     failure = "rout of memory. Lower Adaptivity/Maximum dofs, or use more machines.";
   } catch (const std::exception &error) {
     failure = std::string("r") + error.what();
+  } catch (...) {
+    failure = "rsomething was thrown that is no std::exception.";
   }
   const int first =
       static_cast<int>(global_min(failure.empty() ? size_of(comm) : rank_of(comm), comm));

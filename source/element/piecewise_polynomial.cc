@@ -70,7 +70,8 @@ DenseVector PiecewisePolynomial::at(const Position &point, const CellTable &tabl
     if (sums[n_components] > 0)
       return sums.head(n_components) / sums[n_components];
   }
-  throw InputError("the point " + point_text(point, table.dim) + " is outside the mesh.");
+  throw InputError("the point " + point_text(point, point.z() == 0 ? table.dim : 3) +
+                   " is outside the mesh.");
 }
 
 } // namespace dpgstar

@@ -24,8 +24,7 @@ struct Transport : PointwiseEquation<dim, Transport<dim>> {
   };
 
   Material material(const CoefficientValues<dim> &at) const {
-    at.require(!at.expressions[advection.index].is_zero(), advection,
-               "is zero, so nothing is transported");
+    at.require(!at.is_zero_everywhere(advection), advection, "is zero, so nothing is transported");
     return {at[advection], at[reaction]};
   }
 

@@ -14,6 +14,8 @@ public:
                    const Entry &boundaries)
       : variable(variable), weight(weight),
         ids(problem.mesh.boundaries.find_all(boundaries.value, boundaries)) {
+    if (!weight.is_whole_goal)
+      return;
     const BoundaryConditions &conditions = problem.boundary_conditions;
     for (const int id : ids)
       for (const int c : weight.components)

@@ -59,7 +59,7 @@ private:
 
 /// The user's function times `factor`. Its faults are those of the entry `type`.
 Weight weight_of(const GoalTerm &term, const Variable &variable, const Expression &factor,
-                 const Entry &type, int dim) {
+                 const Entry &type, int dim, bool is_alone) {
   if (!term.weight)
     type.refuse("the term of '" + term.variable + "' has no weight.");
   const auto at = [=](const Positions &points, const Matrix &normals, int region) {
@@ -83,20 +83,21 @@ Weight weight_of(const GoalTerm &term, const Variable &variable, const Expressio
   };
   std::vector<int> components(variable.n_components);
   std::iota(components.begin(), components.end(), 0);
-  return {at, components, type};
+  return {at, components, type, is_alone};
 }
 
 std::shared_ptr<const Goal> integral_of(const GoalTerm &term, const Problem &problem,
-                                        const Expression &factor, const Entry &type) {
+                                        const Expression &factor, const Entry &type,
+                                        bool is_alone) {
   const Entry name{type.path, term.variable, type.location};
   if (term.boundaries.empty()) {
     const Variable &field = find_variable(problem.variables().fields, name, "fields");
-    return field_integral(field, weight_of(term, field, factor, type, problem.dim()));
+    return field_integral(field, weight_of(term, field, factor, type, problem.dim(), is_alone));
   }
   const Variable &variable =
       find_variable(problem.variables().interfaces, name, "interface variables");
   return boundary_integral(problem, variable,
-                           weight_of(term, variable, factor, type, problem.dim()),
+                           weight_of(term, variable, factor, type, problem.dim(), is_alone),
                            {type.path, term.boundaries, type.location});
 }
 
@@ -108,8 +109,10 @@ Goals::Maker goal_of_terms(
     const Entry type = parameters.beside(weight, "Type");
     const Expression factor(weight, problem.symbols, 1);
     std::vector<std::shared_ptr<const Goal>> terms;
-    for (const GoalTerm &term : make(parameters, problem.symbols))
-      terms.push_back(integral_of(term, problem, factor, type));
+    const std::vector<GoalTerm> given = make(parameters, problem.symbols);
+    terms.reserve(given.size());
+    for (const GoalTerm &term : given)
+      terms.push_back(integral_of(term, problem, factor, type, given.size() == 1));
     if (terms.empty())
       type.refuse("this goal has no terms.");
     return std::make_shared<Sum>(std::move(terms));

@@ -36,7 +36,7 @@ void Weight::check(const std::vector<Patch> &patches, int initial_refinements) c
         !at(shape.offsets_at(grid).colwise() + shape.origin, normals, shape.region).isZero(0) ||
         is_seen;
   }
-  if (!is_seen && is_affordable && initial_refinements <= 3)
+  if (!is_seen && is_whole_goal && is_affordable && initial_refinements <= 3)
     entry.refuse("the weight is zero at every quadrature point, and so is the goal. If "
                  "its support is small, refine the initial mesh.");
 }

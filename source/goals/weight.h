@@ -20,6 +20,8 @@ struct Weight {
   std::vector<int> components;
   /// For messages.
   Entry entry;
+  /// A term beside others may be zero, or be fixed by the boundary conditions.
+  bool is_whole_goal = true;
 };
 
 } // namespace dpgstar

@@ -1,8 +1,70 @@
 #include "problem/form_survey.h"
 
+#include "base/text.h"
 #include "equations/implied_interfaces.h"
 
+#include <cmath>
+
 namespace dpgstar {
+namespace {
+
+void check_variables(const Variables &variables, const Entry &name) {
+  for (const auto *family : {&variables.fields, &variables.interfaces, &variables.tests}) {
+    if (family->empty())
+      name.refuse("an equation needs a field, an interface variable and a test function.");
+    std::set<std::string> names;
+    for (const Variable &variable : *family)
+      if (!names.insert(folded(variable.name)).second)
+        name.refuse("this equation declares '" + variable.name + "' twice.");
+  }
+}
+
+void check_at_rest(const CellForm &form, const Entry &name) {
+  for (const Matrix &entries : form.adjoint)
+    if (!entries.allFinite() || !form.offset.allFinite())
+      name.refuse(
+          "the cell form or its derivative is not finite where the fields are zero, which is "
+          "where a solve starts. Are the coefficients of a sane size? A root such as "
+          "sqrt(q * q) needs a small number added under it.");
+  for (const Matrix *scales : {&form.field_scales, &form.test_scales})
+    if (!scales->allFinite() || scales->minCoeff() <= 0)
+      name.refuse(
+          "a scale of this equation is not a positive number. Are the coefficients of a sane "
+          "size?");
+}
+
+Matrix finite_size(const Matrix &entries) {
+  return entries.array().isFinite().select(entries.cwiseAbs(), 0);
+}
+
+/// A row per state: sizes from 1e-12 to 1e12, under four patterns of signs.
+Matrix far_states(const Matrix &arbitrary) {
+  Matrix states(49 * 4, arbitrary.cols());
+  for (Index row = 0; row < states.rows(); ++row)
+    for (Index i = 0; i < states.cols(); ++i) {
+      const Index half_decades = row / 4 - 24;
+      const bool is_negative = ((row >> (i % 2)) & 1) != 0;
+      states(row, i) = (is_negative ? -1 : 1) * arbitrary(0, i) *
+                       std::pow(10, 0.5 * static_cast<double>(half_decades));
+    }
+  return states;
+}
+
+/// Whether a form that is linear near zero has a threshold further out. Its terms join `pattern`.
+bool departs(const CellForm &far, const Matrix &states, const Matrix &at_rest, Matrix &pattern) {
+  bool has_departed = false;
+  for (Index q = 0; q < states.rows(); ++q) {
+    const Matrix adjoint = adjoint_at(far, q);
+    const double size = at_rest.lpNorm<Eigen::Infinity>() * states.row(q).norm();
+    if (adjoint != at_rest || !(far.offset.row(q).norm() <= 1e-10 * size)) {
+      has_departed = true;
+      pattern += finite_size(adjoint).cwiseMin(1);
+    }
+  }
+  return has_departed;
+}
+
+} // namespace
 
 const Nodes &sample_nodes(const CoarseMesh &mesh) {
   return gauss_rule(mesh.cells().size() > 1000 ? 2 : 4).points;
@@ -22,8 +84,11 @@ void for_each_boundary_point(
       }
 }
 
-FormSurvey::FormSurvey(const Equation &equation, const CoarseMesh &mesh, double length) {
+FormSurvey::FormSurvey(const Equation &equation, const CoarseMesh &mesh, double length,
+                       const Entry &name)
+    : is_nonlinear(equation.is_nonlinear()) {
   const Variables &variables = equation.variables();
+  check_variables(variables, name);
   least_test_scales.setConstant(variables.n_tests(), HUGE_VAL);
   lowest_at_rest.setConstant(variables.n_jets(), variables.n_fields(), HUGE_VAL);
   highest_at_rest = -lowest_at_rest;
@@ -32,6 +97,8 @@ FormSurvey::FormSurvey(const Equation &equation, const CoarseMesh &mesh, double 
   const Matrix rest = Matrix::Zero(1, variables.n_fields());
   const Matrix arbitrary =
       DenseVector::LinSpaced(variables.n_fields(), 0.37, 0.91).cwiseSqrt().transpose();
+  const Matrix states = far_states(arbitrary);
+  std::set<int> regions;
   const bool is_constant = equation.has_constant_coefficients();
   for (int c = 0; c < (is_constant ? 1 : static_cast<int>(mesh.cells().size())); ++c) {
     const CellShape shape = mesh.shape(c, 4);
@@ -48,15 +115,30 @@ FormSurvey::FormSurvey(const Equation &equation, const CoarseMesh &mesh, double 
     const CellForm in_motion = equation.cell_form_at(points, possible, length, arbitrary);
     is_nonlinear =
         is_nonlinear || at_rest.adjoint != in_motion.adjoint || !at_rest.offset.isZero(0);
+    check_at_rest(at_rest, name);
+    // Dearer, so only in each region and on some hundred cells.
+    if (regions.insert(shape.region).second || c % (1 + mesh.cells().size() / 100) == 0) {
+      if (!equation.has_linear_forms(points.col(0), possible.topRows(1)))
+        name.refuse(
+            "both forms must be linear in the test functions, and the face form also in the "
+            "interface variables. Data belong in Source and the boundary conditions.");
+      is_nonlinear =
+          is_nonlinear || departs(equation.cell_form_at(points.col(0).replicate(1, states.rows()),
+                                                        possible.topRows(1), length, states),
+                                  states, adjoint_at(at_rest, 0), pattern);
+    }
     least_test_scales =
         least_test_scales.cwiseMin(at_rest.test_scales.colwise().minCoeff().transpose());
     for (Index q = 0; q < points.cols(); ++q) {
       const Matrix adjoint = adjoint_at(at_rest, q);
       lowest_at_rest = lowest_at_rest.cwiseMin(adjoint);
       highest_at_rest = highest_at_rest.cwiseMax(adjoint);
-      pattern += adjoint.cwiseAbs() + adjoint_at(in_motion, q).cwiseAbs();
+      pattern += adjoint.cwiseAbs() + finite_size(adjoint_at(in_motion, q));
     }
   }
+  for (const Variable &field : variables.fields)
+    if (pattern.middleCols(field.first, field.n_components).isZero(0))
+      name.refuse("the field '" + field.name + "' does not appear in the cell form.");
 }
 
 } // namespace dpgstar

@@ -18,8 +18,9 @@ void for_each_boundary_point(
 /// What an equation's cell form is like at those points. Each matrix has a row per entry of the
 /// jets and a column per field component.
 struct FormSurvey {
-  /// Throws a DataError for a coefficient that the equation refuses.
-  FormSurvey(const Equation &equation, const CoarseMesh &mesh, double length);
+  /// Throws a DataError for a coefficient that the equation refuses. A fault in the statement
+  /// itself is refused in the name of the entry.
+  FormSurvey(const Equation &equation, const CoarseMesh &mesh, double length, const Entry &name);
 
   bool is_nonlinear = false;
   /// The least of each test function's scale over the domain. A function in H1 can be large where

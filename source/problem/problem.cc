@@ -99,7 +99,8 @@ Problem::Problem(const Parameters &parameters, CoarseMesh coarse_mesh)
       exact_solution(parameters["Equation/Exact solution"], symbols),
       exact_where(parameters["Equation/Exact where"], symbols, 1),
       boundary_conditions(parameters, symbols, equation, mesh),
-      length(read_length(parameters, mesh)), survey(*equation, mesh, length) {
+      length(read_length(parameters, mesh)),
+      survey(*equation, mesh, length, parameters["Equation/Name"]) {
   check_ends_with_a_variable(source, variables().tests, "test function");
   if (exact_solution.n_components() > 0)
     check_ends_with_a_variable(exact_solution, variables().fields, "field");

@@ -1,54 +1,86 @@
 #include "study/command_line.h"
-#include "study/study_output.h"
 
 #include <dpgstar/base/environment.h>
 #include <dpgstar/study/program.h>
 
+#include <array>
 #include <iostream>
 
 namespace dpgstar {
 namespace {
 
-/// `work` gets streams that only the first rank writes to.
-int guarded(const std::function<ExitStatus(std::ostream &, std::ostream &)> &work) {
-  const Environment environment;
-  MPI_Comm comm = MPI_COMM_WORLD;
-  std::ostream nowhere(nullptr);
-  std::ostream &out = rank_of(comm) == 0 ? std::cout : nowhere;
-  std::ostream &errors = rank_of(comm) == 0 ? std::cerr : nowhere;
-  ExitStatus status = ExitStatus::run_failed;
+struct Ending {
+  ExitStatus status;
+  /// Empty unless an exception ended the work.
+  std::string message = {};
+};
+
+Ending attempt(const std::function<ExitStatus()> &work) {
   try {
-    status = work(out, errors);
+    return {work()};
   } catch (const InputError &error) {
-    errors << "dpgstar: " << error.what() << std::endl;
-    status = ExitStatus::bad_input;
-  } catch (const RunError &error) {
-    errors << "dpgstar: " << error.what() << std::endl;
-  } catch (const OutputError &error) {
-    errors << "dpgstar: " << error.what() << std::endl;
+    return {ExitStatus::bad_input, std::string("dpgstar: ") + error.what()};
+  } catch (const std::bad_alloc &) {
+    return {ExitStatus::run_failed, "dpgstar: out of memory. Lower Adaptivity/Maximum dofs."};
   } catch (const std::exception &error) {
-    // The other ranks do not know of this one, and would wait for ever.
-    const bool memory = dynamic_cast<const std::bad_alloc *>(&error) != nullptr;
-    std::cerr << "dpgstar: "
-              << (memory ? "out of memory. Lower Adaptivity/Maximum dofs." : error.what())
-              << std::endl;
-    if (size_of(comm) > 1)
-      MPI_Abort(comm, static_cast<int>(status));
+    return {ExitStatus::run_failed, std::string("dpgstar: ") + error.what()};
+  } catch (...) {
+    return {ExitStatus::run_failed, "dpgstar: something was thrown that is no std::exception."};
   }
-  out.flush();
-  return static_cast<int>(status);
+}
+
+/// The first rank with a message prints it, and all take its status. Ranks that do not know of an
+/// exception may be waiting elsewhere for ever, so one that has it waits only briefly for them.
+int agree_on(const Ending &ending, MPI_Comm comm) {
+  const int status = static_cast<int>(ending.status);
+  const std::array<int, 2> mine{ending.message.empty() ? size_of(comm) : rank_of(comm), status};
+  std::array<int, 2> first{};
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Iallreduce(mine.data(), first.data(), 1, MPI_2INT, MPI_MINLOC, comm, &request);
+  const double deadline = MPI_Wtime() + 5;
+  for (int done = 0; done == 0 && !ending.message.empty();) {
+    MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+    if (done == 0 && MPI_Wtime() > deadline) {
+      std::cerr << ending.message << std::endl;
+      MPI_Abort(MPI_COMM_WORLD, status);
+    }
+  }
+  MPI_Wait(&request, MPI_STATUS_IGNORE);
+  if (first[0] == rank_of(comm))
+    std::cerr << ending.message << std::endl;
+  return first[1];
+}
+
+int guarded(const std::function<ExitStatus()> &work) {
+  const Ending outer = attempt([&] {
+    const Environment environment;
+    // Its own, so that it cannot match what another rank still has open.
+    MPI_Comm closing = MPI_COMM_NULL;
+    MPI_Comm_dup(MPI_COMM_WORLD, &closing);
+    const Ending ending = attempt(work);
+    std::cout.flush();
+    const int status = agree_on(ending, closing);
+    MPI_Comm_free(&closing);
+    return static_cast<ExitStatus>(status);
+  });
+  if (!outer.message.empty())
+    std::cerr << outer.message << std::endl;
+  return static_cast<int>(outer.status);
 }
 
 } // namespace
 
 int run_program(int argc, char **argv) {
-  return guarded([&](std::ostream &out, std::ostream &errors) {
-    return run_command_line({argv + 1, argv + argc}, out, errors, MPI_COMM_WORLD);
+  return guarded([&] {
+    std::ostream nowhere(nullptr);
+    const bool speaks = rank_of(MPI_COMM_WORLD) == 0;
+    return run_command_line({argv + 1, argv + argc}, speaks ? std::cout : nowhere,
+                            speaks ? std::cerr : nowhere, MPI_COMM_WORLD);
   });
 }
 
 int run_program(const std::function<void()> &work) {
-  return guarded([&](std::ostream &, std::ostream &) {
+  return guarded([&] {
     work();
     return ExitStatus::done;
   });

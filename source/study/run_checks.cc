@@ -71,6 +71,8 @@ void RunSetup::check_constraints() const {
 void RunSetup::check_conforming(const Parameters &parameters) const {
   const Entry entry = parameters[method == Method::galerkin ? "Discretization/Method"
                                                             : "Discretization/Formulation"];
+  if (method == Method::galerkin && problem.survey.is_nonlinear)
+    entry.refuse("Galerkin's method is only for linear equations.");
   if (method == Method::dpg_star || problem.survey.is_nonlinear)
     entry.refuse(std::string(method == Method::dpg_star ? "DPG*" : "a nonlinear equation") +
                  " needs the ultraweak formulation.");

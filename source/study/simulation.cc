@@ -10,6 +10,16 @@
 namespace dpgstar {
 namespace {
 
+MPI_Comm if_running(MPI_Comm comm) {
+  int has_started = 0;
+  int has_ended = 0;
+  MPI_Initialized(&has_started);
+  MPI_Finalized(&has_ended);
+  if (has_started == 0 || has_ended != 0)
+    throw RunError("a Simulation needs MPI. Make it inside run_program, or after an Environment.");
+  return comm;
+}
+
 StudyPlan plan_of(const std::vector<std::string> &settings, MPI_Comm comm) {
   std::optional<StudyPlan> plan;
   collectively(comm, [&] {
@@ -65,11 +75,11 @@ Simulation &Simulation::operator=(Simulation &&other) noexcept = default;
 Simulation::~Simulation() = default;
 
 Simulation::Simulation(const std::vector<std::string> &settings, MPI_Comm comm)
-    : state(std::make_unique<State>(plan_of(settings, comm), comm)) {}
+    : state(std::make_unique<State>(plan_of(settings, if_running(comm)), comm)) {}
 
 Simulation Simulation::from_file(const std::filesystem::path &file,
                                  const std::vector<std::string> &settings, MPI_Comm comm) {
-  return Simulation(std::make_unique<State>(read_study(file, settings, comm), comm));
+  return Simulation(std::make_unique<State>(read_study(file, settings, if_running(comm)), comm));
 }
 
 CycleRecord Simulation::solve() {

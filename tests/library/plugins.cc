@@ -9,12 +9,17 @@ namespace {
 
 using namespace dpgstar;
 
-/// -div grad u + u^3 = f, with no coefficient and no scales.
+enum class Slip { none, loaded_face, curved_face, loaded_cell, root, missing_field, twin };
+Slip slip = Slip::none;
+/// The reaction is (u - threshold)^3 above it, and nothing below.
+double threshold = 0;
+
+/// -div grad u + reaction = f, with no coefficient and no scales.
 struct Cubic : PointwiseEquation<2, Cubic> {
   using PointwiseEquation::PointwiseEquation;
 
   const Unknown<0> u = field<0>("u");
-  const Unknown<1> sigma = field<1>("sigma");
+  const Unknown<1> sigma = field<1>(slip == Slip::twin ? "u" : "sigma");
   const Unknown<0> u_hat = trace("u", u);
   const Unknown<0> sigma_n = flux("flux", u_hat);
   const H1Test<0> v = h1_test<0>("v");
@@ -25,13 +30,23 @@ struct Cubic : PointwiseEquation<2, Cubic> {
   template <typename Number>
   Number cell_form(const TrialValues<2, Number> &trial, const TestValues<2> &test,
                    int /*material*/) const {
-    return trial[sigma] * (test[tau] + test.gradient(v)) +
-           trial[u] * (test.divergence(tau) + trial[u] * trial[u] * test[v]);
+    using std::sqrt;
+    Number form = trial[sigma] * (test[tau] + test.gradient(v));
+    if (slip == Slip::missing_field)
+      return form;
+    if (const Number excess = trial[u] - threshold; excess > 0)
+      form += excess * excess * excess * test[v];
+    if (slip == Slip::root)
+      form += sqrt(trial[sigma] * trial[sigma]) * test[v];
+    return form + trial[u] * test.divergence(tau) + (slip == Slip::loaded_cell ? 1 : 0);
   }
 
   double face_form(const TrialValues<2, double> &trial, const TestValues<2> &test,
                    const dealii::Tensor<1, 2> &n) const {
-    return -trial[sigma_n] * test[v] - trial[u_hat] * (test[tau] * n);
+    const double extra = slip == Slip::loaded_face   ? 1
+                         : slip == Slip::curved_face ? std::pow(trial[u_hat], 4)
+                                                     : 0;
+    return (extra - trial[sigma_n]) * test[v] - trial[u_hat] * (test[tau] * n);
   }
 };
 
@@ -70,15 +85,43 @@ TEST(plugins, AnEquationGetsItsRateAndItsEstimate) {
               0.1);
 }
 
+TEST(plugins, ANonlinearityBeyondAThresholdIsFound) {
+  threshold = 5;
+  const Records records = run(
+      sine_problem(2) +
+      Settings{
+          "Equation/Name=cubic", "Adaptivity/Cycles=3", "Discretization/Order=3",
+          "Equation/Exact solution=10*sin(pi*x)*sin(pi*y)",
+          "Equation/Source=20*pi^2*sin(pi*x)*sin(pi*y) + max(10*sin(pi*x)*sin(pi*y) - 5, 0)^3"});
+  threshold = 0;
+  EXPECT_NEAR(records.back().goal.value(), 40 / (M_PI * M_PI), 1e-4);
+}
+
+TEST(plugins, ASlipInAStatementIsRefused) {
+  for (const auto &[kind, cause] :
+       {std::pair(Slip::loaded_face, "must be linear"),
+        std::pair(Slip::curved_face, "must be linear"),
+        std::pair(Slip::loaded_cell, "must be linear"),
+        std::pair(Slip::root, "derivative is not finite"),
+        std::pair(Slip::missing_field, "'u' does not appear"), std::pair(Slip::twin, "'u' twice"),
+        std::pair(Slip::none, "none")}) {
+    slip = kind;
+    EXPECT_PRED2(contains, failure({"Equation/Name=cubic"}), cause);
+  }
+}
+
 TEST(plugins, SmallAGoalSumsItsTermsOnAnyRanks) {
-  // The integrals of u, of x sigma_x, and of n_x times the flux on x = 0.
+  // The integrals of u, of x sigma_x, and of n_x times the flux on x = 0. The last
+  // two are zero: one by its weight, and one by the boundary condition.
   terms = {{"u", one},
            {"sigma",
             [](const GoalPoint &at) -> std::vector<double> {
               return {at.position.x(), 0};
             }},
            {"flux", [](const GoalPoint &at) { return std::vector{at.normal.x()}; }, "xmin"},
-           {"u", one}};
+           {"u", one},
+           {"u", [](const GoalPoint &) { return std::vector{0.0}; }},
+           {"u", one, "xmin"}};
   const double exact = 3 * (4 / (M_PI * M_PI) + 2);
   const CycleRecord record =
       run(sine_problem(2) + Settings{"Goal/Type=mine", "Goal/Weight=3", "Discretization/Order=4",
@@ -160,6 +203,10 @@ TEST(plugins, ClashesAreRefused) {
   Numbers::add({"One", "", {}, {}});
   EXPECT_TRUE(contains(refusal(Numbers::names), "two plugins"));
 
+  EXPECT_PRED2(contains, refusal([] {
+                 merged({{"A/b", "7", Pattern::real(0, 1), ""}});
+               }),
+               "the declared default");
   const Declaration first{"A/b", "1", Pattern::text(), "First."};
   EXPECT_EQ(merged({first, {"A/b", "1", Pattern::text(), "Second."}}).at(0).meaning,
             "First. Second.");

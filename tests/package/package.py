@@ -6,6 +6,19 @@ import unittest
 
 from installing import BUILD, MPIEXEC, SOURCE, PackageTest, history
 
+FAILS_ON_ONE_RANK = """
+    #include <dpgstar/study/program.h>
+    #include <dpgstar/study/simulation.h>
+    int main(int argc, char **) {
+      return dpgstar::run_program([&] {
+        if (dpgstar::rank_of(MPI_COMM_WORLD) == 1)
+          dpgstar::Simulation({"Dimensoin = 2"}, MPI_COMM_SELF);
+        if (argc > 1)
+          MPI_Barrier(MPI_COMM_WORLD);
+      });
+    }
+    """
+
 
 class Package(PackageTest):
     def expect_self_contained(self, prefix):
@@ -17,7 +30,8 @@ class Package(PackageTest):
         self.call(program, examples / "meshes/disc.prm", "--check")
         self.call(MPIEXEC, "-n", 2, program, examples / "poisson/smr-vs-gmr.prm")
         runs = history(self.scratch / "output/smr-vs-gmr")
-        self.assertLess(20 * abs(runs["gmr1"][-1]["goal_error"]), abs(runs["smr"][-1]["goal_error"]))
+        self.assertLess(20 * abs(runs["gmr1"][-1]["goal_error"]),
+                        abs(runs["smr"][-1]["goal_error"]))
 
     def test_installed(self):
         prefix = self.install()
@@ -30,12 +44,15 @@ class Package(PackageTest):
                 f"#include <{header.relative_to(prefix / 'include')}>\n")
         [program] = re.findall(r"```cpp\n(.*?)```", (SOURCE / "doc/library.md").read_text(), re.S)
         (project / "mine.cpp").write_text(program)
+        (project / "alone.cpp").write_text(FAILS_ON_ONE_RANK)
         (project / "CMakeLists.txt").write_text("""
             cmake_minimum_required(VERSION 3.22)
             project(headers CXX)
             find_package(dpgstar 0.1 REQUIRED)
             find_package(dpgstar REQUIRED)
             file(GLOB sources *.cc)
+            add_executable(alone alone.cpp)
+            target_link_libraries(alone PRIVATE dpgstar::dpgstar)
             add_executable(mine mine.cpp ${sources})
             target_link_libraries(mine PRIVATE dpgstar::dpgstar)
             """)
@@ -46,6 +63,9 @@ class Package(PackageTest):
                   "--set", "Adaptivity/Dual indicator={residual|explicit}")
         runs = history(self.scratch / "output/sine")
         self.assertTrue(0 < runs["residual"][-1]["eta_dual"] < runs["explicit"][-1]["eta_dual"])
+        for arguments in ([], ["and wait"]):
+            printed = self.call(MPIEXEC, "-n", 2, project / "build/alone", *arguments, status=2)
+            self.assertEqual(printed.count("there is no entry 'Dimensoin'"), 1, printed)
 
     @unittest.skipUnless(shutil.which("dpkg-shlibdeps"), "this is not a Debian system")
     def test_deb(self):
@@ -62,8 +82,8 @@ class Package(PackageTest):
         self.expect_self_contained(self.scratch / "root/usr")
         if deb.name.endswith("amd64.deb"):
             # Wide registers may appear only in the clones among which the loader chooses.
-            code = self.call("objdump", "--disassemble", "--no-show-raw-insn", BUILD / "libdpgstar.so")
-            wide = [function.split("\n")[0] for function in code.split("\n\n") if "%ymm" in function]
+            code = self.call("objdump", "--disassemble", BUILD / "libdpgstar.so")
+            wide = [body.split("\n")[0] for body in code.split("\n\n") if "%ymm" in body]
             self.assertEqual([name for name in wide if not re.search(r"\.(fma|avx512f)", name)], [])
 
     def test_fetch_content(self):

@@ -10,7 +10,8 @@ from installing import MPIEXEC, PackageTest, history
 class Tutorial(PackageTest):
     def build(self, name, flags=""):
         prefix = self.install()
-        self.step = shutil.copytree(prefix / "share/dpgstar/doc/tutorial" / name, self.scratch / name)
+        self.step = self.scratch / name
+        shutil.copytree(prefix / "share/dpgstar/doc/tutorial" / name, self.step)
         self.call("cmake", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}",
                   f"-DCMAKE_CXX_FLAGS={flags}", cwd=self.step)
         self.call("cmake", "--build", "build", cwd=self.step)

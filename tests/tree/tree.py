@@ -9,6 +9,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("doc/**/*.md")]
+PATH = r"(?<![\w/.\[])(?:parameters|meshes|source|tests|doc)/[\w./-]*[\w/]"
 
 
 def section(page, heading):
@@ -34,8 +35,8 @@ class Layers(unittest.TestCase):
 
     def test_the_public_headers_are_those_of_the_manual(self):
         headers = list(ROOT.glob("include/dpgstar/*/*"))
-        self.assertCountEqual(re.findall(r"`(\w+/\w+\.h)`", section("library.md", "Public headers")),
-                              [f"{file.parent.name}/{file.name}" for file in headers])
+        listed = re.findall(r"`(\w+/\w+\.h)`", section("library.md", "Public headers"))
+        self.assertCountEqual(listed, [f"{file.parent.name}/{file.name}" for file in headers])
         for file in headers:
             for folder, name in included(file):
                 self.assertIn(ROOT / "include/dpgstar" / folder / name, headers, file)
@@ -43,8 +44,8 @@ class Layers(unittest.TestCase):
 
 class Manual(unittest.TestCase):
     def test_the_parameter_reference_is_the_programs(self):
-        printed = subprocess.run([Path(os.environ["DPGSTAR_BUILD"]) / "dpgstar", "--print-reference"],
-                                 check=True, capture_output=True, text=True).stdout
+        program = Path(os.environ["DPGSTAR_BUILD"]) / "dpgstar"
+        printed = subprocess.check_output([program, "--print-reference"], text=True)
         self.assertEqual((ROOT / "doc/parameters.md").read_text(), printed,
                          "Run: build/dpgstar --print-reference > doc/parameters.md")
 
@@ -63,10 +64,8 @@ class Manual(unittest.TestCase):
                 if anchor:
                     self.assertIn(f"# {anchor.replace('-', ' ')}\n",
                                   (page.parent / target).read_text().lower())
-            for path in re.findall(r"(?<![\w/.])(?:parameters|meshes|source|tests|doc)/[\w./-]*[\w/]",
-                                   text):
-                self.assertTrue((ROOT / path).exists() or (ROOT / "parameters" / path).exists(),
-                                f"{page}: {path}")
+            for path in re.findall(PATH, text):
+                self.assertTrue((ROOT / path).exists(), f"{page}: {path}")
 
     def test_the_readme_lists_every_page(self):
         for page in ROOT.glob("doc/*.md"):

@@ -26,8 +26,8 @@ struct CellForm {
   Jets fields = {};
 };
 
-/// A PDE as the rest of the library sees it. Its members are not part of the public interface: to
-/// state one, derive from PointwiseEquation.
+/// A PDE as the rest of the library sees it. To state one, derive from PointwiseEquation. A
+/// statement may override norm_weight and is_nonlinear. The other members are not public interface.
 class Equation {
 public:
   virtual ~Equation() = default;
@@ -36,6 +36,9 @@ public:
   /// Multiplies alpha, the weight of the test functions' values in the norm. `aspect` is the length
   /// scale over the domain's longest side.
   virtual double norm_weight(double /*aspect*/) const { return 1; }
+  /// The library finds out by itself, from the form at fields of many sizes and signs. Return true
+  /// for a nonlinearity that could slip between those, such as one in a narrow range of a field.
+  virtual bool is_nonlinear() const { return false; }
 
   bool has_constant_coefficients() const;
   /// All coefficients side by side, one row per point.
@@ -57,6 +60,12 @@ public:
   /// The face form for an outward normal: one row per interface component, one column per jet
   /// entry.
   virtual Matrix face_form_for(const Position &normal) const = 0;
+
+  /// Whether the forms are linear in all that they must be, at a point with these coefficients.
+  virtual bool has_linear_forms(const Positions & /*point*/,
+                                const Matrix & /*coefficients*/) const {
+    return true;
+  }
 
   /// The equation whose adjoint this one is, with this one's fields as its test functions, for DPG*
   /// to solve. Null if the statement has none.

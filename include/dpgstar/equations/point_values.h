@@ -140,12 +140,20 @@ private:
   }
 };
 
-/// The coefficients at a point.
+/// The coefficients at a point. It does not tell the point: cells with equal coefficients share
+/// their matrices, so whatever varies in space must be a coefficient.
 template <int dim>
-struct CoefficientValues {
-  const std::vector<Expression> &expressions;
-  const double *values;
-  Position point;
+class CoefficientValues {
+public:
+  CoefficientValues(const std::vector<Expression> &expressions, const double *values,
+                    Position point)
+      : expressions(expressions), values(values), point(std::move(point)) {}
+
+  /// Whether the coefficient is the constant zero.
+  template <int rank>
+  bool is_zero_everywhere(Coefficient<rank> coefficient) const {
+    return expressions[coefficient.index].is_zero();
+  }
 
   double operator[](Coefficient<0> scalar) const { return values[scalar.first]; }
 
@@ -169,12 +177,17 @@ struct CoefficientValues {
     return result;
   }
 
-  /// Unless `holds`, ends the run with "<the coefficient> <fault> at the point ...".
+  /// Unless `holds`, ends the run with a message of the coefficient, its fault and the point.
   template <int rank>
   void require(bool holds, Coefficient<rank> coefficient, const char *fault) const {
     if (!holds)
       expressions[coefficient.index].refuse_at(point, fault);
   }
+
+private:
+  const std::vector<Expression> &expressions;
+  const double *values;
+  Position point;
 };
 
 /// Receives the scales of CellForm at one point. Each is 1 unless the equation sets it.

@@ -76,6 +76,27 @@ public:
     return is_adjoint ? -form : form;
   }
 
+  bool has_linear_forms(const Positions &point, const Matrix &values) const final {
+    const DenseVector any =
+        DenseVector::LinSpaced(unit_vectors().rows(), -0.7, 1.9).array() + M_1_PI;
+    const DenseVector jets = any.head(declared.n_jets());
+    const auto agree = [](double whole, const DenseVector &terms) {
+      return !(std::abs(whole - terms.sum()) > 1e-10 * terms.lpNorm<1>());
+    };
+    const Position normal = Position(2, 3, dim == 3 ? 6 : 0).normalized();
+    bool is_linear = agree(
+        statement().face_form({any.data()}, {jets.data()},
+                              TrialValues<dim, double>{normal.data()}[Unknown<1>{0}]),
+        (any.head(declared.n_interfaces()).asDiagonal() * face_form_for(normal) * jets.asDiagonal())
+            .reshaped());
+    const Matrix state = any.head(declared.n_fields()).transpose();
+    const DenseVector terms = form_values_at(point, values, state).transpose().cwiseProduct(jets);
+    for_each_point(point, values, state, [&](Index, const auto &material, const double *fields) {
+      is_linear = is_linear && agree(cell_entry({fields}, {jets.data()}, material), terms);
+    });
+    return is_linear;
+  }
+
   std::shared_ptr<const Equation> adjoint() const final {
     if constexpr (HasStrongForm<Statement>::value) {
       const auto copy = std::make_shared<Statement>(statement());
@@ -144,7 +165,7 @@ protected:
     return v;
   }
 
-  /// The entry Equation/Coefficients/<name>.
+  /// The entry of this name in Equation/Coefficients.
   template <int rank>
   Coefficient<rank> coefficient(const std::string &name) {
     const Entry entry = (*parameters)["Equation/Coefficients/" + name];

@@ -11,7 +11,8 @@ namespace dpgstar {
 int run_program(int argc, char **argv);
 
 /// Runs the caller's own work inside an Environment. An exception becomes one message and an exit
-/// status, as on the command line, and no rank is left waiting.
+/// status, as on the command line, and no rank is left waiting. MPI starts only once, so a
+/// program calls one of these two, once.
 int run_program(const std::function<void()> &work);
 
 } // namespace dpgstar

@@ -18,8 +18,9 @@ using LabelledSimulation = std::pair<std::string, const Simulation &>;
 ///     for (simulation.solve(); !simulation.is_finished(); simulation.solve())
 ///       simulation.refine();
 ///
-/// All ranks must make the same calls. They all get the same InputError for bad input, and the same
-/// RunError if the run fails. What needs a solution throws a RunError unless solve came last.
+/// It must live inside run_program or an Environment. After a move, only assign to it or destroy
+/// it. All ranks must make the same calls. They all get the same InputError for bad input, and the
+/// same RunError if the run fails. What needs a solution throws a RunError unless solve came last.
 class Simulation {
 public:
   /// From entries such as "Equation/Source = 1", as for --set. Alternatives in braces are refused.
