@@ -65,8 +65,9 @@ target_include_directories(dpgstar INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_
 if(build_definitions STREQUAL "DEBUG")
   target_compile_definitions(dpgstar INTERFACE DEBUG)
 endif()
-target_link_libraries(dpgstar PUBLIC dpgstar::dependencies ${deal_ii_library}
-                              PRIVATE $<BUILD_INTERFACE:dpgstar_internal>)
+# OpenBLAS must come first: deal.II brings GSL, whose CBLAS is many times slower.
+target_link_libraries(dpgstar PRIVATE ${DPGSTAR_openblas_LIBRARY} $<BUILD_INTERFACE:dpgstar_internal>
+                              PUBLIC dpgstar::dependencies ${deal_ii_library})
 # Else a program's unoptimized copies of Eigen's functions would replace the library's.
 target_link_options(dpgstar PRIVATE LINKER:-Bsymbolic-functions)
 

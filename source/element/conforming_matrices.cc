@@ -45,9 +45,9 @@ Matrix galerkin_root(const CellClass &cell, const CellForm &form) {
   const Eigen::LDLT<Matrix> factors(stiffness);
   const Matrix lower = factors.transpositionsP().transpose() * Matrix(factors.matrixL());
   // The pivots fall, and the fluxes' are zero.
-  const Matrix root = (lower * factors.vectorD().cwiseMax(0).cwiseSqrt().asDiagonal())
-                          .leftCols(cell.reference.tests.size())
-                          .transpose();
+  Matrix root = (lower * factors.vectorD().cwiseMax(0).cwiseSqrt().asDiagonal())
+                    .leftCols(cell.reference.tests.size())
+                    .transpose();
   if (!((normal_matrix(root) - stiffness).norm() <= 1e-8 * stiffness.norm()))
     throw DataError("Discretization/Method: Galerkin's method is for symmetric positive problems, "
                     "and this one is not so on " +

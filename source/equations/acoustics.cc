@@ -83,9 +83,8 @@ struct Acoustics : ComplexEquation<dim, Acoustics<dim>> {
 const bool registered = Equations::add(
     {"acoustics",
      "i omega p / (rho c^2) + div u = f and i omega rho u + grad p = 0, with the fields pressure "
-     "and "
-     "velocity, and the interface variables pressure and normal velocity. Each has its real part, "
-     "and then its imaginary part.",
+     "and velocity, and the interface variables pressure and normal velocity. Each has its real "
+     "part, and then its imaginary part.",
      {{"Equation/Coefficients/Angular frequency", "1", Pattern::text(), "omega of 'acoustics'."},
       {"Equation/Coefficients/Density", "1", Pattern::text(), "rho of 'acoustics'."},
       {"Equation/Coefficients/Sound speed", "1", Pattern::text(), "c of 'acoustics'."},

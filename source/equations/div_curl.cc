@@ -56,8 +56,7 @@ struct DivCurl : PointwiseEquation<2, DivCurl> {
 const bool registered = Equations::add(
     {"div-curl",
      "-div(a u) + lambda a^2 |u|^2 = f and curl u = 0 in 2D, with the field u. Prescribe flux = a "
-     "u . n, or tangential, "
-     "which is u along the boundary with the domain on its left.",
+     "u . n, or tangential, which is u along the boundary with the domain on its left.",
      {{"Equation/Coefficients/Diffusion", "1", Pattern::text(), "a of 'div-curl': a scalar."},
       {"Equation/Coefficients/Nonlinearity", "0", Pattern::text(), "lambda of 'div-curl'."}},
      make_plane_equation<DivCurl>});

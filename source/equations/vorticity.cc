@@ -57,8 +57,8 @@ struct Vorticity : PointwiseEquation<2, Vorticity> {
 const bool registered = Equations::add(
     {"vorticity",
      "the Navier-Stokes equations in 2D at viscosity 1, with velocity, vorticity and "
-     "total_pressure as "
-     "fields and as interface variables. Prescribe two of their components on each boundary.",
+     "total_pressure as fields and as interface variables. Prescribe two of their components on "
+     "each boundary.",
      {{"Equation/Coefficients/Density", "1", Pattern::text(), "rho of a flow, where it may be 0."}},
      make_plane_equation<Vorticity>});
 

@@ -26,20 +26,20 @@ Settings manufactured(int dim) {
            Settings{"Dimension=2",
                     "Mesh/Subdivisions=4, 4",
                     "Equation/Source=m*sin(y) - (2*m + l)*exp(x); m*sin(x)",
-                    "Equation/Exact solution=exp(x) + sin(y); sin(x); (2*m + l)*exp(x); m*(cos(x) "
-                    "+ cos(y)); l*exp(x); (cos(x) - cos(y))/2",
+                    ("Equation/Exact solution=exp(x) + sin(y); sin(x); (2*m + l)*exp(x); m*(cos(x) "
+                     "+ cos(y)); l*exp(x); (cos(x) - cos(y))/2"),
                     "Boundary conditions/held/Boundaries=xmin, ymin, ymax",
                     "Boundary conditions/held/Value=exp(x) + sin(y); sin(x)",
                     "Boundary conditions/pulled/Value=(2*m + l)*exp(x); m*(cos(x) + cos(y))"};
   return solid +
-         Settings{
-             "Mesh/Subdivisions=2, 2, 2",
-             "Equation/Source=m*sin(y) - (2*m + l)*exp(x); m*sin(z); m*sin(x)",
-             "Equation/Exact solution=exp(x) + sin(y); sin(z); sin(x); (2*m + l)*exp(x); m*cos(y); "
-             "m*cos(x); l*exp(x); m*cos(z); l*exp(x); -cos(z)/2; -cos(x)/2; -cos(y)/2",
-             "Boundary conditions/held/Boundaries=xmin, ymin, ymax, zmin, zmax",
-             "Boundary conditions/held/Value=exp(x) + sin(y); sin(z); sin(x)",
-             "Boundary conditions/pulled/Value=(2*m + l)*exp(x); m*cos(y); m*cos(x)"};
+         Settings{"Mesh/Subdivisions=2, 2, 2",
+                  "Equation/Source=m*sin(y) - (2*m + l)*exp(x); m*sin(z); m*sin(x)",
+                  ("Equation/Exact solution=exp(x) + sin(y); sin(z); sin(x); (2*m + l)*exp(x); "
+                   "m*cos(y); "
+                   "m*cos(x); l*exp(x); m*cos(z); l*exp(x); -cos(z)/2; -cos(x)/2; -cos(y)/2"),
+                  "Boundary conditions/held/Boundaries=xmin, ymin, ymax, zmin, zmax",
+                  "Boundary conditions/held/Value=exp(x) + sin(y); sin(z); sin(x)",
+                  "Boundary conditions/pulled/Value=(2*m + l)*exp(x); m*cos(y); m*cos(x)"};
 }
 
 TEST(elasticity, HasOptimalRatesInEachFormulation) {

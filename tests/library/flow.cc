@@ -114,8 +114,8 @@ TEST(flow, SmallOldroydPoiseuilleFlowIsExactOnAnyRanks) {
   const Records records = run(
       {"Mesh/Geometry=box", "Mesh/Upper corner=3, 2", "Mesh/Subdivisions=2, 1",
        "Discretization/Order=5", "Adaptivity/Cycles=0", "Equation/Constants=Re=1, Wi=0.7, alpha=0",
-       "Equation/Exact solution=1.5*(1 - y^2/4); 0; -0.75*x; 0; -0.75*y; "
-       "0; 0; 9/8*0.41*Wi*y^2; -0.75*0.41*y; 0",
+       ("Equation/Exact solution=1.5*(1 - y^2/4); 0; -0.75*x; 0; -0.75*y; "
+        "0; 0; 9/8*0.41*Wi*y^2; -0.75*0.41*y; 0"),
        "Boundary conditions/poiseuille/Boundaries=xmin, xmax",
        "Boundary conditions/entering stress/Boundaries=xmin",
        "Boundary conditions/no slip/Boundaries=ymax",

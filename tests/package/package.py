@@ -78,6 +78,7 @@ class Package(PackageTest):
         depends = self.call("dpkg-deb", "--field", deb, "Depends")
         for package in ("libdeal.ii-dev", "libmumps", "libhypre", "libspqr", "openmpi-bin"):
             self.assertIn(package, depends)
+        self.assertNotIn("gslcblas", depends, "The products must go to OpenBLAS.")
         self.call("dpkg-deb", "--extract", deb, "root")
         self.expect_self_contained(self.scratch / "root/usr")
         if deb.name.endswith("amd64.deb"):
