@@ -122,11 +122,15 @@ TEST(conservation, WeightingTendsToTheSameSolution) {
   const Settings problem =
       heated + conserving + Settings{"Adaptivity/Marking=uniform", "Adaptivity/Cycles=1"};
   const double exact = run(problem).back().goal.value();
-  std::vector<double> errors;
-  for (const std::string weight : {"10", "100", "1000"})
-    errors.push_back(
-        run(problem + Settings{"Discretization/Constraint weight=" + weight}).back().goal.value() -
-        exact);
+  const auto error = [&](const std::string &weight, const std::string &solver) {
+    return run(problem +
+               Settings{"Discretization/Constraint weight=" + weight, "Solver/Type=" + solver})
+               .back()
+               .goal.value() -
+           exact;
+  };
+  // At 1000 the normal equations' round-off is over 1% of this error, so QR takes over.
+  const std::vector errors{error("10", "direct"), error("100", "direct"), error("1000", "qr")};
   EXPECT_NEAR(errors[0] / errors[1], 100, 3);
   EXPECT_NEAR(errors[1] / errors[2], 100, 3);
 }
