@@ -80,11 +80,13 @@ Matrix interpolation(const CellClass &geometry, const Grid &grid, int derivative
 /// residual inside the cells would not show it.
 void check_is_continuous(const Discretization &discretization, int cell) {
   const Equation &equation = *discretization.formulation.equation;
+  if (equation.has_constant_coefficients())
+    return;
   const CellShape &shape = discretization.cells().shapes[cell];
   std::map<int, std::string> regions = discretization.problem.mesh.regions.labels();
   regions.emplace(shape.region, "");
   const Matrix ones = Matrix::Ones(1, equation.variables().n_fields());
-  for (int face = 0; face < 2 * shape.dim && !equation.has_constant_coefficients(); ++face) {
+  for (int face = 0; face < 2 * shape.dim; ++face) {
     if (discretization.cells().cells[cell].boundary_ids[face] != interior_face)
       continue;
     const MappedPoints middle(shape, face_grid(shape.dim, face, {0.5}));

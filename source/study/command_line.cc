@@ -51,8 +51,11 @@ options::variables_map parse(const std::vector<std::string> &arguments) {
   return given;
 }
 
-ExitStatus execute(const options::variables_map &given, std::ostream &out, std::ostream &errors,
-                   MPI_Comm comm) {
+} // namespace
+
+ExitStatus run_command_line(const std::vector<std::string> &arguments, std::ostream &out,
+                            std::ostream &errors, MPI_Comm comm) {
+  const options::variables_map given = parse(arguments);
   if (given.count("help") > 0)
     out << described_options()
         << "\nExit status: 0 done; 1 a run failed; 2 bad input; 3 a Tolerance was not reached.\n";
@@ -92,13 +95,6 @@ ExitStatus execute(const options::variables_map &given, std::ostream &out, std::
          << (size_of(comm) == 1 ? " rank: " : " ranks: ") << file.string() << '\n';
   leave_whole_files_on_signals();
   return run_study(plan, directory, given.count("resume") > 0, screen, errors, comm);
-}
-
-} // namespace
-
-ExitStatus run_command_line(const std::vector<std::string> &arguments, std::ostream &out,
-                            std::ostream &errors, MPI_Comm comm) {
-  return execute(parse(arguments), out, errors, comm);
 }
 
 } // namespace dpgstar
