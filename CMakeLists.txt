@@ -28,14 +28,12 @@ include(cmake/dependencies.cmake)
 # tests compile them a second time against deal.II's debug library.
 set(deal_ii_sources
     source/base/environment.cc
-    source/mesh/edge_orientation.cc
     source/formats/grid_in_reader.cc
     source/mesh/mesh.cc
     source/mesh/tabulate_cells.cc
     source/geometries/triangulation.cc
     source/spaces/spaces.cc
-    source/view/cycle_view.cc
-    source/output/graphics.cc)
+    source/view/cycle_view.cc)
 list(TRANSFORM deal_ii_sources PREPEND ${PROJECT_SOURCE_DIR}/)
 file(GLOB plain_sources CONFIGURE_DEPENDS source/*/*.cc)
 list(REMOVE_ITEM plain_sources ${deal_ii_sources})

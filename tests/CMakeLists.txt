@@ -12,7 +12,8 @@ add_library(test_files OBJECT support/files.cc)
 target_link_libraries(test_files PUBLIC test_settings)
 
 file(GLOB library_tests CONFIGURE_DEPENDS library/*.cc)
-add_library(library_test_objects OBJECT ${library_tests} support/main.cc support/meshes.cc support/runs.cc)
+add_library(library_test_objects OBJECT ${library_tests} support/main.cc support/meshes.cc support/mesh_files.cc
+            support/runs.cc)
 target_link_libraries(library_test_objects PUBLIC test_settings dpgstar_internal)
 target_compile_definitions(library_test_objects PRIVATE ${build_definitions})
 target_precompile_headers(library_test_objects PRIVATE <gtest/gtest.h> <Eigen/Core> <mpi.h> <random> <filesystem>)
@@ -72,18 +73,24 @@ endif()
 
 # The parsers alone, compiled again under the sanitizers.
 set(parser_sources base/declarations base/expression base/expression_spelling base/named_sets
-    base/parameter_file base/parameters base/text base/text_decoding formats/element_mesh formats/gmsh_reader
+    base/parameter_file base/parameters base/text base/text_decoding base/child_process base/files
     output/history study/alternatives run/checkpoint_format)
 list(TRANSFORM parser_sources REPLACE ".+" "${PROJECT_SOURCE_DIR}/source/\\0.cc")
-add_library(sanitized_parsers OBJECT ${parser_sources})
+file(GLOB format_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/formats/*.cc)
+list(FILTER format_sources EXCLUDE REGEX /grid_in_)
+set_source_files_properties(${parser_sources} PROPERTIES UNITY_GROUP parameters)
+set_source_files_properties(${format_sources} PROPERTIES UNITY_GROUP formats)
+add_library(sanitized_parsers OBJECT ${parser_sources} ${format_sources})
 target_link_libraries(sanitized_parsers PUBLIC dpgstar_internal test_settings)
 target_compile_definitions(sanitized_parsers PUBLIC _GLIBCXX_ASSERTIONS)
 target_compile_options(sanitized_parsers PUBLIC -fsanitize=address,undefined -fno-sanitize-recover=all)
 target_link_options(sanitized_parsers PUBLIC -fsanitize=address,undefined)
-set_target_properties(sanitized_parsers PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 EXPORT_COMPILE_COMMANDS OFF)
-add_executable(properties_tests properties/parsers.cc)
+set_target_properties(sanitized_parsers PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP EXPORT_COMPILE_COMMANDS OFF)
+add_executable(properties_tests properties/parsers.cc properties/mesh_readers.cc)
 target_link_libraries(properties_tests PRIVATE sanitized_parsers test_files GTest::gtest_main)
-dpgstar_add_test(parsers 1 $<TARGET_FILE:properties_tests>)
+foreach(suite parsers mesh_readers)
+  dpgstar_add_test(${suite} 1 $<TARGET_FILE:properties_tests> --gtest_filter=${suite}.*)
+endforeach()
 
 dpgstar_add_test(vector_flags 1 ${CMAKE_COMMAND} -P ${CMAKE_CURRENT_SOURCE_DIR}/package/vector_flags.cmake)
 

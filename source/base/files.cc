@@ -4,6 +4,7 @@
 
 #include <dpgstar/base/errors.h>
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <atomic>
@@ -21,6 +22,16 @@ void remove_unfinished_and_end(int signal) {
     unlink(name);
   std::signal(signal, SIG_DFL);
   std::raise(signal);
+}
+
+/// Waits until a file or a directory is on the disk. Some file systems cannot, which is no fault.
+std::error_code sync_to_disk(const std::filesystem::path &path) {
+  const int file = open(path.empty() ? "." : path.c_str(), O_RDONLY);
+  if (file < 0)
+    return {};
+  const int number = fsync(file) == 0 || errno == EINVAL || errno == ENOTSUP ? 0 : errno;
+  close(file);
+  return {number, std::generic_category()};
 }
 
 } // namespace
@@ -68,10 +79,14 @@ void AtomicFile::commit(const std::filesystem::path &backup) {
   stream.close();
   std::error_code error(error_number != 0 || stream ? error_number : errno,
                         std::generic_category());
+  if (!error && !backup.empty())
+    error = sync_to_disk(partial);
   if (!error && !backup.empty() && std::filesystem::exists(path))
     std::filesystem::rename(path, backup, error);
   if (!error)
     std::filesystem::rename(partial, path, error);
+  if (!error && !backup.empty())
+    error = sync_to_disk(path.parent_path());
   if (error)
     throw std::runtime_error(path.string() + ": cannot write the file: " + error.message());
 }

@@ -19,7 +19,8 @@ public:
 
   /// A failure shows in `commit`.
   void append(const std::string &bytes);
-  /// The file that it replaces moves to `backup`, if that is given.
+  /// The file that it replaces moves to `backup`, if that is given. It then does so only once the
+  /// new one is on the disk, so that a loss of power leaves one of them whole.
   void commit(const std::filesystem::path &backup = {});
 
 private:

@@ -13,11 +13,25 @@ NamedSets::NamedSets(std::string kind, const std::map<int, std::string> &names)
     sets.push_back({name, id, {id}});
 }
 
+std::vector<NamedSets::Set> NamedSets::listed() const {
+  std::set<int> named;
+  for (const Set &set : sets)
+    if (set.is_listed)
+      named.insert(set.ids.begin(), set.ids.end());
+  std::vector<Set> result;
+  for (const Set &set : sets)
+    if (std::any_of(set.ids.begin(), set.ids.end(),
+                    [&](int id) { return set.is_listed || named.count(id) == 0; })) {
+      named.insert(set.ids.begin(), set.ids.end());
+      result.push_back(set);
+    }
+  return result;
+}
+
 std::vector<std::string> NamedSets::names() const {
   std::vector<std::string> result;
-  for (const Set &set : sets)
-    if (!set.ids.empty())
-      result.push_back(set.name);
+  for (const Set &set : listed())
+    result.push_back(set.name);
   return result;
 }
 
@@ -27,7 +41,7 @@ std::set<int> NamedSets::find(const std::string &word, const Entry &entry) const
   const std::vector<std::function<bool(const Set &)>> readings{
       [&](const Set &set) { return set.name == name; },
       [&](const Set &set) { return folded(set.name) == folded(name); },
-      [&](const Set &set) { return std::to_string(set.number) == name; },
+      [&](const Set &set) { return set.number != no_number && std::to_string(set.number) == name; },
       [&](const Set &) { return folded(name) == "all"; }};
   for (const auto &matches : readings) {
     if (std::none_of(sets.begin(), sets.end(), matches))
@@ -36,8 +50,10 @@ std::set<int> NamedSets::find(const std::string &word, const Entry &entry) const
     for (const Set &set : sets)
       if (matches(set))
         ids.insert(set.ids.begin(), set.ids.end());
+    if (ids.empty() && folded(name) == "all")
+      continue;
     if (ids.empty())
-      entry.refuse("'" + name + "' lies inside the domain, and is no " + kind +
+      entry.refuse("'" + name + "' lies inside the domain or has no whole face, and is no " + kind +
                    ". The mesh has: " + join(names(), ", ") + ".");
     return ids;
   }
@@ -59,7 +75,7 @@ std::set<int> NamedSets::find_all(const std::string &list, const Entry &entry) c
 
 std::map<int, std::string> NamedSets::labels() const {
   std::map<int, std::string> result;
-  for (const Set &set : sets)
+  for (const Set &set : listed())
     for (const int id : set.ids)
       result[id] += (result[id].empty() ? "" : " and ") + set.name;
   return result;

@@ -114,10 +114,14 @@ std::string grouped(double value) {
   return text;
 }
 
-std::string point_text(const Position &point, int dim) {
+std::string point_text(const Position &point, int dim, double resolution) {
   std::vector<std::string> coordinates(dim);
-  for (int d = 0; d < dim; ++d)
-    coordinates[d] = formatted("%g", point[d]);
+  for (int d = 0; d < dim; ++d) {
+    int digits = 6;
+    while (digits < 15 && std::abs(point[d]) > resolution * std::pow(10, digits - 1))
+      ++digits;
+    coordinates[d] = formatted(("%." + std::to_string(digits) + "g").c_str(), point[d]);
+  }
   return "(" + join(coordinates, ", ") + ")";
 }
 

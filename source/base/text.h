@@ -2,6 +2,7 @@
 
 #include "base/dense.h"
 
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -27,8 +28,8 @@ std::string formatted(const char *format, double value);
 std::string exact_text(double value);
 /// A whole number with commas between the thousands.
 std::string grouped(double value);
-/// "(x, y)" or "(x, y, z)"
-std::string point_text(const Position &point, int dim);
+/// "(x, y)" or "(x, y, z)", in six digits, or in more if it takes those to show `resolution`.
+std::string point_text(const Position &point, int dim, double resolution = HUGE_VAL);
 
 bool starts_with(const std::string &text, const std::string &start);
 bool starts_with_any(const std::string &text, const std::vector<std::string> &starts);

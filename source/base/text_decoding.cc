@@ -3,6 +3,7 @@
 #include <boost/algorithm/string/replace.hpp>
 #include <boost/locale/encoding_utf.hpp>
 
+#include <algorithm>
 #include <map>
 #include <sstream>
 
@@ -39,6 +40,10 @@ std::string as_utf8(const std::string &line) {
 } // namespace
 
 std::string decode_text(const std::string &bytes) {
+  // Large meshes are plain ASCII.
+  if (std::all_of(bytes.begin(), bytes.end(),
+                  [](unsigned char c) { return (c >= ' ' && c < 128) || c == '\n' || c == '\t'; }))
+    return bytes.empty() || bytes.back() == '\n' ? bytes : bytes + '\n';
   // Without a mark, UTF-16 shows by the zero byte of a first letter that is ASCII.
   const bool big_endian = bytes.rfind("\xFE\xFF", 0) == 0 || (bytes.size() > 1 && bytes[0] == 0);
   const bool little_endian = bytes.rfind("\xFF\xFE", 0) == 0 || (bytes.size() > 1 && bytes[1] == 0);

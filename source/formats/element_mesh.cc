@@ -1,140 +1,98 @@
 #include "formats/element_mesh.h"
 
-#include <Eigen/LU>
+#include "base/text.h"
 
-#include <cmath>
-#include <functional>
+#include <dpgstar/base/errors.h>
+
+#include <algorithm>
 
 namespace dpgstar {
-namespace {
 
-using Lists = std::vector<std::vector<int>>;
-
-DenseVector monomials_at(const std::vector<Position> &exponents, const Position &point) {
-  DenseVector values(exponents.size());
-  for (std::size_t m = 0; m < exponents.size(); ++m)
-    values[static_cast<Index>(m)] = point.array().pow(exponents[m].array()).prod();
-  return values;
+std::int64_t within_limit(double count, double limit, const char *what) {
+  if (!(count >= 0))
+    throw DataError(std::string("the number of ") + what + " is negative.");
+  if (count > limit)
+    throw DataError((count < 1e15 ? grouped(count) : formatted("%.0e", count)) + " " + what +
+                    " are beyond the limit of " + grouped(limit) + ".");
+  return static_cast<std::int64_t>(count);
 }
 
-struct Shape {
-  int dim;
-  std::vector<Position> corners;
-  Lists sides;
-  /// The corners between which each further node lies.
-  Lists middles;
+int ElementMesh::add_node(const Position &node) {
+  if (!(node.array().abs() < 1e100).all())
+    throw DataError("a node has a coordinate that is not finite.");
+  within_limit(static_cast<double>(nodes.size() + 1), max_mesh_nodes, "nodes");
+  nodes.push_back(node);
+  return static_cast<int>(nodes.size()) - 1;
+}
 
-  /// The type with the first `n_nodes` nodes, whose map has the monomials that `admits` takes.
-  ElementType type(std::size_t n_nodes, const std::function<bool(const Position &)> &admits) const {
-    ElementType result{dim, corners, static_cast<int>(corners.size()), {}, {}, {}};
-    for (std::size_t m = 0; result.nodes.size() < n_nodes; ++m) {
-      Position &node = result.nodes.emplace_back(Position::Zero());
-      for (const int corner : middles[m])
-        node += corners[corner] / static_cast<double>(middles[m].size());
+int ElementMesh::add_element(const ElementType &type, const std::vector<int> &element_nodes) {
+  within_limit(static_cast<double>(elements.size() + 1), max_mesh_elements, "elements");
+  elements.push_back({&type, connectivity.size()});
+  connectivity.insert(connectivity.end(), element_nodes.begin(), element_nodes.end());
+  return static_cast<int>(elements.size()) - 1;
+}
+
+int ElementMesh::add_side(int element, Corners corners) {
+  const Element whole = elements[element];
+  std::vector<int> side;
+  for (int corner = 0; corner < whole.type->n_corners; ++corner)
+    if (((corners >> corner) & 1U) != 0)
+      side.push_back(node_of(whole, corner));
+  return add_element(*ElementType::of(whole.type->dim - 1, static_cast<std::int64_t>(side.size())),
+                     side);
+}
+
+ElementMesh::Set &ElementMesh::add_set(Set set) {
+  within_limit(static_cast<double>(sets.size() + 1), max_mesh_sets, "sets");
+  return sets.emplace_back(std::move(set));
+}
+
+void ElementMesh::count_members(double count) {
+  n_members += count;
+  within_limit(n_members, 1e6 + 100 * static_cast<double>(nodes.size() + elements.size()),
+               "members of sets");
+}
+
+template <std::size_t size>
+NodeKey<size> ElementMesh::key_of(const Element &element, Corners corners) const {
+  NodeKey<size> key;
+  key.fill(-1);
+  std::size_t count = 0;
+  for (int corner = 0; corner < element.type->n_corners && count < size; ++corner)
+    if (int node = node_of(element, corner);
+        ((corners >> corner) & 1U) != 0 && std::find(key.begin(), key.end(), node) == key.end()) {
+      for (std::size_t i = 0; i < count; ++i)
+        if (key[i] > node)
+          std::swap(key[i], node);
+      key[count++] = node;
     }
-    for (const std::vector<int> &side : sides) {
-      unsigned &bits = result.sides.emplace_back(0);
-      for (const int corner : side)
-        bits |= 1U << corner;
-    }
-    for (int code = 0; code < std::pow(3, dim); ++code)
-      if (const Position exponents =
-              Eigen::Vector3i(code % 3, code / 3 % 3, code / 9).cast<double>();
-          admits(exponents))
-        result.monomials.push_back(exponents);
-    Matrix vandermonde(n_nodes, n_nodes);
-    for (std::size_t n = 0; n < n_nodes; ++n)
-      vandermonde.col(static_cast<Index>(n)) = monomials_at(result.monomials, result.nodes[n]);
-    result.interpolation = vandermonde.inverse();
-    return result;
-  }
-};
-
-std::map<int, ElementType> make_types() {
-  const Shape point{0, {{0, 0, 0}}, {}, {}};
-  const Shape line{1, {{0, 0, 0}, {1, 0, 0}}, {{0}, {1}}, {{0, 1}}};
-  const Lists triangle_edges{{0, 1}, {1, 2}, {2, 0}};
-  const Shape triangle{2, {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}}, triangle_edges, triangle_edges};
-  const Shape quadrilateral{2,
-                            {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}},
-                            {{0, 1}, {1, 2}, {2, 3}, {3, 0}},
-                            {{0, 1}, {1, 2}, {2, 3}, {3, 0}, {0, 2}}};
-  const Shape tetrahedron{3,
-                          {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
-                          {{0, 1, 2}, {0, 1, 3}, {0, 2, 3}, {1, 2, 3}},
-                          {{0, 1}, {1, 2}, {2, 0}, {3, 0}, {3, 2}, {3, 1}}};
-  const Shape prism{3,
-                    {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {1, 0, 1}, {0, 1, 1}},
-                    {{0, 1, 2}, {3, 4, 5}, {0, 1, 3, 4}, {1, 2, 4, 5}, {0, 2, 3, 5}},
-                    {{0, 1},
-                     {0, 2},
-                     {0, 3},
-                     {1, 2},
-                     {1, 4},
-                     {2, 5},
-                     {3, 4},
-                     {3, 5},
-                     {4, 5},
-                     {0, 4},
-                     {0, 5},
-                     {1, 5}}};
-  const Shape hexahedron{
-      3,
-      {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}, {0, 0, 1}, {1, 0, 1}, {1, 1, 1}, {0, 1, 1}},
-      {{0, 1, 2, 3}, {4, 5, 6, 7}, {0, 1, 4, 5}, {2, 3, 6, 7}, {0, 3, 4, 7}, {1, 2, 5, 6}},
-      {{0, 1},
-       {0, 3},
-       {0, 4},
-       {1, 2},
-       {1, 5},
-       {2, 3},
-       {2, 6},
-       {3, 7},
-       {4, 5},
-       {4, 7},
-       {5, 6},
-       {6, 7},
-       {0, 2},
-       {0, 5},
-       {0, 7},
-       {1, 6},
-       {2, 7},
-       {4, 6},
-       {0, 6}}};
-  const auto linear = [](const Position &e) { return e.sum() <= 1; };
-  const auto quadratic = [](const Position &e) { return e.sum() <= 2; };
-  const auto multilinear = [](const Position &e) { return e.maxCoeff() <= 1; };
-  const auto serendipity = [](const Position &e) { return (e.array() == 2).count() <= 1; };
-  const auto full = [](const Position &) { return true; };
-  return {
-      {15, point.type(1, full)},
-      {1, line.type(2, linear)},
-      {8, line.type(3, full)},
-      {2, triangle.type(3, linear)},
-      {9, triangle.type(6, quadratic)},
-      {3, quadrilateral.type(4, multilinear)},
-      {16, quadrilateral.type(8, serendipity)},
-      {10, quadrilateral.type(9, full)},
-      {4, tetrahedron.type(4, linear)},
-      {11, tetrahedron.type(10, quadratic)},
-      {5, hexahedron.type(8, multilinear)},
-      {17, hexahedron.type(20, serendipity)},
-      {12, hexahedron.type(27, full)},
-      {6, prism.type(6, [](const Position &e) { return e[0] + e[1] <= 1 && e[2] <= 1; })},
-      {18, prism.type(15, [](const Position &e) { return e[0] + e[1] <= (e[2] == 2 ? 1 : 2); })},
-      {13, prism.type(18, [](const Position &e) { return e[0] + e[1] <= 2; })}};
+  return key;
 }
 
-} // namespace
+template NodeKey<4> ElementMesh::key_of(const Element &, Corners) const;
+template NodeKey<8> ElementMesh::key_of(const Element &, Corners) const;
 
-const ElementType *ElementType::of(int gmsh_type) {
-  static const std::map<int, ElementType> types = make_types();
-  const auto found = types.find(gmsh_type);
-  return found == types.end() ? nullptr : &found->second;
+int ElementMesh::dim() const {
+  int highest = 0;
+  for (const Element &element : elements)
+    highest = std::max(highest, element.type->dim);
+  return highest;
 }
 
-DenseVector ElementType::weights_at(const Position &reference) const {
-  return interpolation.lazyProduct(monomials_at(monomials, reference));
+void NumberedSets::add(ElementMesh &mesh, int element, int number) {
+  mesh.count_members(1);
+  members[{mesh.elements[element].type->dim, number}].push_back(element);
+  within_limit(static_cast<double>(members.size()), max_mesh_sets, "sets");
+}
+
+void NumberedSets::move_into(ElementMesh &mesh,
+                             const std::map<std::pair<int, int>, std::string> &names) {
+  for (auto &[key, elements] : members)
+    mesh.add_set({names.count(key) > 0 ? names.at(key) : "", key.second, std::move(elements)});
+  for (const auto &[key, name] : names)
+    if (key.second == 0 && members.count(key) == 0)
+      mesh.untagged_names[key.first] = name;
+  members.clear();
 }
 
 } // namespace dpgstar

@@ -1,287 +1,294 @@
-#include "formats/gmsh_reader.h"
+// Gmsh's formats 2, 4.0 and 4.1. Gmsh's own library is not used. It runs a file without a mesh
+// header as a script, and a NAME.msh.opt beside a mesh as well, whereas a mesh must be only data.
 
+#include "base/numbering.h"
 #include "base/text.h"
 #include "base/text_decoding.h"
+#include "formats/cursor.h"
+#include "formats/foreign_formats.h"
 
-#include <dpgstar/base/errors.h>
-
-#include <algorithm>
-#include <charconv>
-#include <cstdint>
-#include <cstring>
-#include <unordered_map>
+#include <set>
 
 namespace dpgstar {
 namespace {
 
-/// Reads numbers from a file, as text or as binary.
-class Cursor {
-public:
-  explicit Cursor(const std::string &bytes) : bytes(bytes) {}
-
-  bool is_binary = false;
-  std::string section;
-
-  [[noreturn]] void refuse(const std::string &cause) const {
-    const std::string place =
-        is_binary
-            ? "byte " + std::to_string(at)
-            : "line " + std::to_string(1 + std::count(bytes.begin(), bytes.begin() + at, '\n'));
-    throw DataError(place + (section.empty() ? "" : ", in " + section) + ": " + cause);
-  }
-
-  bool at_end() const { return bytes.find_first_not_of(blank, at) == std::string::npos; }
-
-  std::string_view word() {
-    if (at_end())
-      refuse_end();
-    const std::size_t start = at = bytes.find_first_not_of(blank, at);
-    at = std::min(bytes.find_first_of(blank, at), bytes.size());
-    return std::string_view(bytes).substr(start, at - start);
-  }
-
-  std::string rest_of_line() {
-    const std::size_t start = at;
-    at = std::min(bytes.find('\n', at), bytes.size() - 1) + 1;
-    return trim(bytes.substr(start, at - start));
-  }
-
-  template <typename Number>
-  Number text() {
-    const std::string_view digits = word();
-    Number value{};
-    const char *end = digits.data() + digits.size();
-    if (const auto [stop, error] =
-            std::from_chars(digits.data() + (digits[0] == '+' ? 1 : 0), end, value);
-        stop != end || error != std::errc())
-      at_end() && digits[0] != '$'
-          ? refuse_end()
-          : refuse("expected a number, but found '" +
-                   trim(decode_text(std::string(digits.substr(0, 30)))) + "'.");
-    return value;
-  }
-
-  template <typename Number>
-  Number read() {
-    if (!is_binary)
-      return text<Number>();
-    Number value{};
-    if (bytes.size() - at < sizeof(value))
-      refuse_end();
-    std::memcpy(&value, bytes.data() + at, sizeof(value));
-    at += sizeof(value);
-    return value;
-  }
-
-  /// Checks a count before anything is done that many times.
-  std::int64_t count(std::int64_t value) const {
-    if (value < 0 || static_cast<double>(value) > 8 * max_mesh_elements)
-      refuse("the count " + std::to_string(value) + " is beyond the limit of " +
-             grouped(8 * max_mesh_elements) + ".");
-    return value;
-  }
-
-  void close_section(bool skip_content) {
-    const std::string end = "$End" + section.substr(1);
-    if (skip_content)
-      at = std::min(bytes.find(end, at), bytes.size());
-    if (word() != end)
-      at_end() ? refuse_end()
-               : refuse("expected " + end + ": there is more than the section's count says.");
-    section.clear();
-  }
-
-private:
-  [[noreturn]] void refuse_end() const { refuse("the file ends too early. It is truncated."); }
-
-  static constexpr const char *blank = " \t\r\n";
-  const std::string &bytes;
-  std::size_t at = 0;
-};
-
 class GmshReader {
 public:
-  explicit GmshReader(const std::string &bytes) : in(bytes) {
-    const std::map<std::string, void (GmshReader::*)()> sections{
-        {"$MeshFormat", &GmshReader::format},
-        {"$PhysicalNames", &GmshReader::names},
-        {"$Entities", &GmshReader::entities},
-        {"$Nodes", &GmshReader::nodes},
-        {"$Elements", &GmshReader::elements}};
-    while (!in.at_end()) {
-      const std::string name(in.word().substr(0, 100));
-      if (name[0] != '$' || (version == 0 && name != "$MeshFormat" && name != "$Comments"))
-        in.refuse("expected a section of a Gmsh mesh, such as $MeshFormat or $Nodes.");
-      in.section = trim(decode_text(name));
-      if (name == "$PartitionedEntities")
-        in.refuse("the mesh is partitioned. Save it without partitions.");
-      in.rest_of_line();
-      if (sections.count(name) > 0)
-        (this->*sections.at(name))();
-      in.close_section(sections.count(name) == 0);
-    }
-    if (mesh.elements.empty())
-      in.refuse("the file has no elements. It is truncated, or was saved before meshing.");
-  }
+  GmshReader(const MeshFile &file, std::string_view bytes) : file(file), in(bytes) {}
 
-  ElementMesh mesh;
+  ElementMesh read() {
+    in.with_place([&] {
+      while (!in.at_end())
+        section();
+      if (mesh.elements.empty())
+        throw DataError("the file has no elements. It is truncated, or was saved before meshing.");
+      groups.move_into(mesh, names);
+    });
+    check_partitions();
+    return std::move(mesh);
+  }
 
 private:
   /// Gmsh's size_t.
   using Size = std::int64_t;
+  struct Entity {
+    std::vector<int> groups;
+    int partition = 0;
+  };
+
+  void section() {
+    const std::map<std::string, void (GmshReader::*)()> sections{
+        {"$MeshFormat", &GmshReader::format},
+        {"$PhysicalNames", &GmshReader::physical_names},
+        {"$Entities", &GmshReader::entities},
+        {"$PartitionedEntities", &GmshReader::partitioned_entities},
+        {"$Nodes", &GmshReader::nodes},
+        {"$ParametricNodes", &GmshReader::nodes},
+        {"$Elements", &GmshReader::elements}};
+    const std::string name(in.word().substr(0, 100));
+    if (name[0] != '$' || (version == 0 && name != "$MeshFormat" && name != "$Comments"))
+      throw DataError("expected a section of a Gmsh mesh, such as $MeshFormat or $Nodes.");
+    in.section = trim(decode_text(name));
+    in.rest_of_line();
+    const std::string end = "$End" + name.substr(1);
+    if (sections.count(name) > 0)
+      (this->*sections.at(name))();
+    else
+      in.skip_to(end);
+    if (in.word() != end)
+      in.at_end()
+          ? Cursor::refuse_end()
+          : throw DataError("expected " + end + ": there is more than the section's count says.");
+    in.section.clear();
+  }
 
   void format() {
     const auto number = in.text<double>();
-    if (number != 4.1 && (number < 2 || number > 2.2))
-      in.refuse("this is format " + formatted("%g", number) +
-                ". Save the mesh in format 4.1 or 2.2.");
-    version = static_cast<int>(number);
+    if (number != 4.1 && number != 4 && !(number >= 2 && number <= 2.2))
+      throw DataError("this is Gmsh's format " + formatted("%g", number) +
+                      ", which dpgstar does not read. Convert it with: " + by_gmsh(file));
+    version = number < 4 ? 2 : number;
     const bool is_binary = in.text<int>() == 1;
-    const auto size = in.text<int>();
+    has_short_sizes = in.text<int>() == 4;
     in.rest_of_line();
     in.is_binary = is_binary;
-    if (is_binary && (size != 8 || in.read<int>() != 1))
-      in.refuse("this binary mesh is from a machine of another byte order or word size. Save it as "
-                "text.");
+    in.swaps_bytes = is_binary && in.read<int>() != 1;
   }
 
-  void names() {
-    for (Size n = in.count(in.text<Size>()); n > 0; --n) {
+  Size size() { return has_short_sizes ? in.read<int>() : in.read<Size>(); }
+  /// The number of a node or an element.
+  Size label() { return version == 4.1 ? size() : in.read<int>(); }
+  /// Checks a count before anything is done that many times.
+  static Size counted(Size count, const char *what, double limit = max_mesh_nodes) {
+    return within_limit(static_cast<double>(count), limit, what);
+  }
+  void skip_reals(int count) {
+    for (; count > 0; --count)
+      in.read<double>();
+  }
+  /// A negative number stands for a group with the opposite orientation.
+  int group() { return static_cast<int>(std::abs(static_cast<Size>(in.read<int>())) % INT32_MAX); }
+
+  void physical_names() {
+    for (Size n = counted(in.text<Size>(), "names", max_mesh_sets); n > 0; --n) {
       const auto dim = in.text<int>();
       const auto number = in.text<int>();
-      mesh.names[{dim, number}] = unquoted(trim(decode_text(in.rest_of_line())));
+      names[{dim, number}] = unquoted(trim(decode_text(std::string(in.rest_of_line()))));
     }
   }
 
-  /// A negative number stands for a group with the opposite orientation.
-  int group() { return static_cast<int>(std::abs(static_cast<Size>(in.read<int>())) % INT32_MAX); }
+  void partitioned_entities() {
+    n_partitions = counted(size(), "partitions");
+    for (Size n = counted(size(), "ghost entities"); n > 0; --n) {
+      in.read<int>();
+      in.read<int>();
+    }
+    entities();
+  }
 
   void entities() {
     std::array<Size, 4> counts{};
     for (Size &count : counts)
-      count = in.count(in.read<Size>());
+      count = counted(size(), "entities");
     for (int dim = 0; dim < 4; ++dim)
       for (Size e = 0; e < counts[dim]; ++e) {
-        std::vector<int> &groups = groups_of[{dim, in.read<int>()}];
-        for (int i = 0; i < (dim == 0 ? 3 : 6); ++i)
-          in.read<double>();
-        for (Size n = in.count(in.read<Size>()); n > 0; --n)
-          groups.push_back(group());
-        for (Size n = dim == 0 ? 0 : in.count(in.read<Size>()); n > 0; --n)
+        Entity &entity = entities_of[{dim, in.read<int>()}] = {};
+        int parent_dim = dim;
+        if (in.section == "$PartitionedEntities") {
+          parent_dim = in.read<int>();
+          in.read<int>();
+          for (Size n = counted(size(), "partitions"); n > 0; --n)
+            entity.partition = in.read<int>();
+        }
+        skip_reals(dim == 0 && version == 4.1 ? 3 : 6);
+        // Where partitions meet, an entity carries the groups of the one that it cuts.
+        for (Size n = counted(size(), "groups", max_mesh_sets); n > 0; --n)
+          if (const int number = group(); parent_dim == dim)
+            entity.groups.push_back(number);
+        for (Size n = dim == 0 ? 0 : counted(size(), "entities"); n > 0; --n)
           in.read<int>();
       }
-  }
-
-  void add_node(Size number) {
-    Position &node = mesh.nodes.emplace_back();
-    for (double &coordinate : node)
-      coordinate = in.read<double>();
-    if (!(node.array().abs() < 1e100).all())
-      in.refuse("node " + std::to_string(number) + " has a coordinate that is not finite.");
-    if (!index_of.emplace(number, mesh.nodes.size() - 1).second)
-      in.refuse("node " + std::to_string(number) + " is defined twice.");
   }
 
   /// The count that opens a section: of the items in format 2, and of their blocks in format 4.
-  Size section_count() {
+  Size section_count(const char *what, double limit) {
     if (version == 2) {
-      const Size count = in.count(in.text<Size>());
+      const Size count = counted(in.text<Size>(), what, limit);
       in.rest_of_line();
       return count;
     }
-    const Size n_blocks = in.count(in.read<Size>());
-    in.count(in.read<Size>());
-    in.read<Size>();
-    in.read<Size>();
+    const Size n_blocks = counted(size(), "blocks");
+    counted(size(), what, limit);
+    for (int bound = 0; bound < 2 && version == 4.1; ++bound)
+      size();
     return n_blocks;
   }
 
+  /// The dimension and the number of a block's entity.
+  std::pair<int, int> block_entity() {
+    const auto first = in.read<int>();
+    const auto second = in.read<int>();
+    return version == 4.1 ? std::pair(first, second) : std::pair(second, first);
+  }
+
+  void add_node(Size number) {
+    Position node;
+    for (double &coordinate : node)
+      coordinate = in.read<double>();
+    mesh.add_node(node);
+    if (!node_labels.add(number).second)
+      throw DataError("node " + std::to_string(number) + " is defined twice.");
+  }
+
   void nodes() {
-    for (Size n = section_count(); n > 0; --n) {
-      if (version == 2) {
-        add_node(in.read<int>());
-        continue;
+    for (Size n = section_count("nodes", max_mesh_nodes); n > 0; --n)
+      if (version > 2) {
+        node_block();
+      } else {
+        add_node(label());
+        if (in.section == "$ParametricNodes") {
+          const auto dim = in.read<int>();
+          in.read<int>();
+          skip_reals(dim < 3 ? dim : 0);
+        }
       }
-      const auto dim = in.read<int>();
-      in.read<int>();
-      const int n_parameters = in.read<int>() == 0 ? 0 : dim;
-      std::vector<Size> numbers;
-      for (Size count = in.count(in.read<Size>()); count > 0; --count)
-        numbers.push_back(in.read<Size>());
-      for (const Size number : numbers) {
-        add_node(number);
-        for (int i = 0; i < n_parameters; ++i)
-          in.read<double>();
-      }
+  }
+
+  void node_block() {
+    const int dim = block_entity().first;
+    const int n_parameters = in.read<int>() == 0 ? 0 : dim;
+    const Size count = counted(size(), "nodes");
+    std::vector<Size> numbers;
+    for (Size i = 0; i < count && version == 4.1; ++i)
+      numbers.push_back(label());
+    for (Size i = 0; i < count; ++i) {
+      add_node(version == 4.1 ? numbers[i] : label());
+      skip_reals(n_parameters);
     }
   }
 
-  void add_element(int gmsh_type, std::vector<int> groups) {
+  void add_element(int gmsh_type, const Entity &entity) {
     const ElementType *type = ElementType::of(gmsh_type);
     if (type == nullptr)
-      in.refuse("elements of type " + std::to_string(gmsh_type) +
-                " cannot be used. Mesh without pyramids, and in order 1 or 2.");
-    if (static_cast<double>(mesh.elements.size()) >= max_mesh_elements)
-      in.refuse("more than the limit of " + grouped(max_mesh_elements) + " elements.");
-    mesh.elements.push_back({type, std::vector<int>(type->nodes.size()), std::move(groups)});
-    for (int &node : mesh.elements.back().nodes) {
-      const Size number = version == 2 ? in.read<int>() : in.read<Size>();
-      const auto found = index_of.find(number);
-      if (found == index_of.end())
-        in.at_end() ? in.refuse("the file ends too early. It is truncated.")
-                    : in.refuse("an element has the node " + std::to_string(number) +
-                                ", which is not in $Nodes.");
-      node = found->second;
+      throw DataError("elements of type " + std::to_string(gmsh_type) +
+                      " cannot be used. Mesh without pyramids, and in an order up to 5.");
+    listed.resize(type->n_nodes());
+    for (int &node : listed) {
+      const Size number = label();
+      node = node_labels.find(number);
+      if (node < 0)
+        in.at_end() ? Cursor::refuse_end()
+                    : throw DataError("an element has the node " + std::to_string(number) +
+                                      ", which is not in $Nodes.");
     }
+    const int element = mesh.add_element(*type, listed);
+    for (const int number : entity.groups)
+      groups.add(mesh, element, number);
+    if (entity.partition > 0)
+      partitions[type->dim].insert(entity.partition);
   }
 
-  /// The first tag is the physical group, or 0 for none.
+  /// The first tag is the physical group, or 0 for none. The fourth is the partition.
   void add_tagged_element(int gmsh_type, int n_tags) {
-    const int first = n_tags > 0 ? group() : 0;
-    for (int tag = 1; tag < n_tags; ++tag)
-      in.read<int>();
-    add_element(gmsh_type, std::vector<int>(first == 0 ? 0 : 1, first));
+    Entity entity;
+    for (int tag = 0; tag < n_tags; ++tag)
+      if (const int number = group(); tag == 0 && number != 0)
+        entity.groups.push_back(number);
+      else if (tag == 3)
+        entity.partition = number;
+    add_element(gmsh_type, entity);
   }
 
   void elements() {
-    for (Size n = section_count(); n > 0;) {
-      const auto first = in.read<int>();
-      const auto second = in.read<int>();
-      const auto third = in.read<int>();
-      if (version == 4) { // A block: the entity's dimension and number, and the type.
-        for (Size count = in.count(in.read<Size>()); count > 0; --count) {
-          in.read<Size>();
-          add_element(third, groups_of[{first, second}]);
+    for (Size n = section_count("elements", max_mesh_elements); n > 0;) {
+      if (version > 2) {
+        const Entity &entity = entities_of[block_entity()];
+        const auto type = in.read<int>();
+        for (Size count = counted(size(), "elements", max_mesh_elements); count > 0; --count) {
+          label();
+          add_element(type, entity);
         }
         --n;
-      } else if (in.is_binary) { // A block: the type, the count and the number of tags.
-        for (Size count = in.count(second); count > 0; --count, --n) {
-          in.read<int>();
-          add_tagged_element(first, third);
+        continue;
+      }
+      const auto first = in.read<int>();
+      const auto second = in.read<int>();
+      const auto n_tags = in.read<int>();
+      if (in.is_binary) { // A block: the type, the count and the number of tags.
+        for (Size count = counted(second, "elements", max_mesh_elements); count > 0; --count, --n) {
+          label();
+          add_tagged_element(first, n_tags);
         }
       } else { // An element: its number, the type and the number of tags.
-        add_tagged_element(second, third);
+        add_tagged_element(second, n_tags);
         --n;
       }
     }
   }
 
+  /// One file of a split mesh would pass for a smaller domain. Format 2 does not say how many
+  /// partitions there are, and a whole mesh may have an empty one.
+  void check_partitions() {
+    if (partitions[mesh.dim()].size() != 1 || n_partitions == 1)
+      return;
+    const std::string cause = "the file has only partition " +
+                              std::to_string(*partitions[mesh.dim()].begin()) + " of a mesh";
+    const std::string remedy = "all partitions in one file, with Mesh.PartitionSplitMeshFiles = 0.";
+    if (n_partitions > 1)
+      throw DataError(cause + " of " + std::to_string(n_partitions) + ". Save " + remedy);
+    mesh.notes.push_back(cause + ". If there are others, save " + remedy);
+  }
+
+  const MeshFile &file;
   Cursor in;
-  int version = 0;
-  std::unordered_map<Size, int> index_of;
-  std::map<std::pair<int, int>, std::vector<int>> groups_of;
+  double version = 0;
+  bool has_short_sizes = false;
+  Size n_partitions = 0;
+  ElementMesh mesh;
+  Numbering<Size> node_labels;
+  std::map<std::pair<int, int>, Entity> entities_of;
+  std::map<std::pair<int, int>, std::string> names;
+  NumberedSets groups;
+  /// By dimension, those that have elements.
+  std::array<std::set<int>, 4> partitions;
+  std::vector<int> listed;
 };
 
-} // namespace
-
-bool is_gmsh_mesh(const std::string &bytes) {
-  return trim(decode_text(bytes.substr(0, 200))).rfind('$', 0) == 0;
-}
-
-ElementMesh read_gmsh(const std::string &bytes) {
+ElementMesh read_gmsh(const MeshFile &file) {
   // Only text can have a byte-order mark, or be UTF-16.
-  const bool is_plain = bytes.size() > 1 && bytes[0] > 0 && bytes[1] > 0;
-  return is_plain ? GmshReader(bytes).mesh : GmshReader(decode_text(bytes)).mesh;
+  const bool is_plain = starts_with(file.bytes, "$M") && file.bytes.find('\n') != std::string::npos;
+  return is_plain || file.head.find('\0') != std::string::npos
+             ? GmshReader(file, file.bytes).read()
+             : GmshReader(file, decode_text(file.bytes)).read();
 }
 
+const bool reads_gmsh =
+    add_mesh_format({"a Gmsh mesh, which begins with $MeshFormat",
+                     {".msh"},
+                     [](const MeshFile &file) {
+                       return starts_with_any(file.head, {"$MeshFormat", "$Comments"});
+                     },
+                     read_gmsh});
+
+} // namespace
 } // namespace dpgstar

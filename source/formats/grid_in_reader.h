@@ -1,18 +1,17 @@
 #pragma once
 
 #include "base/deal_ii_forward.h"
-#include "formats/element_mesh.h"
-
-#include <filesystem>
+#include "formats/mesh_format.h"
 
 namespace dpgstar {
 
-/// The active cells in their order, and their boundary faces. An id other than 0 becomes a group.
+/// The active cells in their order, and their boundary faces. An id other than 0 becomes a set.
 template <int dim, int spacedim>
-ElementMesh element_mesh_of(const dealii::Triangulation<dim, spacedim> &triangulation);
+ElementMesh element_mesh_of(const dealii::Triangulation<dim, spacedim> &triangulation,
+                            const std::map<std::pair<int, int>, std::string> &names = {});
 
-/// Reads the other formats that deal.II's GridIn knows, chosen by the file's ending. Material and
-/// boundary ids become groups. Throws a DataError.
-ElementMesh read_with_grid_in(const std::filesystem::path &path, const std::string &bytes, int dim);
+/// Reads a file by deal.II's GridIn, in the format of its ending, also where we have a reader of
+/// our own. Nothing if GridIn cannot.
+std::optional<ElementMesh> read_with_grid_in(const MeshFile &file, int dim);
 
 } // namespace dpgstar

@@ -65,7 +65,8 @@ CoarseMesh make_confined_cylinder(const Parameters &parameters, const Symbols &s
     parameters["Mesh/Geometry"].refuse(
         "the confined cylinder is two-dimensional. Set Dimension = 2.");
   MeshDescription description = lay_out();
-  description.boundary_id_of = [vertices = description.vertices](const std::vector<int> &face) {
+  description.boundary_id_of = [vertices = description.vertices](const std::vector<int> &face,
+                                                                 int) {
     const Position middle = (vertices[face[0]] + vertices[face[1]]) / 2;
     if (std::abs(middle.x()) == 7.5)
       return middle.x() < 0 ? inflow : outflow;

@@ -33,7 +33,7 @@ CoarseMesh Lattice::mesh(const std::function<bool(const Position &)> &keep,
   if (cells.empty())
     throw DataError("no cell is left.");
 
-  const auto id_of = [&](const std::vector<int> &face) {
+  const auto id_of = [&](const std::vector<int> &face, int) {
     Position sum = Position::Zero();
     for (const int vertex : face)
       sum += vertices[vertex];

@@ -118,15 +118,15 @@ void add_manifolds(const dealii::Triangulation<dim> &triangulation, CoarseMesh &
 template <int dim>
 CoarseMesh convert(const dealii::Triangulation<dim> &triangulation, const GivenMesh &given) {
   check_usable(triangulation);
-  ElementMesh elements = element_mesh_of(triangulation);
+  std::map<std::pair<int, int>, std::string> all_names;
   for (const auto &[of_dimension, names] :
        {std::pair(dim - 1, given.boundary_names), std::pair(dim, given.material_names)}) {
     // To deal.II, 0 is an id like any other.
-    elements.names[{of_dimension, 0}] = "0";
+    all_names[{of_dimension, 0}] = "0";
     for (const auto &[id, name] : names)
-      elements.names[{of_dimension, id}] = name;
+      all_names[{of_dimension, id}] = name;
   }
-  CoarseMesh mesh = to_coarse_mesh(std::move(elements), dim);
+  CoarseMesh mesh = to_coarse_mesh(element_mesh_of(triangulation, all_names), dim);
   add_manifolds(triangulation, mesh);
   return mesh;
 }

@@ -44,7 +44,7 @@ Positions CellShape::offsets_at(const Grid &grid) const {
 }
 
 std::string CellShape::place() const {
-  return "the cell around " + point_text(origin + nodes.rowwise().mean(), dim);
+  return "the cell around " + point_text(origin + nodes.rowwise().mean(), dim, extent() / 10);
 }
 
 std::optional<Position> CellShape::locate(const Position &point, double slack) const {

@@ -1,22 +1,15 @@
 #include "mesh/coarse_mesh.h"
 
+#include "base/disjoint_sets.h"
 #include "base/text.h"
-#include "mesh/cell_parts.h"
 #include "mesh/edge_orientation.h"
+#include "mesh/shared_parts.h"
+
+#include <Eigen/LU>
 
 #include <algorithm>
 
 namespace dpgstar {
-namespace {
-
-Position mean_of(const std::vector<Position> &points, const std::vector<int> &which) {
-  Position sum = Position::Zero();
-  for (const int index : which)
-    sum += points[index];
-  return sum / static_cast<double>(which.size());
-}
-
-} // namespace
 
 std::vector<int> part_vertices(int dim, const CellVertices &cell, int part) {
   std::vector<int> result;
@@ -42,89 +35,81 @@ CoarseMesh::CoarseMesh(MeshDescription description, NamedSets boundaries)
   orient_cells();
   for (std::size_t c = 0; c < corners.size(); ++c) {
     details[c].region = description.region_ids.empty() ? 0 : description.region_ids[c];
-    for (int part = 0; part < n_parts(dimension) && !description.middles.empty(); ++part)
-      if (const auto middle = description.middles.find(part_vertices(dimension, corners[c], part));
-          middle != description.middles.end())
-        details[c].bulges[part] = middle->second - mean_of(points, middle->first);
+    if (description.bend_of)
+      details[c].bend = description.bend_of(static_cast<int>(c), corners[c]);
   }
-  find_boundary(description.boundary_id_of);
+  find_boundary(description);
   survey();
 }
 
 void CoarseMesh::orient_cells() {
   for (int cell = 0; cell < static_cast<int>(corners.size()); ++cell) {
-    const CellShape given = straight_shape(cell);
-    DenseVector determinants = MappedPoints(given, cell_grid(dimension, {0, 0.5, 1})).determinant;
-    if (determinants[interior_part(dimension)] < 0) {
-      determinants = -determinants;
-      for (int v = 0; v < power(2, dimension); v += 2)
-        std::swap(corners[cell][v], corners[cell][v + 1]);
+    const StraightCell given = straight_cell(cell);
+    const double middle = given.jacobian_at(Position::Constant(0.5)).determinant();
+    const double sign = middle < 0 ? -1 : 1;
+    double least = HUGE_VAL;
+    for (int part = 0; part < n_parts(dimension); ++part) {
+      const Position reference(part_digit(part, 0), part_digit(part, 1), part_digit(part, 2));
+      least = std::min(least, sign * given.jacobian_at(reference / 2).determinant());
     }
+    CellVertices sorted = corners[cell];
+    const auto end = sorted.begin() + power(2, dimension);
+    std::partial_sort(sorted.begin(), end, end);
     // A straight angle at a corner does no harm, since no quadrature point lies there.
     const double noise = 1e-12 * std::pow(given.extent(), dimension);
-    const std::vector<int> sorted =
-        part_vertices(dimension, corners[cell], interior_part(dimension));
-    if (!(determinants.minCoeff() > -noise && determinants[interior_part(dimension)] > noise) ||
-        std::adjacent_find(sorted.begin(), sorted.end()) != sorted.end())
-      throw DataError(given.place() + " is tangled, flat or not convex.");
+    if (!(least > -noise && sign * middle > noise) ||
+        std::adjacent_find(sorted.begin(), end) != end)
+      throw DataError(straight_shape(cell).place() + " is tangled, flat or not convex.");
+    for (int v = 0; v < power(2, dimension) && middle < 0; v += 2)
+      std::swap(corners[cell][v], corners[cell][v + 1]);
   }
   if (!orient_edges(dimension, corners))
     throw OrientationError("the edges of the mesh cannot be oriented consistently.");
 }
 
-void CoarseMesh::find_boundary(const std::function<int(const std::vector<int> &)> &boundary_id_of) {
-  struct Sides {
-    int cell;
-    int face;
-    Position normal;
-    int count = 0;
+void CoarseMesh::find_boundary(const MeshDescription &description) {
+  const auto normal_of = [&](const PartOfCell &held) {
+    const StraightCell cell = straight_cell(held.cell);
+    const int face = face_of_part(dimension, held.part);
+    return cell.area_vector(face, cell.centre_of_face(face));
   };
-  std::map<std::vector<int>, Sides> faces;
+  for (Details &cell : details)
+    cell.boundary_ids.fill(-1);
+  DisjointSets pieces(corners.size());
+  for_each_shared_part(
+      dimension, corners, dimension - 1, [&](const std::vector<PartOfCell> &holders) {
+        const auto &[vertices, cell, part] = holders.back();
+        if (holders.size() == 1)
+          details[cell].boundary_ids[face_of_part(dimension, part)] = description.boundary_id_of(
+              {vertices.begin(), vertices.begin() + power(2, dimension - 1)}, cell);
+        else if (holders.size() > 2 || normal_of(holders[0]).dot(normal_of(holders[1])) > 0)
+          throw DataError(straight_shape(cell).place() + " is tangled: it overlaps a neighbour.");
+        pieces.join(holders[0].cell, cell);
+      });
   for (int cell = 0; cell < static_cast<int>(corners.size()); ++cell) {
-    const CellShape shape = straight_shape(cell);
-    const MappedPoints middles(shape, cell_grid(dimension, {0, 0.5, 1}));
-    details[cell].boundary_ids.fill(-1);
-    details[cell].link = cell;
-    for (int face = 0; face < 2 * dimension; ++face) {
-      const int part = face_part(dimension, face);
-      const Position normal = middles.area_vectors(face).row(part);
-      Sides &sides =
-          faces
-              .try_emplace(part_vertices(dimension, corners[cell], part), Sides{cell, face, normal})
-              .first->second;
-      if (++sides.count > 2 || (sides.count == 2 && sides.normal.dot(normal) > 0))
-        throw DataError(shape.place() + " is tangled: it overlaps a neighbour.");
-      const int mine = piece_of(cell);
-      const int theirs = piece_of(sides.cell);
-      details[std::max(mine, theirs)].link = details[cell].link = details[sides.cell].link =
-          std::min(mine, theirs);
-    }
-  }
-  for (const auto &[vertices, sides] : faces)
-    if (sides.count == 1)
-      details[sides.cell].boundary_ids[sides.face] = boundary_id_of(vertices);
-  for (int cell = 0; cell < static_cast<int>(corners.size()); ++cell)
-    if ((details[cell].link = piece_of(cell)) > 0 && notes.empty())
+    details[cell].piece = pieces.first_of(cell).first;
+    if (details[cell].piece > 0 && notes.empty())
       notes.push_back("the mesh is in pieces: " + straight_shape(cell).place() +
-                      " is not joined to " + straight_shape(0).place() +
-                      ". If the pieces touch, Gmsh's Coherence or BooleanFragments joins them.");
-}
-
-int CoarseMesh::piece_of(int cell) const {
-  while (details[cell].link != cell)
-    cell = details[cell].link;
-  return cell;
+                      " is not joined to " + straight_shape(0).place() + ".");
+  }
 }
 
 void CoarseMesh::survey() {
   box = {points.front(), points.front()};
+  const auto extend = [&](const Position &origin, const auto &offsets) {
+    box = {box[0].cwiseMin(origin + offsets.rowwise().minCoeff()),
+           box[1].cwiseMax(origin + offsets.rowwise().maxCoeff())};
+  };
   for (int cell = 0; cell < static_cast<int>(corners.size()); ++cell) {
+    if (!is_curved(cell)) {
+      const StraightCell straight = straight_cell(cell);
+      extend(straight.origin, straight.offsets);
+      continue;
+    }
     const CellShape map = shape(cell, 6);
-    if (is_curved(cell) &&
-        !(MappedPoints(map, cell_grid(dimension, gauss_rule(5).points)).determinant.minCoeff() > 0))
+    if (!(MappedPoints(map, cell_grid(dimension, gauss_rule(5).points)).determinant.minCoeff() > 0))
       throw DataError(map.place() + " is tangled by its curved side. Use smaller cells there.");
-    box = {box[0].cwiseMin(map.origin + map.nodes.rowwise().minCoeff()),
-           box[1].cwiseMax(map.origin + map.nodes.rowwise().maxCoeff())};
+    extend(map.origin, map.nodes);
   }
 }
 
@@ -142,12 +127,6 @@ CellShape CoarseMesh::polynomial_shape(int cell) const {
         shape.offsets_at(cell_grid(dimension, lobatto_points(bend->degree))) + bend->nodes;
     shape.degree = bend->degree;
   }
-  if (details[cell].bulges.empty())
-    return shape;
-  shape.nodes = shape.offsets_at(cell_grid(dimension, lobatto_points(2)));
-  shape.degree = 2;
-  for (const auto &[part, bulge] : details[cell].bulges)
-    shape.nodes.col(part) += bulge;
   return shape;
 }
 

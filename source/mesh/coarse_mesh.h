@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mesh/cell_shape.h"
+#include "mesh/straight_cell.h"
 
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/expression.h>
@@ -10,9 +11,6 @@
 
 namespace dpgstar {
 
-/// A cell's vertices in deal.II's order: the first axis runs fastest.
-using CellVertices = std::array<int, 8>;
-
 /// The vertices of a part of a cell, in ascending order.
 std::vector<int> part_vertices(int dim, const CellVertices &cell, int part);
 
@@ -21,12 +19,13 @@ struct MeshDescription {
   int dim = 0;
   std::vector<Position> vertices;
   std::vector<CellVertices> cells;
-  /// The id of the boundary face with these vertices, in ascending order.
-  std::function<int(const std::vector<int> &)> boundary_id_of;
+  /// The id of the boundary face with these vertices, in ascending order, of this cell.
+  std::function<int(const std::vector<int> &, int cell)> boundary_id_of;
   /// The region of each cell, if there are regions.
   std::vector<int> region_ids = {};
-  /// For cells of second order: the middle nodes that are not the mean of their part's vertices.
-  std::map<std::vector<int>, Position> middles = {};
+  /// If cells are curved: how far a cell's map is from the straight one through its vertices, in
+  /// the order that they end up in. Null for a straight cell.
+  std::function<std::shared_ptr<const CellShape>(int cell, const CellVertices &)> bend_of = {};
   /// The vertices from here on come from splitting cells, and need not lie on a curved boundary.
   std::size_t n_given_vertices = SIZE_MAX;
 };
@@ -68,16 +67,16 @@ public:
   const std::vector<CellVertices> &cells() const { return corners; }
   int region_id(int cell) const { return details[cell].region; }
   /// The first cell of the piece that this one is joined to through faces.
-  int piece_of(int cell) const;
+  int piece_of(int cell) const { return details[cell].piece; }
   /// -1 for an interior face.
   int boundary_id(int cell, int face) const { return details[cell].boundary_ids[face]; }
-  bool is_curved(int cell) const {
-    return !details[cell].bulges.empty() || !details[cell].arcs.empty() || details[cell].bend;
-  }
+  bool is_curved(int cell) const { return !details[cell].arcs.empty() || details[cell].bend; }
   /// The box from `corner` with sides `size` in a cell. A map that is no polynomial is interpolated
   /// in `degree`, and the default serves quadrature to about round-off.
   CellShape shape(int cell, int degree = 14, const Position &corner = Position::Zero(),
                   double size = 1) const;
+
+  StraightCell straight_cell(int cell) const { return {dimension, points, corners[cell]}; }
 
   /// The corners of the bounding box.
   const Position &lower() const { return box[0]; }
@@ -94,6 +93,8 @@ public:
   std::vector<int> region_numbers;
   /// What the user should know of how the mesh was read.
   std::vector<std::string> notes;
+  /// What may make the answer that of another problem.
+  std::vector<std::string> warnings;
 
 private:
   /// A face or an edge on a sphere.
@@ -104,20 +105,18 @@ private:
   };
   struct Details {
     int region = 0;
-    /// A cell of the same piece with a lower index, or this cell if it is the first.
-    int link = 0;
+    int piece = 0;
     std::array<int, 6> boundary_ids{};
-    /// By part: how far its middle node is from the mean of its vertices.
-    std::map<int, Position> bulges;
     std::vector<Arc> arcs;
-    /// How far manifolds move the straight cell's points. Copies of the mesh share it.
+    /// How far a file's nodes or manifolds move the straight cell's points. Copies of the mesh
+    /// share it.
     std::shared_ptr<const CellShape> bend;
   };
 
   CellShape straight_shape(int cell) const;
   CellShape polynomial_shape(int cell) const;
   void orient_cells();
-  void find_boundary(const std::function<int(const std::vector<int> &)> &boundary_id_of);
+  void find_boundary(const MeshDescription &description);
   /// Checks the curved cells, and finds the bounding box.
   void survey();
 

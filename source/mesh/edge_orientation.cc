@@ -1,46 +1,63 @@
 #include "mesh/edge_orientation.h"
 
-#include <deal.II/grid/grid_tools.h>
-#include <deal.II/grid/tria_description.h>
+#include "base/disjoint_sets.h"
+#include "mesh/shared_parts.h"
 
-#include <set>
+#include <bitset>
 
 namespace dpgstar {
 namespace {
 
-using Cells = std::vector<std::array<int, 8>>;
-
-template <int dim>
-void rotate(Cells &cells) {
-  std::vector<dealii::CellData<dim>> data(cells.size());
-  for (std::size_t c = 0; c < cells.size(); ++c)
-    std::copy_n(cells[c].begin(), 1 << dim, data[c].vertices.begin());
-  dealii::GridTools::consistently_order_cells(data);
-  for (std::size_t c = 0; c < cells.size(); ++c)
-    std::copy_n(data[c].vertices.begin(), 1 << dim, cells[c].begin());
+/// The parallel edges of a cell turn together. A cell's second axis comes first.
+int bundle_of(int dim, int cell, int axis) {
+  return dim * cell + (axis == 2 ? 2 : 1 - axis);
 }
 
-bool is_consistent(int dim, const Cells &cells) {
-  std::set<std::pair<int, int>> edges;
-  for (const std::array<int, 8> &cell : cells)
-    for (int axis = 0; axis < dim; ++axis)
-      for (int v = 0; v < 1 << dim; ++v)
-        if (const int end = v | 1 << axis; end != v) {
-          if (edges.count({cell[end], cell[v]}) > 0)
-            return false;
-          edges.emplace(cell[v], cell[end]);
-        }
-  return true;
+/// The rotation that reverses these axes. An odd number of them would mirror the cell, so its
+/// first and last axes then change places.
+CellVertices reversed(int dim, const CellVertices &cell, unsigned axes) {
+  CellVertices result = cell;
+  const unsigned outer = 1U | 1U << (dim - 1);
+  for (unsigned v = 0; v < 1U << dim; ++v) {
+    const bool swaps =
+        std::bitset<3>(axes).count() % 2 == 1 && std::bitset<3>(v & outer).count() == 1;
+    result[v] = cell[(swaps ? v ^ outer : v) ^ axes];
+  }
+  return result;
 }
 
 } // namespace
 
-bool orient_edges(int dim, Cells &cells) {
-  if (is_consistent(dim, cells))
-    return true;
-  // deal.II gives up in silence on a mesh that cannot be oriented.
-  (dim == 2 ? rotate<2> : rotate<3>)(cells);
-  return is_consistent(dim, cells);
+bool orient_edges(int dim, std::vector<CellVertices> &cells) {
+  std::array<std::pair<int, int>, max_parts> axis_and_start{};
+  for (int axis = 0; axis < dim; ++axis)
+    for (int v = 0; v < 1 << dim; ++v)
+      if (((v >> axis) & 1) == 0)
+        axis_and_start[vertex_part(v) + power(3, axis)] = {axis, v};
+
+  DisjointSets sheets(dim * cells.size());
+  bool is_consistent = true;
+  bool is_possible = true;
+  for_each_shared_part(dim, cells, 1, [&](const std::vector<PartOfCell> &holders) {
+    const int first = holders[0].cell;
+    const auto [first_axis, first_start] = axis_and_start[holders[0].part];
+    for (std::size_t h = 1; h < holders.size(); ++h) {
+      const auto [axis, start] = axis_and_start[holders[h].part];
+      const bool differs = cells[holders[h].cell][start] != cells[first][first_start];
+      is_consistent = is_consistent && !differs;
+      is_possible = is_possible && sheets.join(bundle_of(dim, first, first_axis),
+                                               bundle_of(dim, holders[h].cell, axis), differs);
+    }
+  });
+  // Each sheet of edges runs as in its first cell in 3D, and the other way in 2D.
+  for (int cell = 0; cell < static_cast<int>(cells.size()) && is_possible && !is_consistent;
+       ++cell) {
+    unsigned axes = 0;
+    for (int axis = 0; axis < dim; ++axis)
+      axes |= sheets.first_of(bundle_of(dim, cell, axis)).second != (dim == 2) ? 1U << axis : 0;
+    cells[cell] = reversed(dim, cells[cell], axes);
+  }
+  return is_possible;
 }
 
 } // namespace dpgstar

@@ -1,281 +1,279 @@
 #include "mesh/mesh_conversion.h"
 
 #include "base/text.h"
-#include "mesh/cell_parts.h"
+#include "mesh/edge_orientation.h"
+#include "mesh/element_repair.h"
+#include "mesh/set_membership.h"
 
-#include <Eigen/Geometry>
+#include <Eigen/LU>
 
 #include <algorithm>
+#include <bitset>
 
 namespace dpgstar {
 namespace {
 
 using Element = ElementMesh::Element;
-using Groups = std::set<int>;
+/// Each vertex of a cell is the centre of some corners of its element.
+using CellPattern = std::array<Corners, 8>;
 
-/// The nodes of some corners of an element, given as bits, in ascending order.
-std::vector<int> corner_nodes(const Element &element, unsigned corners = ~0U) {
-  std::vector<int> nodes;
-  for (int corner = 0; corner < element.type->n_corners; ++corner)
-    if (((corners >> corner) & 1U) != 0)
-      nodes.push_back(element.nodes[corner]);
-  std::sort(nodes.begin(), nodes.end());
-  return nodes;
+CellPattern whole_pattern(const ElementType &type) {
+  CellPattern pattern{};
+  for (int v = 0; v < type.n_corners; ++v)
+    pattern[v] = 1U << (v ^ ((v >> 1) & 1));
+  return pattern;
 }
 
-/// Gives an id to each combination of groups that occurs.
-class GroupIds {
-public:
-  int id_of(const Groups &groups) { return ids.emplace(groups, ids.size()).first->second; }
-
-  /// `all` has every group of that dimension in the file.
-  NamedSets named(const std::string &kind, const ElementMesh &mesh, int dim, Groups all) const {
-    if (ids.count({}) > 0)
-      all.insert(0);
-    std::vector<NamedSets::Set> sets;
-    for (const int group : all) {
-      const auto name = mesh.names.find({dim, group});
-      const bool is_named = name != mesh.names.end() && !name->second.empty();
-      sets.push_back({is_named     ? name->second
-                      : group == 0 ? "untagged"
-                                   : std::to_string(group),
-                      group,
-                      {}});
-      for (const auto &[groups, id] : ids)
-        if (group == 0 ? groups.empty() : groups.count(group) > 0)
-          sets.back().ids.insert(id);
+/// A corner lies on dim sides. Its cell's vertices are the centres of what any of those have in
+/// common.
+CellPattern corner_pattern(const ElementType &type, int corner) {
+  CellPattern pattern{};
+  pattern.fill((1U << type.n_corners) - 1);
+  int axis = 0;
+  for (const Corners side : type.sides)
+    if (((side >> corner) & 1U) != 0) {
+      for (int v = 0; v < 8; ++v)
+        pattern[v] &= ((v >> axis) & 1) == 0 ? side : ~0U;
+      ++axis;
     }
-    return {kind, sets};
-  }
-
-  /// By id: its group's number, 0 for none, and for several groups a number above `all`.
-  std::vector<int> numbers(const Groups &all) const {
-    int highest = all.empty() ? 0 : *all.rbegin();
-    std::vector<int> result(ids.size());
-    for (const auto &[groups, id] : ids)
-      result[id] = groups.empty() ? 0 : groups.size() == 1 ? *groups.begin() : ++highest;
-    return result;
-  }
-
-private:
-  std::map<Groups, int> ids;
-};
-
-/// Moves the nodes of a plane mesh into z = 0. Returns what the user should know of it.
-std::string flatten(ElementMesh &mesh, const std::vector<const Element *> &cells) {
-  const auto corner = [&](int v) { return mesh.nodes[cells[0]->nodes[v]]; };
-  const Position origin = corner(0);
-  Eigen::AlignedBox3d box;
-  Position normal = Position::Zero();
-  for (const Element *cell : cells) {
-    for (const int node : cell->nodes)
-      box.extend(mesh.nodes[node]);
-    const Position area = (mesh.nodes[cell->nodes[1]] - mesh.nodes[cell->nodes[0]])
-                              .cross(mesh.nodes[cell->nodes[2]] - mesh.nodes[cell->nodes[0]]);
-    normal += area.dot(normal) < 0 ? -area : area;
-  }
-  normal.normalize();
-  const double tolerance = 1e-6 * box.diagonal().norm();
-  for (const Element *cell : cells)
-    for (const int node : cell->nodes)
-      if (std::abs((mesh.nodes[node] - origin).dot(normal)) > tolerance)
-        throw DataError("this 2D mesh is not flat: the node at " + point_text(mesh.nodes[node], 3) +
-                        " is off its plane. If it is the surface of a solid, mesh the volume.");
-
-  Position first = Position::Unit(box.sizes().x() <= tolerance ? 1 : 0);
-  Position second = Position::Unit(box.sizes().z() <= tolerance ? 1 : 2);
-  if (box.sizes().minCoeff() > tolerance) {
-    first = (first - first.dot(normal) * normal).normalized();
-    second = (normal.z() < 0 ? -normal : normal).cross(first);
-  }
-  for (Position &node : mesh.nodes)
-    node = Position(node.dot(first), node.dot(second), 0);
-  if (box.sizes().z() <= tolerance)
-    return "";
-  return "the mesh is not in a plane z = constant. Here x runs along its direction " +
-         point_text(first, 3) + ", and y along " + point_text(second, 3) + ".";
+  return pattern;
 }
 
 /// Makes the cells of one file, split or not.
 class Conversion {
 public:
-  Conversion(const ElementMesh &mesh, const std::vector<const Element *> &cells, int dim)
-      : mesh(mesh) {
-    result.dim = dim;
-    for (const Element *cell : cells)
-      for (int corner = 0; corner < cell->type->n_corners; ++corner)
-        vertex(*cell, 1U << corner);
-    result.n_given_vertices = result.vertices.size();
-  }
-
-  void add_whole(const Element &element, int region) {
-    std::array<unsigned, 8> corners{};
-    for (int v = 0; v < element.type->n_corners; ++v)
-      corners[v] = 1U << (v ^ ((v >> 1) & 1));
-    add_cell(element, corners, region);
-  }
-
-  /// A corner lies on dim sides. Its cell's vertices are the centres of what any of those have in
-  /// common.
-  void add_split(const Element &element, int region) {
-    for (int corner = 0; corner < element.type->n_corners; ++corner) {
-      std::array<unsigned, 8> corners{};
-      corners.fill((1U << element.type->n_corners) - 1);
-      int axis = 0;
-      for (const unsigned side : element.type->sides)
-        if (((side >> corner) & 1U) != 0) {
-          for (int v = 0; v < 8; ++v)
-            corners[v] &= ((v >> axis) & 1) == 0 ? side : ~0U;
-          ++axis;
+  Conversion(const ElementMesh &mesh, const std::vector<const Element *> &elements, int dim,
+             bool splits)
+      : mesh(mesh), dim(dim), vertex_of_node(mesh.nodes.size(), -1) {
+    for (const Element *element : elements)
+      for (int corner = 0; corner < element->type->n_corners; ++corner)
+        if (int &vertex = vertex_of_node[mesh.node_of(*element, corner)]; vertex < 0)
+          vertex = add_vertex(mesh.position_of(*element, corner));
+    n_given_vertices = vertices.size();
+    for (const Element *element : elements) {
+      std::array<int, 256> known; // By corners.
+      known.fill(-1);
+      const bool is_curved = is_bent(*element);
+      for (int piece = 0; piece < (splits ? element->type->n_corners : 1); ++piece) {
+        Source &source = sources.emplace_back(Source{element, splits ? piece : -1, is_curved, {}});
+        const CellPattern pattern = pattern_of(source);
+        for (int v = 0; v < 1 << dim; ++v) {
+          int &vertex = known[pattern[v]];
+          vertex = vertex < 0 ? vertex_at(*element, pattern[v]) : vertex;
+          source.cell[v] = vertex;
         }
-      add_cell(element, corners, region);
+      }
     }
   }
 
-  /// The nodes of the file's face that holds the face with these vertices.
-  std::vector<int> face_nodes(const std::vector<int> &vertices) const {
-    std::set<int> nodes;
-    for (const int v : vertices)
-      nodes.insert(origins[v].begin(), origins[v].end());
-    return {nodes.begin(), nodes.end()};
+  CoarseMesh finish() {
+    SetMembership regions(mesh, false);
+    SetMembership boundaries(mesh, true);
+    MeshDescription description{dim, vertices, {}, [&](const std::vector<int> &face, int cell) {
+                                  Corners corners = 0;
+                                  for (const int vertex : face)
+                                    corners |= corners_at(sources[cell], vertex);
+                                  return boundaries.id_of(*sources[cell].element, corners);
+                                }};
+    description.bend_of = [&](int cell, const CellVertices &turned) {
+      return bend_of(sources[cell], turned);
+    };
+    description.n_given_vertices = n_given_vertices;
+    for (const Source &source : sources) {
+      description.cells.push_back(source.cell);
+      description.region_ids.push_back(source.corner > 0 ? description.region_ids.back()
+                                                         : regions.id_of(*source.element));
+    }
+    if (mesh.grid_in_order && sources[0].corner < 0)
+      turn_as_grid_in(*mesh.grid_in_order, description.cells);
+    CoarseMesh coarse(std::move(description), {});
+    coarse.boundaries = boundaries.named_sets();
+    coarse.regions = regions.named_sets();
+    coarse.boundary_numbers = boundaries.numbers();
+    coarse.region_numbers = regions.numbers();
+    return coarse;
   }
-
-  MeshDescription result;
 
 private:
-  static Position centre_of(const Element &element, unsigned corners) {
-    Position sum = Position::Zero();
-    double count = 0;
-    for (int corner = 0; corner < element.type->n_corners; ++corner)
-      if (((corners >> corner) & 1U) != 0) {
-        sum += element.type->nodes[corner];
-        ++count;
-      }
-    return sum / count;
+  struct Source {
+    const Element *element;
+    /// The corner that the cell lies at, or -1 if it is the whole element.
+    int corner;
+    bool is_curved;
+    /// In the order of its pattern.
+    CellVertices cell;
+  };
+
+  static CellPattern pattern_of(const Source &source) {
+    return source.corner < 0 ? whole_pattern(*source.element->type)
+                             : corner_pattern(*source.element->type, source.corner);
   }
 
-  Position image_of(const Element &element, const Position &reference) const {
-    const DenseVector weights = element.type->weights_at(reference);
+  static Corners corners_at(const Source &source, int vertex) {
+    return pattern_of(
+        source)[std::find(source.cell.begin(), source.cell.end(), vertex) - source.cell.begin()];
+  }
+
+  int add_vertex(const Position &position) {
+    vertices.push_back(position);
+    return static_cast<int>(vertices.size()) - 1;
+  }
+
+  /// Relative to the element's first node.
+  Position mean_of_nodes(const Element &element, const DenseVector &weights) const {
     Position offset = Position::Zero();
-    for (std::size_t n = 1; n < element.nodes.size(); ++n)
-      offset += weights[static_cast<Index>(n)] *
-                (mesh.nodes[element.nodes[n]] - mesh.nodes[element.nodes[0]]);
-    return mesh.nodes[element.nodes[0]] + offset;
+    for (int n = 1; n < weights.size(); ++n)
+      offset += weights[n] * (mesh.position_of(element, n) - mesh.position_of(element, 0));
+    return offset;
   }
 
-  /// The vertex at the centre of some corners of an element.
-  int vertex(const Element &element, unsigned corners) {
-    const auto [found, is_new] = numbers.emplace(corner_nodes(element, corners), origins.size());
-    if (is_new) {
-      origins.push_back(found->first);
-      result.vertices.push_back(found->first.size() == 1
-                                    ? mesh.nodes[found->first[0]]
-                                    : image_of(element, centre_of(element, corners)));
+  int vertex_at(const Element &element, Corners corners) {
+    const std::size_t count = std::bitset<8>(corners).count();
+    if (count == 1)
+      return vertex_of_node[mesh.key_of<4>(element, corners)[0]];
+    if (static_cast<int>(count) < element.type->n_corners) {
+      const auto [number, is_new] = shared.add(mesh.key_of<4>(element, corners));
+      if (!is_new)
+        return vertex_of_shared[number];
+      vertex_of_shared.push_back(static_cast<int>(vertices.size()));
     }
-    return found->second;
+    DenseVector &weights = weights_of_centres[{element.type, corners}];
+    if (weights.size() == 0)
+      weights = element.type->weights_at(element.type->centre_of(corners));
+    return add_vertex(mesh.position_of(element, 0) + mean_of_nodes(element, weights));
   }
 
-  void add_cell(const Element &element, const std::array<unsigned, 8> &corners, int region) {
-    const int dim = result.dim;
-    CellVertices &cell = result.cells.emplace_back();
-    result.region_ids.push_back(region);
-    for (int v = 0; v < power(2, dim); ++v)
-      cell[v] = vertex(element, corners[v]);
+  bool is_bent(const Element &element) {
+    const ElementType &type = *element.type;
+    if (type.order == 1)
+      return false;
+    std::vector<DenseVector> &weights = weights_of_nodes[&type];
+    while (weights.size() < type.nodes.size())
+      weights.push_back(type.corner_weights_at(type.nodes[weights.size()]));
     const double noise =
-        1e-9 * (result.vertices[cell[0]] - result.vertices[cell[power(2, dim) - 1]]).norm();
-    for (int part = 0;
-         part < n_parts(dim) && static_cast<int>(element.nodes.size()) > element.type->n_corners;
-         ++part) {
-      Position reference = Position::Zero();
-      Position straight = Position::Zero();
-      for (int v = 0; v < power(2, dim); ++v)
-        if (lies_in(vertex_part(v), part)) {
-          reference += centre_of(element, corners[v]) / power(2, axes_of(part).count);
-          straight += result.vertices[cell[v]] / power(2, axes_of(part).count);
-        }
-      if (const Position middle = image_of(element, reference);
-          axes_of(part).count > 0 && (middle - straight).norm() > noise)
-        result.middles.emplace(part_vertices(dim, cell, part), middle);
+        1e-11 * (mesh.position_of(element, 1) - mesh.position_of(element, 0)).norm();
+    for (int n = type.n_corners; n < type.n_nodes(); ++n)
+      if ((mesh.position_of(element, n) - mesh.position_of(element, 0) -
+           mean_of_nodes(element, weights[n]))
+              .norm() > noise)
+        return true;
+    return false;
+  }
+
+  /// The element's map of order p, on a multilinear piece of its reference element, has the degree
+  /// p along each axis. So the cell has exactly the file's shape.
+  std::shared_ptr<const CellShape> bend_of(const Source &source, const CellVertices &turned) {
+    if (!source.is_curved)
+      return nullptr;
+    const ElementType &type = *source.element->type;
+    CellPattern pattern{};
+    for (int v = 0; v < 1 << dim; ++v)
+      pattern[v] = corners_at(source, turned[v]);
+    const Grid grid = cell_grid(dim, lobatto_points(type.order));
+    const auto at_nodes = [&](const Positions &corners) -> Positions {
+      return CellShape::through(dim, 1, corners).offsets_at(grid).colwise() + corners.col(0);
+    };
+    Matrix &weights = weights_of_bends[{&type, pattern}];
+    if (weights.size() == 0) {
+      Positions corners(3, 1 << dim);
+      Matrix at_corners(type.n_nodes(), corners.cols());
+      for (int v = 0; v < corners.cols(); ++v) {
+        corners.col(v) = type.centre_of(pattern[v]);
+        at_corners.col(v) = type.weights_at(corners.col(v));
+      }
+      const Positions references = at_nodes(corners);
+      weights =
+          -product(at_corners, tensor_power(lagrange_values({0, 1}, grid[0]), dim).transpose());
+      for (Index n = 0; n < references.cols(); ++n)
+        weights.col(n) += type.weights_at(references.col(n));
     }
+    Positions nodes(3, type.n_nodes());
+    for (int n = 0; n < type.n_nodes(); ++n)
+      nodes.col(n) = mesh.position_of(*source.element, n) - mesh.position_of(*source.element, 0);
+    Positions bend = product(nodes, weights);
+    const double noise =
+        1e-9 * (vertices[source.cell[0]] - vertices[source.cell[(1 << dim) - 1]]).norm();
+    for (Index n = 0; n < bend.cols(); ++n)
+      if (bend.col(n).norm() <= noise)
+        bend.col(n).setZero();
+    return bend.isZero(0) ? nullptr
+                          : std::make_shared<const CellShape>(
+                                CellShape{dim, type.order, Position::Zero(), bend});
+  }
+
+  void turn_as_grid_in(const ElementMesh::GridInOrder &order,
+                       std::vector<CellVertices> &cells) const {
+    for (CellVertices &cell : cells) {
+      const CellVertices across = cell;
+      for (int n = 0; n < 1 << dim; ++n)
+        cell[dim == 2 ? order.quadrilateral[n] : order.hexahedron[n]] = across[n ^ ((n >> 1) & 1)];
+      if (StraightCell(dim, vertices, cell).jacobian_at(Position::Constant(0.5)).determinant() >= 0)
+        continue;
+      if (dim == 2 && order.mirrors_quadrilaterals)
+        std::swap(cell[1], cell[2]);
+      for (int v = 0; v < 8 && dim == 3; ++v)
+        if ((v & 2) == 0)
+          std::swap(cell[v], cell[v | 2]);
+    }
+    orient_edges(dim, cells);
   }
 
   const ElementMesh &mesh;
-  std::map<std::vector<int>, int> numbers;
-  /// For each vertex, the nodes whose centre it is.
-  std::vector<std::vector<int>> origins;
+  int dim;
+  std::vector<Position> vertices;
+  std::size_t n_given_vertices;
+  /// By cell.
+  std::vector<Source> sources;
+  std::vector<int> vertex_of_node;
+  /// The edges and faces that have a vertex at their centre.
+  Numbering<NodeKey<4>> shared;
+  std::vector<int> vertex_of_shared;
+  std::map<std::pair<const ElementType *, Corners>, DenseVector> weights_of_centres;
+  std::map<const ElementType *, std::vector<DenseVector>> weights_of_nodes;
+  std::map<std::pair<const ElementType *, CellPattern>, Matrix> weights_of_bends;
 };
 
-/// The elements of one dimension. Format 2.2 repeats an element for each of its groups.
-struct Layer {
-  Layer(const ElementMesh &mesh, int dim) {
-    for (const Element &element : mesh.elements)
-      if (element.type->dim == dim) {
-        const auto [found, is_new] = groups_of.try_emplace(corner_nodes(element));
-        found->second.insert(element.groups.begin(), element.groups.end());
-        all_groups.insert(element.groups.begin(), element.groups.end());
-        if (is_new)
-          elements.push_back(&element);
-      }
-  }
-
-  std::vector<const Element *> elements;
-  std::map<std::vector<int>, Groups> groups_of;
-  Groups all_groups;
-};
-
-CoarseMesh convert(const ElementMesh &mesh, int dim, const Layer &cells, bool split) {
-  Conversion conversion(mesh, cells.elements, dim);
-  GroupIds regions;
-  for (const Element *cell : cells.elements)
-    (conversion.*(split ? &Conversion::add_split : &Conversion::add_whole))(
-        *cell, regions.id_of(cells.groups_of.at(corner_nodes(*cell))));
-  Layer faces(mesh, dim - 1);
-  GroupIds boundaries;
-  conversion.result.boundary_id_of = [&](const std::vector<int> &vertices) {
-    return boundaries.id_of(faces.groups_of[conversion.face_nodes(vertices)]);
-  };
-  CoarseMesh coarse(std::move(conversion.result), {});
-  coarse.boundaries = boundaries.named("boundary", mesh, dim - 1, faces.all_groups);
-  coarse.regions = regions.named("region", mesh, dim, cells.all_groups);
-  coarse.boundary_numbers = boundaries.numbers(faces.all_groups);
-  coarse.region_numbers = regions.numbers(cells.all_groups);
-  return coarse;
+/// Each once: Gmsh's format 2 repeats an element for each of its groups.
+std::vector<const Element *> cells_of(const ElementMesh &mesh, int dim) {
+  std::vector<const Element *> cells;
+  Numbering<NodeKey<8>> seen;
+  for (const Element &element : mesh.elements)
+    if (element.type->dim == dim && seen.add(mesh.key_of<8>(element)).second)
+      cells.push_back(&element);
+  return cells;
 }
 
 } // namespace
 
 CoarseMesh to_coarse_mesh(ElementMesh mesh, int dim) {
-  int highest = 0;
-  for (const Element &element : mesh.elements)
-    highest = std::max(highest, element.type->dim);
-  if (highest != dim)
+  if (const int highest = mesh.dim(); highest != dim)
     throw DataError("Dimension is " + std::to_string(dim) + ", but the mesh has the dimension " +
                     std::to_string(highest) + "." +
                     (highest < dim ? " If there are physical groups, Gmsh saves only their "
                                      "elements, so the domain needs one too."
                                    : ""));
-  const Layer cells(mesh, dim);
-  std::vector<std::string> notes;
-  if (const std::string note = dim == 2 ? flatten(mesh, cells.elements) : ""; !note.empty())
-    notes.push_back(note);
+  reduce_collapsed(mesh);
+  if (dim == 2)
+    flatten(mesh);
+  const std::vector<const Element *> cells = cells_of(mesh, dim);
 
   std::optional<CoarseMesh> coarse;
   std::string reason = dim == 2 ? "the mesh has triangles" : "the mesh has tetrahedra or prisms";
-  if (std::all_of(cells.elements.begin(), cells.elements.end(),
+  if (std::all_of(cells.begin(), cells.end(),
                   [](const Element *cell) { return cell->type->is_box(); }))
     try {
-      coarse = convert(mesh, dim, cells, false);
+      coarse = Conversion(mesh, cells, dim, false).finish();
     } catch (const OrientationError &) {
       reason = "the edges of the mesh cannot be oriented consistently";
     }
   if (!coarse) {
-    coarse = convert(mesh, dim, cells, true);
-    notes.push_back(reason + ", so its " + grouped(static_cast<double>(cells.elements.size())) +
-                    " cells are split into " +
-                    grouped(static_cast<double>(coarse->cells().size())) +
-                    (dim == 2 ? " quadrilaterals." : " hexahedra."));
+    coarse = Conversion(mesh, cells, dim, true).finish();
+    mesh.notes.push_back(reason + ", so its " + grouped(static_cast<double>(cells.size())) +
+                         " cells are split into " +
+                         grouped(static_cast<double>(coarse->cells().size())) +
+                         (dim == 2 ? " quadrilaterals." : " hexahedra."));
   }
-  coarse->notes.insert(coarse->notes.begin(), notes.begin(), notes.end());
+  coarse->notes.insert(coarse->notes.begin(), mesh.notes.begin(), mesh.notes.end());
   return std::move(*coarse);
 }
 

@@ -5,7 +5,7 @@
 
 namespace dpgstar {
 
-/// The quadrilaterals or hexahedra of a file's mesh, with its groups as boundaries and regions.
+/// The quadrilaterals or hexahedra of a file's mesh, with its sets as boundaries and regions.
 ///
 /// If it has other shapes, or edges that cannot be oriented, every cell is split into one per
 /// corner, and such a mesh can always be oriented. A 2D mesh may lie in any plane. Throws a

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "element/piecewise_polynomial.h"
-#include "spaces/spaces.h"
 
 #include <filesystem>
 
@@ -17,9 +16,7 @@ struct GraphicsContent {
 
 /// Writes solution-NN.pvtu with a piece from each rank, and solution.pvd, which lists `cycles`.
 /// NN is the last of them. Collective.
-template <int dim>
 void write_graphics(const std::filesystem::path &directory, const std::vector<int> &cycles,
-                    const Mesh<dim> &mesh, const Spaces<dim> &spaces,
-                    const GraphicsContent &content);
+                    const CellTable &table, const GraphicsContent &content);
 
 } // namespace dpgstar

@@ -1,5 +1,6 @@
 #include "problem/boundary_conditions.h"
 
+#include "base/assertion.h"
 #include "base/entry_fault.h"
 #include "base/text.h"
 #include "equations/implied_interfaces.h"
@@ -27,6 +28,17 @@ double outwardness(const Equation &equation, const CellShape &shape, int face) {
                              .row(0)
                              .dot(form.row(0));
   return outflow == 0 ? 0 : outflow / direction.norm();
+}
+
+/// By the ids that the faces have, whatever a reader has made of the names.
+std::map<int, std::string> labels_of_faces(const CoarseMesh &mesh) {
+  std::map<int, std::string> labels = mesh.boundaries.labels();
+  for (int cell = 0; cell < static_cast<int>(mesh.cells().size()); ++cell)
+    for (int face = 0; face < 2 * mesh.dim(); ++face)
+      if (const int id = mesh.boundary_id(cell, face); id >= 0)
+        DPGSTAR_ASSERT(labels.count(id) > 0,
+                       "every boundary face has a name, and so belongs to 'all'");
+  return labels;
 }
 
 /// Below it, a face counts as lying along the streamlines.
@@ -133,7 +145,7 @@ BoundaryConditions::BoundaryConditions(const Parameters &parameters, const Symbo
   }
 
   std::vector<std::string> open;
-  for (const auto &[id, name] : mesh.boundaries.labels()) {
+  for (const auto &[id, name] : labels_of_faces(mesh)) {
     int count = 0;
     bool has_pairs = false;
     bool has_all_pairs = true;

@@ -29,27 +29,6 @@ CoarseMesh read_geometry(const Parameters &parameters) {
   }
 }
 
-/// The mesh, of the right dimension and with the entry Circles applied.
-CoarseMesh completed(CoarseMesh mesh, const Parameters &parameters) {
-  if (mesh.dim() != parameters["Dimension"].integer())
-    parameters["Dimension"].refuse("the mesh has dimension " + std::to_string(mesh.dim()) + ".");
-  const Symbols symbols = read_symbols(parameters);
-  const Entry circles = parameters["Mesh/Circles"];
-  try {
-    for (const std::string &circle : split(circles.value, ';')) {
-      const std::size_t colon = circle.rfind(':');
-      if (colon == std::string::npos)
-        circles.refuse("cannot read '" + circle +
-                       "'. Write a boundary and its centre, as in 'hole: 0.5, 0'.");
-      mesh.add_sphere(mesh.boundaries.find_all(trim(circle.substr(0, colon)), circles),
-                      symbols.point({circles.path, circle.substr(colon + 1), circles.location}));
-    }
-    return mesh;
-  } catch (const DataError &error) {
-    circles.refuse(error.what());
-  }
-}
-
 /// Refuses an expression that stops in the middle of a variable.
 void check_ends_with_a_variable(const Expression &expression,
                                 const std::vector<Variable> &variables, const std::string &what) {
@@ -70,6 +49,26 @@ double read_length(const Parameters &parameters, const CoarseMesh &mesh) {
 }
 
 } // namespace
+
+CoarseMesh with_exact_shapes(CoarseMesh mesh, const Parameters &parameters) {
+  if (mesh.dim() != parameters["Dimension"].integer())
+    parameters["Dimension"].refuse("the mesh has dimension " + std::to_string(mesh.dim()) + ".");
+  const Symbols symbols = read_symbols(parameters);
+  const Entry circles = parameters["Mesh/Circles"];
+  try {
+    for (const std::string &circle : split(circles.value, ';')) {
+      const std::size_t colon = circle.rfind(':');
+      if (colon == std::string::npos)
+        circles.refuse("cannot read '" + circle +
+                       "'. Write a boundary and its centre, as in 'hole: 0.5, 0'.");
+      mesh.add_sphere(mesh.boundaries.find_all(trim(circle.substr(0, colon)), circles),
+                      symbols.point({circles.path, circle.substr(colon + 1), circles.location}));
+    }
+    return mesh;
+  } catch (const DataError &error) {
+    circles.refuse(error.what());
+  }
+}
 
 void Problem::declare(Declarations &declarations) {
   declarations.push_back({"Dimension", "3", Pattern::integer(2, 3), "Of the domain."});
@@ -100,7 +99,7 @@ void Problem::declare(Declarations &declarations) {
 
 Problem::Problem(const Parameters &parameters, const std::optional<CoarseMesh> &own_mesh,
                  bool seeks_best_fields)
-    : mesh(completed(own_mesh ? *own_mesh : read_geometry(parameters), parameters)),
+    : mesh(with_exact_shapes(own_mesh ? *own_mesh : read_geometry(parameters), parameters)),
       symbols(read_symbols(parameters, mesh.regions, seeks_best_fields)),
       equation(Equations::get(parameters["Equation/Name"].value).make(parameters, symbols)),
       source(for_all_components(parameters["Equation/Source"], "0",

@@ -26,9 +26,11 @@ void write_checkpoint(const std::filesystem::path &folder, CheckpointHead head,
                       const std::vector<SavedCell> &cells, MPI_Comm comm);
 
 /// The newest whole checkpoint in a folder, or none if it has none at all. `notes` gets a line for
-/// a damaged one. Throws a DataError if all are damaged, or if it is of another problem.
+/// a damaged one. Throws a DataError if all are damaged, or if it is of another problem. The mesh
+/// may also have the checksum that `earlier_checksum` gives.
 std::optional<Checkpoint> find_checkpoint(const std::filesystem::path &folder,
                                           const Fingerprint &fingerprint,
+                                          const std::function<std::string()> &earlier_checksum,
                                           std::vector<std::string> &notes);
 
 /// Refines a mesh that is as the run began into that of the checkpoint. Returns what is saved of

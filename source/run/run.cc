@@ -127,8 +127,7 @@ void Run<dim>::solve_again() {
 template <int dim>
 FinishedCycle<dim> Run<dim>::cycle(bool is_last) const {
   const CycleResults &found = results.value();
-  return {mesh,       spaces.value(), found.discretization(), found, is_last,
-          loop_state, cells,          *setup.method};
+  return {mesh, found.discretization(), found, is_last, loop_state, cells, *setup.method};
 }
 
 template <int dim>

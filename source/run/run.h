@@ -10,7 +10,6 @@ namespace dpgstar {
 template <int dim>
 struct FinishedCycle {
   const Mesh<dim> &mesh;
-  const Spaces<dim> &spaces;
   const Discretization &discretization;
   const CycleResults &results;
   bool is_last;

@@ -113,10 +113,13 @@ RunOutcome judge(const StoppingRule &rule, const CoarseMesh &mesh, const LoopSta
   return outcome;
 }
 
-std::string closing_words(const GoalTolerance &tolerance, const RunOutcome &outcome) {
+std::string closing_words(const GoalTolerance &tolerance, const CoarseMesh &mesh,
+                          const RunOutcome &outcome) {
   const bool is_short = tolerance.is_set() && !outcome.reached_tolerance;
   std::string text = (is_short ? "Stopped short of the tolerance: the run " : "Stopped: the run ") +
                      (outcome.has_ended() ? outcome.conclusion : "was ended by its program") + ".";
+  for (const std::string &warning : mesh.warnings)
+    text += "\nWarning: " + warning;
   if (!outcome.warning.empty())
     text += "\nWarning: " + outcome.warning;
   if (const CycleRecord &answer = outcome.cycles[outcome.answer]; answer.goal)

@@ -25,6 +25,7 @@ struct RunOutcome {
 RunOutcome judge(const StoppingRule &rule, const CoarseMesh &mesh, const LoopState &state);
 
 /// Why the run ended, and on the last line its goal, for the screen and the report.
-std::string closing_words(const GoalTolerance &tolerance, const RunOutcome &outcome);
+std::string closing_words(const GoalTolerance &tolerance, const CoarseMesh &mesh,
+                          const RunOutcome &outcome);
 
 } // namespace dpgstar

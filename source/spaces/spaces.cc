@@ -83,12 +83,6 @@ DofNumbering first_dofs(const dealii::DoFHandler<dim> &handler, const CellTable 
 } // namespace
 
 template <int dim>
-std::unique_ptr<dealii::DoFHandler<dim, dim>> make_legendre_handler(const Mesh<dim> &mesh,
-                                                                    int shift) {
-  return distribute(mesh, [&](int order) { return dealii::FE_DGQLegendre<dim>(order + shift); });
-}
-
-template <int dim>
 std::unique_ptr<dealii::DoFHandler<dim, dim>> make_system_handler(const Mesh<dim> &mesh, int shift,
                                                                   int n_components) {
   return distribute(mesh, [&](int order) {
@@ -98,8 +92,7 @@ std::unique_ptr<dealii::DoFHandler<dim, dim>> make_system_handler(const Mesh<dim
 
 template <int dim>
 Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Variables &variables, int raised)
-    : fields(make_legendre_handler(mesh, raised - 1)),
-      skeleton(distribute(
+    : skeleton(distribute(
           mesh, [&](int order) { return SkeletonElement<dim>(variables, order + raised); })),
       interface_space(mesh.cells(), variables, first_dofs(*skeleton, mesh.cells()), raised) {}
 
@@ -112,8 +105,6 @@ Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Problem &problem, int raised)
   interface_space.apply_impedances(problem.boundary_conditions);
 }
 
-template std::unique_ptr<dealii::DoFHandler<2>> make_legendre_handler(const Mesh<2> &, int);
-template std::unique_ptr<dealii::DoFHandler<3>> make_legendre_handler(const Mesh<3> &, int);
 template std::unique_ptr<dealii::DoFHandler<2>> make_system_handler(const Mesh<2> &, int, int);
 template std::unique_ptr<dealii::DoFHandler<3>> make_system_handler(const Mesh<3> &, int, int);
 template class Spaces<2>;

@@ -6,13 +6,8 @@
 
 namespace dpgstar {
 
-/// An hp DoFHandler for one discontinuous scalar in the Legendre basis. A cell of order p has the
-/// degree p + `shift`.
-template <int dim>
-std::unique_ptr<dealii::DoFHandler<dim, dim>> make_legendre_handler(const Mesh<dim> &mesh,
-                                                                    int shift);
-
-/// The same for an FESystem of several such scalars.
+/// An hp DoFHandler for an FESystem of discontinuous scalars in the Legendre basis. A cell of order
+/// p has the degree p + `shift`.
 template <int dim>
 std::unique_ptr<dealii::DoFHandler<dim, dim>> make_system_handler(const Mesh<dim> &mesh, int shift,
                                                                   int n_components);
@@ -27,13 +22,9 @@ public:
   Spaces(const Mesh<dim> &mesh, const Problem &problem, int raised = 0);
   ~Spaces();
 
-  /// Each component of the fields has a vector on this DoFHandler.
-  const dealii::DoFHandler<dim, dim> &field_handler() const { return *fields; }
-
   const InterfaceSpace &interfaces() const { return interface_space; }
 
 private:
-  std::unique_ptr<dealii::DoFHandler<dim, dim>> fields;
   std::unique_ptr<dealii::DoFHandler<dim, dim>> skeleton;
   InterfaceSpace interface_space;
 };

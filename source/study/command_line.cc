@@ -1,6 +1,7 @@
 #include "study/command_line.h"
 
 #include "base/files.h"
+#include "mesh/mesh_summary.h"
 #include "methods/catalogue.h"
 #include "study/parameter_listing.h"
 
@@ -22,7 +23,7 @@ options::options_description described_options() {
       "where the results go; default output/<name of FILE>");
   add("set", options::value<std::vector<std::string>>()->value_name("\"Section/Entry=X\""),
       "overrides an entry; may be repeated");
-  add("check", "reads and checks all input, solves nothing");
+  add("check", "reads and checks all input, describes the mesh, solves nothing");
   add("resume", "continues from the checkpoint in DIR");
   add("print-parameters", "every entry with its default and meaning, as a .prm");
   add("print-reference", "the same as a Markdown page");
@@ -51,6 +52,17 @@ options::variables_map parse(const std::vector<std::string> &arguments) {
     throw InputError(std::string(error.what()) + ". See 'dpgstar --help'.");
   }
   return given;
+}
+
+/// Each different one once.
+void print_meshes(const StudyPlan &plan, std::ostream &screen) {
+  std::set<std::string> printed;
+  for (const PlannedRun &run : plan.runs)
+    if (printed.insert(run.fingerprint.at("the mesh")).second) {
+      for (const std::string &note : run.setup.problem.mesh.notes)
+        screen << "Note: " << note << '\n';
+      screen << mesh_summary(run.setup.problem.mesh);
+    }
 }
 
 } // namespace
@@ -87,8 +99,7 @@ ExitStatus run_command_line(const std::vector<std::string> &arguments, std::ostr
   for (const std::string &warning : plan.warnings)
     errors << "Warning: " << warning << std::endl;
   if (given.count("check") > 0) {
-    for (const std::string &note : plan.runs.front().setup.problem.mesh.notes)
-      screen << "Note: " << note << '\n';
+    print_meshes(plan, screen);
     screen << file.string() << " is in order: " << plan.runs.size()
            << (plan.runs.size() == 1 ? " run.\n" : " runs.\n");
     return ExitStatus::done;

@@ -2,7 +2,9 @@
 
 #include "base/text.h"
 #include "goals/goal.h"
+#include "mesh/mesh_summary.h"
 
+#include <algorithm>
 #include <filesystem>
 
 namespace dpgstar {
@@ -59,10 +61,11 @@ public:
     std::vector<std::string> parts =
         entries("Mesh/", {"Geometry", "Initial refinements", "Subdivisions", "Lower corner",
                           "Upper corner"});
+    for (const char *plain : {"Scale = 1", "Touching pieces = warn"})
+      parts.erase(std::remove(parts.begin(), parts.end(), plain), parts.end());
     parts.insert(parts.begin(), std::to_string(problem.dim()) + "D " +
-                                    (name == "file" ? "mesh" : name) + " from " +
-                                    corner(problem.mesh.lower()) + " to " +
-                                    corner(problem.mesh.upper()));
+                                    (name == "file" ? "mesh" : name) + " " +
+                                    bounding_box_text(problem.mesh));
     return join(parts, ", ");
   }
 
@@ -104,12 +107,6 @@ public:
   }
 
 private:
-  /// Of the bounding box, without the round-off that a curved boundary leaves in a zero.
-  std::string corner(const Position &point) const {
-    const double noise = 1e-12 * problem.mesh.shortest_side();
-    return point_text((point.array().abs() < noise).select(0, point), problem.dim());
-  }
-
   const Variable *find(const std::string &name) const {
     for (const auto *family : {&problem.variables().interfaces, &problem.variables().fields})
       for (const Variable &variable : *family)

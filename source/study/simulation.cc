@@ -221,7 +221,8 @@ void write_results(const std::filesystem::path &directory,
   std::vector<std::string> conclusions;
   for (const auto &[label, simulation] : simulations) {
     PlannedRun run = simulation.state->plan.runs[0];
-    conclusions.push_back(closing_words(run.setup.stopping.tolerance, simulation.state->outcome()));
+    conclusions.push_back(closing_words(run.setup.stopping.tolerance, run.setup.problem.mesh,
+                                        simulation.state->outcome()));
     run.label = label;
     run.marking = folded(label) == "smr" ? "smr" : run.marking;
     plan.add(std::move(run));

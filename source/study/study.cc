@@ -61,7 +61,7 @@ ExitStatus run_study(const StudyPlan &plan, const std::filesystem::path &directo
     const Checkpoint *checkpoint = output.begin_run(index);
     try {
       const RunOutcome outcome = run_adaptively(run.setup, comm, output, times, checkpoint);
-      output.end_run(closing_words(tolerance, outcome));
+      output.end_run(closing_words(tolerance, run.setup.problem.mesh, outcome));
       if (tolerance.is_set() && !outcome.reached_tolerance) {
         errors << "dpgstar: run '" << run.label << "' did not reach " << tolerance.text() << ": it "
                << outcome.conclusion << '.' << (outcome.warning.empty() ? "" : " ")

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "output/console.h"
 #include "output/graphics.h"
+#include "study/fingerprint.h"
 
 #include <dpgstar/base/errors.h>
 
@@ -86,9 +87,13 @@ StudyOutput::StudyOutput(const StudyPlan &plan, std::filesystem::path directory,
 void StudyOutput::read_checkpoints() {
   std::vector<std::string> notes;
   collectively(comm, [&] {
-    for (std::size_t run = 0; run < plan.runs.size(); ++run)
-      if ((checkpoints[run] = find_checkpoint(directory / plan.runs[run].folder,
-                                              plan.runs[run].fingerprint, notes))) {
+    for (std::size_t run = 0; run < plan.runs.size(); ++run) {
+      const PlannedRun &planned = plan.runs[run];
+      checkpoints[run] = find_checkpoint(
+          directory / planned.folder, planned.fingerprint,
+          [&] { return first_released_checksum(planned.parameters, planned.setup.problem.mesh); },
+          notes);
+      if (checkpoints[run]) {
         history.runs[run].cycles = checkpoints[run]->head.state.cycles;
         pictures[run] = checkpoints[run]->head.pictures;
         const CheckpointHead &head = checkpoints[run]->head;
@@ -98,6 +103,7 @@ void StudyOutput::read_checkpoints() {
                        head.state.cycles.back().cycle) == 0;
         is_resumed = true;
       }
+    }
   });
   if (on_any_rank(is_resumed, comm) && on_any_rank(!is_resumed, comm))
     throw InputError(directory.string() + ": to resume, every rank must see this directory.");
@@ -136,8 +142,7 @@ void StudyOutput::write(const FinishedCycle<dim> &cycle) {
     if (run.setup.output.wants_graphics(cycle.is_last)) {
       if (drawn_cycles.empty() || drawn_cycles.back() != record.cycle)
         drawn_cycles.push_back(record.cycle);
-      write_graphics(directory / run.folder, drawn_cycles, cycle.mesh, cycle.spaces,
-                     content_of(cycle));
+      write_graphics(directory / run.folder, drawn_cycles, cycle.mesh.cells(), content_of(cycle));
     }
     // Quick cycles would spend most of their time on the report.
     if (cycle.is_last || record.seconds > reported_at + 2) {

@@ -6,11 +6,10 @@
 #include "run/data_check.h"
 #include "study/alternatives.h"
 #include "study/fault_search.h"
+#include "study/fingerprint.h"
 #include "study/output_directory.h"
 #include "study/parameter_listing.h"
 #include "study/strategy.h"
-
-#include <zlib.h>
 
 #include <algorithm>
 
@@ -52,45 +51,6 @@ std::vector<Entry> accepted(std::vector<Entry> given, const Declarations &declar
       faults.emplace_back(error.what());
     }
   return entries;
-}
-
-/// All that decides the run's meshes and values, but not where it stops, or how it solves and
-/// writes.
-Fingerprint fingerprint_of(const Parameters &parameters, const std::vector<Entry> &entries,
-                           const Declarations &declarations, const CoarseMesh &mesh) {
-  const std::vector<std::string> open{"Adaptivity/Cycles",
-                                      "Adaptivity/Maximum dofs",
-                                      "Adaptivity/Tolerance",
-                                      "Adaptivity/Relative tolerance",
-                                      "Adaptivity/Estimate goal error",
-                                      "Solver/",
-                                      "Output/",
-                                      "Mesh/File"};
-  Fingerprint fingerprint;
-  for (const Entry &entry : entries)
-    if (parameters.was_read(entry.path) && !starts_with_any(entry.path, open) &&
-        is_deliberate(entry, declarations))
-      fingerprint[entry.path] = parameters[entry.path].value;
-  // In single precision, which is the same on any machine.
-  std::vector<float> numbers;
-  for (int c = 0; c < static_cast<int>(mesh.cells().size()); ++c) {
-    const CellShape shape = mesh.shape(c, 2);
-    for (const double coordinate : (shape.nodes.colwise() + shape.origin).reshaped())
-      numbers.push_back(static_cast<float>(coordinate / mesh.shortest_side() + M_PI));
-    numbers.push_back(static_cast<float>(mesh.region_id(c)));
-    for (int face = 0; face < 2 * mesh.dim(); ++face)
-      numbers.push_back(static_cast<float>(mesh.boundary_id(c, face)));
-  }
-  for (const NamedSets *sets : {&mesh.boundaries, &mesh.regions})
-    for (const auto &[id, label] : sets->labels())
-      for (const unsigned char letter : label + '\n')
-        numbers.push_back(letter);
-  fingerprint["the mesh"] =
-      formatted("%.0f",
-                static_cast<double>(crc32_z(0, reinterpret_cast<const Bytef *>(numbers.data()),
-                                            numbers.size() * sizeof(float)))) +
-      ", " + formatted("%.6g", mesh.shortest_side());
-  return fingerprint;
 }
 
 std::string folder_name(const std::string &label) {
@@ -155,11 +115,13 @@ StudyPlan::StudyPlan(const std::vector<Entry> &entries, const std::string &file,
           used.insert(entry.path);
       Fingerprint fingerprint =
           fingerprint_of(parameters, combination.entries, declarations, setup.problem.mesh);
+      for (const std::string &warning : setup.problem.mesh.warnings)
+        add_once(warnings, warning);
       for (const Entry &entry : chosen)
         fingerprint["chosen"] += entry.path + ';';
       add({join(words, " "), "", join(family, "|"), parameters["Adaptivity/Marking"].value,
            fingerprint, problem_statement(parameters, declarations, setup.problem),
-           std::move(setup)});
+           std::move(setup), parameters});
     } catch (const std::runtime_error &) {
       collect_faults(combination.entries, declarations, file, mesh, false, faults);
       if (faults.size() > 100)

@@ -17,6 +17,7 @@ struct PlannedRun {
   Fingerprint fingerprint;
   ProblemText statement;
   RunSetup setup;
+  Parameters parameters;
 };
 
 /// The runs that a parameter file asks for, all read and checked.
@@ -35,7 +36,7 @@ struct StudyPlan {
   std::vector<PlannedRun> runs;
   /// Every value, as a parameter file that repeats the study.
   std::string parameter_text;
-  /// Of entries that are given twice, or that no run uses.
+  /// Of the mesh, and of entries that are given twice or that no run uses.
   std::vector<std::string> warnings;
 };
 

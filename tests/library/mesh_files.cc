@@ -1,6 +1,7 @@
-#include "base/files.h"
-#include "formats/element_mesh.h"
-#include "support/runs.h"
+#include "support/mesh_files.h"
+
+#include "formats/mesh_format.h"
+#include "mesh/mesh_conversion.h"
 
 #include <gtest/gtest.h>
 #include <unistd.h>
@@ -11,47 +12,8 @@ namespace {
 
 using namespace dpgstar;
 
-/// A file that is there for as long as the object is.
-struct ScratchFile {
-  ScratchFile(const std::string &content, const std::string &ending = ".msh")
-      : path(std::filesystem::temp_directory_path() /
-             ("a mesh " + std::to_string(getpid()) + ending)) {
-    write_file(path, content);
-  }
-  ScratchFile(const ScratchFile &) = delete;
-  ScratchFile &operator=(const ScratchFile &) = delete;
-  ~ScratchFile() { std::filesystem::remove(path); }
-
-  std::filesystem::path path;
-};
-
 std::filesystem::path made_by_gmsh(const std::string &name) {
   return source_path("tests/data/meshes/" + name + ".msh");
-}
-
-Settings from_file(const std::filesystem::path &path) {
-  return {"Mesh/Geometry=file", "Mesh/File=" + path.string(), "Adaptivity/Cycles=0"};
-}
-
-/// The linear solution, with its value on every boundary.
-Settings linear_everywhere(int dim) {
-  const Settings named = linear_problem(dim);
-  return {named[0], named[1], "Boundary conditions/value/Boundaries=all", named[3]};
-}
-
-/// The integral of 1 + 2x - 3y (+ z/2) over the unit box tells that the domain is right, too.
-void expect_linear(const Settings &settings, int dim) {
-  const CycleRecord record =
-      run(settings + Settings{"Goal/Type=integral", "Solver/Type=direct"}).back();
-  EXPECT_LT(error_u(record), 1e-9);
-  EXPECT_LT(error_sigma(record), 1e-9);
-  EXPECT_NEAR(*record.goal, dim == 2 ? 0.5 : 0.75, 1e-9);
-}
-
-std::string msh(const std::vector<std::string> &nodes, const std::vector<std::string> &elements) {
-  return "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n" + std::to_string(nodes.size()) + "\n" +
-         join(nodes, "\n") + "\n$EndNodes\n$Elements\n" + std::to_string(elements.size()) + "\n" +
-         join(elements, "\n") + "\n$EndElements\n";
 }
 
 /// The unit square in two cells, of which the second goes clockwise. The nodes' numbers have gaps,
@@ -73,14 +35,6 @@ Position flat(double x, double y) {
   return {x, y, 0};
 }
 
-std::string refusal_of(const std::string &content, int dim = 2, const Settings &more = {},
-                       const std::string &ending = ".msh") {
-  const ScratchFile file(content, ending);
-  return refusal([&] { run(linear_everywhere(dim) + from_file(file.path) + more); });
-}
-
-#define EXPECT_SAYS(message, piece) EXPECT_PRED2(contains, message, piece)
-
 TEST(mesh_files, SmallFilesOfEveryGmshFormatOnAnyRanks) {
   for (const std::string name : {"square-22", "square-22-binary", "square-41", "square-41-binary",
                                  "square-41-all", "square-41-order2", "square-22-serendipity"}) {
@@ -97,13 +51,107 @@ TEST(mesh_files, EveryElementType) {
     expect_linear(linear_everywhere(3) + from_file(made_by_gmsh(name)), 3);
   // Format 2.2 loses the groups when everything is saved.
   expect_linear(linear_everywhere(2) + from_file(made_by_gmsh("square-22-all")), 2);
-  for (const int type : {1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 12, 13, 16, 17, 18}) {
-    const ElementType &element = *ElementType::of(type);
-    for (std::size_t n = 0; n < element.nodes.size(); ++n)
-      EXPECT_TRUE(
-          element.weights_at(element.nodes[n]).isApprox(DenseVector::Unit(element.nodes.size(), n)))
-          << type;
+}
+
+TEST(mesh_files, ACellOfOrderUpToFiveHasTheShapeOfItsElement) {
+  for (const std::string name : {"3", "4", "5", "3-incomplete", "4-incomplete", "5-incomplete"})
+    for (const int dim : {2, 3}) {
+      SCOPED_TRACE(name + " in " + std::to_string(dim) + "D");
+      const std::filesystem::path path = made_by_gmsh("order" + name);
+      ElementMesh elements = read_mesh({path, content_of(path), dim});
+      elements.elements.resize(dim == 2 ? 2 : 5);
+      const CoarseMesh straight = to_coarse_mesh(elements, dim);
+      // A map of the elements' order. Without nodes inside, they follow only a parabola.
+      const int degree = name.size() > 1 ? 2 : name[0] - '0';
+      const auto bent = [&](const Position &p) -> Position {
+        const double wave = std::pow(0.3 + (p.x() + 3 * p.y() - 2 * p.z()) / 200, degree);
+        return p + wave * Position(2, -3, dim == 3 ? 1 : 0);
+      };
+      for (Position &node : elements.nodes)
+        node = bent(node);
+      const CoarseMesh curved = to_coarse_mesh(elements, dim);
+      ASSERT_EQ(curved.cells().size(), dim == 2 ? 7 : 18);
+      const Grid grid = cell_grid(dim, {0.1, 0.63, 1});
+      for (int c = 0; c < static_cast<int>(curved.cells().size()); ++c) {
+        EXPECT_FALSE(straight.is_curved(c));
+        const Positions before =
+            straight.shape(c).offsets_at(grid).colwise() + straight.shape(c).origin;
+        const Positions after = curved.shape(c).offsets_at(grid).colwise() + curved.shape(c).origin;
+        for (Index q = 0; q < before.cols(); ++q)
+          EXPECT_LT((after.col(q) - bent(before.col(q))).norm(), 3e-8);
+      }
+    }
+}
+
+TEST(mesh_files, ADiscOfOrderFiveIsRound) {
+  // u = 1 - r^2 / 4. Parabolic sides would miss its integral by 1e-3.
+  EXPECT_NEAR(
+      *run(from_file(made_by_gmsh("disc-order5")) +
+           Settings{"Dimension=2", "Equation/Source=1", "Boundary conditions/rim/Value=0",
+                    "Goal/Type=integral", "Discretization/Order=5", "Solver/Type=direct"})[0]
+           .goal,
+      2 * M_PI, 2e-6);
+}
+
+TEST(mesh_files, AGroupWithTheNumberZeroIsAGroup) {
+  // The left side and the cell are the groups 0, and the top is in none.
+  const std::string square = "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Entities\n0 2 1 0\n1 0 0 0 0 "
+                             "1 0 1 0 0\n2 0 0 0 1 1 0 1 5 0\n"
+                             "1 0 0 0 1 1 0 1 0 0\n$EndEntities\n$Nodes\n1 4 1 4\n2 1 0 4\n1 2 3 "
+                             "4\n0 0 0\n1 0 0\n1 1 0\n0 1 0\n$EndNodes\n"
+                             "$Elements\n3 4 1 4\n1 1 1 1\n1 4 1\n1 2 1 2\n2 1 2\n3 2 3\n2 1 3 "
+                             "1\n4 1 2 3 4\n$EndElements\n";
+  const ScratchFile file(square);
+  expect_linear(linear_everywhere(2) + from_file(file.path), 2);
+  expect_linear(linear_everywhere(2) + from_file(file.path) +
+                    Settings{"Boundary conditions/value/Boundaries=5, untagged",
+                             "Boundary conditions/left/Boundaries=0",
+                             "Boundary conditions/left/Prescribe=flux",
+                             "Boundary conditions/left/Value=-2*in(0)"},
+                2);
+  EXPECT_SAYS(refusal_of(square, 2, {"Boundary conditions/value/Boundaries=5, untagged"}),
+              "no boundary condition on: 0.");
+}
+
+TEST(mesh_files, TouchingPiecesAreMergedOrWarnedOf) {
+  // Two cells. The second begins at x = gap + 0.5, and its left side ends at the height `top`.
+  const auto halves = [](double gap, double top = 1, double bottom = 0) {
+    const std::string x = exact_text(0.5 + gap) + " ";
+    return msh({"1 0 0 0", "2 0.5 0 0", "3 0.5 1 0", "4 0 1 0",
+                "5 " + x + exact_text(bottom) + " 0", "6 1 " + exact_text(bottom) + " 0",
+                "7 1 " + exact_text(top) + " 0", "8 " + x + exact_text(top) + " 0"},
+               {"1 3 0 1 2 3 4", "2 2 0 5 6 7", "3 2 0 5 7 8"});
+  };
+  const Settings merge{"Mesh/Touching pieces=merge"};
+  for (const double gap : {0.0, 1e-8, -1e-8}) {
+    EXPECT_SAYS(summary_of(halves(gap), ".msh"), "pieces that touch at (0.5, 0.");
+    EXPECT_FALSE(
+        contains(summary_of(halves(gap), ".msh", 2, {"Mesh/Touching pieces=separate"}), "touch"));
+    EXPECT_SAYS(summary_of(halves(gap), ".msh", 2, merge), "boundary untagged (0): length 4\n");
+    const ScratchFile file(halves(gap));
+    expect_linear(linear_everywhere(2) + from_file(file.path) + merge, 2);
   }
+  // A slot, and a common corner, are no contact.
+  for (const std::string &apart : {halves(1e-4), halves(0, 2, 1)}) {
+    EXPECT_FALSE(contains(summary_of(apart, ".msh"), "touch"));
+    EXPECT_SAYS(summary_of(apart, ".msh", 2, merge), "the mesh is in pieces");
+  }
+  for (const std::string &unlike : {halves(0, 0.6), halves(-0.1)}) {
+    EXPECT_SAYS(summary_of(unlike, ".msh"), "pieces that touch at");
+    EXPECT_SAYS(refusal_of(unlike, 2, merge), "Mesh/Touching pieces: the pieces that touch at (0.");
+  }
+  // A node that hangs leaves a slit in a mesh of one piece.
+  EXPECT_SAYS(summary_of(msh({"1 0 0 0", "2 1 0 0", "3 1 2 0", "4 0 2 0", "5 1 1 0", "6 2 1 0"},
+                             {"1 3 0 1 2 3 4", "2 2 0 2 6 5", "3 2 0 5 6 3"}),
+                         ".msh"),
+              "pieces that touch at (1, ");
+}
+
+TEST(mesh_files, ScaleTurnsMillimetresIntoMetres) {
+  const ScratchFile file(two_squares([](double x, double y) { return flat(1000 * x, 1000 * y); }));
+  expect_linear(linear_everywhere(2) + from_file(file.path) + Settings{"Mesh/Scale=1/1000"}, 2);
+  EXPECT_SAYS(refusal_of(two_squares(flat), 2, {"Mesh/Scale=0"}),
+              "Mesh/Scale: it must be a positive");
 }
 
 TEST(mesh_files, AsPeopleHaveThem) {
@@ -160,29 +208,6 @@ TEST(mesh_files, NamesInAnyScriptAndRegions) {
               1, 1e-10);
 }
 
-TEST(mesh_files, TheFormatsOfGridIn) {
-  const std::string ucd = "6 3 0 0 0\n1 0 0 0\n2 0.4 0 0\n3 1 0 0\n4 0 1 0\n5 0.7 1 0\n6 1 1 0\n1 "
-                          "1 quad 1 2 5 4\n2 2 quad 2 3 6 5\n3 7 line 1 4\n";
-  const std::string vtk = "# vtk DataFile Version 3.0\nmesh\nASCII\nDATASET "
-                          "UNSTRUCTURED_GRID\nPOINTS 4 double\n0 0 0\n1 0 0\n1 .6 .8\n0 .6 .8\n"
-                          "CELLS 2 8\n3 0 1 2\n3 0 2 3\nCELL_TYPES 2\n5\n5\n";
-  const std::string abaqus = "*Heading\n*Node\n1, 0, 0\n2, 1, 0\n3, 1, 1\n4, 0, 1\n*Element, "
-                             "type=CPS4, ELSET=EB1\n1, 1, 2, 3, 4\n";
-  for (const auto &[content, ending] :
-       std::map<std::string, std::string>{{ucd, ".inp"}, {vtk, ".VTK"}, {abaqus, ".inp"}}) {
-    SCOPED_TRACE(content);
-    const ScratchFile file(content, ending);
-    expect_linear(linear_everywhere(2) + from_file(file.path), 2);
-  }
-  EXPECT_EQ(refusal_of(ucd, 2,
-                       {"Equation/Source=in(2)", "Goal/Type=boundary integral",
-                        "Goal/Variable=flux", "Goal/Boundaries=7"},
-                       ".ucd"),
-            "accepted");
-  for (const std::size_t length : {10, 70, 100, 120})
-    EXPECT_SAYS(refusal_of(vtk.substr(0, length), 2, {}, ".vtk"), "It is truncated or damaged");
-}
-
 TEST(mesh_files, ARingThatCannotBeOrientedIsSplit) {
   // Eight hexahedra in a ring whose square section makes half a turn.
   std::vector<std::string> nodes;
@@ -235,8 +260,8 @@ TEST(mesh_files, FaultsNameTheirCauseAndPlace) {
               "Dimension is 2, but the mesh has the dimension 3");
   EXPECT_SAYS(refusal_of(two_squares(flat, {"9 7 0 70 3 5 8 12"})),
               "elements of type 7 cannot be used");
-  EXPECT_SAYS(refusal_of("$MeshFormat\n4 0 8\n$EndMeshFormat\n"),
-              "Save the mesh in format 4.1 or 2.2");
+  EXPECT_SAYS(refusal_of("$MeshFormat\n3 0 8\n$EndMeshFormat\n"),
+              "format 3, which dpgstar does not read. Convert it with: gmsh");
   EXPECT_SAYS(refusal_of("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n99999999999\n"),
               "beyond the limit");
   EXPECT_SAYS(refusal_of(plain, 2, {"Mesh/Circles=all: 0.5, 0.5"}),

@@ -4,7 +4,7 @@
 #include "base/parameter_file.h"
 #include "base/text.h"
 #include "base/text_decoding.h"
-#include "formats/gmsh_reader.h"
+#include "properties/mutation.h"
 #include "run/checkpoint_format.h"
 #include "study/alternatives.h"
 #include "support/files.h"
@@ -32,19 +32,7 @@ protected:
     return text;
   }
 
-  /// With a few bytes changed, dropped or repeated.
-  std::string mutated(std::string bytes) {
-    for (std::size_t n = 1 + below(3); n > 0; --n) {
-      const std::size_t at = below(bytes.size());
-      const std::size_t kind = below(4);
-      if (kind < 2)
-        bytes[at] = kind == 0 ? static_cast<char>(random()) : "0123456789-$ \n{|}(\"\\"[below(20)];
-      else
-        bytes.replace(at, kind == 2 ? below(8) : 0,
-                      bytes.substr(below(bytes.size()), kind == 2 ? 1 : below(30)));
-    }
-    return bytes;
-  }
+  std::string mutated(const std::string &bytes) { return ::mutated(bytes, random); }
 
   /// Whether `work` accepts its input. Any exception but a refusal fails the test.
   static bool accepts(const std::function<void()> &work) {
@@ -135,22 +123,6 @@ TEST_F(parsers, AFormulaIsRefusedOrMeansTheSameInAnySpelling) {
     EXPECT_EQ(value_of(respelled), value) << text;
   }
   EXPECT_GT(n_accepted, 100);
-}
-
-TEST_F(parsers, ACutMeshIsRefusedAndADamagedOneStaysInBounds) {
-  for (const std::string name :
-       {"square-22", "square-22-binary", "square-41", "square-41-binary"}) {
-    const std::string bytes = content_of(source_path("tests/data/meshes/" + name + ".msh"));
-    for (int trial = 0; trial < 150; ++trial) {
-      EXPECT_FALSE(accepts([&] { read_gmsh(bytes.substr(0, below(bytes.size() - 1))); }));
-      accepts([&] {
-        const ElementMesh mesh = read_gmsh(mutated(bytes));
-        for (const ElementMesh::Element &element : mesh.elements)
-          for (const int node : element.nodes)
-            EXPECT_TRUE(mesh.nodes.at(node).allFinite());
-      });
-    }
-  }
 }
 
 TEST_F(parsers, ACheckpointReadsBackAndAnyDamageShows) {

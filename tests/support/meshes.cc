@@ -28,7 +28,7 @@ CoarseMesh twisted_box(int dim, unsigned seed, int subdivisions, double distorti
       cell[v] =
           plain[((v & 1) << axes[0] | ((v >> 1) & 1) << axes[1] | (v >> 2) << axes[2]) ^ flips];
   }
-  const auto side = [&](const std::vector<int> &face) {
+  const auto side = [&](const std::vector<int> &face, int) {
     int id = 0;
     while (!std::all_of(face.begin(), face.end(),
                         [&](int v) { return vertices[v][id / 2] == id % 2; }))

@@ -10,11 +10,15 @@ namespace dpgstar {
 /// id. A name may stand for several ids, because physical groups can overlap.
 class NamedSets {
 public:
+  static constexpr int no_number = -1;
+
   struct Set {
     std::string name;
     /// The number by which the user may also call it.
     int number;
     std::set<int> ids;
+    /// Otherwise it is a second name, or a program's helper, which messages leave out.
+    bool is_listed = true;
   };
 
   NamedSets() = default;
@@ -31,6 +35,9 @@ public:
   std::set<int> find_all(const std::string &list, const Entry &entry) const;
   /// The names of each id.
   std::map<int, std::string> labels() const;
+  /// The sets that messages name. Each id is in one of them.
+  std::vector<Set> listed() const;
+  const std::vector<Set> &all() const { return sets; }
 
 private:
   std::vector<std::string> names() const;

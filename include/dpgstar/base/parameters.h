@@ -68,6 +68,8 @@ public:
   /// The entry as given, or its default.
   Entry operator[](const std::string &path) const;
   std::vector<std::string> subsections(const std::string &section) const;
+  /// All that the user has written. These do not count as read.
+  const std::vector<Entry> &given() const { return entries; }
   /// Whether anything has asked for this entry. If not, it cannot change the run.
   bool was_read(const std::string &path) const { return read.count(path) > 0; }
 

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "formats/element_mesh.h"
+
+// What is done to a file's elements before they become cells.
+namespace dpgstar {
+
+/// Some programs write a triangle, a prism or a tetrahedron as a box with repeated nodes. This
+/// gives such elements of order 1 and 2 their true type.
+void reduce_collapsed(ElementMesh &mesh);
+
+/// Moves a plane mesh into z = 0, and notes it if the plane was not level. Throws a DataError if
+/// the mesh is not flat.
+void flatten(ElementMesh &mesh);
+
+} // namespace dpgstar

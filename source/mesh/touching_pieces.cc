@@ -1,0 +1,182 @@
+#include "mesh/touching_pieces.h"
+
+#include "base/disjoint_sets.h"
+#include "base/numbering.h"
+#include "base/text.h"
+
+#include <Eigen/LU>
+#include <unsupported/Eigen/BVH>
+
+namespace dpgstar {
+namespace {
+
+using Box = Eigen::AlignedBox3d;
+
+double reach_of(double mesh_size, double cell_size) {
+  return std::min(1e-6 * mesh_size, 1e-3 * cell_size);
+}
+
+class BoxTree {
+public:
+  BoxTree(const std::vector<int> &items, const std::vector<Box> &boxes)
+      : tree(items.begin(), items.end(), boxes.begin(), boxes.end()) {}
+
+  /// Calls visit(item) for the items whose box may hold a point, until it returns true.
+  bool any_at(const Position &point, const std::function<bool(int)> &visit) const {
+    Search search{point, visit};
+    Eigen::BVIntersect(tree, search);
+    return search.is_found;
+  }
+
+private:
+  struct Search {
+    bool intersectVolume(const Box &box) const { return box.contains(point); }
+    bool intersectObject(int item) { return is_found = visit(item); }
+
+    const Position &point;
+    const std::function<bool(int)> &visit;
+    bool is_found = false;
+  };
+
+  Eigen::KdBVH<double, 3, int> tree;
+};
+
+/// The point that is this far outside the middle of a face.
+Position probe_of(const CoarseMesh &mesh, int cell, int face, double distance) {
+  const StraightCell straight = mesh.straight_cell(cell);
+  const Position centre = straight.centre_of_face(face);
+  if (!mesh.is_curved(cell))
+    return straight.origin + straight.offset_at(centre) +
+           distance * straight.area_vector(face, centre).normalized();
+  const CellShape shape = mesh.shape(cell);
+  const MappedPoints middle(shape, point_grid(centre));
+  return shape.origin + middle.offsets.col(0) +
+         distance * middle.area_vectors(face).row(0).normalized().transpose();
+}
+
+/// The least distance between two opposite faces.
+double thickness_of(const StraightCell &cell) {
+  const Eigen::Matrix3d inverse = cell.jacobian_at(Position::Constant(0.5)).inverse();
+  return 1 /
+         std::max({inverse.row(0).norm(), inverse.row(1).norm(), inverse.row(cell.dim - 1).norm()});
+}
+
+} // namespace
+
+std::string find_contact(const CoarseMesh &mesh) {
+  const double size = (mesh.upper() - mesh.lower()).norm();
+  std::vector<int> cells;
+  std::vector<Box> boxes;
+  bool has_pieces = false;
+  for (int cell = 0; cell < static_cast<int>(mesh.cells().size()); ++cell) {
+    has_pieces = has_pieces || mesh.piece_of(cell) > 0;
+    bool is_outer = false;
+    for (int face = 0; face < 2 * mesh.dim(); ++face)
+      is_outer = is_outer || mesh.boundary_id(cell, face) >= 0;
+    if (!is_outer)
+      continue;
+    const CellShape shape = mesh.shape(cell);
+    const Position margin = Position::Constant(mesh.is_curved(cell) ? 0.1 * shape.extent() : 0);
+    cells.push_back(cell);
+    boxes.emplace_back(shape.origin + shape.nodes.rowwise().minCoeff() - margin,
+                       shape.origin + shape.nodes.rowwise().maxCoeff() + margin);
+  }
+  const BoxTree tree(cells, boxes);
+
+  for (const int cell : cells) {
+    const double thickness = thickness_of(mesh.straight_cell(cell));
+    // Inside the face, a second cell shows a piece that lies on top of another.
+    for (int probe = 0; probe < (has_pieces ? 4 : 2) * mesh.dim(); ++probe) {
+      const int face = probe % (2 * mesh.dim());
+      if (mesh.boundary_id(cell, face) < 0)
+        continue;
+      const Position point =
+          probe_of(mesh, cell, face, (probe == face ? 1 : -1) * reach_of(size, thickness));
+      const auto holds = [&](int other) {
+        if (other == cell || (probe != face && mesh.piece_of(other) == mesh.piece_of(cell)))
+          return false;
+        return mesh.is_curved(other) ? mesh.shape(other).locate(point, 1e-12).has_value()
+                                     : mesh.straight_cell(other).contains(point);
+      };
+      if (tree.any_at(point, holds)) {
+        const Position place = probe_of(mesh, cell, face, 0);
+        return point_text((place.array().abs() < 1e-9 * thickness).select(0, place), mesh.dim(),
+                          thickness / 10);
+      }
+    }
+  }
+  return "";
+}
+
+int merge_touching_faces(ElementMesh &mesh) {
+  const int dim = mesh.dim();
+  const auto for_each_side = [&](const auto &visit) {
+    for (const ElementMesh::Element &cell : mesh.elements)
+      for (const Corners side : cell.type->sides)
+        if (cell.type->dim == dim)
+          visit(mesh.key_of<4>(cell, side));
+  };
+  Numbering<NodeKey<4>> sides;
+  std::vector<bool> is_shared;
+  std::vector<double> spacing(mesh.nodes.size(), HUGE_VAL);
+  Box whole;
+  for_each_side([&](const NodeKey<4> &side) {
+    const auto [number, is_new] = sides.add(side);
+    is_shared.resize(sides.size());
+    is_shared[number] = !is_new;
+    for (const int node : side)
+      for (const int other : side)
+        if (node != other && std::min(node, other) >= 0) {
+          spacing[node] = std::min(spacing[node], (mesh.nodes[node] - mesh.nodes[other]).norm());
+          whole.extend(mesh.nodes[node]);
+        }
+  });
+
+  Numbering<int> outer;
+  for (int side = 0; side < sides.size(); ++side)
+    for (const int node : sides.keys()[side])
+      if (!is_shared[side] && node >= 0)
+        outer.add(node);
+  const auto reach = [&](int node) { return reach_of(whole.diagonal().norm(), spacing[node]); };
+  std::vector<Box> boxes;
+  for (const int node : outer.keys())
+    boxes.emplace_back(mesh.nodes[node].array() - reach(node),
+                       mesh.nodes[node].array() + reach(node));
+  const BoxTree tree(outer.keys(), boxes);
+  DisjointSets places(mesh.nodes.size());
+  for (const int node : outer.keys())
+    tree.any_at(mesh.nodes[node], [&](int other) {
+      if ((mesh.nodes[node] - mesh.nodes[other]).norm() <= std::min(reach(node), reach(other)))
+        places.join(node, other);
+      return false;
+    });
+
+  // Only faces join, so pieces that touch at a point or along an edge stay apart.
+  DisjointSets merged(mesh.nodes.size());
+  Numbering<NodeKey<4>> placed_sides;
+  std::vector<NodeKey<4>> first_sides;
+  const auto place_of = [&](int node) { return node < 0 ? -1 : places.first_of(node).first; };
+  for (int s = 0; s < sides.size(); ++s) {
+    if (is_shared[s])
+      continue;
+    NodeKey<4> side = sides.keys()[s];
+    std::sort(side.begin(), side.end(), [&](int a, int b) { return place_of(a) > place_of(b); });
+    const auto [number, is_new] = placed_sides.add(
+        {place_of(side[0]), place_of(side[1]), place_of(side[2]), place_of(side[3])});
+    if (is_new)
+      first_sides.push_back(side);
+    for (std::size_t i = 0; i < side.size() && side[i] >= 0; ++i)
+      merged.join(side[i], first_sides[number][i]);
+  }
+
+  for (int &node : mesh.connectivity)
+    node = merged.first_of(node).first;
+  for (ElementMesh::Set &set : mesh.sets)
+    for (int &node : set.nodes)
+      node = merged.first_of(node).first;
+  return static_cast<int>(std::count_if(outer.keys().begin(), outer.keys().end(), [&](int node) {
+    return merged.first_of(node).first != node;
+  }));
+}
+
+} // namespace dpgstar

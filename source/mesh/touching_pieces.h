@@ -1,0 +1,17 @@
+#pragma once
+
+#include "formats/element_mesh.h"
+#include "mesh/coarse_mesh.h"
+
+// Cells that touch without sharing nodes. Two points count as one if they are within a millionth of
+// the mesh's size, and within a thousandth of their cells'.
+namespace dpgstar {
+
+/// A place where a boundary face lies against another cell or inside one, as text. Empty for none.
+std::string find_contact(const CoarseMesh &mesh);
+
+/// Joins the cells whose faces have their corners at the same places. Returns the number of nodes
+/// that this does away with.
+int merge_touching_faces(ElementMesh &mesh);
+
+} // namespace dpgstar
