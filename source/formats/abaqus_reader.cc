@@ -41,7 +41,8 @@ public:
       for (std::size_t s = 0; s < model.scopes.size(); ++s)
         fill(model.scopes[s], n_alike[s]);
       if (mesh.elements.empty())
-        throw DataError("the file has no *ELEMENT. It is truncated, or was saved before meshing.");
+        throw DataError(
+            "the file has no solid or plane elements. Was it saved before meshing, or cut short?");
       note_unused_nodes();
       // GridIn takes every element for a cell.
       if (std::all_of(mesh.elements.begin(), mesh.elements.end(),
@@ -221,9 +222,14 @@ private:
           nodes.push_back(node_named(scope, fields[f], number));
         if (static_cast<int>(nodes.size()) < kind.order->n_listed())
           return;
+        // The next element's line would pass for the rest of one that is too short.
+        if (static_cast<int>(nodes.size()) > kind.order->n_listed() && !begins)
+          refuse_count(number, name, *kind.order);
         if (static_cast<int>(nodes.size()) > kind.order->n_listed() &&
             kind.order->element_type().dim > 1)
-          refuse_count(number, name, *kind.order);
+          model.note("extra",
+                     "element " + std::to_string(number) +
+                         " has more nodes than its type. As in CalculiX, the first ones count.");
       }
       if (!scope.elements.set(number, kind.order != nullptr ? kind.order->add(mesh, nodes) : -1))
         model.note("element", "two elements have the number " + std::to_string(number) +

@@ -170,7 +170,7 @@ TEST(conformity, RandomMeshesHaveWhatTheyPromise) {
 TEST(conformity, RefusesATangledCell) {
   const std::vector<Position> vertices{{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}};
   const std::string message = refusal([&] {
-    CoarseMesh({2, vertices, {{0, 1, 2, 3}}, [](const auto &) { return 0; }}, {});
+    CoarseMesh({2, vertices, {{0, 1, 2, 3}}, [](const auto &, int) { return 0; }}, {});
   });
   EXPECT_TRUE(contains(message, "the cell around (0.5, 0.5) is tangled")) << message;
 }

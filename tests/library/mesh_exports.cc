@@ -122,7 +122,7 @@ TEST(mesh_exports, SmallAssemblyOfPlacedInstancesOnAnyRanks) {
 TEST(mesh_exports, ADeckInTheMannerOfCalculix) {
   const ScratchFile nodes("1, 0, 0, 0\n2, 1, 0, 0\n** a comment\n3, 2, 0, 0\n", " nodes.txt");
   const ScratchFile more("*system\n0, 1, 0, 0, 2, 0\n*node, nset=nall\n4, 0, 0\n5, 0, -1\n*system\n"
-                         "*node, system=c\n6, 2.23606797749979, 26.56505117707799\n",
+                         "*node, system=c, nset=nall\n6, 2.23606797749979, 26.56505117707799\n",
                          " more.msh");
   const std::string deck =
       "*node,nset=nall,input=" + nodes.path.filename().string() + "\n*INCLUDE, INPUT=\"" +
