@@ -56,7 +56,8 @@ void define_functions(mu::Parser &parser) {
 
 class Expression::Component {
 public:
-  Component(const std::string &text, const Symbols &symbols, const Entry &entry) {
+  Component(const std::string &text, const Symbols &symbols, const Entry &entry)
+      : arguments(symbols.arguments.size()) {
     try {
       define_functions(parser);
       parser.DefineConst("pi", M_PI);
@@ -66,10 +67,16 @@ public:
       for (int d = 0; d < symbols.dim; ++d)
         parser.DefineVar(std::string(1, "xyz"[d]), &point[d]);
       parser.DefineVar("_region", &region);
+      for (std::size_t a = 0; a < arguments.size(); ++a)
+        if (symbols.constants.count(symbols.arguments[a]) == 0)
+          parser.DefineVar(symbols.arguments[a], &arguments[a]);
       parser.SetExpr(spelled_for_muparser(text, symbols, entry));
       const double value = parser.Eval();
       if (parser.GetUsedVar().empty())
         constant = value;
+      for (std::size_t a = 0; a < arguments.size(); ++a)
+        if (parser.GetUsedVar().count(symbols.arguments[a]) > 0)
+          used_arguments.push_back(static_cast<int>(a));
     } catch (const mu::ParserError &error) {
       entry.refuse("cannot read the expression '" + text + "': " + error.GetMsg());
     }
@@ -77,17 +84,21 @@ public:
       entry.refuse("'" + text + "' is not finite.");
   }
 
-  void evaluate(const Positions &points, int region_id, double *values) {
+  void evaluate(const Positions &points, int region_id, const Matrix &given, double *values) {
     region = region_id;
     for (Index i = 0; i < points.cols(); ++i) {
       point = points.col(i);
+      for (const int a : used_arguments)
+        arguments[a] = given(i, a);
       values[i] = constant ? *constant : parser.Eval();
     }
   }
 
   std::optional<double> constant;
+  std::vector<int> used_arguments;
 
 private:
+  std::vector<double> arguments;
   Position point = Position::Zero();
   double region = 0;
   mu::Parser parser;
@@ -127,10 +138,27 @@ Expression Expression::components(int first, int count) const {
   return some;
 }
 
+bool Expression::uses_argument(int index) const {
+  return std::any_of(parts.begin(), parts.end(), [&](const auto &part) {
+    return std::count(part->used_arguments.begin(), part->used_arguments.end(), index) > 0;
+  });
+}
+
+bool Expression::uses_arguments() const {
+  return std::any_of(parts.begin(), parts.end(),
+                     [](const auto &part) { return !part->used_arguments.empty(); });
+}
+
 Matrix Expression::operator()(const Positions &points, int region) const {
+  return (*this)(points, region, {});
+}
+
+Matrix Expression::operator()(const Positions &points, int region, const Matrix &arguments) const {
+  if (arguments.rows() != points.cols() && uses_arguments())
+    refuse_at(points.col(0), "needs a normal, and there is none");
   Matrix values(points.cols(), n_components());
   for (int c = 0; c < n_components(); ++c)
-    parts[c]->evaluate(points, region, values.col(c).data());
+    parts[c]->evaluate(points, region, arguments, values.col(c).data());
   if (!values.allFinite())
     for (Index i = 0; i < points.cols(); ++i)
       if (!values.row(i).allFinite())
@@ -165,6 +193,13 @@ Symbols Symbols::read(int dim, const Entry &constants) {
         symbols.number({constants.path, definition.substr(equals + 1), constants.location});
     symbols.constants[name] = value;
   }
+  return symbols;
+}
+
+Symbols Symbols::on_boundary() const {
+  Symbols symbols = *this;
+  symbols.arguments = {"nx", "ny", "nz"};
+  symbols.arguments.resize(dim);
   return symbols;
 }
 

@@ -36,6 +36,9 @@ std::string known_spelling(const std::string &name, const Symbols &symbols) {
   for (const auto &[constant, value] : symbols.constants)
     if (folded(constant) == folded(name))
       alike.push_back(constant);
+  for (const std::string &argument : symbols.arguments)
+    if (alike.empty() && folded(argument) == folded(name))
+      return argument;
   return alike.size() == 1 ? alike[0] : alike.empty() ? folded(name) : name;
 }
 

@@ -37,6 +37,12 @@ struct Cell {
   /// The mesh is 2:1 balanced across vertices, so nothing of that edge or face hangs itself.
   unsigned hanging = 0;
 
+  /// A bit per face: it is on a periodic boundary. It keeps its id, and has a neighbour.
+  unsigned joined = 0;
+
+  bool has_neighbour(int face) const {
+    return boundary_ids[face] == interior_face || ((joined >> face) & 1U) != 0;
+  }
   bool hangs(int part) const { return ((hanging >> part) & 1U) != 0; }
   /// The entity that rules this part: its own, or the one that it hangs on.
   Entity ruler(int dim, int part) const {

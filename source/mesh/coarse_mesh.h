@@ -42,6 +42,9 @@ using WeightedMeans = std::function<Positions(const Positions &points, const Mat
 /// By part, what a cell's edges and faces lie on. Null for a flat one.
 using PartManifolds = std::array<const WeightedMeans *, 27>;
 
+struct ImplicitSurface;
+class Periodicity;
+
 /// The degree of a curved cell's map. With two above the order, the geometry's error falls faster
 /// than the goal's. geometry_doubt covers the cells that are not refined.
 constexpr int shape_degree(int order) {
@@ -61,6 +64,10 @@ public:
   /// Curves the edges and faces of each cell along their manifolds, which it samples and does not
   /// keep. Throws a DataError if a cell gets tangled.
   void follow_manifolds(const std::function<PartManifolds(int cell)> &manifolds_of);
+
+  /// Curves boundaries, and faces between regions, onto these surfaces. Throws an InputError.
+  void add_surfaces(const std::vector<ImplicitSurface> &surfaces);
+  void set_boundary_id(int cell, int face, int id) { details[cell].boundary_ids[face] = id; }
 
   int dim() const { return dimension; }
   const std::vector<Position> &vertices() const { return points; }
@@ -91,6 +98,10 @@ public:
   /// By id. Empty if the ids are the numbers.
   std::vector<int> boundary_numbers;
   std::vector<int> region_numbers;
+  /// Null unless some boundaries are joined to others.
+  std::shared_ptr<const Periodicity> periodicity;
+  /// Of an axisymmetric problem: the id of the faces on the axis, or -1.
+  int axis_id = -1;
   /// What the user should know of how the mesh was read.
   std::vector<std::string> notes;
   /// What may make the answer that of another problem.

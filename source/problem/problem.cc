@@ -1,6 +1,7 @@
 #include "problem/problem.h"
 
 #include "base/text.h"
+#include "problem/exact_shapes.h"
 #include "problem/free_constant.h"
 #include "problem/well_posedness.h"
 
@@ -16,6 +17,7 @@ Symbols read_symbols(const Parameters &parameters, const NamedSets &regions = {}
   Symbols symbols =
       Symbols::read(parameters["Dimension"].integer(), parameters["Equation/Constants"]);
   symbols.regions = regions;
+  symbols.is_axisymmetric = parameters["Mesh/Coordinates"].value == "axisymmetric";
   symbols.seeks_best_fields = seeks_best_fields;
   return symbols;
 }
@@ -43,6 +45,24 @@ void check_ends_with_a_variable(const Expression &expression,
                             " that is given needs all its components: " + join(sizes, ", ") + ".");
 }
 
+/// The user's source, and what the equation adds to it.
+Expression read_source(const Parameters &parameters, const Symbols &symbols,
+                       const Equation &equation) {
+  const std::vector<Variable> &tests = equation.variables().tests;
+  Entry entry = for_all_components(parameters["Equation/Source"], "0", tests.front().n_components);
+  Expression given(entry, symbols);
+  check_ends_with_a_variable(given, tests, "test function");
+  const std::vector<std::string> own = equation.own_source();
+  if (own.empty())
+    return given;
+  std::vector<std::string> terms = split(entry.value, ';');
+  terms.resize(std::max(terms.size(), own.size()), "0");
+  for (std::size_t c = 0; c < own.size(); ++c)
+    terms[c] = join({"(", terms[c], ") + (", own[c], ")"}, "");
+  entry.value = join(terms, "; ");
+  return {entry, symbols};
+}
+
 double read_length(const Parameters &parameters, const CoarseMesh &mesh) {
   const double length = parameters["Discretization/Length scale"].real();
   return length > 0 ? length : mesh.shortest_side();
@@ -50,35 +70,16 @@ double read_length(const Parameters &parameters, const CoarseMesh &mesh) {
 
 } // namespace
 
-CoarseMesh with_exact_shapes(CoarseMesh mesh, const Parameters &parameters) {
-  if (mesh.dim() != parameters["Dimension"].integer())
-    parameters["Dimension"].refuse("the mesh has dimension " + std::to_string(mesh.dim()) + ".");
-  const Symbols symbols = read_symbols(parameters);
-  const Entry circles = parameters["Mesh/Circles"];
-  try {
-    for (const std::string &circle : split(circles.value, ';')) {
-      const std::size_t colon = circle.rfind(':');
-      if (colon == std::string::npos)
-        circles.refuse("cannot read '" + circle +
-                       "'. Write a boundary and its centre, as in 'hole: 0.5, 0'.");
-      mesh.add_sphere(mesh.boundaries.find_all(trim(circle.substr(0, colon)), circles),
-                      symbols.point({circles.path, circle.substr(colon + 1), circles.location}));
-    }
-    return mesh;
-  } catch (const DataError &error) {
-    circles.refuse(error.what());
-  }
-}
-
 void Problem::declare(Declarations &declarations) {
   declarations.push_back({"Dimension", "3", Pattern::integer(2, 3), "Of the domain."});
   Geometries::declare(declarations, "Mesh/Geometry", "box", "The domain.");
   Equations::declare(declarations, "Equation/Name", "poisson", "The PDE.");
+  declare_exact_shapes(declarations);
   declarations.insert(
       declarations.end(),
-      {{"Mesh/Circles", "", Pattern::text(),
-        "Boundaries that are circles, or spheres in 3D, each with its centre: 'cylinder: 0.2, 0.2; "
-        "hole: 1, 0'."},
+      {{"Mesh/Coordinates", "cartesian", Pattern::choice({"cartesian", "axisymmetric"}),
+        "'axisymmetric' takes a 2D mesh for the section of a body of revolution: x is the radius, "
+        "and y the axis."},
        {"Equation/Constants", "", Pattern::text(),
         "Names for every expression to use, such as 'a=1, b=2'."},
        {"Equation/Source", "0", Pattern::text(),
@@ -102,16 +103,13 @@ Problem::Problem(const Parameters &parameters, const std::optional<CoarseMesh> &
     : mesh(with_exact_shapes(own_mesh ? *own_mesh : read_geometry(parameters), parameters)),
       symbols(read_symbols(parameters, mesh.regions, seeks_best_fields)),
       equation(Equations::get(parameters["Equation/Name"].value).make(parameters, symbols)),
-      source(for_all_components(parameters["Equation/Source"], "0",
-                                variables().tests.front().n_components),
-             symbols),
+      source(read_source(parameters, symbols, *equation)),
       exact_solution(parameters["Equation/Exact solution"], symbols),
       exact_where(parameters["Equation/Exact where"], symbols, 1),
       boundary_conditions(parameters, symbols, equation, mesh),
       length(read_length(parameters, mesh)),
       has_given_length(parameters["Discretization/Length scale"].real() > 0),
       survey(*equation, mesh, length, parameters["Equation/Name"]) {
-  check_ends_with_a_variable(source, variables().tests, "test function");
   if (exact_solution.n_components() > 0)
     check_ends_with_a_variable(exact_solution, variables().fields, "field");
   check_inflow(*this);

@@ -23,9 +23,6 @@ struct FreeConstant {
   int balanced_test = -1;
 };
 
-/// The mesh with the entry Circles applied. Refuses one of another dimension.
-CoarseMesh with_exact_shapes(CoarseMesh mesh, const Parameters &parameters);
-
 /// The continuous problem: what is to be solved, and nothing of how.
 struct Problem {
   static void declare(Declarations &declarations);

@@ -3,7 +3,7 @@
 #include "base/declarations.h"
 #include "base/text.h"
 #include "geometries/mesh_file.h"
-#include "problem/problem.h"
+#include "problem/exact_shapes.h"
 
 #include <zlib.h>
 

@@ -18,7 +18,13 @@ struct Symbols {
   /// For an equation's scales: whether the run's method seeks the best approximation in the fields'
   /// norm.
   bool seeks_best_fields = false;
+  /// Whether the domain is a section through a body of revolution: x is the radius, y the axis.
+  bool is_axisymmetric = false;
+  /// Further names, whose values come with each point. A constant of the same name hides one.
+  std::vector<std::string> arguments = {};
 
+  /// The same, with the outward normal nx, ny (, nz) as the arguments.
+  Symbols on_boundary() const;
   /// From a list such as "a=1, b=2*a".
   static Symbols read(int dim, const Entry &constants);
   /// The value of an entry that is one expression without coordinates.
@@ -42,6 +48,9 @@ public:
   bool is_constant() const;
   bool is_zero() const;
   bool is_zero(int component) const;
+  /// Whether it names this one of Symbols::arguments, or any.
+  bool uses_argument(int index) const;
+  bool uses_arguments() const;
   /// Some of the components, which may be finite where the others are not.
   Expression components(int first, int count) const;
   const Entry &entry() const { return source; }
@@ -49,6 +58,8 @@ public:
   /// At points of one region: a row per point and one column per component. A value that is not
   /// finite is a DataError.
   Matrix operator()(const Positions &points, int region) const;
+  /// The same with a row of arguments per point, which may be empty if it uses none.
+  Matrix operator()(const Positions &points, int region, const Matrix &arguments) const;
   /// Throws a DataError: "<the entry>: the value <fault> at the point ...".
   [[noreturn]] void refuse_at(const Position &point, const std::string &fault) const;
 

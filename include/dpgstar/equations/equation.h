@@ -42,6 +42,15 @@ public:
   /// for a nonlinearity that could slip between those, such as one in a narrow range of a field.
   virtual bool is_nonlinear() const { return false; }
 
+  /// Whether it has read Symbols::is_axisymmetric, and is then stated for the body of revolution.
+  virtual bool knows_axisymmetry() const { return false; }
+  /// What it adds to the source, such as an initial strain: an expression for each of the first
+  /// values of the test functions.
+  virtual std::vector<std::string> own_source() const { return {}; }
+  /// Of a fluid whose traction has eta (grad u) n and lacks the transposed term: eta's column among
+  /// the coefficients. Else -1.
+  virtual int transposed_viscosity() const { return -1; }
+
   bool has_constant_coefficients() const;
   /// All coefficients side by side, one row per point.
   Matrix coefficients_at(const Positions &points, int region) const;
