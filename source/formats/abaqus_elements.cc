@@ -50,6 +50,9 @@ AbaqusType::AbaqusType(const std::string &name, int n_nodes, int dim) {
   order = solid > 0  ? corners_first(3, solid)
           : flat > 0 ? corners_first(2, flat)
                      : corners_first(n_nodes == 3 ? 2 : dim, n_nodes);
+  // Abaqus has no prism of 18 nodes, so Gmsh writes one as linear, in its own order.
+  static const NodeOrder of_gmsh(3, {"0 1 2 3 4 5 01 02 03 12 14 25 34 35 45 0134 0235 1245"});
+  order = type == "c3d6" && n_nodes >= 15 ? &of_gmsh : order;
   if (order == nullptr || order->n_listed() != order->element_type().n_nodes() ||
       starts_with(type, "cin"))
     throw DataError("elements of the type " + in_quotes(name) +

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "formats/abaqus_elements.h"
 #include "formats/abaqus_model.h"
+#include "formats/foreign_formats.h"
 
 namespace dpgstar {
 namespace {
@@ -288,7 +289,7 @@ private:
 bool is_abaqus(const MeshFile &file) {
   const std::string head = folded(file.head);
   if (head[0] == '*')
-    return !starts_with(head, "*keyword");
+    return foreign_format(file).empty();
   // CalculiX skips any text before the first keyword.
   return file.ending == ".inp" && head[0] != '#' && head[0] != '$' &&
          (head.find(" *node") != std::string::npos || head.find(" *include") != std::string::npos);

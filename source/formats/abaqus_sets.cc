@@ -274,9 +274,10 @@ private:
                   trimmed(line.substr(line.rfind(',') + 1)) == label)
                 has_fifth_side = true;
       if (!*has_fifth_side && mesh.grid_in_order)
-        model.note("shell",
-                   "S1 to S4 are taken for the edges of a shell. If the file is for CalculiX, "
-                   "where they begin at S3, write E1 to E4.");
+        mesh.warnings.push_back(
+            "In the mesh, at " + deck.place() + ", " +
+            "S1 to S4 are taken for the edges of a shell. If the file is for CalculiX, "
+            "where they begin at S3, write E1 to E4.");
     }
     return *has_fifth_side || !mesh.grid_in_order;
   }
@@ -334,7 +335,12 @@ private:
     }
     for (auto &[name, set] : materials) {
       set.tags = false;
-      named.emplace(name, std::move(set));
+      // Faces or nodes may have the same name.
+      const std::vector<int> &taken = named[name].elements;
+      if (std::none_of(taken.begin(), taken.end(),
+                       [&](int e) { return mesh.elements[e].type->dim == dim; }) &&
+          !set.name.empty())
+        mesh.add_set(std::move(set));
     }
     for (auto &[name, set] : named)
       if (!set.name.empty())

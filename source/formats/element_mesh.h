@@ -81,6 +81,8 @@ struct ElementMesh {
   std::optional<GridInOrder> grid_in_order;
   /// What the user should know of how the file was read.
   std::vector<std::string> notes;
+  /// The same, where the answer may be that of another problem.
+  std::vector<std::string> warnings;
   double n_members = 0;
 };
 

@@ -123,7 +123,17 @@ private:
     if ((kind > 120 && kind < 200) || (dim == 1 && n_nodes > 3))
       return skip_integers(n_nodes);
     const NodeOrder *order = kind < 120 ? unv_order(dim, n_nodes) : nullptr;
-    if (order == nullptr)
+    // Gmsh gives an element that UNV lacks the number of the linear one, and its own order.
+    const ElementType *of_gmsh = ElementType::of(dim, n_nodes);
+    const int n_corners = kind == 111   ? 4
+                          : kind == 112 ? 6
+                          : kind == 115 ? 8
+                          : kind == 91  ? 3
+                          : kind == 94  ? 4
+                                        : 0;
+    if (n_corners > 0 && n_nodes > n_corners)
+      order = nullptr;
+    if (order == nullptr && (of_gmsh == nullptr || of_gmsh->n_corners != n_corners))
       throw DataError("elements of type " + std::to_string(kind) + " with " +
                       std::to_string(n_nodes) +
                       " nodes cannot be used. Mesh without pyramids, and in order 1 or 2.");
@@ -136,7 +146,8 @@ private:
                     : throw DataError("element " + std::to_string(label) + " has the node " +
                                       std::to_string(number) + ", which is not defined.");
     }
-    const int index = order->add(mesh, listed);
+    const int index =
+        order != nullptr ? order->add(mesh, listed) : mesh.add_element(*of_gmsh, listed);
     if (element_labels.add(label).second)
       element_of_label.push_back(index);
     else

@@ -68,18 +68,20 @@ void add_vtk_cell(ElementMesh &mesh, double type, std::vector<int> &nodes) {
   corners_first(dim, static_cast<std::int64_t>(nodes.size()))->add(mesh, nodes);
 }
 
-/// meshio writes its sets as one array: their names joined by '-', with each item's index among
-/// them, or -1. Empty for any other array.
+/// meshio writes its sets as one array, with each item's index among them, or -1. Its name joins
+/// theirs by '-', or by '_' if one of them has a '-'. Empty for any other array.
 std::vector<std::string> set_names(const VtkArray &array) {
-  const std::vector<std::string> names = split(array.name, '-');
-  const bool fits = std::all_of(array.values.begin(), array.values.end(), [&](double value) {
-    return value >= -1 && value < static_cast<double>(names.size());
-  });
-  const bool has_gap = std::count(array.values.begin(), array.values.end(), -1) > 0;
-  return fits && (names.size() > 1 || has_gap) && array.name != "ManifoldID" &&
-                 !VtkGrid::is_name_of_ids(array.name)
-             ? names
-             : std::vector<std::string>();
+  if (array.values.empty() || array.name == "ManifoldID" || VtkGrid::is_name_of_ids(array.name))
+    return {};
+  const auto [lowest, highest] = std::minmax_element(array.values.begin(), array.values.end());
+  if (*lowest == -1 && *highest == 0)
+    return {array.name};
+  for (const char joint : {'-', '_'})
+    if (std::vector<std::string> names = split(array.name, joint);
+        names.size() > 1 && *lowest >= -1 && *highest + 1 == static_cast<double>(names.size()) &&
+        (joint == '-' || array.name.find('-') != std::string::npos))
+      return names;
+  return {};
 }
 
 const VtkArray *array_of_ids(const std::vector<VtkArray> &arrays, std::vector<std::string> &notes) {

@@ -3,6 +3,7 @@
 #include "base/files.h"
 #include "base/text.h"
 #include "formats/grid_in_reader.h"
+#include "mesh/element_repair.h"
 #include "mesh/mesh_conversion.h"
 #include "mesh/touching_pieces.h"
 
@@ -47,7 +48,10 @@ void keep_meaning_of_zero(ElementMesh &mesh, const Parameters &parameters) {
 
 CoarseMesh with_contacts_settled(ElementMesh elements, int dim, const Entry &touching) {
   const int n_merged = touching.value == "merge" ? merge_touching_faces(elements) : 0;
+  note_loose_faces(elements);
+  const std::vector<std::string> warnings = elements.warnings;
   CoarseMesh mesh = to_coarse_mesh(std::move(elements), dim);
+  mesh.warnings = warnings;
   if (n_merged > 0)
     mesh.notes.push_back("touching pieces are merged at " + grouped(n_merged) + " nodes.");
   const std::string place = touching.value == "separate" ? "" : find_contact(mesh);

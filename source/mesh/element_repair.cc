@@ -75,6 +75,22 @@ void reduce_collapsed(ElementMesh &mesh) {
   }
 }
 
+void note_loose_faces(ElementMesh &mesh) {
+  const int dim = mesh.dim();
+  std::vector<bool> is_in_cell(mesh.nodes.size());
+  for (const Element &element : mesh.elements)
+    for (int n = 0; n < element.type->n_nodes() && element.type->dim == dim; ++n)
+      is_in_cell[mesh.node_of(element, n)] = true;
+  for (const Element &element : mesh.elements)
+    for (int n = 0; n < element.type->n_corners && element.type->dim == dim - 1; ++n)
+      if (!is_in_cell[mesh.node_of(element, n)]) {
+        mesh.notes.push_back(std::string(dim == 3 ? "shells" : "lines") +
+                             " that are no faces of cells are left out, as at " +
+                             point_text(mesh.position_of(element, n), 3) + ".");
+        return;
+      }
+}
+
 void flatten(ElementMesh &mesh) {
   std::vector<int> nodes;
   Eigen::AlignedBox3d box;

@@ -9,6 +9,9 @@ namespace dpgstar {
 /// gives such elements of order 1 and 2 their true type.
 void reduce_collapsed(ElementMesh &mesh);
 
+/// Notes the faces that stick out of the domain, such as the shells of a fin on a solid.
+void note_loose_faces(ElementMesh &mesh);
+
 /// Moves a plane mesh into z = 0, and notes it if the plane was not level. Throws a DataError if
 /// the mesh is not flat.
 void flatten(ElementMesh &mesh);

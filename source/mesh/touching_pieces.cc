@@ -41,10 +41,12 @@ private:
   Eigen::KdBVH<double, 3, int> tree;
 };
 
-/// The point that is this far outside the middle of a face.
-Position probe_of(const CoarseMesh &mesh, int cell, int face, double distance) {
+/// The point that is this far outside a face: at its middle for the spot 0, else near a corner.
+Position probe_of(const CoarseMesh &mesh, int cell, int face, int spot, double distance) {
   const StraightCell straight = mesh.straight_cell(cell);
-  const Position centre = straight.centre_of_face(face);
+  Position centre = straight.centre_of_face(face);
+  for (int a = 0; a + 1 < mesh.dim() && spot > 0; ++a)
+    centre[(face / 2 + 1 + a) % mesh.dim()] = (((spot - 1) >> a) & 1) == 0 ? 0.01 : 0.99;
   if (!mesh.is_curved(cell))
     return straight.origin + straight.offset_at(centre) +
            distance * straight.area_vector(face, centre).normalized();
@@ -85,25 +87,25 @@ std::string find_contact(const CoarseMesh &mesh) {
 
   for (const int cell : cells) {
     const double thickness = thickness_of(mesh.straight_cell(cell));
-    // Inside the face, a second cell shows a piece that lies on top of another.
-    for (int probe = 0; probe < (has_pieces ? 4 : 2) * mesh.dim(); ++probe) {
-      const int face = probe % (2 * mesh.dim());
-      if (mesh.boundary_id(cell, face) < 0)
-        continue;
-      const Position point =
-          probe_of(mesh, cell, face, (probe == face ? 1 : -1) * reach_of(size, thickness));
-      const auto holds = [&](int other) {
-        if (other == cell || (probe != face && mesh.piece_of(other) == mesh.piece_of(cell)))
-          return false;
-        return mesh.is_curved(other) ? mesh.shape(other).locate(point, 1e-12).has_value()
-                                     : mesh.straight_cell(other).contains(point);
-      };
-      if (tree.any_at(point, holds)) {
-        const Position place = probe_of(mesh, cell, face, 0);
-        return point_text((place.array().abs() < 1e-9 * thickness).select(0, place), mesh.dim(),
-                          thickness / 10);
+    for (int face = 0; face < 2 * mesh.dim(); ++face)
+      // Inside the face, a second cell shows a piece that lies on top of another.
+      for (int probe = has_pieces ? -1 : 0;
+           probe <= 1 << (mesh.dim() - 1) && mesh.boundary_id(cell, face) >= 0; ++probe) {
+        const int spot = std::max(probe, 0);
+        const Position point =
+            probe_of(mesh, cell, face, spot, (probe < 0 ? -1 : 1) * reach_of(size, thickness));
+        const auto holds = [&](int other) {
+          if (other == cell || (probe < 0 && mesh.piece_of(other) == mesh.piece_of(cell)))
+            return false;
+          return mesh.is_curved(other) ? mesh.shape(other).locate(point, 1e-12).has_value()
+                                       : mesh.straight_cell(other).contains(point);
+        };
+        if (tree.any_at(point, holds)) {
+          const Position place = probe_of(mesh, cell, face, spot, 0);
+          return point_text((place.array().abs() < 1e-9 * thickness).select(0, place), mesh.dim(),
+                            thickness / 10);
+        }
       }
-    }
   }
   return "";
 }

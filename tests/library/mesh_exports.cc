@@ -54,7 +54,7 @@ TEST(mesh_exports, EachWriterAndKind) {
     else
       expect_bar(file, dim, {"left", "right", "hard"});
   }
-  EXPECT_EQ(count, 65);
+  EXPECT_EQ(count, 70);
 }
 
 /// The bar as two instances of one square, of which the second is moved and turned by half.
@@ -179,6 +179,17 @@ TEST(mesh_exports, ATiltedMeshIsTurned) {
   }
 }
 
+TEST(mesh_exports, NamesThatCouldBeLost) {
+  const std::string squares = "# vtk DataFile Version 4.2\n\nASCII\nDATASET "
+                              "STRUCTURED_POINTS\nDIMENSIONS 3 2 1\nCELL_DATA 2\n";
+  EXPECT_SAYS(summary_of(squares + "SCALARS Set-1_Set-2 int\n0 1\n", ".vtk"),
+              "region Set-1: area 1\n  region Set-2: area 1");
+  EXPECT_SAYS(summary_of(replaced(assembly, "name=tip", "name=steel"), ".inp"),
+              "region Steel: area 2");
+  EXPECT_SAYS(summary_of(assembly + "*Node\n1, 5, 5\n*Element, type=B21\n1, 1, A-1.1\n", ".inp"),
+              "left out, as at (5, 5, 0)");
+}
+
 TEST(mesh_exports, VtkGridsWithoutPoints) {
   const std::string head = "# vtk DataFile Version 4.2\ngrid\nASCII\nDATASET ";
   for (const std::string body :
@@ -219,10 +230,11 @@ TEST(mesh_exports, TheFormatsOfGridIn) {
 
 TEST(mesh_exports, AnotherFormatIsNamedWithItsRemedy) {
   const std::vector<std::array<std::string, 4>> cases{
-      {"$ Created by Gmsh\nGRID    1", ".bdf", "a Nastran mesh", ".bdf' -save -o"},
+      {"$ Created by Gmsh\nGRID    1", ".bdf", "a Nastran mesh", "meshio convert"},
       {"\x89HDF\r\n", ".med", "a MED mesh", "gmsh"},
       {"(1 \"meshio\")", ".msh", "an ANSYS Fluent mesh", "meshio convert -i ansys"},
-      {"MeshVersionFormatted 2", ".mesh", "a Medit mesh", "gmsh"},
+      {"MeshVersionFormatted 2", ".mesh", "a Medit mesh", "meshio convert"},
+      {"* FLAC3D grid", ".f3grid", "a FLAC3D mesh", "meshio convert"},
       {"<?xml version=\"1.0\"?><Xdmf/>", ".xdmf", "an XDMF mesh", "meshio convert"},
       {"*KEYWORD\n*NODE\n", ".inp", "an LS-DYNA deck", "Export it"},
       {"\x1F\x8B\x08", ".msh", "compressed by gzip", "gunzip"},

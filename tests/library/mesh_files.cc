@@ -136,7 +136,7 @@ TEST(mesh_files, TouchingPiecesAreMergedOrWarnedOf) {
     EXPECT_FALSE(contains(summary_of(apart, ".msh"), "touch"));
     EXPECT_SAYS(summary_of(apart, ".msh", 2, merge), "the mesh is in pieces");
   }
-  for (const std::string &unlike : {halves(0, 0.6), halves(-0.1)}) {
+  for (const std::string &unlike : {halves(0, 0.6), halves(0, 1.9, 0.9), halves(-0.1)}) {
     EXPECT_SAYS(summary_of(unlike, ".msh"), "pieces that touch at");
     EXPECT_SAYS(refusal_of(unlike, 2, merge), "Mesh/Touching pieces: the pieces that touch at (0.");
   }

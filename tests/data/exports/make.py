@@ -109,6 +109,12 @@ def gmsh_files():
     bar("hex", 2)
     save("gmsh-hex27.inp")
     save("gmsh-hex27.vtk", Binary=1)
+    save("gmsh-hex27.unv")
+    bar("prism", 2)
+    for ending in ("inp", "unv", "vtk"):
+        save(f"gmsh-prism18.{ending}")
+    bar("quad", 2)
+    save("gmsh-quad9.unv")
     bar("tri", 3)
     save("gmsh-tri3-parametric22.msh", MshFileVersion=2.2, SaveParametric=1)
     save("gmsh-tri3-parametric22-binary.msh", MshFileVersion=2.2, SaveParametric=1, Binary=1)
