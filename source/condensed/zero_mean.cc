@@ -3,88 +3,141 @@
 #include "base/assertion.h"
 #include "base/text.h"
 #include "element/evaluation.h"
+#include "problem/free_modes.h"
 
 #include <dpgstar/base/parallel.h>
+
+#include <Eigen/LU>
 
 namespace dpgstar {
 namespace {
 
-double volume_of(const Discretization &discretization) {
-  double sum = 0;
-  for (const Batch &batch : discretization.batches())
-    sum += batch.blocks->weights.sum() * static_cast<double>(batch.size());
-  return global_sum(sum, discretization.comm());
+Index n_modes(const Discretization &discretization) {
+  return static_cast<Index>(discretization.problem.free_modes.size());
+}
+
+/// A mode's gauge at the quadrature points, in the measure of the body.
+Matrix gauge_on(const Discretization &discretization, const Batch &batch, Index m) {
+  return discretization.sample(batch, [&](int, const Positions &points, int) -> Matrix {
+    return gauge_weights(discretization.problem, points).asDiagonal() *
+           discretization.problem.free_modes[m].gauge_at(points);
+  });
+}
+
+/// The coefficients of a mode's fields. A curved cell can hold only their projection.
+Matrix fields_of_mode(const Discretization &discretization, const Batch &batch, Index m) {
+  const ReferenceElement &reference = batch.reference();
+  const FreeMode &mode = discretization.problem.free_modes[m];
+  Matrix coefficients =
+      Matrix::Zero(mode.coefficients.cols() * reference.n_field_dofs(), batch.size());
+  if (mode.coefficients.topRows(3).isZero(0)) { // The first Legendre polynomial is 1.
+    for (Index i = 0; i < mode.coefficients.cols(); ++i)
+      coefficients.row(i * reference.n_field_dofs()).setConstant(mode.coefficients(3, i));
+    return coefficients;
+  }
+  const Matrix values = discretization.sample(
+      batch, [&](int, const Positions &points, int) { return mode.fields_at(points); });
+  coefficients.reshaped() =
+      transposed_product(reference.weights.asDiagonal() * reference.field_values,
+                         Matrix(values.reshaped(reference.n_points(), Eigen::AutoSize)))
+          .reshaped();
+  return coefficients;
+}
+
+/// The integrals of each gauge, a row each, against each mode and then against these fields, if
+/// any.
+Matrix gauge_products(const Discretization &discretization, const CellValues &fields) {
+  const Index n = n_modes(discretization);
+  Matrix sums = Matrix::Zero(n, n + 1);
+  discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
+    std::vector<Matrix> columns;
+    for (Index k = 0; k < n; ++k)
+      columns.push_back(fields_of_mode(discretization, batch, k));
+    if (!fields.empty())
+      columns.push_back(fields[b]);
+    for (Index m = 0; m < n; ++m) {
+      const Matrix moments =
+          integrate_with_fields(*batch.blocks, gauge_on(discretization, batch, m));
+      for (std::size_t k = 0; k < columns.size(); ++k)
+        sums(m, static_cast<Index>(k)) += moments.cwiseProduct(columns[k]).sum();
+    }
+  });
+  return global_sum(DenseVector(sums.reshaped()), discretization.comm()).reshaped(n, n + 1);
 }
 
 } // namespace
 
 void remove_mean(const Discretization &discretization, Solution &solution) {
-  const std::optional<FreeConstant> &constant = discretization.problem.free_constant;
-  if (!constant)
+  const Index n = n_modes(discretization);
+  if (n == 0)
     return;
-  const auto integrals = [&](std::size_t b, const Batch &batch) -> DenseVector {
-    const Matrix values = field_values(*batch.blocks, solution.fields[b]);
-    return transposed_product(component_of(values, *batch.blocks, constant->field),
-                              batch.blocks->weights);
-  };
-  const double mean = global_sum(discretization.map_cells(integrals).sum(), discretization.comm()) /
-                      volume_of(discretization);
-  add_constant(discretization, -mean, solution);
+  const Matrix products = gauge_products(discretization, solution.fields);
+  add_modes(discretization,
+            -Matrix(products.leftCols(n)).partialPivLu().solve(DenseVector(products.col(n))),
+            solution);
 }
 
-void add_constant(const Discretization &discretization, double amount, Solution &solution) {
-  const std::optional<FreeConstant> &constant = discretization.problem.free_constant;
-  if (!constant)
-    return;
-  // The first Legendre polynomial is 1.
-  discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
-    solution.fields[b].row(constant->field * batch.reference().n_field_dofs()).array() += amount;
-  });
-  solution.interfaces += amount * discretization.boundary.constant;
+void add_modes(const Discretization &discretization, const DenseVector &amounts,
+               Solution &solution) {
+  for (Index m = 0; m < amounts.size(); ++m) {
+    discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
+      solution.fields[b] += amounts[m] * fields_of_mode(discretization, batch, m);
+    });
+    solution.interfaces += amounts[m] * discretization.boundary.modes.col(m);
+  }
 }
 
-double constant_in(const Discretization &discretization, const DenseVector &dofs) {
-  if (!discretization.problem.free_constant)
-    return 0;
-  const int fixed = discretization.boundary.fixed_dof;
-  return global_sum(fixed < 0 ? 0 : dofs[fixed] / discretization.boundary.constant[fixed],
-                    discretization.comm());
+DenseVector modes_in(const Discretization &discretization, const DenseVector &dofs) {
+  const Index n = n_modes(discretization);
+  if (n == 0)
+    return {};
+  Matrix rows = Matrix::Zero(n, n + 1);
+  for (Index m = 0; m < n; ++m)
+    if (const int fixed = discretization.boundary.fixed_dofs[m]; fixed >= 0)
+      rows.row(m) << discretization.boundary.modes.row(fixed), dofs[fixed];
+  rows.reshaped() = global_sum(DenseVector(rows.reshaped()), discretization.comm());
+  return Matrix(rows.leftCols(n)).partialPivLu().solve(DenseVector(rows.col(n)));
 }
 
 DenseVector free_part_of(const Discretization &discretization, DenseVector guess) {
-  if (discretization.problem.free_constant)
-    guess -= constant_in(discretization, guess) * discretization.boundary.constant;
+  if (n_modes(discretization) > 0)
+    guess -= discretization.boundary.modes.lazyProduct(modes_in(discretization, guess));
   guess.tail(guess.size() - discretization.space.exchange().n_owned()).setZero();
   finish_assembly(discretization, guess.data());
   return guess;
 }
 
 Density without_constants(const Discretization &discretization, Density density) {
-  const std::optional<FreeConstant> &constant = discretization.problem.free_constant;
-  if (!constant)
+  const Index n = n_modes(discretization);
+  if (n == 0)
     return density;
   const Load load = dual_load(discretization, density);
-  double of_one = 0;
+  DenseVector of_modes = DenseVector::Zero(n);
   discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
-    if (load.fields[b].size() > 0)
-      of_one += load.fields[b].row(constant->field * batch.reference().n_field_dofs()).sum();
-    if (load.interfaces[b].size() > 0)
-      of_one +=
-          load.interfaces[b]
-              .cwiseProduct(discretization.gather(batch, discretization.boundary.constant.data()))
-              .sum();
+    for (Index m = 0; m < n; ++m) {
+      if (load.fields[b].size() > 0)
+        of_modes[m] += load.fields[b].cwiseProduct(fields_of_mode(discretization, batch, m)).sum();
+      if (load.interfaces[b].size() > 0)
+        of_modes[m] += load.interfaces[b]
+                           .cwiseProduct(discretization.gather(
+                               batch, discretization.boundary.modes.col(m).data()))
+                           .sum();
+    }
   });
-  const double mean = global_sum(of_one, discretization.comm()) / volume_of(discretization);
+  of_modes = global_sum(of_modes, discretization.comm());
+  const DenseVector amounts = Matrix(gauge_products(discretization, {}).leftCols(n).transpose())
+                                  .partialPivLu()
+                                  .solve(of_modes);
   density.fields.resize(discretization.batches().size());
   discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
-    if (density.fields[b].size() == 0)
-      density.fields[b].setZero(
-          discretization.variables().n_fields() * batch.reference().n_points(), batch.size());
-    auto values = component_of(density.fields[b], *batch.blocks, constant->field);
+    Matrix part = amounts[0] * gauge_on(discretization, batch, 0);
+    for (Index m = 1; m < n; ++m)
+      part += amounts[m] * gauge_on(discretization, batch, m);
+    Matrix &values = density.fields[b];
+    values = values.size() == 0 ? Matrix(-part) : Matrix(values - part);
     // What is left of a constant weight must be exactly zero, to be known as no goal at all.
-    values = values.unaryExpr([&](double value) {
-      return std::abs(value - mean) <= 1e-12 * std::abs(mean) ? 0 : value - mean;
-    });
+    if (values.lpNorm<Eigen::Infinity>() <= 1e-12 * part.lpNorm<Eigen::Infinity>())
+      values.setZero();
   });
   return density;
 }

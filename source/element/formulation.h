@@ -69,6 +69,9 @@ struct Formulation {
   /// norm has scales of its own.
   double stiffness;
   ElementSettings settings;
+  /// Whether frames, periodic sides or several modes tie the unknowns in ways that CG's
+  /// preconditioner does not know.
+  bool has_tied_unknowns;
 };
 
 } // namespace dpgstar

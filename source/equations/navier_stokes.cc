@@ -11,6 +11,8 @@ struct NavierStokes : Fluid<dim, NavierStokes<dim>> {
 
   const Coefficient<0> viscosity = this->template coefficient<0>("Viscosity");
 
+  int transposed_viscosity() const override { return viscosity.first; }
+
   struct Material {
     double rho;
     double eta;

@@ -28,6 +28,8 @@ struct Viscoelastic : Fluid<dim, Viscoelastic<dim>> {
   const Coefficient<0> relaxation = this->template coefficient<0>("Relaxation time");
   const Coefficient<0> mobility = this->template coefficient<0>("Mobility");
 
+  int transposed_viscosity() const override { return solvent.first; }
+
   struct Material {
     double rho;
     double eta_s;

@@ -11,6 +11,7 @@ namespace {
 /// Where the source is rough, or a boundary value. Collective.
 std::vector<RoughPart> rough_data(const Discretization &discretization) {
   const Problem &problem = discretization.problem;
+  const BoundaryConditions &conditions = problem.boundary_conditions;
   const CellTable &table = discretization.cells();
   std::vector<RoughPart> parts;
   collectively(discretization.comm(), [&] {
@@ -23,8 +24,9 @@ std::vector<RoughPart> rough_data(const Discretization &discretization) {
       for (int face = 0; face < 2 * table.dim; ++face) {
         const int id = table.cells[c].boundary_ids[face];
         for (int k = 0; k < problem.variables().n_interfaces() && id != interior_face; ++k)
-          if (const int index =
-                  problem.boundary_conditions.find_on_face(id, k, table.shapes[c], face);
+          if (const int index = conditions.find(id, k) < 0
+                                    ? conditions.find_in_frame(id, k)
+                                    : conditions.find_on_face(id, k, table.shapes[c], face);
               index >= 0)
             add(problem.data.boundary_values[index], face, k,
                 n_boundary_samples(table.cells[c].order));
@@ -52,9 +54,16 @@ DenseVector influence_on(const Discretization &discretization, const RoughPart &
   if (part.face < 0)
     return greatest(cell, test_values(cell, coefficients)).head(part.uncertainty.size());
   const Matrix areas = cell.face_points(part.face).area_vectors(part.face);
-  const double size = apply_form(cell.formulation.face_form.at(areas), part.first,
-                                 face_test_jets(cell, part.face, coefficients))
-                          .lpNorm<Eigen::Infinity>();
+  const BoundaryConditions &conditions = discretization.problem.boundary_conditions;
+  const int id = discretization.cells().cells[part.cell].boundary_ids[part.face];
+  // A component in the boundary's frame may point along any axis.
+  const int direction = conditions.all()[conditions.find_in_frame(id, part.first)].direction;
+  double size = 0;
+  for (int d = 0; d < (direction < 0 ? 1 : cell.shape.dim); ++d)
+    size +=
+        apply_form(cell.formulation.face_form.at(areas), part.first - std::max(direction, 0) + d,
+                   face_test_jets(cell, part.face, coefficients))
+            .lpNorm<Eigen::Infinity>();
   // A trace's uncertainty is per reference area.
   const bool is_trace = discretization.variables().is_trace(part.first);
   return DenseVector::Constant(1, is_trace ? size * areas.rowwise().norm().maxCoeff() : size);

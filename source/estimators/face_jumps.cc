@@ -1,5 +1,6 @@
 #include "estimators/face_jumps.h"
 
+#include "base/communication.h"
 #include "element/evaluation.h"
 
 #include <dpgstar/base/parallel.h>
@@ -26,7 +27,24 @@ public:
     data.setZero(start(2 * dim, 0), discretization.cells().n_local());
     discretization.for_each_batch(
         [&](std::size_t b, const Batch &batch) { fill(batch, dual.influence_function[b]); });
+    subtract_inner_weights(dual);
     discretization.cells().exchange.update(data.data(), static_cast<int>(data.rows()));
+    if (discretization.cells().is_periodic)
+      add_periodic_sides(discretization.cells());
+  }
+
+  /// The side of a face that is in one column of these samples.
+  struct Side {
+    int cell;
+    int face;
+    Entity entity;
+  };
+
+  /// The other side of a periodic face.
+  const Side &across(const CellTable &table, int cell, int face) const {
+    const Entity entity = table.cells[cell].entities[face_part(dim, face)];
+    const std::vector<Side> &both = periodic_sides.at(table.periodic.at(entity.id).name);
+    return both[both[0].entity.outward_sign(both[0].face) == entity.outward_sign(face) ? 1 : 0];
   }
 
   int n_nodes(int cell) const { return static_cast<int>(data(0, cell)); }
@@ -41,6 +59,49 @@ public:
 private:
   Index start(int face, int component) const {
     return 1 + n_components + (face * n_components + component) * width;
+  }
+
+  /// A goal on a face that has a neighbour is the jump that the influence function should have.
+  void subtract_inner_weights(const DualProblem &dual) {
+    for (const auto &[where, weights] : dual.density.faces)
+      if (const auto [cell, face] = where;
+          dual.discretization.cells().cells[cell].has_neighbour(face)) {
+        const DenseVector areas = dual.discretization.class_of(cell)
+                                      .face_points(face)
+                                      .area_vectors(face)
+                                      .rowwise()
+                                      .norm();
+        for (int k = 0; k < n_components; ++k)
+          data.col(cell).segment(start(face, k), areas.size()) -=
+              dual.discretization.variables().is_trace(k)
+                  ? DenseVector(weights.col(k).cwiseProduct(areas))
+                  : weights.col(k);
+      }
+  }
+
+  /// Every rank gets a further column for each periodic face.
+  void add_periodic_sides(const CellTable &table) {
+    std::vector<double> all;
+    for (int c = 0; c < table.n_owned(); ++c)
+      for (int face = 0; face < 2 * dim; ++face)
+        if (((table.cells[c].joined >> face) & 1U) != 0) {
+          const Entity entity = table.cells[c].entities[face_part(dim, face)];
+          const std::array<int, 4> &name = table.periodic.at(entity.id).name;
+          all.insert(all.end(), name.begin(), name.end());
+          all.insert(all.end(), {1.0 * face, 1.0 * entity.frame});
+          all.insert(all.end(), data.col(c).begin(), data.col(c).end());
+        }
+    all = gather_on_all_ranks(all, table.comm());
+    const auto sides = Matrix::Map(all.data(), 6 + data.rows(),
+                                   static_cast<Index>(all.size()) / (6 + data.rows()));
+    const auto first = static_cast<int>(data.cols());
+    data.conservativeResize(Eigen::NoChange, first + sides.cols());
+    data.rightCols(sides.cols()) = sides.bottomRows(data.rows());
+    for (int s = 0; s < sides.cols(); ++s) {
+      const Eigen::VectorXi head = sides.col(s).head(6).cast<int>();
+      periodic_sides[{head[0], head[1], head[2], head[3]}].push_back(
+          {first + s, head[4], {0, static_cast<unsigned>(head[5])}});
+    }
   }
 
   void fill(const Batch &batch, const Matrix &coefficients) {
@@ -69,6 +130,7 @@ private:
   int n_components;
   Index width = 0;
   Matrix data;
+  std::map<std::array<int, 4>, std::vector<Side>> periodic_sides;
 };
 
 /// A face of a cell at the points of a Gauss rule.
@@ -91,7 +153,8 @@ struct FaceGeometry {
     return weights.dot(values.cwiseAbs2());
   }
 
-  double integrate_squared_gradient(const DenseVector &values) const {
+  /// Along the face, a row per point.
+  Matrix gradient_of(const DenseVector &values) const {
     const Index n = static_cast<Index>(nodes.size());
     if (derivative.size() == 0)
       derivative = lagrange_derivatives(nodes, nodes);
@@ -101,7 +164,11 @@ struct FaceGeometry {
     if (coordinate_gradients.size() == 2)
       gradient += table.lazyProduct(derivative.transpose()).eval().reshaped().asDiagonal() *
                   coordinate_gradients[1];
-    return weights.dot(gradient.rowwise().squaredNorm());
+    return gradient;
+  }
+
+  double integrate_squared_gradient(const DenseVector &values) const {
+    return weights.dot(gradient_of(values).rowwise().squaredNorm());
   }
 
   const Nodes &nodes;
@@ -164,8 +231,8 @@ public:
       geometries.clear();
       for (const int c : batch.cells)
         for (int face = 0; face < 2 * table.dim; ++face)
-          squares(face, c) = table.cells[c].boundary_ids[face] == interior_face ? interior(c, face)
-                                                                                : boundary(c, face);
+          squares(face, c) =
+              table.cells[c].has_neighbour(face) ? interior(c, face) : boundary(c, face);
     });
     table.exchange.update(squares.data(), 2 * table.dim);
     return squares;
@@ -196,21 +263,49 @@ private:
         jumps.col(k).array() /= points.areas.array();
     if (const auto weight = dual.density.faces.find({c, face}); weight != dual.density.faces.end())
       jumps -= weight->second;
+    const MappedPoints &mapped = dual.discretization.class_of(c).face_points(face);
+    const CellShape &shape = table.shapes[c];
     // Through an impedance, a trace also meets what its flux does.
     for (const BoundaryConditions::Impedance &wall : conditions.impedances())
       if (wall.boundary_ids.count(id) > 0)
         for (const auto &[flux, trace, values] :
-             wall.admittance(variables,
-                             dual.discretization.class_of(c).face_points(face).positions(
-                                 table.shapes[c].origin),
-                             table.shapes[c].region))
+             wall.admittance(variables, mapped.positions(shape.origin), mapped.area_vectors(face),
+                             shape.region))
           jumps.col(trace) += values.cwiseProduct(jumps.col(flux));
+    for (const BoundaryConditions::Frame &frame : conditions.frames())
+      if (frame.boundary_ids.count(id) > 0)
+        turn(frame, c, face, jumps);
 
     double sum = 0;
     for (int k = 0; k < variables.n_interfaces(); ++k)
-      if (conditions.find_on_face(id, k, table.shapes[c], face) < 0)
+      if (conditions.find_on_face(id, k, shape, face) < 0 &&
+          conditions.find_in_frame(id, k) == conditions.find(id, k))
         sum += std::pow(samples.scale(c, k), 2) * measure(points, k, jumps.col(k));
     return sum;
+  }
+
+  /// Takes the jumps on a boundary face into its frame. As with an impedance, the trace meets what
+  /// a true traction has of it: that operator is symmetric.
+  void turn(const BoundaryConditions::Frame &frame, int c, int face, Matrix &jumps) {
+    const int dim = table.dim;
+    const Equation &equation = *dual.discretization.problem.equation;
+    const MappedPoints &mapped = dual.discretization.class_of(c).face_points(face);
+    const Matrix normals = mapped.area_vectors(face).rowwise().normalized();
+    for (int j = 0; j < dim && equation.transposed_viscosity() >= 0; ++j) {
+      const DenseVector viscosity =
+          equation.coefficients_at(mapped.positions(table.shapes[c].origin), table.shapes[c].region)
+              .col(equation.transposed_viscosity());
+      const Matrix gradient =
+          geometry(c, face, samples.n_nodes(c)).gradient_of(jumps.col(frame.flux + j));
+      for (Index q = 0; q < normals.rows(); ++q)
+        for (int i = 0; i < dim; ++i)
+          jumps(q, frame.trace + i) -=
+              viscosity[q] * transposed_gradient(normals.row(q), gradient.row(q))(i, j);
+    }
+    for (Index q = 0; q < normals.rows(); ++q)
+      for (const int first : {frame.trace, frame.flux})
+        jumps.row(q).segment(first, dim) = product(Matrix(jumps.row(q).segment(first, dim)),
+                                                   normal_axes(normals.row(q), dim).transpose());
   }
 
   double interior(int c, int face) {
@@ -219,18 +314,21 @@ private:
     const int part = face_part(dim, face);
     const Entity entity = cell.ruler(dim, part);
     const int side = sides[entity.id][sides[entity.id][0] == 6 * c + face ? 1 : 0];
-    if (side < 0)
+    const bool is_periodic = cell.boundary_ids[face] != interior_face;
+    if (side < 0 && !is_periodic)
       return 0;
-    const int other = side / 6;
+    const auto [other, other_face, theirs] =
+        is_periodic ? samples.across(table, c, face)
+                    : FaceSamples::Side{side / 6, side % 6,
+                                        table.cells[side / 6].entities[face_part(dim, side % 6)]};
     const PartAxes axes = axes_of(part);
     const int halves = cell.hangs(part) ? ((cell.child >> axes.axis[0]) & 1) +
                                               2 * ((cell.child >> axes.axis[1]) & 1)
                                         : -1;
     const int n = std::max(samples.n_nodes(c), samples.n_nodes(other));
     const FaceGeometry &points = geometry(c, face, n);
-    const Entity theirs = table.cells[other].entities[face_part(dim, side % 6)];
     const Matrix outside = transfer.matrix(dim, entity, halves, n, theirs, samples.n_nodes(other))
-                               .lazyProduct(samples.on_face(other, side % 6));
+                               .lazyProduct(samples.on_face(other, other_face));
     Matrix inside = samples.on_face(c, face);
     if (n != samples.n_nodes(c))
       inside = product(transfer.matrix(dim, entity, -1, n, entity, samples.n_nodes(c)), inside);
@@ -277,7 +375,7 @@ DenseVector squared_jumps(const DualProblem &dual, JumpNorm norm) {
   for (int c = 0; c < table.n_owned(); ++c)
     for (int face = 0; face < 2 * dim; ++face) {
       const Cell &cell = table.cells[c];
-      shares[c] += (cell.boundary_ids[face] == interior_face ? 0.5 : 1) *
+      shares[c] += (cell.has_neighbour(face) ? 0.5 : 1) *
                    (squares(face, c) + from_finer[cell.entities[face_part(dim, face)].id]);
     }
   return shares;

@@ -5,6 +5,7 @@
 #include "mesh/cell_shape.h"
 
 #include <cstdint>
+#include <map>
 #include <tuple>
 
 namespace dpgstar {
@@ -50,6 +51,14 @@ struct Cell {
   }
 };
 
+/// A vertex, edge or face on a periodic boundary.
+struct PeriodicEntity {
+  /// The same for its copies on the other sides, on any rank.
+  std::array<int, 4> name;
+  /// What the jumps add to each interface component here, against the first of those copies.
+  const DenseVector *offset;
+};
+
 /// This rank's share of the mesh without deal.II's types, so that the code which works on it is
 /// the same in 2D and 3D, and quick to compile.
 struct CellTable {
@@ -66,6 +75,10 @@ struct CellTable {
   /// order depends on the history of refinement, and ours does not, so a resumed run repeats an
   /// unbroken one.
   std::vector<int> rows;
+  /// By Entity::id. The copies of an entity have the same coordinates, and hang or not alike.
+  std::map<unsigned, PeriodicEntity> periodic = {};
+  /// The same on all ranks.
+  bool is_periodic = false;
 
   MPI_Comm comm() const { return exchange.comm(); }
   int n_owned() const { return exchange.n_owned(); }

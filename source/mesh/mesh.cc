@@ -1,6 +1,9 @@
 #include "mesh/mesh.h"
 
+#include "mesh/periodicity.h"
 #include "mesh/tabulate_cells.h"
+
+#include <dpgstar/base/parallel.h>
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/grid/tria_description.h>
@@ -54,6 +57,26 @@ Mesh<dim>::~Mesh() = default;
 template <int dim>
 std::vector<Inheritance> Mesh<dim>::refine(const std::vector<CellChange> &changes,
                                            const std::vector<DenseVector> &carried) {
+  std::vector<Inheritance> inherited(changes.size());
+  for (std::size_t c = 0; c < changes.size(); ++c)
+    inherited[c] = {false, table->cells[c].order, carried.empty() ? DenseVector() : carried[c]};
+  inherited = apply(changes, inherited);
+  // No cell is split twice, since to split every cell once would also make the sides alike.
+  while (table->is_periodic) {
+    const std::vector<bool> splits = coarser_than_their_copies(*table);
+    if (!on_any_rank(std::count(splits.begin(), splits.end(), true) > 0, table->comm()))
+      break;
+    std::vector<CellChange> more(splits.size());
+    for (std::size_t c = 0; c < more.size(); ++c)
+      more[c] = {splits[c], table->cells[c].order};
+    inherited = apply(more, inherited);
+  }
+  return inherited;
+}
+
+template <int dim>
+std::vector<Inheritance> Mesh<dim>::apply(const std::vector<CellChange> &changes,
+                                          const std::vector<Inheritance> &sources) {
   using Iterator = typename Triangulation::cell_iterator;
   std::vector<int> row_of(forest->n_active_cells());
   int row = 0;
@@ -64,13 +87,13 @@ std::vector<Inheritance> Mesh<dim>::refine(const std::vector<CellChange> &change
         cell->set_refine_flag();
     }
 
-  // A message is the new order, the old order and the carried values.
+  // A message is the new order, and then the cell's source.
   const auto pack = [&](const Iterator &cell, auto /*status*/) {
     const int c = row_of[cell->active_cell_index()];
     std::vector<double> message{static_cast<double>(changes[c].order),
-                                static_cast<double>(table->cells[c].order)};
-    if (!carried.empty())
-      message.insert(message.end(), carried[c].begin(), carried[c].end());
+                                static_cast<double>(sources[c].old_order),
+                                sources[c].was_split ? 1.0 : 0.0};
+    message.insert(message.end(), sources[c].values.begin(), sources[c].values.end());
     std::vector<char> bytes(message.size() * sizeof(double));
     std::memcpy(bytes.data(), message.data(), bytes.size());
     return bytes;
@@ -96,8 +119,8 @@ std::vector<Inheritance> Mesh<dim>::refine(const std::vector<CellChange> &change
     for (unsigned child = 0; child < std::max(1U, cell->n_children()); ++child) {
       const int c = row_of[(cell->has_children() ? cell->child(child) : cell)->active_cell_index()];
       orders[c] = static_cast<int>(message[0]);
-      inherited[c] = {cell->has_children(), static_cast<int>(message[1]),
-                      message.tail(message.size() - 2)};
+      inherited[c] = {cell->has_children() || message[2] > 0, static_cast<int>(message[1]),
+                      message.tail(message.size() - 3)};
     }
   });
   table = std::make_unique<CellTable>(tabulate_cells(*forest, coarse, orders));

@@ -41,12 +41,17 @@ public:
   /// Valid until the next refinement.
   const CellTable &cells() const { return *table; }
 
-  /// Applies one change per owned cell, splits more cells for the 2:1 balance, and partitions by
-  /// cost. The values in `carried`, if given, follow their cells to their new ranks.
+  /// Applies one change per owned cell, splits more cells for the 2:1 balance and for periodic
+  /// sides, and partitions by cost. The values in `carried`, if given, follow their cells to their
+  /// new ranks.
   std::vector<Inheritance> refine(const std::vector<CellChange> &changes,
                                   const std::vector<DenseVector> &carried = {});
 
 private:
+  /// Each cell passes on what it has in `sources`.
+  std::vector<Inheritance> apply(const std::vector<CellChange> &changes,
+                                 const std::vector<Inheritance> &sources);
+
   CoarseMesh coarse;
   std::unique_ptr<Triangulation> forest;
   std::unique_ptr<const CellTable> table;

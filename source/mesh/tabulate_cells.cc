@@ -1,6 +1,7 @@
 #include "mesh/tabulate_cells.h"
 
 #include "mesh/curved_box.h"
+#include "mesh/periodicity.h"
 
 #include <deal.II/distributed/tria.h>
 
@@ -163,12 +164,15 @@ tabulate_cells(const dealii::parallel::distributed::Triangulation<dim, dim> &tri
     else
       ghosts[c - n_owned] = static_cast<int>(shared(1, c));
   }
-  return {dim,
-          std::move(sorted),
-          std::move(shapes),
-          n_entities,
-          {triangulation.get_communicator(), n_owned, ghosts},
-          rows};
+  CellTable table{dim,
+                  std::move(sorted),
+                  std::move(shapes),
+                  n_entities,
+                  {triangulation.get_communicator(), n_owned, ghosts},
+                  rows};
+  if (coarse.periodicity)
+    coarse.periodicity->enter(coarse, table);
+  return table;
 }
 
 template CellTable tabulate_cells<2>(const dealii::parallel::distributed::Triangulation<2> &,

@@ -50,14 +50,17 @@ CycleSteps::CycleSteps(const Method &method, const CycleInput &input)
 }
 
 void CycleSteps::linearize(const Method &method) {
-  NewtonResult newton = gauss_newton(input.problem, input.space, input.store,
-                                     carried_fields(method, input), task.newton, solver, times);
+  NewtonResult newton = solve_nonlinear(input.problem, input.space, input.store,
+                                        carried_fields(method, input), task.newton, solver, times);
   results.system = std::move(newton.system);
   results.record.newton_steps = newton.steps;
   guesses.conservativeResize(newton.interfaces.size(), std::max<Index>(guesses.cols(), 1));
   guesses.col(0) = newton.interfaces;
   note_fallback(newton.note);
   const std::string when = " in cycle " + std::to_string(input.number) + ".";
+  if (newton.continuation_steps > 0)
+    results.notes.push_back("the continuation took " + std::to_string(newton.continuation_steps) +
+                            " steps" + when);
   if (newton.has_stalled)
     results.notes.push_back("the steps of Gauss-Newton stopped shrinking" + when +
                             " The residual is as small as the mesh allows, so the run goes on.");

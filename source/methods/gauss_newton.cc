@@ -84,10 +84,11 @@ private:
 } // namespace
 
 void fail_to_converge(const std::string &what, double change) {
-  throw RunError(what + ": its last step was " +
-                 (std::isfinite(change) ? formatted("%.2g", change) : "many times that") +
-                 " of the solution. Any earlier cycles are kept. Try a finer first mesh or a "
-                 "higher order. The problem may also have no steady solution.");
+  throw RunError(
+      what + ": its last step was " +
+      (std::isfinite(change) ? formatted("%.2g", change) : "many times that") +
+      " of the solution. Any earlier cycles are kept. Try a finer first mesh, a "
+      "higher order or Solver/Continuation. The problem may also have no steady solution.");
 }
 
 void NewtonSettings::declare(Declarations &declarations) {
@@ -98,13 +99,17 @@ void NewtonSettings::declare(Declarations &declarations) {
         "fields by less than this share of eta."},
        {"Solver/Newton steps", "60", Pattern::integer(1, 10000),
         "The run fails if a cycle needs more."},
+       {"Solver/Continuation", "", Pattern::text(),
+        "For a nonlinear problem that does not converge from zero: one of Equation/Constants and a "
+        "value at which it does, as in 'Re: 100'. The constant then moves to its own value, in "
+        "steps that adapt."},
        {"Solver/Nested iteration", "true", Pattern::boolean(),
         "Whether each mesh starts from the solution on the one before, or from zero."}});
 }
 
 NewtonSettings NewtonSettings::read(const Parameters &parameters) {
   return {parameters["Solver/Newton tolerance"].real(), parameters["Solver/Newton steps"].integer(),
-          parameters["Solver/Nested iteration"].boolean()};
+          parameters["Solver/Nested iteration"].boolean(), Continuation::read(parameters)};
 }
 
 NewtonResult gauss_newton(const Problem &problem, const InterfaceSpace &space, BlockStore &store,
@@ -165,6 +170,7 @@ NewtonResult gauss_newton(const Problem &problem, const InterfaceSpace &space, B
 
     if (share == 0)
       fail_to_converge("Gauss-Newton found no step that lowers the residual", length / size);
+    result.has_overshot = result.has_overshot || (share < relaxation && length > 10 * eta);
     result.damped_steps += share < 1 ? 1 : 0;
     start = fields_by_cell(discretization, step.fields_at(share));
     result.interfaces = step.interfaces_at(share);

@@ -4,6 +4,18 @@
 
 namespace dpgstar {
 
+/// A path to the problem from one that is easier, along one of the user's constants.
+struct Continuation {
+  /// Nothing if Solver/Continuation is empty.
+  static std::optional<Continuation> read(const Parameters &parameters);
+
+  /// All entries, with the constant at this value.
+  std::function<Parameters(double)> parameters_at;
+  std::string name;
+  double start;
+  double end;
+};
+
 struct NewtonSettings {
   static void declare(Declarations &declarations);
   static NewtonSettings read(const Parameters &parameters);
@@ -13,6 +25,7 @@ struct NewtonSettings {
   int max_steps = 60;
   /// Whether a mesh starts from the solution on the one before.
   bool is_nested = true;
+  std::optional<Continuation> continuation = {};
 };
 
 /// Throws the RunError of an iteration whose last step was this share of the solution.
@@ -25,10 +38,14 @@ struct NewtonResult {
   DenseVector interfaces;
   int steps = 0;
   int damped_steps = 0;
+  /// Whether a step was so long that it raised the residual.
+  bool has_overshot = false;
   /// Whether the steps stopped shrinking above the tolerance, with a residual as small as eta.
   bool has_stalled = false;
   /// Not empty if the direct solver had to step in.
   std::string note;
+  /// The problems that were solved on the way to this one.
+  int continuation_steps = 0;
 };
 
 /// Minimizes the residual of one linearization after another, each in its own graph norm: (50) of
@@ -37,5 +54,10 @@ struct NewtonResult {
 NewtonResult gauss_newton(const Problem &problem, const InterfaceSpace &space, BlockStore &store,
                           CellFields start, const NewtonSettings &settings, SolverSettings solver,
                           PhaseTimes &times);
+
+/// The same, but along the settings' continuation if there is no start, or if that leads nowhere.
+NewtonResult solve_nonlinear(const Problem &problem, const InterfaceSpace &space, BlockStore &store,
+                             CellFields start, const NewtonSettings &settings,
+                             const SolverSettings &solver, PhaseTimes &times);
 
 } // namespace dpgstar

@@ -20,8 +20,8 @@ Matrix boundary_data(const Discretization &discretization, int c, int face, bool
     const InterfaceComponent &component = variables.interface_components[k];
     auto data = values.col(component.partner);
     if (!projected)
-      data = conditions.all()[condition].value(
-          points.positions(discretization.cells().shapes[c].origin),
+      data = conditions.all()[condition].at(
+          points.positions(discretization.cells().shapes[c].origin), points.area_vectors(face),
           discretization.cells().shapes[c].region);
     else
       data = product(cell.reference.face_values(component.kind),

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mesh/coarse_mesh.h"
+#include "mesh/periodicity.h"
 
 #include <dpgstar/equations/equation.h>
 #include <dpgstar/equations/variables.h>
@@ -17,8 +17,11 @@ public:
     /// Not null if `value` is that of the one transported field. The condition then gives its flux,
     /// and holds only where nothing leaves.
     std::shared_ptr<const Equation> carrier = {};
+    /// In the boundary's frame: the row of normal_axes that it holds. Else -1.
+    int direction = -1;
 
-    /// The interface component at points of a face. A trace needs no area vectors.
+    /// The interface component at points of a face. A trace needs area vectors only if it names the
+    /// normal.
     DenseVector at(const Positions &points, const Matrix &areas, int region) const;
     /// Whether it has a carrier that enters at the middle of this face.
     bool enters(const CellShape &shape, int face) const;
@@ -33,13 +36,22 @@ public:
     };
     /// The entries of 1 / Z at these points.
     std::vector<Term> admittance(const Variables &variables, const Positions &points,
-                                 int region) const;
+                                 const Matrix &areas, int region) const;
 
     /// The components of the flux that it acts on.
     std::vector<int> fluxes;
     std::set<int> boundary_ids;
     /// One real number, or the two parts of a complex one.
     Expression value;
+    /// The first component of the flux, if `fluxes` count in the boundary's frame. Else -1.
+    int first_in_frame = -1;
+  };
+
+  /// A vector trace and its flux, whose conditions on some boundaries are in their own frame.
+  struct Frame {
+    int trace;
+    int flux;
+    std::set<int> boundary_ids;
   };
 
   static void declare(Declarations &declarations);
@@ -51,7 +63,20 @@ public:
   /// In the order of the file. Where two meet, the earlier one rules the edge or vertex.
   const std::vector<Condition> &all() const { return conditions; }
   /// The index in all() of the condition on this component there, or -1 if it is open.
+  /// Conditions in the boundary's frame do not count.
   int find(int boundary_id, int component) const;
+  /// The same with those, for a component that is a row of `axes`.
+  int find_in_frame(int boundary_id, int component) const;
+  /// Takes the interface components to those in which a boundary has its conditions.
+  Matrix axes(int boundary_id, const Position &normal, const Variables &variables) const;
+  const std::vector<Frame> &frames() const { return framed; }
+  /// Null if no boundaries are joined.
+  const std::shared_ptr<const Periodicity> &periodicity() const { return joined; }
+  bool is_periodic(int boundary_id) const { return joined && joined->has_boundary(boundary_id); }
+  /// The first entries that ask for those two, if any does.
+  std::optional<Entry> frame_entry;
+  std::optional<Entry> periodic_entry;
+
   /// The same on one face, where a condition with a carrier may not hold.
   int find_on_face(int boundary_id, int component, const CellShape &shape, int face) const;
 
@@ -63,9 +88,39 @@ public:
   const Entry &entry() const { return conditions.empty() ? last : conditions.back().value.entry(); }
 
 private:
+  /// What reading the conditions needs.
+  struct Setting {
+    const Parameters &parameters;
+    Symbols symbols;
+    const std::shared_ptr<const Equation> &equation;
+    const CoarseMesh &mesh;
+  };
+
+  void add_axis(const Setting &setting);
+  void read(const Setting &setting, const std::string &section, std::set<int> ids);
+  void add(const Setting &setting, Condition condition);
+  void add_frame(const Setting &setting, const Entry &entry, const Variable &variable,
+                 const std::vector<std::string> &texts, const std::set<int> &ids);
+  Periodicity::Pair read_pair(const Setting &setting, const std::string &section,
+                              const std::set<int> &ids);
+  void free_rollers(const Setting &setting);
+  void check_complete(const Setting &setting) const;
+
   Entry last;
+  std::vector<Frame> framed;
+  std::shared_ptr<const Periodicity> joined;
   std::vector<Condition> conditions;
   std::vector<Impedance> walls;
 };
+
+/// The rows are the normal and the tangents. In 2D the tangent has the domain on its left.
+Matrix normal_axes(const Position &normal, int dim);
+
+/// A fluid's true traction less the one that it solves for, over the viscosity: (grad u)^T n -
+/// (div u) n. This is the matrix that acts on the derivative of u along `direction`. It vanishes
+/// for the normal, so only the trace's slopes along the boundary count.
+inline Eigen::Matrix3d transposed_gradient(const Position &normal, const Position &direction) {
+  return direction * normal.transpose() - normal * direction.transpose();
+}
 
 } // namespace dpgstar

@@ -131,11 +131,11 @@ const Nodes &sample_nodes(const CoarseMesh &mesh) {
 
 void for_each_boundary_point(
     const CoarseMesh &mesh, int n_nodes,
-    const std::function<void(int, int, const Position &, const Position &)> &visit) {
+    const std::function<void(int, int, const Position &, const Position &)> &visit, int degree) {
   for (int c = 0; c < static_cast<int>(mesh.cells().size()); ++c)
     for (int face = 0; face < 2 * mesh.dim(); ++face)
       if (const int id = mesh.boundary_id(c, face); id >= 0) {
-        const CellShape shape = mesh.shape(c, 4);
+        const CellShape shape = mesh.shape(c, degree);
         const MappedPoints points(shape, face_grid(mesh.dim(), face, gauss_rule(n_nodes).points));
         const Matrix areas = points.area_vectors(face);
         for (Index q = 0; q < points.size(); ++q)

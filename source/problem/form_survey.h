@@ -10,10 +10,10 @@ namespace dpgstar {
 const Nodes &sample_nodes(const CoarseMesh &mesh);
 
 /// Calls visit(cell, boundary id, point, outward unit normal) at Gauss points of each boundary
-/// face.
+/// face. A curved cell's map has this degree.
 void for_each_boundary_point(
     const CoarseMesh &mesh, int n_nodes,
-    const std::function<void(int, int, const Position &, const Position &)> &visit);
+    const std::function<void(int, int, const Position &, const Position &)> &visit, int degree = 4);
 
 /// What an equation's cell form is like at those points. Each matrix has a row per entry of the
 /// jets and a column per field component.

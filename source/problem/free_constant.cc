@@ -1,21 +1,13 @@
 #include "problem/free_constant.h"
 
-#include "base/assertion.h"
 #include "base/text.h"
 #include "equations/implied_interfaces.h"
-#include "quadrature/adaptive_quadrature.h"
+#include "problem/data_work.h"
 
 #include <algorithm>
 
 namespace dpgstar {
 namespace {
-
-Integral integrate(const std::vector<Patch> &patches, const Expression &expression) {
-  return integrate_adaptively(
-      patches, [&](const Positions &points, const Matrix &, int region) -> DenseVector {
-        return expression(points, region).col(0);
-      });
-}
 
 [[noreturn]] void refuse_conditions(const Problem &problem, const std::string &cause) {
   problem.boundary_conditions.entry().refuse(cause);
@@ -46,11 +38,13 @@ int loose_piece(const Problem &problem, const FreeConstant &constant) {
   const double noise = 1e-8 * constant.interfaces.norm();
   for_each_boundary_point(
       problem.mesh, 2, [&](int cell, int id, const Position &, const Position &normal) {
-        const Matrix values = constant.interfaces_at(normal.transpose());
+        const Matrix values =
+            product(constant.interfaces_at(normal.transpose()),
+                    problem.boundary_conditions.axes(id, normal, problem.variables()).transpose());
         for (int k = 0; k < values.size(); ++k)
           is_held[problem.mesh.piece_of(cell)] |=
               std::abs(values(k)) > noise &&
-              (problem.boundary_conditions.find(id, k) >= 0 ||
+              (problem.boundary_conditions.find_in_frame(id, k) >= 0 ||
                problem.boundary_conditions.has_impedance(id, k, problem.variables()));
       });
   for (const auto &[piece, held] : is_held)
@@ -64,9 +58,9 @@ std::vector<int> find_balanced_tests(const Problem &problem) {
   std::vector<int> tests;
   const BoundaryConditions &conditions = problem.boundary_conditions;
   const auto is_given = [&](int id, int k) {
-    const int index = conditions.find(id, k);
-    return index >= 0 && !conditions.all()[index].carrier &&
-           !conditions.has_impedance(id, k, problem.variables());
+    const int index = conditions.find_in_frame(id, k);
+    return conditions.is_periodic(id) || (index >= 0 && !conditions.all()[index].carrier &&
+                                          !conditions.has_impedance(id, k, problem.variables()));
   };
   const Variables &variables = problem.variables();
   for (int t = 0; t < variables.n_tests(); ++t) {
@@ -76,7 +70,8 @@ std::vector<int> find_balanced_tests(const Problem &problem) {
     bool is_closed = true;
     for_each_boundary_point(
         problem.mesh, 2, [&](int, int id, const Position &, const Position &normal) {
-          const DenseVector form = problem.equation->face_form_for(normal).col(jet);
+          const DenseVector form = product(conditions.axes(id, normal, variables),
+                                           problem.equation->face_form_for(normal).col(jet));
           for (int k = 0; k < form.size(); ++k)
             is_closed = is_closed && (std::abs(form[k]) <= 1e-8 * form.norm() || is_given(id, k));
         });
@@ -88,48 +83,16 @@ std::vector<int> find_balanced_tests(const Problem &problem) {
 
 /// What the source puts in must leave through the boundary.
 void check_balance(const Problem &problem, int test) {
-  DPGSTAR_ASSERT(problem.variables().test_spaces[test] == TestSpace::h1,
-                 "only a test function in H1 has a constant to balance against");
-  const int jet = test * (problem.dim() + 1);
-  const int component = problem.variables().value_index(test);
-  const Integral source =
-      component < problem.source.n_components()
-          ? integrate(cell_patches(problem.mesh), problem.source.components(component, 1))
-          : Integral();
-  Integral total = source;
-  for (const BoundaryConditions::Condition &condition : problem.boundary_conditions.all()) {
-    const auto inflow = [&](const Positions &points, const Matrix &normals,
-                            int region) -> DenseVector {
-      DenseVector values = condition.value(points, region);
-      double factor = 0;
-      for (Index q = 0; q < values.size() && !condition.value.is_zero(); ++q) {
-        if (q == 0 || normals.row(q) != normals.row(q - 1))
-          factor = -problem.equation->face_form_for(normals.row(q))(condition.component, jet);
-        values[q] *= factor;
-      }
-      return values;
-    };
-    total += integrate_adaptively(face_patches(problem.mesh, condition.boundary_ids), inflow);
-  }
-  if (std::abs(total.value) > 1e-6 * total.magnitude + 10 * total.uncertainty)
+  const Variables &variables = problem.variables();
+  Matrix constant = Matrix::Zero(4, static_cast<Index>(variables.value_jets().size()));
+  constant(3, variables.value_index(test)) = 1;
+  const Work work = work_of_data(problem, constant, Position::Zero());
+  if (!work.is_balanced())
     refuse_conditions(
         problem, "all that crosses the boundary is prescribed, so there is a solution only if the "
                  "integrals of the source and of what enters sum to zero. They are " +
-                     formatted("%.7g", source.value) + " and " +
-                     formatted("%.7g", total.value - source.value) + ".");
-}
-
-void shift_to_zero_mean(Problem &problem, int field) {
-  if (field >= problem.exact_solution.n_components())
-    return;
-  const std::vector<Patch> cells = cell_patches(problem.mesh);
-  Entry entry = problem.exact_solution.entry();
-  const double mean = integrate(cells, problem.exact_solution.components(field, 1)).value /
-                      integrate(cells, Expression({"", "1", ""}, problem.symbols)).value;
-  std::vector<std::string> components = split(entry.value, ';');
-  components[field] = "(" + components[field] + ") - (" + exact_text(mean) + ")";
-  entry.value = join(components, ";");
-  problem.exact_solution = Expression(entry, problem.symbols);
+                     formatted("%.7g", work.inside.value) + " and " +
+                     formatted("%.7g", work.on_boundary.value) + ".");
 }
 
 /// Zero mean settles one scalar on a mesh in one piece. Refuses any other freedom.
@@ -153,7 +116,7 @@ void check_is_settled_by_mean(const Problem &problem, const Variable &field, int
 
 } // namespace
 
-std::optional<FreeConstant> settle_free_constant(Problem &problem) {
+std::optional<FreeConstant> settle_free_constant(const Problem &problem) {
   std::optional<FreeConstant> found;
   for (const Variable &field : problem.variables().fields)
     for (int c = 0; c < field.n_components; ++c) {
@@ -171,7 +134,6 @@ std::optional<FreeConstant> settle_free_constant(Problem &problem) {
   if (!found)
     return found;
   found->balanced_test = balanced.empty() ? -1 : balanced[0];
-  shift_to_zero_mean(problem, found->field);
   return found;
 }
 

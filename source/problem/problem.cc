@@ -1,8 +1,9 @@
 #include "problem/problem.h"
 
 #include "base/text.h"
+#include "problem/axis.h"
 #include "problem/exact_shapes.h"
-#include "problem/free_constant.h"
+#include "problem/free_modes.h"
 #include "problem/well_posedness.h"
 
 #include <dpgstar/base/errors.h>
@@ -43,6 +44,15 @@ void check_ends_with_a_variable(const Expression &expression,
   expression.entry().refuse("found " + std::to_string(expression.n_components()) +
                             " expressions, but each " + what +
                             " that is given needs all its components: " + join(sizes, ", ") + ".");
+}
+
+std::shared_ptr<const Equation> read_equation(const Parameters &parameters,
+                                              const Symbols &symbols) {
+  const std::string name = parameters["Equation/Name"].value;
+  std::shared_ptr<const Equation> equation = Equations::get(name).make(parameters, symbols);
+  if (symbols.is_axisymmetric && !equation->knows_axisymmetry())
+    parameters["Mesh/Coordinates"].refuse("the equation '" + name + "' has no axisymmetric form.");
+  return equation;
 }
 
 /// The user's source, and what the equation adds to it.
@@ -100,9 +110,17 @@ void Problem::declare(Declarations &declarations) {
 
 Problem::Problem(const Parameters &parameters, const std::optional<CoarseMesh> &own_mesh,
                  bool seeks_best_fields)
-    : mesh(with_exact_shapes(own_mesh ? *own_mesh : read_geometry(parameters), parameters)),
-      symbols(read_symbols(parameters, mesh.regions, seeks_best_fields)),
-      equation(Equations::get(parameters["Equation/Name"].value).make(parameters, symbols)),
+    : Problem(
+          with_axis(with_exact_shapes(own_mesh ? *own_mesh : read_geometry(parameters), parameters),
+                    parameters["Mesh/Coordinates"]),
+          parameters, seeks_best_fields) {}
+
+Problem::Problem(const Problem &other, const Parameters &parameters)
+    : Problem(other.mesh, parameters, other.symbols.seeks_best_fields) {}
+
+Problem::Problem(CoarseMesh complete, const Parameters &parameters, bool seeks_best_fields)
+    : mesh(std::move(complete)), symbols(read_symbols(parameters, mesh.regions, seeks_best_fields)),
+      equation(read_equation(parameters, symbols)),
       source(read_source(parameters, symbols, *equation)),
       exact_solution(parameters["Equation/Exact solution"], symbols),
       exact_where(parameters["Equation/Exact where"], symbols, 1),
@@ -112,9 +130,11 @@ Problem::Problem(const Parameters &parameters, const std::optional<CoarseMesh> &
       survey(*equation, mesh, length, parameters["Equation/Name"]) {
   if (exact_solution.n_components() > 0)
     check_ends_with_a_variable(exact_solution, variables().fields, "field");
+  mesh.periodicity = boundary_conditions.periodicity();
   check_inflow(*this);
-  free_constant = settle_free_constant(*this);
-  check_affine_motions(*this);
+  check_periodic_traces(*this);
+  warn_of_kinks(boundary_conditions, mesh);
+  settle_free_modes(*this);
 }
 
 } // namespace dpgstar

@@ -23,6 +23,27 @@ struct FreeConstant {
   int balanced_test = -1;
 };
 
+/// Fields that are affine in x and solve the homogeneous problem: a constant, a rigid motion, or
+/// the pressure in a confined incompressible solid.
+struct FreeMode {
+  /// The fields at some points, a row each.
+  Matrix fields_at(const Positions &points) const { return at(coefficients, points); }
+  /// The solution is the one whose product with this has a zero integral.
+  Matrix gauge_at(const Positions &points) const { return at(gauge, points); }
+
+  Position origin;
+  /// A column per field component. The rows are the slopes along x, y and z, and the value at
+  /// `origin`.
+  Matrix coefficients;
+  Matrix gauge;
+
+private:
+  Matrix at(const Matrix &affine, const Positions &points) const {
+    return (points.colwise() - origin).transpose().lazyProduct(affine.topRows(3)).rowwise() +
+           affine.row(3);
+  }
+};
+
 /// The continuous problem: what is to be solved, and nothing of how.
 struct Problem {
   static void declare(Declarations &declarations);
@@ -31,6 +52,9 @@ struct Problem {
   /// Symbols.
   explicit Problem(const Parameters &parameters, const std::optional<CoarseMesh> &own_mesh = {},
                    bool seeks_best_fields = false);
+
+  /// The same on the mesh of another problem, as that is.
+  Problem(const Problem &other, const Parameters &parameters);
 
   int dim() const { return symbols.dim; }
   const Variables &variables() const { return equation->variables(); }
@@ -55,6 +79,11 @@ struct Problem {
   bool has_given_length;
   FormSurvey survey;
   std::optional<FreeConstant> free_constant;
+  /// That constant alone, or else any others.
+  std::vector<FreeMode> free_modes;
+
+private:
+  Problem(CoarseMesh complete, const Parameters &parameters, bool seeks_best_fields);
 };
 
 } // namespace dpgstar

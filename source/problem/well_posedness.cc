@@ -1,8 +1,8 @@
 #include "problem/well_posedness.h"
 
+#include "base/text.h"
 #include "equations/implied_interfaces.h"
-
-#include <Eigen/Cholesky>
+#include "mesh/boundary_lookup.h"
 
 #include <algorithm>
 
@@ -10,14 +10,15 @@ namespace dpgstar {
 namespace {
 
 /// The form at a boundary point, linearized at the traces that are prescribed there.
-CellForm form_on_boundary(const Problem &problem, int id, int region, const Position &point) {
+CellForm form_on_boundary(const Problem &problem, int id, int region, const Position &point,
+                          const Position &normal) {
   const Variables &variables = problem.variables();
   Matrix state = Matrix::Zero(1, variables.n_fields());
   for (int k = 0; k < variables.n_interfaces(); ++k)
     if (const int index = problem.boundary_conditions.find(id, k);
         index >= 0 && variables.is_trace(k))
       state(variables.interface_components[k].field) =
-          problem.boundary_conditions.all()[index].value(point, region)(0);
+          problem.boundary_conditions.all()[index].value(point, region, normal.transpose())(0);
   return problem.equation->cell_form_at(point, problem.equation->coefficients_at(point, region),
                                         problem.length, state);
 }
@@ -35,9 +36,11 @@ std::vector<Passage> passages(const Problem &problem, const Variable &flux, cons
   std::vector<Passage> all;
   for_each_boundary_point(
       problem.mesh, n_nodes, [&](int cell, int id, const Position &point, const Position &normal) {
+        if (problem.boundary_conditions.is_periodic(id))
+          return;
         const int region = problem.mesh.region_id(cell);
         const DenseVector form =
-            adjoint_at(form_on_boundary(problem, id, region, point), 0).col(field.first);
+            adjoint_at(form_on_boundary(problem, id, region, point, normal), 0).col(field.first);
         const auto speed_along = [&](const Position &direction) {
           return implied_interfaces(*problem.equation, direction).row(flux.first).dot(form);
         };
@@ -91,63 +94,83 @@ void check_inflow(const Problem &problem) {
         check_passages(problem, flux, field);
 }
 
-void check_affine_motions(const Problem &problem) {
-  const Variables &variables = problem.variables();
-  const int dim = variables.dim;
-  // A scalar has no such motions but the constants, which are settled elsewhere.
-  if (variables.interfaces.front().n_components < dim || problem.survey.is_nonlinear ||
-      problem.free_constant || !problem.boundary_conditions.impedances().empty())
+void check_periodic_traces(const Problem &problem) {
+  const CoarseMesh &mesh = problem.mesh;
+  const BoundaryConditions &conditions = problem.boundary_conditions;
+  if (!mesh.periodicity)
     return;
-
-  // The unknowns are the values and the slopes of the fields whose form is the same everywhere.
-  std::vector<int> fields;
-  for (int i = 0; i < variables.n_fields(); ++i)
-    if (problem.survey.lowest_at_rest.col(i) == problem.survey.highest_at_rest.col(i))
-      fields.push_back(i);
-  const auto n = static_cast<Index>(fields.size());
-  const CellShape shape = problem.mesh.shape(0, 1);
-  const Position middle = shape.origin + shape.nodes.rowwise().mean();
-  const CellForm form = problem.equation->cell_form_at(
-      middle, problem.equation->coefficients_at(middle, shape.region), problem.length, {});
-  const Matrix adjoint =
-      Matrix(adjoint_at(form, 0) * form.field_scales.asDiagonal())(Eigen::all, fields);
-  Matrix squares = Matrix::Zero(n * (dim + 1), n * (dim + 1));
-  const auto require_zero = [&](const DenseVector &row) {
-    squares += normal_matrix(row.normalized().transpose());
-  };
-  const auto at = [&](const DenseVector &row, const Position &point) {
-    DenseVector whole = row.replicate(dim + 1, 1);
-    for (int d = 0; d < dim; ++d)
-      whole.segment(n * (d + 1), n) *= (point[d] - middle[d]) / problem.length;
-    return whole;
-  };
-
-  for (const int jet : variables.value_jets())
-    for (int corner = 0; corner <= dim; ++corner) {
-      DenseVector row =
-          at(adjoint.row(jet),
-             corner < dim ? middle + problem.length * Position::Unit(corner) : middle);
-      const int first = jet - jet % (dim + 1);
-      const bool is_h1 = variables.test_spaces[jet / (dim + 1)] == TestSpace::h1;
-      for (int d = 0; d < dim; ++d)
-        if (is_h1 || d == jet - first)
-          row.segment(n * (d + 1), n) -=
-              adjoint.row(is_h1 ? first + 1 + d : first + dim) / problem.length;
-      require_zero(row);
+  // By vertex and component: the value, and the condition that rules there.
+  std::map<std::pair<int, int>, std::pair<double, const Expression *>> held;
+  double largest = 0;
+  for (const BoundaryConditions::Condition &condition : conditions.all()) {
+    if (!problem.variables().is_trace(condition.component) || condition.direction >= 0)
+      continue;
+    for_each_boundary_point(
+        mesh, 2, [&](int cell, int id, const Position &point, const Position &normal) {
+          if (condition.boundary_ids.count(id) > 0)
+            largest = std::max(largest, std::abs(condition.at(point, normal.transpose(),
+                                                              mesh.region_id(cell))[0]));
+        });
+    const BoundaryLookup lookup(mesh, condition.boundary_ids);
+    for (int cell = 0; cell < static_cast<int>(mesh.cells().size()); ++cell)
+      for (int v = 0; v < 1 << mesh.dim(); ++v)
+        if (const int vertex = mesh.cells()[cell][v];
+            mesh.periodicity->copies().count({vertex}) > 0)
+          for (const BoundaryLookup::Face &face : lookup.faces_at(cell, v)) {
+            const double value =
+                condition.at(mesh.vertices()[vertex], face.normals, mesh.region_id(face.cell))[0];
+            held.emplace(std::pair(vertex, condition.component),
+                         std::pair(value, &condition.value));
+          }
+  }
+  std::multimap<int, const Periodicity::Copy *> vertices;
+  for (const auto &[corners, copy] : mesh.periodicity->copies())
+    if (corners.size() == 1)
+      vertices.emplace(copy.original, &copy);
+  for (const auto &[where, given] : held) {
+    const auto [vertex, k] = where;
+    const Periodicity::Copy &own = mesh.periodicity->copies().at({vertex});
+    for (auto [at, end] = vertices.equal_range(own.original); at != end; ++at) {
+      const Periodicity::Copy &copy = *at->second;
+      const double jump = copy.offset[k] - own.offset[k];
+      const auto other = held.find({copy.vertices[0], k});
+      if (other == held.end() ? jump != 0 || !given.second->is_constant()
+                              : std::abs(other->second.first - given.first - jump) >
+                                    1e-6 * (largest + std::abs(jump)))
+        given.second->entry().refuse("this is " + formatted("%g", given.first) + " at " +
+                                     point_text(mesh.vertices()[vertex], mesh.dim()) +
+                                     ", so the periodic pair needs a condition that is " +
+                                     formatted("%g", given.first + jump) + " at " +
+                                     point_text(mesh.vertices()[copy.vertices[0]], mesh.dim()) +
+                                     ".");
     }
-  for_each_boundary_point(
-      problem.mesh, 2, [&](int, int id, const Position &point, const Position &normal) {
-        const Matrix implied = product(implied_interfaces(*problem.equation, normal), adjoint);
-        for (int k = 0; k < variables.n_interfaces(); ++k)
-          if (problem.boundary_conditions.find(id, k) >= 0)
-            require_zero(at(implied.row(k), point));
-      });
-  if (const DenseVector pivots = squares.ldlt().vectorD();
-      n > 0 && pivots.minCoeff() < 1e-15 * pivots.maxCoeff())
-    problem.boundary_conditions.entry().refuse(
-        "the conditions leave a motion free that is linear in the coordinates, such as a rigid "
-        "rotation. Prescribe '" +
-        variables.interfaces.front().name + "' on more of the boundary.");
+  }
+}
+
+void warn_of_kinks(const BoundaryConditions &conditions, CoarseMesh &mesh) {
+  std::set<int> ids;
+  for (const BoundaryConditions::Frame &frame : conditions.frames())
+    for (const int id : frame.boundary_ids)
+      if ((conditions.find_in_frame(id, frame.trace) < 0) !=
+          (conditions.find_in_frame(id, frame.trace + 1) < 0))
+        ids.insert(id);
+  const BoundaryLookup lookup(mesh, ids);
+  for (int cell = 0; cell < static_cast<int>(mesh.cells().size()) && !ids.empty(); ++cell)
+    for (int v = 0; v < 1 << mesh.dim(); ++v) {
+      const std::vector<BoundaryLookup::Face> faces = lookup.faces_at(cell, v);
+      for (const BoundaryLookup::Face &face : faces)
+        if (const double angle =
+                std::acos(std::clamp(face.normals.row(0).dot(faces[0].normals.row(0)), -1.0, 1.0));
+            face.id == faces[0].id && angle < 0.8 &&
+            angle > smooth_angle(mesh.is_curved(face.cell) || mesh.is_curved(faces[0].cell)))
+          return add_once(mesh.warnings,
+                          "The boundary '" + mesh.boundaries.labels().at(face.id) +
+                              "' has a kink of " + formatted("%.2g", angle * 180 / M_PI) +
+                              " degrees at " +
+                              point_text(mesh.vertices()[mesh.cells()[cell][v]], mesh.dim()) +
+                              ", where nothing can slide. If it is meant to be smooth, give its "
+                              "equation in Mesh/Surfaces.");
+    }
 }
 
 } // namespace dpgstar

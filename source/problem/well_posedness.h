@@ -10,7 +10,16 @@ namespace dpgstar {
 /// leaves.
 void check_inflow(const Problem &problem);
 
-/// No fields that are affine in x, such as a rigid rotation, may solve the homogeneous problem.
-void check_affine_motions(const Problem &problem);
+/// Where a prescribed trace meets a periodic pair, both sides must have it, with the pair's jump.
+void check_periodic_traces(const Problem &problem);
+
+/// A roller or a slip wall holds the body still at a kink, which a polygon has at every vertex.
+void warn_of_kinks(const BoundaryConditions &conditions, CoarseMesh &mesh);
+
+/// Up to this angle, the normals of two faces count as those of one smooth boundary. Elements of
+/// second order meet at a slight angle.
+constexpr double smooth_angle(bool is_curved) {
+  return is_curved ? 0.05 : 1e-3;
+}
 
 } // namespace dpgstar

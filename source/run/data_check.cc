@@ -15,8 +15,14 @@ void check_data(const Problem &problem, const Task &task, int initial_refinement
       evaluate(*expression, inside);
     for (int face = 0; face < 2 * problem.dim(); ++face)
       for (const BoundaryConditions::Condition &condition : problem.boundary_conditions.all())
-        if (condition.boundary_ids.count(problem.mesh.boundary_id(c, face)) > 0)
-          evaluate(condition.value, face_grid(problem.dim(), face, sample_nodes(problem.mesh)));
+        if (condition.boundary_ids.count(problem.mesh.boundary_id(c, face)) > 0 &&
+            !condition.value.is_constant()) {
+          const CellShape shape = problem.mesh.shape(c, 4);
+          const MappedPoints points(shape,
+                                    face_grid(problem.dim(), face, sample_nodes(problem.mesh)));
+          condition.value(points.positions(shape.origin), shape.region,
+                          points.area_vectors(face).rowwise().normalized());
+        }
   }
   for (const Constraint &constraint : task.constraints)
     constraint.functional->check(problem, initial_refinements);

@@ -101,7 +101,7 @@ DenseVector change_of_prescribed_traces(const Discretization &enriched, const De
     if (block.cell < 0 || !enriched.variables().is_trace(k))
       return;
     for (int dof = first; dof < first + n; ++dof)
-      if (!boundary.is_free[dof] && dof != boundary.fixed_dof)
+      if (boundary.is_prescribed(dof))
         change[dof] = boundary.values[dof] - lifted[dof];
   });
   enriched.space.exchange().update(change.data());
@@ -137,11 +137,11 @@ EnrichedSolutions solve_enriched(const Discretization &discretization, const Sol
   EnrichedSolutions result;
   result.trace_change = change_of_prescribed_traces(enriched, starts.col(0));
   result.goal_load = loads.functional;
-  const double level = constant_in(enriched, starts.col(0));
+  const DenseVector level = modes_in(enriched, starts.col(0));
   for (Index k = 0; k < 2; ++k)
     starts.col(k) = free_part_of(enriched, starts.col(k));
   result.start = loads.primal.recover(starts.col(0));
-  add_constant(enriched, level, result.start);
+  add_modes(enriched, level, result.start);
   try {
     if (solver.tries_cg && by_cg(loads, starts, goal, solver, result))
       return result;

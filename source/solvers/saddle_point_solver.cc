@@ -77,8 +77,8 @@ bool suits_cg(const Formulation &formulation, const SolverSettings &settings) {
       std::all_of(components.begin(), components.end(),
                   [](const InterfaceComponent &component) { return component.partner >= 0; });
   // CG works on W^T W, and nothing corrects its round-off.
-  return is_elliptic && formulation.stiffness <= 1e3 && !settings.cg_stalls &&
-         settings.type != SolverType::qr && !settings.in_single_precision &&
+  return is_elliptic && !formulation.has_tied_unknowns && formulation.stiffness <= 1e3 &&
+         !settings.cg_stalls && settings.type != SolverType::qr && !settings.in_single_precision &&
          !formulation.variables().tests_with_trials() && formulation.settings.enrichment > 0 &&
          !formulation.face_form.constrains_traces();
 }

@@ -12,9 +12,7 @@ constexpr int n_boundary_samples(int order) {
 
 /// The boundary conditions in an InterfaceSpace. Both vectors include the ghosts.
 struct BoundaryValues {
-  /// Projects the data. A flux is the L2 projection on each face. A trace takes the data at the
-  /// vertices, and keeps its moments against Q(p-2) on each edge and face.
-  /// Without `has_fluxes`, no flux is an unknown.
+  /// Projects the data. Without `has_fluxes`, no flux is an unknown.
   BoundaryValues(const InterfaceSpace &space, const Problem &problem, bool has_fluxes = true);
 
   /// Whether a dof is an unknown of the linear system: in use, and not prescribed.
@@ -23,10 +21,14 @@ struct BoundaryValues {
   std::vector<int> not_free;
   /// Zero where nothing is prescribed.
   DenseVector values;
-  /// For a FreeConstant: the dofs of the constant 1, and the dof that is held at zero to settle it.
-  /// That is -1 on the ranks that do not own it.
-  DenseVector constant;
-  int fixed_dof = -1;
+  /// The dofs of each FreeMode, a column each.
+  Matrix modes;
+  /// For each, a dof that is held at zero to settle it. That is -1 on the ranks that do not own it.
+  std::vector<int> fixed_dofs;
+
+  bool is_prescribed(int dof) const {
+    return !is_free[dof] && std::count(fixed_dofs.begin(), fixed_dofs.end(), dof) == 0;
+  }
 };
 
 } // namespace dpgstar

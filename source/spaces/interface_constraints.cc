@@ -20,6 +20,8 @@ public:
         n_owned(numbering.n_owned), first_owned(sum_of_lower_ranks(n_owned, table.comm())),
         known(table.n_entities) {
     share_entities(numbering);
+    if (table.is_periodic)
+      join_copies();
     for (int c = 0; c < table.n_owned(); ++c)
       claim_owned_blocks(c);
     for (int c = 0; c < table.n_owned(); ++c)
@@ -32,6 +34,10 @@ private:
     int first_global = -1;
     int order = 0;
     int block = -1;
+    /// On a periodic boundary: whether another copy has the unknowns, and what this one adds to
+    /// them.
+    bool is_copy = false;
+    DenseVector offset = {};
   };
 
   /// Learns the dofs and the order of each entity, those of the ghosts from their owners.
@@ -55,6 +61,55 @@ private:
                                                      static_cast<int>(shared(n + part, c)), -1};
   }
 
+  /// All copies of an entity take the dofs that come first, and the lowest of their orders. The
+  /// last rank gets one dof more, for the jumps.
+  void join_copies() {
+    const int n = variables.n_interfaces();
+    std::vector<double> all;
+    for (const auto &[id, entity] : table.periodic)
+      if (known[id].order > 0) {
+        all.insert(all.end(), entity.name.begin(), entity.name.end());
+        all.insert(all.end(), {1.0 * known[id].first_global, 1.0 * known[id].order});
+        all.insert(all.end(), entity.offset->begin(), entity.offset->end());
+      }
+    all = gather_on_all_ranks(all, table.comm());
+    std::map<std::array<int, 4>, Known> originals;
+    for (auto at = all.begin(); at != all.end(); at += 6 + n) {
+      std::array<int, 4> name{};
+      std::copy_n(at, name.size(), name.begin());
+      const Known copy{static_cast<int>(at[4]), static_cast<int>(at[5]), -1, false,
+                       DenseVector::Map(&at[6], n)};
+      Known &original = originals.try_emplace(name, copy).first->second;
+      const int order = std::min(original.order, copy.order);
+      // A copy of order 1 may have no dofs, and then none needs any.
+      if (static_cast<unsigned>(copy.first_global) < static_cast<unsigned>(original.first_global))
+        original = copy;
+      original.order = order;
+    }
+    for (const auto &[id, entity] : table.periodic)
+      if (Known &own = known[id]; own.order > 0) {
+        const Known &original = originals.at(entity.name);
+        own = {original.first_global, original.order, -1, own.first_global != original.first_global,
+               *entity.offset - original.offset};
+      }
+    unit_global = static_cast<int>(global_sum(n_owned, table.comm()));
+    if (rank_of(table.comm()) + 1 == size_of(table.comm()))
+      space.unit = n_owned++;
+  }
+
+  /// Adds `weight` times a trace at a node of an entity.
+  void add_node(Entity entity, int dimension, int component, int node, double weight) {
+    row.push_back({index_of(entity, dimension, component, node), weight});
+    const DenseVector &offset = known[entity.id].offset;
+    if (offset.size() == 0 || offset[component] == 0)
+      return;
+    if (space.unit < 0) {
+      space.unit = n_owned + static_cast<int>(ghost_indices.size());
+      ghost_indices.push_back(unit_global);
+    }
+    row.push_back({space.unit, weight * offset[component]});
+  }
+
   int block_size(int dimension, int order) const {
     return first_entity_dof(variables, variables.n_interfaces(), dimension, order);
   }
@@ -64,11 +119,13 @@ private:
       Known &entity = known[table.cells[c].entities[part].id];
       const int first = entity.first_global - first_owned;
       if (part == interior_part(dim) || table.cells[c].hangs(part) || entity.block >= 0 ||
-          first < 0 || first >= n_owned)
+          entity.is_copy || first < 0 || first >= n_owned)
         continue;
       const int dimension = axes_of(part).count;
       if (const int size = block_size(dimension, entity.order); size > 0) {
         entity.block = static_cast<int>(space.entity_blocks.size());
+        if (entity.offset.size() > 0)
+          periodic_blocks[entity.first_global] = entity.block;
         space.entity_blocks.push_back({first, size, dimension, entity.order, c, part});
       }
     }
@@ -77,6 +134,11 @@ private:
   /// The index of an entity's node. A block that is new here belongs to another rank.
   int index_of(Entity entity, int dimension, int component, int node) {
     Known &found = known[entity.id];
+    if (found.block < 0 && found.offset.size() > 0)
+      if (const auto [at, is_new] =
+              periodic_blocks.emplace(found.first_global, space.entity_blocks.size());
+          !is_new)
+        found.block = at->second;
     if (found.block < 0) {
       const int size = block_size(dimension, found.order);
       found.block = static_cast<int>(space.entity_blocks.size());
@@ -115,7 +177,7 @@ private:
     const PartAxes axes = axes_of(part);
     const Entity entity = (of_parent ? cell.parent_entities : cell.entities)[part];
     if (axes.count == 0) {
-      row.push_back({index_of(entity, 0, component, 0), factor});
+      add_node(entity, 0, component, 0, factor);
       return;
     }
     const int order = known[entity.id].order;
@@ -131,9 +193,8 @@ private:
                   (static_cast<int>(index == order) - static_cast<int>(index == 0));
       }
       if (holder == part)
-        row.push_back({index_of(entity, axes.count, component,
-                                entity.node(i - 1, std::max(j - 1, 0), order - 1)),
-                       factor * weight});
+        add_node(entity, axes.count, component, entity.node(i - 1, std::max(j - 1, 0), order - 1),
+                 factor * weight);
       else
         add_trace(cell, of_parent, holder, component, node, factor * weight);
     });
@@ -235,6 +296,9 @@ private:
   std::vector<Known> known;
   std::vector<int> ghost_indices;
   std::vector<Term> row;
+  /// By the first global dof.
+  std::map<int, int> periodic_blocks;
+  int unit_global = -1;
 };
 
 InterfaceSpace::InterfaceSpace(const CellTable &table, const Variables &variables,

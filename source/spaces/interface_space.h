@@ -55,9 +55,39 @@ public:
   /// The dimension of the space, over all ranks.
   double n_unknowns() const;
 
-  /// On a boundary with an impedance, adds the projection of trace / Z to the flux. The flux's own
-  /// dofs there then hold only the prescribed value. Collective.
-  void apply_impedances(const BoundaryConditions &conditions);
+  /// The unknowns of a vector on an entity whose conditions are in the boundary's frame. At each
+  /// node they are its components along axes of that node, of which the first ones are prescribed.
+  struct Turned {
+    /// A condition that holds there, and its direction at each node, a row each.
+    struct Held {
+      int condition;
+      Matrix directions;
+    };
+
+    /// The first dof, and the number of nodes. The components follow each other.
+    int first;
+    int count;
+    int n_prescribed;
+    /// By node, with an axis in each column.
+    std::vector<Matrix> axes;
+    /// Only for an owned block: its index in blocks(), and what holds there.
+    int block = -1;
+    std::vector<Held> held = {};
+  };
+
+  /// Turns the unknowns on boundaries with a frame. Once, and before anything is solved.
+  /// Collective.
+  void apply_frames(const BoundaryConditions &conditions, const CoarseMesh &mesh);
+  const std::vector<Turned> &turned() const { return turned_vectors; }
+  /// Takes rows that have the owned blocks' components along x, y and z to the unknowns.
+  void turn_to_unknowns(Matrix &values) const;
+  /// The dof that is prescribed to be 1, and carries the periodic jumps. -1 if this rank has none.
+  int unit_dof() const { return unit; }
+
+  /// On a boundary with an impedance, adds the projection of trace / Z to the flux. Where a fluid's
+  /// true traction is prescribed, it takes off what the flux lacks of that. The flux's own dofs
+  /// there then hold only the prescribed value. Collective.
+  void apply_impedances(const BoundaryConditions &conditions, const Equation &equation);
 
   /// A symmetric matrix in a cell's dofs, as one in those dofs without the impedances' share.
   Matrix before_impedances(int cell, const Matrix &local) const;
@@ -104,6 +134,11 @@ private:
   };
 
   void add_impedance(int cell, int face, const BoundaryConditions::Impedance &impedance);
+  void add_true_traction(int cell, int face, const BoundaryConditions &conditions,
+                         const BoundaryConditions::Frame &frame, const Equation &equation);
+  Matrix &coupling_of(int cell);
+  /// Writes the terms anew, in the turned unknowns.
+  void turn_terms();
 
   int n_dofs(int cell) const {
     return static_cast<int>(cell_starts[cell + 1] - cell_starts[cell]) -
@@ -124,6 +159,8 @@ private:
   std::vector<Term> terms;
   /// For a cell with an impedance: its dofs from those without that share.
   std::map<int, Matrix> couplings;
+  std::vector<Turned> turned_vectors;
+  int unit = -1;
 };
 
 } // namespace dpgstar

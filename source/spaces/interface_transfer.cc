@@ -86,6 +86,7 @@ Matrix transfer_interfaces(const InterfaceSpace &space, const std::vector<Inheri
     for (int node = 0; node < count; ++node)
       result.row(first + entity.node(node % n, node / n, n)) = sign * values.row(node);
   });
+  space.turn_to_unknowns(result);
   return result;
 }
 

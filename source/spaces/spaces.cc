@@ -102,7 +102,8 @@ Spaces<dim>::~Spaces() = default;
 template <int dim>
 Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Problem &problem, int raised)
     : Spaces(mesh, problem.variables(), raised) {
-  interface_space.apply_impedances(problem.boundary_conditions);
+  interface_space.apply_frames(problem.boundary_conditions, problem.mesh);
+  interface_space.apply_impedances(problem.boundary_conditions, *problem.equation);
 }
 
 template std::unique_ptr<dealii::DoFHandler<2>> make_system_handler(const Mesh<2> &, int, int);

@@ -18,7 +18,7 @@ class Spaces {
 public:
   /// Every cell has `raised` more than the mesh's order.
   Spaces(const Mesh<dim> &mesh, const Variables &variables, int raised = 0);
-  /// The same, with the problem's impedances.
+  /// The same, with the problem's frames and impedances.
   Spaces(const Mesh<dim> &mesh, const Problem &problem, int raised = 0);
   ~Spaces();
 

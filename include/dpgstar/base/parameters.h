@@ -68,6 +68,13 @@ public:
   /// The entry as given, or its default.
   Entry operator[](const std::string &path) const;
   std::vector<std::string> subsections(const std::string &section) const;
+  /// A copy, in which this entry has another value.
+  Parameters with(const Entry &changed) const {
+    Parameters copy = *this;
+    for (Entry &entry : copy.entries)
+      entry = entry.path == changed.path ? changed : entry;
+    return copy;
+  }
   /// All that the user has written. These do not count as read.
   const std::vector<Entry> &given() const { return entries; }
   /// Whether anything has asked for this entry. If not, it cannot change the run.

@@ -1,0 +1,165 @@
+#include "problem/free_modes.h"
+
+#include "base/text.h"
+#include "problem/affine_kernel.h"
+#include "problem/data_work.h"
+#include "problem/free_constant.h"
+
+#include <Eigen/LU>
+
+namespace dpgstar {
+namespace {
+
+/// "The net force is (0, -9.81), and the net moment about (1, 0.5) is 2."
+std::string net_loads(const Problem &problem) {
+  const int dim = problem.dim();
+  const Position centre = centre_of(problem.mesh);
+  const Matrix none = Matrix::Zero(4, static_cast<Index>(problem.variables().value_jets().size()));
+  const auto total = [&](const Matrix &test) {
+    const Work work = work_of_data(problem, test, centre);
+    return work.is_balanced() ? 0 : work.inside.value + work.on_boundary.value;
+  };
+  if (problem.symbols.is_axisymmetric) {
+    Matrix along_axis = none; // 2 pi r
+    along_axis.col(1) << 2 * M_PI, 0, 0, 2 * M_PI * centre.x();
+    return "The net force along the axis is " + formatted("%g", total(along_axis)) + ".";
+  }
+  Position force = Position::Zero();
+  Position moment = Position::Zero();
+  for (int axis = 0; axis < 3; ++axis) {
+    Matrix test = none;
+    test(3, std::min(axis, dim - 1)) = 1;
+    force[axis] = axis < dim ? total(test) : 0;
+    if (dim == 3 || axis == 2) {
+      test = none;
+      test((axis + 1) % 3, (axis + 2) % 3) = 1;
+      test((axis + 2) % 3, (axis + 1) % 3) = -1;
+      moment[axis] = total(test);
+    }
+  }
+  return "The net force is " + point_text(force, dim) + ", and the net moment about " +
+         point_text(centre, dim) + " is " +
+         (dim == 2 ? formatted("%g", moment.z()) : point_text(moment, 3)) + ".";
+}
+
+void check_balance(const Problem &problem) {
+  const Variable &first = problem.variables().tests.front();
+  for (const Matrix &test : affine_tests(problem, 0)) {
+    if (work_of_data(problem, test, centre_of(problem.mesh)).is_balanced())
+      continue;
+    const Entry &entry = problem.boundary_conditions.entry();
+    if (first.n_components != problem.dim())
+      entry.refuse("all that crosses the boundary is prescribed, and does not balance the source, "
+                   "so there is no solution.");
+    const std::string loads = net_loads(problem);
+    if (test.leftCols(first.n_components).isZero(0))
+      entry.refuse("the body is incompressible, but the prescribed values change its volume, so "
+                   "there is no solution.");
+    entry.refuse("the conditions leave a translation or a rigid rotation free, and the loads do "
+                 "not balance. " +
+                 loads + " Prescribe '" + problem.variables().interfaces.front().name +
+                 "' on more of the boundary, or balance the loads.");
+  }
+}
+
+void take_modes_off_exact_solution(Problem &problem) {
+  const std::vector<FreeMode> &modes = problem.free_modes;
+  const Index n_known = problem.exact_solution.n_components();
+  const std::vector<Patch> cells = cell_patches(problem.mesh);
+  const auto against = [&](const FreeMode &mode,
+                           const std::function<Matrix(const Positions &, int)> &fields) {
+    return integrate_adaptively(
+               cells,
+               [&](const Positions &points, const Matrix &, int region) -> DenseVector {
+                 return gauge_weights(problem, points).asDiagonal() *
+                        mode.gauge_at(points).cwiseProduct(fields(points, region)).rowwise().sum();
+               })
+        .value;
+  };
+  // Only the modes whose gauge is among the known fields. The others are not in those fields.
+  std::vector<const FreeMode *> seen;
+  for (const FreeMode &mode : modes)
+    if (mode.gauge.rightCols(mode.gauge.cols() - n_known).isZero(0))
+      seen.push_back(&mode);
+  if (seen.empty())
+    return;
+  const auto n = static_cast<Index>(seen.size());
+  Matrix products(n, n);
+  DenseVector amounts(n);
+  for (Index m = 0; m < n; ++m) {
+    for (Index k = 0; k < n; ++k)
+      products(m, k) = against(
+          *seen[m], [&](const Positions &points, int) { return seen[k]->fields_at(points); });
+    // The other components need not be finite everywhere.
+    amounts[m] = against(*seen[m], [&](const Positions &points, int region) {
+      Matrix fields = Matrix::Zero(points.cols(), seen[m]->gauge.cols());
+      for (int i = 0; i < n_known; ++i)
+        if (!seen[m]->gauge.col(i).isZero(0))
+          fields.col(i) = problem.exact_solution.components(i, 1)(points, region);
+      return fields;
+    });
+  }
+  amounts = products.partialPivLu().solve(amounts).eval();
+  Matrix part = 0 * seen[0]->coefficients;
+  for (Index m = 0; m < n; ++m)
+    part += amounts[m] * seen[m]->coefficients;
+
+  Entry entry = problem.exact_solution.entry();
+  std::vector<std::string> components = split(entry.value, ';');
+  for (Index i = 0; i < n_known; ++i) {
+    if (!part.col(i).isZero(0))
+      components[i] = "(" + components[i] + ") - (" + exact_text(part(3, i)) + ")";
+    for (int axis = 0; axis < problem.dim(); ++axis)
+      if (part(axis, i) != 0)
+        components[i] +=
+            join({" - (", exact_text(part(axis, i)), ") * (", std::string(1, "xyz"[axis]), " - (",
+                  exact_text(seen[0]->origin[axis]), "))"},
+                 "");
+  }
+  entry.value = join(components, ";");
+  problem.exact_solution = Expression(entry, problem.symbols);
+}
+
+/// Of a linear problem in a vector, unless they are only a constant in one scalar field.
+std::vector<FreeMode> free_motions(const Problem &problem) {
+  const CoarseMesh &mesh = problem.mesh;
+  const Variables &variables = problem.variables();
+  const Variable &trace = variables.interfaces.front();
+  if (problem.survey.is_nonlinear || trace.n_components != problem.dim() ||
+      trace.suffixes.front() != "x" || variables.interface_components[0].partner < 0)
+    return {};
+  std::set<int> pieces;
+  for (int c = 0; c < static_cast<int>(mesh.cells().size()) && pieces.size() < 100; ++c)
+    pieces.insert(mesh.piece_of(c));
+  for (const int piece : pieces) {
+    std::vector<FreeMode> modes = affine_modes(problem, piece);
+    if (modes.empty() || (modes.size() == 1 && (modes[0].coefficients.array() != 0).count() == 1 &&
+                          modes[0].coefficients.leftCols(trace.n_components).isZero(0)))
+      continue;
+    if (pieces.size() > 1)
+      problem.boundary_conditions.entry().refuse("the mesh is in pieces, and the one with " +
+                                                 mesh.shape(piece).place() +
+                                                 " has no condition that holds it. Prescribe '" +
+                                                 trace.name + "' on it, or solve it alone.");
+    return modes;
+  }
+  return {};
+}
+
+} // namespace
+
+void settle_free_modes(Problem &problem) {
+  problem.free_modes = free_motions(problem);
+  if (problem.free_modes.empty())
+    problem.free_constant = settle_free_constant(problem);
+  if (!problem.free_modes.empty() || (problem.free_constant && problem.symbols.is_axisymmetric))
+    check_balance(problem);
+  if (problem.free_constant) {
+    Matrix one = Matrix::Zero(4, problem.variables().n_fields());
+    one(3, problem.free_constant->field) = 1;
+    problem.free_modes.push_back({Position::Zero(), one, one});
+  }
+  take_modes_off_exact_solution(problem);
+}
+
+} // namespace dpgstar

@@ -1,0 +1,145 @@
+// The part of InterfaceSpace that turns the unknowns on boundaries with their own frame.
+//
+// Each node gets axes of which the first ones span the prescribed directions. That is only a change
+// of basis, so a condition again fixes single unknowns, at corners and on hanging edges too.
+
+#include "mesh/boundary_lookup.h"
+#include "problem/well_posedness.h"
+#include "quadrature/part_sampler.h"
+#include "spaces/interface_space.h"
+
+#include <Eigen/SVD>
+
+namespace dpgstar {
+namespace {
+
+using Turned = InterfaceSpace::Turned;
+
+/// What holds at the nodes of a vector on an owned entity, in their order there. Empty if none of
+/// the boundaries there has a frame.
+std::vector<Turned::Held> held_on(const InterfaceSpace &space, const InterfaceSpace::Block &block,
+                                  int first, const BoundaryConditions &conditions,
+                                  const BoundaryConditions::Frame &frame,
+                                  const std::vector<BoundaryLookup::Face> &faces) {
+  const int dim = space.cells().dim;
+  const Entity entity = space.cells().cells[block.cell].entities[block.part];
+  const int n = first == frame.trace ? std::max(block.order - 1, 1) : block.order;
+  std::vector<Turned::Held> held;
+  for (const BoundaryLookup::Face &face : faces)
+    for (int d = 0; d < dim; ++d)
+      if (const int index = conditions.find_in_frame(face.id, first + d); index >= 0) {
+        Matrix &directions =
+            held.emplace_back(Turned::Held{index, Matrix::Zero(face.normals.rows(), dim)})
+                .directions;
+        for (int node = 0; node < directions.rows(); ++node)
+          if (const int row = entity.node(node % n, node / n, n);
+              conditions.all()[index].direction < 0)
+            directions(row, d) = 1;
+          else
+            directions.row(row) = normal_axes(face.normals.row(node), dim).row(d);
+      }
+  return held;
+}
+
+/// Directions that differ by less than `angle` are one.
+void find_axes(Turned &vector, int dim, double angle) {
+  for (int node = 0; node < vector.count; ++node) {
+    Matrix sum = Matrix::Zero(dim, dim);
+    for (const Turned::Held &held : vector.held)
+      sum += normal_matrix(held.directions.row(node));
+    const Eigen::JacobiSVD<Matrix, Eigen::NoQRPreconditioner> svd(sum, Eigen::ComputeFullV);
+    const DenseVector &sizes = svd.singularValues();
+    vector.axes.push_back(svd.matrixV());
+    vector.n_prescribed =
+        std::max(vector.n_prescribed,
+                 static_cast<int>((sizes.array() > angle * angle / 4 * sizes[0]).count()));
+  }
+}
+
+} // namespace
+
+void InterfaceSpace::apply_frames(const BoundaryConditions &conditions, const CoarseMesh &mesh) {
+  if (conditions.frames().empty())
+    return;
+  const int dim = table->dim;
+  std::set<int> ids;
+  for (const auto &[id, label] : mesh.boundaries.labels())
+    ids.insert(id);
+  const BoundaryLookup lookup(mesh, ids);
+  // At the first component of each node: one more than n_prescribed, and then the axes.
+  Matrix shared = Matrix::Zero(1 + dim * dim, exchange().n_local());
+  for (const BoundaryConditions::Frame &frame : conditions.frames())
+    for_each_segment([&](const Block &block, int k, int first, int count) {
+      if (block.cell < 0 || (k != frame.trace && k != frame.flux))
+        return;
+      const Nodes &lobatto = lobatto_points(block.order);
+      const std::vector<BoundaryLookup::Face> faces = lookup.faces_at(
+          table->cells[block.cell].key, block.part,
+          part_grid(block.part, k == frame.flux ? gauss_rule(block.order).points
+                                                : Nodes(lobatto.begin() + 1, lobatto.end() - 1)));
+      bool has_frame = false;
+      bool is_curved = false;
+      for (const BoundaryLookup::Face &face : faces) {
+        has_frame = has_frame || frame.boundary_ids.count(face.id) > 0;
+        is_curved = is_curved || mesh.is_curved(face.cell);
+      }
+      Turned vector{first, count, 0, {}, static_cast<int>(&block - entity_blocks.data())};
+      if (has_frame)
+        vector.held = held_on(*this, block, k, conditions, frame, faces);
+      if (vector.held.empty())
+        return;
+      find_axes(vector, dim, smooth_angle(is_curved));
+      for (int node = 0; node < count; ++node)
+        shared.col(first + node) << 1 + vector.n_prescribed, vector.axes[node].reshaped();
+      turned_vectors.push_back(std::move(vector));
+    });
+  exchange().update(shared.data(), static_cast<int>(shared.rows()));
+  for_each_segment([&](const Block &block, int, int first, int count) {
+    if (block.cell >= 0 || shared(0, first) == 0)
+      return;
+    Turned &vector = turned_vectors.emplace_back(
+        Turned{first, count, static_cast<int>(shared(0, first)) - 1, {}});
+    for (int node = 0; node < count; ++node)
+      vector.axes.emplace_back(shared.col(first + node).tail(dim * dim).reshaped(dim, dim));
+  });
+  turn_terms();
+}
+
+void InterfaceSpace::turn_terms() {
+  std::map<int, std::vector<Term>> replacements;
+  for (const Turned &vector : turned_vectors)
+    for (int node = 0; node < vector.count; ++node)
+      for (int c = 0; c < table->dim; ++c)
+        for (int axis = 0; axis < table->dim; ++axis)
+          replacements[vector.first + c * vector.count + node].push_back(
+              {vector.first + axis * vector.count + node, vector.axes[node](c, axis)});
+  for (int cell = 0; cell < table->n_owned(); ++cell)
+    for (int dof = 0; dof < n_dofs(cell); ++dof) {
+      std::map<int, double> row;
+      bool is_turned = false;
+      for_each_term(cell, dof, [&](int index, double weight) {
+        const auto found = replacements.find(index);
+        is_turned = is_turned || found != replacements.end();
+        for (const Term &term :
+             found == replacements.end() ? std::vector<Term>{{index, 1}} : found->second)
+          row[term.index] += weight * term.weight;
+      });
+      if (!is_turned)
+        continue;
+      for (const auto &[index, weight] : row)
+        terms.push_back({index, weight});
+      codes[cell_starts[cell] + dof] = -static_cast<int>(row_starts.size());
+      row_starts.push_back(static_cast<int>(terms.size()));
+    }
+}
+
+void InterfaceSpace::turn_to_unknowns(Matrix &values) const {
+  for (const Turned &vector : turned_vectors)
+    for (int node = 0; node < vector.count && vector.block >= 0; ++node) {
+      const auto rows = Eigen::seqN(vector.first + node, table->dim, vector.count);
+      values(rows, Eigen::all) =
+          transposed_product(vector.axes[node], Matrix(values(rows, Eigen::all)));
+    }
+}
+
+} // namespace dpgstar

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "support/runs.h"
+
+#include <gtest/gtest.h>
+
+/// One subsection of Boundary conditions.
+inline Settings prescribe(const std::string &boundaries, const std::string &variable,
+                          const std::string &value, const std::string &frame = "axes") {
+  const std::string section = "Boundary conditions/" + variable + " on " + boundaries;
+  return {section + "/Boundaries=" + boundaries, section + "/Prescribe=" + variable,
+          section + "/Value=" + value, section + "/Frame=" + frame};
+}
+
+inline Settings periodic(const std::string &here, const std::string &there,
+                         const std::string &jump = "0") {
+  const std::string section = "Boundary conditions/" + here;
+  return {section + "/Boundaries=" + here, section + "/Periodic with=" + there,
+          section + "/Value=" + jump};
+}
+
+/// With the default strategy, the run must reach the tolerance, and each ± on the way must hold.
+inline Records expect_reached(const Settings &settings, double exact, double tolerance,
+                              const std::string &file = "") {
+  Records records =
+      run(Settings{"Adaptivity/Maximum dofs=4e4"} + settings +
+              Settings{"Adaptivity/Relative tolerance=" + dpgstar::exact_text(tolerance)},
+          file);
+  for (const dpgstar::CycleRecord &record : records)
+    EXPECT_LE(std::abs(record.goal.value() - exact),
+              record.goal_bound.value_or(HUGE_VAL) + 1e-14 * std::abs(exact))
+        << "cycle " << record.cycle;
+  EXPECT_LE(records.back().goal_bound.value_or(HUGE_VAL), tolerance * std::abs(exact));
+  return records;
+}
