@@ -38,13 +38,14 @@ TEST(frames, LamesTubeOnRollersAtAnyAngleOnAnyRanks) {
   std::vector<Records> runs;
   for (const double from : {0.0, 2.2})
     runs.push_back(
-        expect_reached(sector(from, M_PI / 6) + steel + radial_displacement(from) +
+        expect_reached(Settings{"Discretization/Length scale=0.1"} + sector(from, M_PI / 6) +
+                           steel + radial_displacement(from) +
                            prescribe("ymin, ymax", "displacement", "0; free", "normal") +
                            prescribe("xmax", "traction", "0") +
                            (from == 0 ? prescribe("xmin", "traction", "-1e8*nx; -1e8*ny")
                                       : prescribe("xmin", "traction", "-1e8; 0", "normal")),
                        exact, 1e-6));
-  EXPECT_NEAR(*runs[0][0].goal, *runs[1][0].goal, 1e-5 * exact);
+  EXPECT_NEAR(*runs[0][0].goal, *runs[1][0].goal, 1e-7 * exact);
 }
 
 TEST(frames, CurvedRollersAndSprings) {
@@ -99,10 +100,10 @@ TEST(frames, ASlipWallHasNoTrueShear) {
   for (const std::string indicator : {"explicit", "implicit"}) {
     const Records records =
         run(flow + slip +
-            Settings{"Adaptivity/Cycles=3", "Adaptivity/Dual indicator=" + indicator,
+            Settings{"Adaptivity/Cycles=2", "Adaptivity/Dual indicator=" + indicator,
                      "Goal/Type=integral", "Discretization/Order=3"});
-    EXPECT_GT(last_rate(records, [](const CycleRecord &record) { return *record.eta_dual; }), 1.5)
-        << indicator;
+    // A jump that does not vanish on the wall would only halve.
+    EXPECT_LT(*records[2].eta_dual, *records[0].eta_dual / 5) << indicator;
   }
   // A free surface has no true traction at all.
   expect_reached(flow + prescribe("xmax", "traction", "0", "normal"), 0.9, 1e-6);
