@@ -24,36 +24,31 @@ public:
         path(settings.continuation.value()), solver(solver), times(times) {}
 
   NewtonResult follow() {
+    // A point on the way need only be near enough to lead to the next.
+    NewtonSettings rough = settings;
+    rough.least_step = 3e-3;
+    CellFields fields;
     try {
-      solve_at(0, settings);
+      fields = solve_at(0, {}, rough).fields;
     } catch (const RunError &error) {
       throw RunError("at the start of the continuation, " + value_text(0) + ": " + error.what());
     }
-    NewtonSettings brief = settings;
-    brief.max_steps = std::min(settings.max_steps, 3 * easy_steps);
-    double step = 0.25;
-    for (double reached = 0; reached < 1;) {
+    rough.max_steps = std::min(settings.max_steps, 2 * easy_steps);
+    int n_accepted = 0;
+    for (double reached = 0, step = 0.125; reached < 1;) {
       const double next = std::min(1.0, reached + step);
-      const CellFields before = fields;
-      int n_steps = 0;
-      try {
-        n_steps = solve_at(next, brief);
-      } catch (const RunError &) {
-        n_steps = -1;
-      }
-      if (n_steps >= 0) {
-        step = (next - reached) * (n_steps <= easy_steps / 2 ? 2 : n_steps <= easy_steps ? 1 : 0.7);
+      if (const std::optional<NewtonResult> found = try_at(next, fields, rough)) {
+        step = (next - reached) * (found->steps <= easy_steps / 2 ? 2
+                                   : found->steps <= easy_steps   ? 1.2
+                                                                  : 0.7);
         reached = next;
+        fields = found->fields;
         ++n_accepted;
-        continue;
+      } else if (step = (next - reached) / 2; step < shortest_step) {
+        throw RunError("the continuation reached " + value_text(reached) +
+                       ", but no step beyond it converges. The solutions may end or turn back "
+                       "there. Try a finer first mesh or a higher order.");
       }
-      fields = before;
-      step = (next - reached) / 2;
-      if (step < shortest_step)
-        throw RunError(
-            "the continuation reached " + value_text(reached) +
-            ", but no step beyond it converges. The "
-            "solutions may end or turn back there. Try a finer first mesh or a higher order.");
     }
     NewtonResult result = gauss_newton(problem, space, store, fields, settings, solver, times);
     result.steps += n_solves;
@@ -69,19 +64,29 @@ private:
     return path.name + " = " + formatted("%g", value_at(share));
   }
 
-  /// Returns the number of steps, or -1 if one overshot, and so may have left the branch.
-  int solve_at(double share, const NewtonSettings &newton) {
+  /// Nothing if the iteration fails, or overshoots and so may have left the branch.
+  std::optional<NewtonResult> try_at(double share, const CellFields &start,
+                                     const NewtonSettings &newton) {
+    try {
+      NewtonResult result = solve_at(share, start, newton);
+      return result.has_overshot ? std::nullopt : std::optional(std::move(result));
+    } catch (const RunError &) {
+      return std::nullopt;
+    }
+  }
+
+  /// Without its system, which cannot outlive the problem.
+  NewtonResult solve_at(double share, const CellFields &start, const NewtonSettings &newton) {
     const Problem changed(problem, path.parameters_at(value_at(share)));
     InterfaceSpace own_space = space;
     own_space.apply_impedances(changed.boundary_conditions, *changed.equation);
     const Formulation &formulation = store.formulation();
     BlockStore own_store(
         Formulation(changed.equation, changed, formulation.settings, formulation.stretch));
-    const NewtonResult result =
-        gauss_newton(changed, own_space, own_store, fields, newton, solver, times);
+    NewtonResult result = gauss_newton(changed, own_space, own_store, start, newton, solver, times);
     n_solves += result.steps;
-    fields = result.system->state;
-    return result.has_overshot ? -1 : result.steps;
+    result.system.reset();
+    return result;
   }
 
   const Problem &problem;
@@ -91,10 +96,7 @@ private:
   const Continuation &path;
   const SolverSettings &solver;
   PhaseTimes &times;
-  /// Of the last problem that was solved.
-  CellFields fields;
   int n_solves = 0;
-  int n_accepted = 0;
 };
 
 } // namespace

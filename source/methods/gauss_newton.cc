@@ -146,7 +146,8 @@ NewtonResult gauss_newton(const Problem &problem, const InterfaceSpace &space, B
     const auto is_above = [&](double factor, std::size_t back) {
       return lengths.size() > back && length > factor * lengths[lengths.size() - 1 - back];
     };
-    const bool has_converged = length <= std::max(settings.tolerance * eta, 1e-10 * size);
+    const bool has_converged =
+        length <= std::max(settings.tolerance * eta, settings.least_step * size);
     // Where the mesh does not resolve the solution, the change of norm can keep the steps from
     // shrinking. The equation is then solved as well as it can be once it is as near to zero as its
     // linearization.
@@ -155,6 +156,7 @@ NewtonResult gauss_newton(const Problem &problem, const InterfaceSpace &space, B
     if (has_converged || has_stalled || (is_above(0.7, 2) && length <= 1e-6 * size)) {
       result.has_stalled = has_stalled;
       result.interfaces = solution.interfaces;
+      result.fields = fields_by_cell(discretization, solution.fields);
       return result;
     }
     if (!std::isfinite(length))

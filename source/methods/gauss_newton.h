@@ -26,6 +26,8 @@ struct NewtonSettings {
   /// Whether a mesh starts from the solution on the one before.
   bool is_nested = true;
   std::optional<Continuation> continuation = {};
+  /// A step below this share of the solution ends the iteration in any case.
+  double least_step = 1e-10;
 };
 
 /// Throws the RunError of an iteration whose last step was this share of the solution.
@@ -34,8 +36,9 @@ struct NewtonSettings {
 struct NewtonResult {
   /// The last linearization, whose solution is that of the nonlinear problem.
   std::unique_ptr<LinearSystem> system;
-  /// That solution's interface dofs.
+  /// That solution's interface dofs, and its fields.
   DenseVector interfaces;
+  CellFields fields;
   int steps = 0;
   int damped_steps = 0;
   /// Whether a step was so long that it raised the residual.
