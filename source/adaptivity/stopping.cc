@@ -61,9 +61,9 @@ StoppingRule StoppingRule::read(const Parameters &parameters) {
           parameters["Adaptivity/Maximum dofs"].real()};
 }
 
-GoalTolerance GoalTolerance::read(const Parameters &parameters) {
-  return {parameters["Adaptivity/Tolerance"].real(),
-          parameters["Adaptivity/Relative tolerance"].real()};
+GoalTolerance GoalTolerance::read(const Parameters &parameters, const std::string &section) {
+  return {parameters[section + "Tolerance"].real(),
+          parameters[section + "Relative tolerance"].real()};
 }
 
 std::string GoalTolerance::met_by(double value, double bound) const {
@@ -126,9 +126,9 @@ Obstacle find_obstacle(const std::vector<GoalEvidence> &cycles,
              : Obstacle::none;
 }
 
-std::string goal_statement(double value, double bound) {
+std::string goal_statement(double value, double bound, const std::string &name) {
   if (bound == 0)
-    return "goal = " + exact_text(value) + " ± 0";
+    return name + " = " + exact_text(value) + " ± 0";
   const double exponent = std::floor(std::log10(bound));
   const double unit = std::pow(10, exponent);
   const auto rounded_up = [&](double size) { return std::ceil(size / unit * (1 - 1e-12)); };
@@ -141,7 +141,7 @@ std::string goal_statement(double value, double bound) {
   while (digits < 16 &&
          rounded_up(bound + std::abs(std::stod(shown()) - value)) > rounded_up(bound))
     ++digits;
-  return "goal = " + shown() + " ± " + formatted("%.0e", rounded_up(bound) * unit);
+  return name + " = " + shown() + " ± " + formatted("%.0e", rounded_up(bound) * unit);
 }
 
 } // namespace dpgstar

@@ -13,7 +13,8 @@ namespace dpgstar {
 /// How well the goal is wanted. Either part suffices, and 0 asks for nothing.
 struct GoalTolerance {
   static void declare(Declarations &declarations);
-  static GoalTolerance read(const Parameters &parameters);
+  static GoalTolerance read(const Parameters &parameters,
+                            const std::string &section = "Adaptivity/");
 
   bool is_set() const { return absolute > 0 || relative > 0; }
   /// The entry that this ± meets, as in "Tolerance = 1e-06", or nothing.
@@ -30,6 +31,7 @@ struct StoppingRule {
   static void declare(Declarations &declarations);
   static StoppingRule read(const Parameters &parameters);
 
+  /// Of each goal that has none of its own.
   GoalTolerance tolerance;
   int cycles;
   double maximum_dofs;
@@ -54,6 +56,6 @@ Obstacle find_obstacle(const std::vector<GoalEvidence> &cycles,
 bool may_diverge(const std::vector<GoalEvidence> &cycles);
 
 /// Such as "goal = 2.365606e-03 ± 9e-09": the bound rounded up, and the digits that it leaves.
-std::string goal_statement(double value, double bound);
+std::string goal_statement(double value, double bound, const std::string &name = "goal");
 
 } // namespace dpgstar

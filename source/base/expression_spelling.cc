@@ -30,7 +30,8 @@ std::string arguments_at(const std::string &text, std::size_t open) {
 
 /// The user's constants keep their case, since a and A may both exist. All else is lower case.
 std::string known_spelling(const std::string &name, const Symbols &symbols) {
-  if (symbols.constants.count(name) > 0 || name == "x" || name == "y" || name == "z")
+  if (symbols.constants.count(name) > 0 || name == "x" || name == "y" || name == "z" ||
+      std::count(symbols.arguments.begin(), symbols.arguments.end(), name) > 0)
     return name;
   std::vector<std::string> alike;
   for (const auto &[constant, value] : symbols.constants)

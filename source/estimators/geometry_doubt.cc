@@ -87,7 +87,7 @@ double integral_on_face(const SolvedPair &solved, int c, int face) {
       .dot(interfaces.cwiseAbs().cwiseProduct(against).rowwise().sum());
 }
 
-double doubt_of_cell(const SolvedPair &solved, int c) {
+double doubt_of_cell(const SolvedPair &solved, const Remainder *remainder, int c) {
   const Discretization &discretization = solved.discretization;
   const Problem &problem = discretization.problem;
   const Cell &cell = discretization.cells().cells[c];
@@ -106,23 +106,26 @@ double doubt_of_cell(const SolvedPair &solved, int c) {
   for (int face = 0; face < 2 * used.dim; ++face) {
     const Mismatch mismatch = mismatch_of(used, better, face);
     volume += mismatch.volume;
-    if (cell.boundary_ids[face] != interior_face && mismatch.area_share > least)
-      doubt += mismatch.area_share * integral_on_face(solved, c, face);
+    if ((cell.boundary_ids[face] != interior_face || solved.density.faces.count({c, face}) > 0) &&
+        mismatch.area_share > least)
+      doubt += mismatch.area_share * (integral_on_face(solved, c, face) +
+                                      (remainder != nullptr ? remainder->on_faces[c] : 0));
   }
   const auto [b, column] = discretization.place_of(c);
   if (volume > least * std::pow(used.extent(), used.dim))
-    doubt += volume * density_in_cell(solved, b, column);
+    doubt += volume * (density_in_cell(solved, b, column) +
+                       (remainder != nullptr ? remainder->per_volume[c] : 0));
   constexpr double margin = 2;
   return margin * doubt;
 }
 
 } // namespace
 
-DenseVector geometry_doubt(const SolvedPair &solved) {
+DenseVector geometry_doubt(const SolvedPair &solved, const Remainder *remainder) {
   return solved.discretization.map_cells([&](std::size_t, const Batch &batch) {
     DenseVector doubts(batch.size());
     for (Index j = 0; j < doubts.size(); ++j)
-      doubts[j] = doubt_of_cell(solved, batch.cells[j]);
+      doubts[j] = doubt_of_cell(solved, remainder, batch.cells[j]);
     return doubts;
   });
 }

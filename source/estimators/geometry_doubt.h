@@ -7,6 +7,6 @@ namespace dpgstar {
 /// For each owned cell, an estimate on the safe side of the goal's error from its map, which only
 /// interpolates the curved coarse cell. One order more has the same map, and so cannot see it. It
 /// is zero on straight cells. Collective.
-DenseVector geometry_doubt(const SolvedPair &solved);
+DenseVector geometry_doubt(const SolvedPair &solved, const Remainder *remainder = nullptr);
 
 } // namespace dpgstar

@@ -10,12 +10,44 @@
 #include <algorithm>
 
 namespace dpgstar {
+namespace {
 
-GoalAssessment assess_goal(const Goal &goal, const SolvedPair &solved,
-                           const Discretization &enriched, const Waves &waves,
-                           const std::optional<SoftestMode> &mode, SolverSettings settings,
-                           bool steers_marking) {
+bool has_any(const std::vector<bool> &flags, MPI_Comm comm) {
+  return on_any_rank(std::count(flags.begin(), flags.end(), true) > 0, comm);
+}
+
+DenseVector doubt_of_data(const SolvedPair &solved, const Remainder *remainder) {
+  return data_doubt(solved.discretization, solved.density, solved.primal, solved.influence) +
+         geometry_doubt(solved, remainder);
+}
+
+/// With all checks but that of the softest mode.
+GoalAssessment assessment_of(const SolvedPair &solved, const GoalError &error,
+                             const DenseVector &of_data, const Waves &waves) {
   const Discretization &discretization = solved.discretization;
+  MPI_Comm comm = discretization.comm();
+  const DenseVector of_layers =
+      layer_doubt(waves, discretization, solved.primal, solved.dual, error.gains);
+  const DenseVector doubts = of_layers + of_data;
+  GoalAssessment result{error.evidence, error.by_cell + doubts, error.stalled + doubts,
+                        (doubts.array() > error.by_cell.array()).select(1, error.gains),
+                        too_coarse_for(waves, discretization.cells())};
+  result.evidence.is_estimated = discretization.formulation.norm->has_known_scales();
+  result.evidence.doubt = global_sum(doubts.sum(), comm);
+  if (!has_any(result.unresolved, comm))
+    result.unresolved = too_coarse_for(solved, of_layers, error);
+  if (!has_any(result.unresolved, comm))
+    result.unresolved = too_coarse_for_spikes(solved, error);
+  return result;
+}
+
+} // namespace
+
+std::vector<GoalAssessment> assess_goals(const std::vector<SolvedGoal> &goals,
+                                         const Discretization &enriched, const Waves &waves,
+                                         const std::optional<SoftestMode> &mode,
+                                         SolverSettings settings, bool steers_marking) {
+  const Discretization &discretization = goals.front().solved.discretization;
   MPI_Comm comm = discretization.comm();
   // The user's choice of the normal equations, or of CG, does not bind the estimate.
   if (settings.type != SolverType::qr)
@@ -27,49 +59,64 @@ GoalAssessment assess_goal(const Goal &goal, const SolvedPair &solved,
   PhaseTimes untimed;
   SaddlePointSolver solver(enriched, settings, untimed);
 
-  const Density sharper = goal.sharper_density(enriched);
-  const DenseVector of_data =
-      data_doubt(discretization, solved.density, solved.primal, solved.influence) +
-      geometry_doubt(solved);
-  std::optional<GoalError> accepted;
+  std::vector<Density> sharper;
+  std::vector<DenseVector> of_data;
+  std::vector<DualStart> starts;
+  bool are_linear = true;
+  for (const auto &[linear, tangent, solved] : goals) {
+    sharper.push_back(linear.sharper_density(enriched));
+    of_data.push_back(tangent == nullptr ? doubt_of_data(solved, nullptr) : DenseVector());
+    starts.push_back({solved.dual, solved.goal,
+                      dual_load(enriched, without_constants(enriched, linear.density(enriched)))});
+    are_linear = are_linear && tangent == nullptr;
+  }
+  const auto weigh = [&](std::size_t g, const EnrichedSolutions &better) {
+    return weigh_goal_error(goals[g].solved, enriched, better, better.duals[g], sharper[g]);
+  };
+  std::vector<GoalError> accepted;
   EnrichedSolver how{solver, tries_cg, {}};
   // What CG leaves looks like a residual that does not fall, and it depends on the ranks. So it
   // must neither widen the ± much nor decide which cells are refined.
-  if (!steers_marking)
+  if (!steers_marking && are_linear)
     how.accepts_rough = [&](const EnrichedSolutions &rough) {
-      GoalError error = weigh_goal_error(solved, enriched, rough, sharper);
-      const double seen = std::abs(error.evidence.estimate);
-      if (error.evidence.unseen < seen &&
-          error.evidence.stalled + global_sum(of_data.sum(), comm) < 0.03 * seen)
-        accepted = std::move(error);
-      return accepted.has_value();
+      for (std::size_t g = 0; g < goals.size(); ++g) {
+        const GoalEvidence &found = accepted.emplace_back(weigh(g, rough)).evidence;
+        const double seen = std::abs(found.estimate);
+        if (!(found.unseen < seen &&
+              found.stalled + global_sum(of_data[g].sum(), comm) < 0.03 * seen)) {
+          accepted.clear();
+          return false;
+        }
+      }
+      return true;
     };
-  const EnrichedSolutions better =
-      solve_enriched(discretization, solved.primal, solved.dual, solved.goal, enriched,
-                     without_constants(enriched, goal.density(enriched)), how);
-  const GoalError error =
-      accepted ? *accepted : weigh_goal_error(solved, enriched, better, sharper);
-  const DenseVector of_layers =
-      layer_doubt(waves, discretization, solved.primal, solved.dual, error.gains);
-  const DenseVector doubts = of_layers + of_data;
-  GoalAssessment result{error.evidence, error.by_cell + doubts, error.stalled + doubts,
-                        (doubts.array() > error.by_cell.array()).select(1, error.gains),
-                        too_coarse_for(waves, discretization.cells())};
-  result.evidence.is_estimated = discretization.formulation.norm->has_known_scales();
-  result.evidence.doubt = global_sum(doubts.sum(), comm);
+  EnrichedSolutions better =
+      solve_enriched(discretization, goals.front().solved.primal, std::move(starts), enriched, how);
+  // CG leaves a free constant as it comes, which only a linear goal does not see.
+  if (!are_linear && tries_cg)
+    remove_mean(enriched, better.primal);
 
-  const auto is_resolved = [&] {
-    return !on_any_rank(std::count(result.unresolved.begin(), result.unresolved.end(), true) > 0,
-                        comm);
-  };
-  if (is_resolved())
-    result.unresolved = too_coarse_for(solved, of_layers, error);
-  if (is_resolved())
-    result.unresolved = too_coarse_for_spikes(solved, error);
-  if (mode && is_resolved())
-    result.unresolved = too_coarse_for(*mode, discretization, enriched, solver);
-  result.evidence.is_resolved = is_resolved();
-  return result;
+  std::vector<GoalAssessment> results;
+  std::optional<std::vector<bool>> for_mode;
+  for (std::size_t g = 0; g < goals.size(); ++g) {
+    const auto &[linear, tangent, solved] = goals[g];
+    GoalError error = accepted.empty() ? weigh(g, better) : accepted[g];
+    if (tangent != nullptr) {
+      const EnrichedDual &dual = better.duals[g];
+      const Remainder remainder = tangent->remainder(enriched, better.best());
+      add_remainder(solved, remainder, tangent->value(),
+                    dual.goal - apply_trial_load(enriched, dual.load, better.best()), error);
+      of_data[g] = doubt_of_data(solved, &remainder) + remainder.doubts;
+    }
+    GoalAssessment &result = results.emplace_back(assessment_of(solved, error, of_data[g], waves));
+    if (mode && !has_any(result.unresolved, comm)) {
+      if (!for_mode)
+        for_mode = too_coarse_for(*mode, discretization, enriched, solver);
+      result.unresolved = *for_mode;
+    }
+    result.evidence.is_resolved = !has_any(result.unresolved, comm);
+  }
+  return results;
 }
 
 } // namespace dpgstar

@@ -22,12 +22,21 @@ struct GoalAssessment {
   std::vector<bool> unresolved;
 };
 
-/// Solves at one order more, on `enriched`, and checks what that cannot see. `mode` is that of the
-/// lower order, if the problem needs the check. `steers_marking` says that the marking rule reads
-/// the result. Collective.
-GoalAssessment assess_goal(const Goal &goal, const SolvedPair &solved,
-                           const Discretization &enriched, const Waves &waves,
-                           const std::optional<SoftestMode> &mode, SolverSettings settings,
-                           bool steers_marking);
+/// A goal and its solved dual problem.
+struct SolvedGoal {
+  /// The goal itself, or its tangent.
+  const Goal &linear;
+  /// Null for a linear goal.
+  const Tangent *tangent;
+  SolvedPair solved;
+};
+
+/// Solves at one order more, on `enriched`, and checks what that cannot see. The goals have one
+/// primal solution. `mode` is that of the lower order, if the problem needs the check.
+/// `steers_marking` says that the marking rule reads the result. Collective.
+std::vector<GoalAssessment> assess_goals(const std::vector<SolvedGoal> &goals,
+                                         const Discretization &enriched, const Waves &waves,
+                                         const std::optional<SoftestMode> &mode,
+                                         SolverSettings settings, bool steers_marking);
 
 } // namespace dpgstar

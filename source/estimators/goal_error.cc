@@ -53,7 +53,7 @@ struct Shares {
 };
 
 Shares cell_shares(const SolvedPair &solved, const Discretization &enriched,
-                   const EnrichedSolutions &better) {
+                   const EnrichedSolutions &better, const EnrichedDual &dual) {
   const Discretization &lower = solved.discretization;
   const CellValues fields = fields_by_batch(
       enriched, transfer_fields(enriched.space,
@@ -71,15 +71,14 @@ Shares cell_shares(const SolvedPair &solved, const Discretization &enriched,
     if (!traces.isZero(0)) {
       const Matrix of_traces = factors->whiten(no_fields, traces);
       step += of_traces;
-      DenseVector sums = -of_traces.cwiseProduct(better.dual.whitened[b]).colwise().sum();
-      if (const Matrix weights = trial_load(better.goal_load, b, batch).interfaces;
-          weights.size() > 0)
+      DenseVector sums = -of_traces.cwiseProduct(dual.solution.whitened[b]).colwise().sum();
+      if (const Matrix weights = trial_load(dual.load, b, batch).interfaces; weights.size() > 0)
         sums += weights.cwiseProduct(traces).colwise().sum();
       shares.boundary(batch.cells) = sums;
     }
     const Matrix terms =
         without_multipliers(enriched, batch, step)
-            .cwiseProduct(better.dual.whitened[b] - whitened_in(batch, lower, solved.influence));
+            .cwiseProduct(dual.solution.whitened[b] - whitened_in(batch, lower, solved.influence));
     shares.inner(batch.cells) = terms.colwise().sum();
     shares.inner_size(batch.cells) = terms.cwiseAbs().colwise().sum();
   });
@@ -130,14 +129,15 @@ void locate_largest(const Discretization &discretization, const DenseVector &val
 }
 
 GoalError weigh_goal_error(const SolvedPair &solved, const Discretization &enriched,
-                           const EnrichedSolutions &better, const Density &sharper_density) {
+                           const EnrichedSolutions &better, const EnrichedDual &dual,
+                           const Density &sharper_density) {
   MPI_Comm comm = enriched.comm();
-  const Shares shares = cell_shares(solved, enriched, better);
+  const Shares shares = cell_shares(solved, enriched, better, dual);
   const DenseVector next = next_degree(enriched, better.primal, sharper_density);
   const DenseVector before = primal_indicators(solved.discretization, solved.primal);
   const DenseVector after = primal_indicators(enriched, better.primal);
   const DenseVector zeros = DenseVector::Zero(next.size());
-  GoalError result{{solved.goal, better.goal - solved.goal}, zeros, zeros, zeros};
+  GoalError result{{solved.goal, dual.goal - solved.goal}, zeros, zeros, zeros};
   DenseVector left(next.size());
   for (Index c = 0; c < left.size(); ++c) {
     result.gains[c] = after[c] > 0 ? std::min(after[c] / before[c], 1.0) : 0;
@@ -151,12 +151,30 @@ GoalError weigh_goal_error(const SolvedPair &solved, const Discretization &enric
   }
   GoalEvidence &evidence = result.evidence;
   evidence.unseen = std::abs(global_sum(left.sum(), comm)) + global_norm(left, comm) +
-                    std::abs(global_sum(next.sum(), comm)) + better.doubt;
+                    std::abs(global_sum(next.sum(), comm)) + dual.doubt;
   evidence.stalled = global_sum(result.stalled.sum(), comm);
   evidence.gross = global_sum(result.by_cell.sum(), comm);
   evidence.noise = noise_of(solved);
   locate_largest(enriched, result.by_cell, evidence);
   return result;
+}
+
+void add_remainder(const SolvedPair &solved, const Remainder &remainder, double value,
+                   double correction, GoalError &error) {
+  MPI_Comm comm = solved.discretization.comm();
+  // A term of second order has as a rule one sign, so nothing of what is left of it cancels.
+  const DenseVector left =
+      remainder.by_cell.cwiseProduct(error.gains.unaryExpr([](double gain) { return tail(gain); }));
+  error.by_cell += remainder.by_cell + left;
+  error.stalled += (error.gains.array() > 0.95).select(left, 0);
+  GoalEvidence &evidence = error.evidence;
+  evidence.value = value;
+  evidence.estimate = remainder.change + correction;
+  evidence.unseen += global_sum(left.sum(), comm);
+  evidence.stalled = global_sum(error.stalled.sum(), comm);
+  evidence.gross = global_sum(error.by_cell.sum(), comm);
+  evidence.noise += 10 * solved.solver.epsilon() * remainder.magnitude;
+  locate_largest(solved.discretization, error.by_cell, evidence);
 }
 
 } // namespace dpgstar

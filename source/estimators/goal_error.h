@@ -1,6 +1,7 @@
 #pragma once
 
 #include "estimators/goal_evidence.h"
+#include "goals/goal.h"
 #include "solvers/enriched_solve.h"
 
 namespace dpgstar {
@@ -38,6 +39,12 @@ void locate_largest(const Discretization &discretization, const DenseVector &val
 /// Compares the solutions with those at one order more. `sharper_density` is the goal's, on
 /// `enriched`. Collective.
 GoalError weigh_goal_error(const SolvedPair &solved, const Discretization &enriched,
-                           const EnrichedSolutions &better, const Density &sharper_density);
+                           const EnrichedSolutions &better, const EnrichedDual &dual,
+                           const Density &sharper_density);
+
+/// Turns the error of a tangent into that of its goal, which has this value. `correction` is what
+/// the solver knows that u+ lacks of the tangent's value. Collective.
+void add_remainder(const SolvedPair &solved, const Remainder &remainder, double value,
+                   double correction, GoalError &error);
 
 } // namespace dpgstar

@@ -2,6 +2,7 @@
 #include "element/evaluation.h"
 #include "equations/affine_face_form.h"
 #include "equations/implied_interfaces.h"
+#include "goals/expression_goal.h"
 #include "goals/integrals.h"
 
 #include <dpgstar/base/parallel.h>
@@ -12,28 +13,28 @@ namespace {
 class BoundaryIntegral : public Goal {
 public:
   BoundaryIntegral(const Problem &problem, const Variable &variable, const Weight &weight,
-                   const Entry &boundaries)
-      : variable(variable), weight(weight),
-        ids(problem.mesh.boundaries.find_all(boundaries.value, boundaries)),
-        datum(weight.datum(ids)) {
-    if (!weight.is_whole_goal)
+                   Surface where)
+      : variable(variable), weight(weight), surface(std::move(where)),
+        datum(weight.datum(surface.ids())) {
+    if (!weight.is_whole_goal || surface.has_inner_faces())
       return;
     const BoundaryConditions &conditions = problem.boundary_conditions;
-    for (const int id : ids)
+    for (const int id : surface.ids())
       for (const int c : weight.components)
         if (const int condition = conditions.find(id, variable.first + c);
             condition < 0 || conditions.all()[condition].carrier ||
             conditions.has_impedance(id, variable.first + c, problem.variables()))
           return;
-    boundaries.refuse("'" + variable.name +
-                      "' is prescribed there, so the boundary conditions fix "
-                      "this goal and there is nothing to solve for.");
+    surface.entry().refuse("'" + variable.name +
+                           "' is prescribed there, so the boundary conditions fix "
+                           "this goal and there is nothing to solve for.");
   }
 
   bool uses_interfaces() const override { return true; }
+  bool has_inner_faces() const override { return surface.has_inner_faces(); }
 
   void check(const Problem &problem, int initial_refinements) const override {
-    weight.check(face_patches(problem.mesh, ids), initial_refinements, datum, problem.mesh);
+    weight.check(surface.patches(problem.mesh), initial_refinements, datum, problem.mesh);
   }
 
   Density density(const Discretization &discretization) const override {
@@ -42,7 +43,7 @@ public:
     discretization.for_each_batch([&](std::size_t, const Batch &batch) {
       for (const int c : batch.cells)
         for (int face = 0; face < 2 * table.dim; ++face)
-          if (ids.count(table.cells[c].boundary_ids[face]) > 0) {
+          if (surface.has(table, c, face)) {
             const MappedPoints &points = batch.blocks->face_points(face);
             Matrix &values = density.faces[{c, face}] =
                 Matrix::Zero(points.size(), discretization.variables().n_interfaces());
@@ -100,7 +101,7 @@ public:
     if (rows.rightCols(n_fields - n_known).norm() > 1e-12 * rows.norm())
       return std::nullopt;
     return integrate_adaptively(
-        face_patches(problem.mesh, ids),
+        surface.patches(problem.mesh),
         [&](const Positions &points, const Matrix &normals, int region) -> DenseVector {
           Matrix fields = Matrix::Zero(points.cols(), n_fields);
           fields.leftCols(n_known) = problem.exact_solution(points, region);
@@ -115,30 +116,37 @@ public:
 private:
   Variable variable;
   Weight weight;
-  std::set<int> ids;
+  Surface surface;
   Datum datum;
 };
 
 std::shared_ptr<const Goal> make(const Parameters &parameters, const Problem &problem,
                                  const Entry &weight) {
+  const auto surface = [&] {
+    return Surface(problem.mesh, parameters.beside(weight, "Boundaries"),
+                   parameters.beside(weight, "Side"));
+  };
+  if (has_expression(parameters, weight))
+    return expression_goal(parameters, problem, weight, {{}, surface()});
   const Variable &variable = find_variable(
       problem.variables().interfaces, parameters.beside(weight, "Variable"), "interface variables");
-  return boundary_integral(problem, variable, Weight::read(weight, problem, variable),
-                           parameters.beside(weight, "Boundaries"));
+  const Weight weights = Weight::read(weight, problem, variable, true);
+  return boundary_integral(problem, variable, weights, surface());
 }
 
-const bool registered =
-    Goals::add({"boundary integral",
-                "the integral over Boundaries of Weight times an interface variable.",
-                {{"Goal/Boundaries", "", Pattern::text(),
-                  "Of a boundary integral: names or ids, separated by commas, or 'all'."}},
-                make});
+const bool registered = Goals::add(
+    {"boundary integral",
+     "the integral over Boundaries of Weight times an interface variable.",
+     {{"Goal/Boundaries", "", Pattern::text(),
+       "Of a boundary integral or a mean: names or ids, separated by commas, or 'all'."}},
+     make});
 
 } // namespace
 
 std::shared_ptr<const Goal> boundary_integral(const Problem &problem, const Variable &variable,
-                                              const Weight &weight, const Entry &boundaries) {
-  return std::make_shared<BoundaryIntegral>(problem, variable, weight, boundaries);
+                                              const Weight &weight, const Surface &surface) {
+  return std::make_shared<BoundaryIntegral>(problem, variable, weight.over_the_body(problem),
+                                            surface);
 }
 
 } // namespace dpgstar

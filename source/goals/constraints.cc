@@ -12,6 +12,7 @@ void Constraint::declare(Declarations &declarations) {
        {"Constraints/*/Variable", "u", Pattern::text(), "As in Goal."},
        {"Constraints/*/Weight", "1", Pattern::text(), "As in Goal."},
        {"Constraints/*/Boundaries", "", Pattern::text(), "As in Goal."},
+       {"Constraints/*/Side", "", Pattern::text(), "As in Goal."},
        {"Constraints/*/Point", "", Pattern::text(), "As in Goal."},
        {"Constraints/*/Value", "0", Pattern::text(), "What the functional must be."}});
 }
@@ -21,10 +22,14 @@ std::vector<Constraint> Constraint::read(const Parameters &parameters, const Pro
   for (const std::string &name : parameters.subsections("Constraints")) {
     const std::string section = "Constraints/" + name + "/";
     const Entry type = parameters[section + "Type"];
-    if (type.value != "none")
-      constraints.push_back(
-          {Goals::get(type.value).make(parameters, problem, parameters[section + "Weight"]),
-           problem.symbols.number(parameters[section + "Value"]), type});
+    if (type.value == "none")
+      continue;
+    const std::shared_ptr<const Goal> functional =
+        Goals::get(type.value).make(parameters, problem, parameters[section + "Weight"]);
+    if (!functional || !functional->is_linear())
+      type.refuse("'" + type.value + "' is only for goals. Use an integral or a point value.");
+    constraints.push_back(
+        {functional, problem.symbols.number(parameters[section + "Value"]), type});
   }
   return constraints;
 }

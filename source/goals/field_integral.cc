@@ -1,3 +1,4 @@
+#include "goals/expression_goal.h"
 #include "goals/integrals.h"
 
 namespace dpgstar {
@@ -53,9 +54,11 @@ private:
 
 std::shared_ptr<const Goal> make(const Parameters &parameters, const Problem &problem,
                                  const Entry &weight) {
+  if (has_expression(parameters, weight))
+    return expression_goal(parameters, problem, weight, {});
   const Variable &field =
       find_variable(problem.variables().fields, parameters.beside(weight, "Variable"), "fields");
-  return field_integral(field, Weight::read(weight, problem, field));
+  return field_integral(problem, field, Weight::read(weight, problem, field));
 }
 
 const bool registered =
@@ -63,8 +66,9 @@ const bool registered =
 
 } // namespace
 
-std::shared_ptr<const Goal> field_integral(const Variable &field, const Weight &weight) {
-  return std::make_shared<FieldIntegral>(field, weight);
+std::shared_ptr<const Goal> field_integral(const Problem &problem, const Variable &field,
+                                           const Weight &weight) {
+  return std::make_shared<FieldIntegral>(field, weight.over_the_body(problem));
 }
 
 } // namespace dpgstar

@@ -1,5 +1,7 @@
 #include "goals/goal.h"
 
+#include <cmath>
+
 namespace dpgstar {
 namespace {
 
@@ -18,12 +20,36 @@ void declare_goals(Declarations &declarations) {
         "A field. For a boundary integral, an interface variable."},
        {"Goal/Weight", "1", Pattern::text(),
         "Multiplies the variable: one expression per component, separated by ';'. "
-        "1 sums the components."},
+        "1 sums the components. On a boundary it may name the normal nx, ny, nz."},
+       {"Goal/Expression", "", Pattern::text(),
+        "In place of Variable: any expression of the fields' components, such as u or stress_xx. "
+        "On a boundary, also of the interface variables and the normal. Weight is then a scalar."},
+       {"Goal/Side", "", Pattern::text(),
+        "For Boundaries inside the domain: the region out of which their normal points."},
        {"Goal/Marking weight", "", Pattern::text(),
         "If given, the dual indicator follows the goal with this weight, while the goal itself "
         "keeps Weight. Use a smooth one where Weight jumps on the boundary."},
        {"Goal/Exact value", "", Pattern::text(),
         "An expression. Empty: from the exact solution, if there is one."}});
+
+  declarations.push_back({"Goals/*/Type", "none", Goals::names(),
+                          "As in Goal. The subsection's name is that of the goal."});
+  for (const auto &[entry, default_value] : {std::pair("Variable", "u"),
+                                             {"Weight", "1"},
+                                             {"Expression", ""},
+                                             {"Boundaries", ""},
+                                             {"Side", ""},
+                                             {"Point", ""},
+                                             {"Marking weight", ""}})
+    declarations.push_back(
+        {std::string("Goals/*/") + entry, default_value, Pattern::text(), "As in Goal."});
+  declarations.insert(
+      declarations.end(),
+      {{"Goals/*/Exact value", "", Pattern::text(),
+        "An expression. It adds the goal's error to the history."},
+       {"Goals/*/Tolerance", "0", Pattern::real(0, HUGE_VAL),
+        "As in Adaptivity. A goal with neither tolerance has those of Adaptivity."},
+       {"Goals/*/Relative tolerance", "0", Pattern::real(0, 1), "As in Adaptivity."}});
 }
 
 } // namespace dpgstar

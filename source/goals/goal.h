@@ -10,10 +10,13 @@
 
 namespace dpgstar {
 
-/// The number that the user wants: a linear functional G on the trial space.
+class Tangent;
+
+/// The number that the user wants: a functional G on the trial space.
 ///
 /// The function that makes one gets the entry Weight of the goal or of a constraint, or the one to
-/// mark with. The other entries stand beside it. The plugin 'none' makes a null pointer.
+/// mark with. The other entries stand beside it. The plugins 'none' and 'combination' make a
+/// null pointer.
 class Goal {
 public:
   virtual ~Goal() = default;
@@ -21,6 +24,15 @@ public:
   /// Refuses what can be seen to be wrong before there is a discretization.
   virtual void check(const Problem & /*problem*/, int /*initial_refinements*/) const {}
   virtual bool uses_interfaces() const { return false; }
+  /// Whether it integrates over faces inside the domain.
+  virtual bool has_inner_faces() const { return false; }
+  /// If not, it has no density, but a tangent at each solution.
+  virtual bool is_linear() const { return true; }
+  /// It refers to the goal and the discretization. Collective.
+  virtual std::shared_ptr<const Tangent> tangent(const Discretization & /*discretization*/,
+                                                 const Solution & /*solution*/) const {
+    return nullptr;
+  }
   /// Collective.
   virtual Density density(const Discretization &discretization) const = 0;
   /// On a discretization of one order more, the density that the mesh's own order has. It differs
@@ -41,7 +53,34 @@ public:
   virtual std::optional<Integral> exact_value(const Problem &problem) const = 0;
 };
 
-/// Declares the section Goal.
+/// What a tangent at u_h leaves out, as far as a better solution u+ shows it. Each vector has an
+/// entry per owned cell.
+struct Remainder {
+  /// G(u+) - G(u_h)
+  double change;
+  /// The sum of the sizes of G's terms.
+  double magnitude;
+  /// The size of the cell's part of G(u+) - G(u_h) - G'(u_h) (u+ - u_h).
+  DenseVector by_cell;
+  /// What quadrature may have missed of G(u+).
+  DenseVector doubts;
+  /// For a change in the cell's shape: the integrand's largest size, and its size's integral over
+  /// the faces.
+  DenseVector per_volume;
+  DenseVector on_faces;
+};
+
+/// The derivative G'(u_h) of a goal that is not linear. It has a density on any discretization of
+/// the mesh of u_h.
+class Tangent : public Goal {
+public:
+  /// G(u_h)
+  virtual double value() const = 0;
+  /// Collective.
+  virtual Remainder remainder(const Discretization &enriched, const Solution &better) const = 0;
+};
+
+/// Declares the sections Goal and Goals.
 void declare_goals(Declarations &declarations);
 
 } // namespace dpgstar

@@ -29,6 +29,11 @@ public:
                        [](const auto &term) { return term->uses_interfaces(); });
   }
 
+  bool has_inner_faces() const override {
+    return std::any_of(terms.begin(), terms.end(),
+                       [](const auto &term) { return term->has_inner_faces(); });
+  }
+
   Density density(const Discretization &discretization) const override {
     Density sum;
     for (const auto &term : terms) {
@@ -64,7 +69,7 @@ Weight weight_of(const GoalTerm &term, const Variable &variable, const Expressio
   if (!term.weight)
     type.refuse("the term of '" + term.variable + "' has no weight.");
   const auto at = [=](const Positions &points, const Matrix &normals, int region) {
-    Matrix values = factor(points, region).replicate(1, variable.n_components);
+    Matrix values = factor(points, region, normals).replicate(1, variable.n_components);
     for (Index q = 0; q < points.cols(); ++q) {
       GoalPoint point{points.col(q), Position::Zero(), region};
       if (normals.size() > 0)
@@ -87,19 +92,21 @@ Weight weight_of(const GoalTerm &term, const Variable &variable, const Expressio
   return {at, components, type, is_alone};
 }
 
-std::shared_ptr<const Goal> integral_of(const GoalTerm &term, const Problem &problem,
-                                        const Expression &factor, const Entry &type,
-                                        bool is_alone) {
+std::shared_ptr<const Goal> integral_of(const GoalTerm &term, const Parameters &parameters,
+                                        const Problem &problem, const Expression &factor,
+                                        const Entry &type, bool is_alone) {
   const Entry name{type.path, term.variable, type.location};
   if (term.boundaries.empty()) {
     const Variable &field = find_variable(problem.variables().fields, name, "fields");
-    return field_integral(field, weight_of(term, field, factor, type, problem.dim(), is_alone));
+    return field_integral(problem, field,
+                          weight_of(term, field, factor, type, problem.dim(), is_alone));
   }
   const Variable &variable =
       find_variable(problem.variables().interfaces, name, "interface variables");
   return boundary_integral(problem, variable,
                            weight_of(term, variable, factor, type, problem.dim(), is_alone),
-                           {type.path, term.boundaries, type.location});
+                           Surface(problem.mesh, {type.path, term.boundaries, type.location},
+                                   parameters.beside(type, "Side")));
 }
 
 } // namespace
@@ -108,12 +115,15 @@ Goals::Maker goal_of_terms(
     const std::function<std::vector<GoalTerm>(const Parameters &, const Symbols &)> &make) {
   return [make](const Parameters &parameters, const Problem &problem, const Entry &weight) {
     const Entry type = parameters.beside(weight, "Type");
-    const Expression factor(weight, problem.symbols, 1);
     std::vector<std::shared_ptr<const Goal>> terms;
     const std::vector<GoalTerm> given = make(parameters, problem.symbols);
+    const bool has_normal = std::all_of(
+        given.begin(), given.end(), [](const GoalTerm &term) { return !term.boundaries.empty(); });
+    const Expression factor(weight, has_normal ? problem.symbols.on_boundary() : problem.symbols,
+                            1);
     terms.reserve(given.size());
     for (const GoalTerm &term : given)
-      terms.push_back(integral_of(term, problem, factor, type, given.size() == 1));
+      terms.push_back(integral_of(term, parameters, problem, factor, type, given.size() == 1));
     if (terms.empty())
       type.refuse("this goal has no terms.");
     return std::make_shared<Sum>(std::move(terms));

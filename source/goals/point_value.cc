@@ -2,13 +2,17 @@
 #include "base/text.h"
 #include "element/evaluation.h"
 #include "element/point_search.h"
-#include "goals/goal.h"
+#include "goals/expression_goal.h"
 #include "goals/weight.h"
 
 #include <dpgstar/base/parallel.h>
 
 namespace dpgstar {
 namespace {
+
+[[noreturn]] void refuse_outside(const Entry &entry, const Position &point, int dim) {
+  refuse_place(entry, "the point " + point_text(point, dim) + " is outside the mesh.");
+}
 
 /// u_h at a point itself, and no mollified version of it: the density is the reproducing kernel of
 /// the cell's polynomials. On a face or a vertex it is the mean over the cells that meet there.
@@ -35,8 +39,7 @@ public:
                         "is nothing to solve for.");
       }
     if (weights.size() == 0)
-      refuse_place(parameters.beside(weight_entry, "Point"),
-                   "the point " + point_text(point, problem.dim()) + " is outside the mesh.");
+      refuse_outside(parameters.beside(weight_entry, "Point"), point, problem.dim());
   }
 
   Density density(const Discretization &discretization) const override {
@@ -110,13 +113,23 @@ private:
   DenseVector weights;
 };
 
+std::shared_ptr<const Goal> make(const Parameters &parameters, const Problem &problem,
+                                 const Entry &weight) {
+  if (!has_expression(parameters, weight))
+    return std::make_shared<PointValue>(parameters, problem, weight);
+  const Entry entry = parameters.beside(weight, "Point");
+  const Position point = problem.symbols.point(entry);
+  for (int c = 0; c < static_cast<int>(problem.mesh.cells().size()); ++c)
+    if (problem.mesh.shape(c).locate(point, 1e-9))
+      return expression_goal(parameters, problem, weight, {point});
+  refuse_outside(entry, point, problem.dim());
+}
+
 const bool registered =
     Goals::add({"point",
                 "Weight times a field at Point.",
                 {{"Goal/Point", "", Pattern::text(), "Of a point value, such as '0.3, 0.3, 0.3'."}},
-                [](const Parameters &parameters, const Problem &problem, const Entry &weight) {
-                  return std::make_shared<PointValue>(parameters, problem, weight);
-                }});
+                make});
 
 } // namespace
 } // namespace dpgstar

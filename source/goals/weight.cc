@@ -6,13 +6,15 @@
 
 namespace dpgstar {
 
-Weight Weight::read(const Entry &entry, const Problem &problem, const Variable &variable) {
+Weight Weight::read(const Entry &entry, const Problem &problem, const Variable &variable,
+                    bool has_normal) {
   const Expression expression(for_all_components(entry, "1", variable.n_components),
-                              problem.symbols, variable.n_components);
+                              has_normal ? problem.symbols.on_boundary() : problem.symbols,
+                              variable.n_components);
   if (expression.is_zero())
     entry.refuse("the weight is zero everywhere, and so is the goal.");
-  Weight weight{[expression](const Positions &points, const Matrix &, int region) {
-                  return expression(points, region);
+  Weight weight{[expression](const Positions &points, const Matrix &normals, int region) {
+                  return expression(points, region, normals);
                 },
                 {},
                 entry};
@@ -20,6 +22,16 @@ Weight Weight::read(const Entry &entry, const Problem &problem, const Variable &
   for (int c = 0; c < variable.n_components; ++c)
     if (!expression.is_zero(c))
       weight.components.push_back(c);
+  return weight;
+}
+
+Weight Weight::over_the_body(const Problem &problem) const {
+  Weight weight = *this;
+  if (problem.symbols.is_axisymmetric)
+    weight.at = [plane = at](const Positions &points, const Matrix &normals, int region) -> Matrix {
+      const DenseVector circumferences = 2 * M_PI * points.row(0).transpose();
+      return circumferences.asDiagonal() * plane(points, normals, region);
+    };
   return weight;
 }
 

@@ -8,7 +8,11 @@ namespace dpgstar {
 /// What multiplies a variable in a goal.
 struct Weight {
   /// From an expression per component. The plain "1" serves a variable of any size.
-  static Weight read(const Entry &entry, const Problem &problem, const Variable &variable);
+  static Weight read(const Entry &entry, const Problem &problem, const Variable &variable,
+                     bool has_normal = false);
+
+  /// For an integral: of an axisymmetric problem it gets the factor 2 pi x.
+  Weight over_the_body(const Problem &problem) const;
 
   /// On these boundaries, or on the cells if there are none.
   Datum datum(const std::set<int> &boundary_ids = {}) const {
@@ -28,6 +32,7 @@ struct Weight {
   Entry entry;
   /// A term beside others may be zero, or be fixed by the boundary conditions.
   bool is_whole_goal = true;
+  /// But for that factor, which is nowhere rough.
   bool is_constant = false;
 };
 

@@ -92,6 +92,8 @@ public:
 
   NamedSets boundaries;
   NamedSets regions;
+  /// The sets of faces inside the domain. An id is 6 cell + face, and both sides have one.
+  NamedSets inner_surfaces;
   /// The numbers by which the user knows an id. The triangulation has these.
   int boundary_number(int id) const { return boundary_numbers.empty() ? id : boundary_numbers[id]; }
   int region_number(int id) const { return region_numbers.empty() ? id : region_numbers[id]; }

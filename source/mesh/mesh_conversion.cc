@@ -1,6 +1,7 @@
 #include "mesh/mesh_conversion.h"
 
 #include "base/text.h"
+#include "mesh/cell_parts.h"
 #include "mesh/edge_orientation.h"
 #include "mesh/element_repair.h"
 #include "mesh/set_membership.h"
@@ -70,10 +71,8 @@ public:
     SetMembership regions(mesh, false);
     SetMembership boundaries(mesh, true);
     MeshDescription description{dim, vertices, {}, [&](const std::vector<int> &face, int cell) {
-                                  Corners corners = 0;
-                                  for (const int vertex : face)
-                                    corners |= corners_at(sources[cell], vertex);
-                                  return boundaries.id_of(*sources[cell].element, corners);
+                                  return boundaries.id_of(*sources[cell].element,
+                                                          corners_of(sources[cell], face));
                                 }};
     description.bend_of = [&](int cell, const CellVertices &turned) {
       return bend_of(sources[cell], turned);
@@ -89,6 +88,7 @@ public:
     CoarseMesh coarse(std::move(description), {});
     coarse.boundaries = boundaries.named_sets();
     coarse.regions = regions.named_sets();
+    coarse.inner_surfaces = inner_surfaces(coarse, boundaries);
     coarse.boundary_numbers = boundaries.numbers();
     coarse.region_numbers = regions.numbers();
     return coarse;
@@ -112,6 +112,41 @@ private:
   static Corners corners_at(const Source &source, int vertex) {
     return pattern_of(
         source)[std::find(source.cell.begin(), source.cell.end(), vertex) - source.cell.begin()];
+  }
+
+  static Corners corners_of(const Source &source, const std::vector<int> &face) {
+    Corners corners = 0;
+    for (const int vertex : face)
+      corners |= corners_at(source, vertex);
+    return corners;
+  }
+
+  NamedSets inner_surfaces(const CoarseMesh &coarse, const SetMembership &membership) const {
+    // Only a face whose vertices all lie on listed faces is worth looking up.
+    std::vector<bool> is_listed(mesh.nodes.size());
+    for (const Element &element : mesh.elements)
+      for (int n = 0; n < element.type->n_corners && element.type->dim == dim - 1; ++n)
+        is_listed[mesh.node_of(element, n)] = true;
+    std::map<int, std::set<int>> faces_of;
+    for (int c = 0; c < static_cast<int>(sources.size()); ++c) {
+      const Element &element = *sources[c].element;
+      Corners listed = 0;
+      for (int n = 0; n < element.type->n_corners; ++n)
+        listed |= is_listed[mesh.node_of(element, n)] ? 1U << n : 0;
+      for (int face = 0; face < 2 * dim && listed != 0; ++face)
+        if (const Corners corners =
+                corners_of(sources[c], part_vertices(dim, coarse.cells()[c], face_part(dim, face)));
+            coarse.boundary_id(c, face) < 0 && (corners & ~listed) == 0)
+          for (const int s : membership.listing(element, corners))
+            faces_of[s].insert(6 * c + face);
+    }
+    std::vector<NamedSets::Set> sets;
+    for (auto &[s, faces] : faces_of) {
+      const ElementMesh::Set &set = mesh.sets[s];
+      sets.push_back({set.name.empty() ? std::to_string(set.number) : set.name, set.number,
+                      std::move(faces), set.is_listed});
+    }
+    return {"inner surface", std::move(sets)};
   }
 
   int add_vertex(const Position &position) {

@@ -78,10 +78,18 @@ std::string mesh_summary(const CoarseMesh &mesh) {
       if (const int id = mesh.boundary_id(cell, face); id >= 0)
         boundaries[id] += measure_of(mesh, cell, face);
   }
+  std::map<int, double> surfaces;
+  // Each face counts from both sides.
+  for (const NamedSets::Set &set : mesh.inner_surfaces.all())
+    for (const int id : set.ids)
+      surfaces[id] = measure_of(mesh, id / 6, id % 6) / 2;
   return "The mesh has " + grouped(static_cast<double>(mesh.cells().size())) +
          (mesh.cells().size() == 1 ? " cell" : " cells") + ". Its bounding box is " +
          bounding_box_text(mesh) + ".\n" +
          lines_of(mesh.boundaries, "boundary", mesh.dim() - 1, boundaries) +
+         (surfaces.empty()
+              ? ""
+              : lines_of(mesh.inner_surfaces, "inner surface", mesh.dim() - 1, surfaces)) +
          lines_of(mesh.regions, "region", mesh.dim(), regions);
 }
 

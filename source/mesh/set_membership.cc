@@ -91,7 +91,7 @@ SetMembership::Sets SetMembership::sets_of_nodes(const ElementMesh::Element &cel
 }
 
 int SetMembership::id_of(const ElementMesh::Element &cell, Corners corners) {
-  Sets sets = element_sets.of(elements.find(mesh.key_of<8>(cell, corners)));
+  Sets sets = listing(cell, corners);
   for (const int s : sets_of_nodes(cell, corners))
     if (is_present[s])
       sets.insert(std::upper_bound(sets.begin(), sets.end(), s), s);

@@ -16,6 +16,12 @@ public:
   /// Of a cell, or of its face with these corners. Ids come in the order of the calls.
   int id_of(const ElementMesh::Element &cell, Corners corners = ~0U);
 
+  /// The indices of the sets that list this face as an element. Node sets do not count: they
+  /// would also hold the faces that merely join two of their nodes.
+  std::vector<int> listing(const ElementMesh::Element &cell, Corners corners) const {
+    return element_sets.of(elements.find(mesh.key_of<8>(cell, corners)));
+  }
+
   /// With `untagged` for the ids that no set tags, so every id is in some set.
   NamedSets named_sets() const;
   /// By id: its set's number, 0 for none, and else a number above all those.

@@ -82,14 +82,14 @@ const Discretization &CycleSteps::enriched() {
       state.empty() ? CellFields() : transfer_fields(space, unrefined(input.space, state)));
 }
 
-Density CycleSteps::density_of(const Goal *goal) {
-  if (goal == nullptr)
+Density CycleSteps::density_of(const Goal *functional, std::size_t goal) {
+  if (functional == nullptr)
     return {};
   Density density = times.measure("loads", [&] {
-    return without_constants(discretization(), goal->density(discretization()));
+    return without_constants(discretization(), functional->density(discretization()));
   });
   if (is_zero(density, discretization().comm()))
-    throw InputError(task.weight_origin + ": " +
+    throw InputError(task.goals.at(goal).weight_origin + ": " +
                      zero_weight_fault(input.problem.free_constant.has_value()));
   return density;
 }

@@ -25,8 +25,8 @@ public:
   const Discretization &discretization() const { return results.discretization(); }
   /// The same mesh and linearization at one order more, made on the first call.
   const Discretization &enriched();
-  /// Of a functional, which may be null. Refuses one that is zero.
-  Density density_of(const Goal *goal);
+  /// Of a functional, which may be null. Refuses one that is zero, as a weight of that goal.
+  Density density_of(const Goal *functional, std::size_t goal = 0);
 
   /// By one factorization or preconditioner, which `meanwhile` may use before it is freed. The
   /// first loads start from the last cycle's solutions.

@@ -15,77 +15,147 @@ public:
     if (!task.constraints.empty())
       constraint_weight = parameters["Discretization/Constraint weight"].real();
     // SMR is the baseline for the cost, so it does no dual work.
-    if (!task.goal ||
+    if (task.goals.empty() ||
         !(task.asks_for(Feature::dual_marking) || (task.marks_all && task.constraints.empty())))
       return;
-    // The other indicators need L* v in L2.
-    dual_indicator = DualIndicators::get(element.form == WeakForm::ultraweak
-                                             ? parameters["Adaptivity/Dual indicator"].value
-                                             : "implicit")
-                         .make(parameters, problem.symbols);
-    if (!task.marks_by_goal_error && !parameters["Goal/Marking weight"].value.empty())
-      marking_goal = Goals::get(parameters["Goal/Type"].value)
-                         .make(parameters, problem, parameters["Goal/Marking weight"]);
+    for (const NamedGoal &goal : task.goals) {
+      Following &following = followings.emplace_back();
+      if (!goal.functional)
+        continue;
+      // The other indicators need L* v in L2, and know of no load on an inner face.
+      following.indicator = DualIndicators::get(element.form == WeakForm::ultraweak &&
+                                                        !goal.functional->has_inner_faces()
+                                                    ? parameters["Adaptivity/Dual indicator"].value
+                                                    : "implicit")
+                                .make(parameters, problem.symbols);
+      if (task.marks_by_goal_error)
+        continue;
+      if (const Entry weight = parameters[goal.section + "Marking weight"]; !weight.value.empty())
+        following.functional = Goals::get(goal.type.value).make(parameters, problem, weight);
+    }
   }
 
   bool has_test_norm() const override { return true; }
   bool solves_dual() const override {
-    return dual_indicator || task.asks_for(Feature::goal_error_estimate);
+    return !followings.empty() || task.asks_for(Feature::goal_error_estimate);
   }
 
   CycleResults solve_and_estimate(const CycleInput &input) const override {
     CycleSteps cycle(*this, input);
-    const Loads loads = loads_of(cycle);
+    Loads loads = loads_of(cycle);
     const std::optional<SoftestMode> mode = solve(cycle, loads);
     input.times.measure("indicators", [&] { estimate(cycle, loads); });
     if (task.asks_for(Feature::goal_error_estimate))
-      input.times.measure("goal error estimate", [&] { estimate_goal_error(cycle, loads, mode); });
+      input.times.measure("goal error estimate", [&] { estimate_goal_errors(cycle, loads, mode); });
     cycle.measure_errors();
     return cycle.finish();
   }
 
   std::optional<PiecewisePolynomial> influence(const CycleResults &results) const override {
-    if (!dual_indicator)
+    if (followings.empty())
       return std::nullopt;
     return PiecewisePolynomial::from_tests(results.discretization(), results.test_function);
   }
 
 private:
-  struct Loads {
-    Load primal;
-    Density goal_density;
-    Load goal;
-    /// Of the functional that the dual indicator follows. Its load is there if it is not the
-    /// goal's.
-    Density marking_density;
-    std::optional<Load> marking;
+  /// How the dual indicator follows a goal.
+  struct Following {
+    std::shared_ptr<const DualIndicator> indicator;
+    /// Null unless that is another functional than the goal.
+    std::shared_ptr<const Goal> functional;
   };
 
+  struct GoalLoads {
+    /// The goal or its tangent, and likewise what the dual indicator follows.
+    std::shared_ptr<const Goal> linear;
+    std::shared_ptr<const Goal> followed;
+    Density density;
+    Load load;
+    /// Of the latter. Its load is there if it is not the goal's.
+    Density marking_density;
+    std::optional<Load> marking;
+    /// The value of `linear`.
+    double value = 0;
+  };
+
+  struct Loads {
+    Load primal;
+    /// One for each goal. That of a combination stays empty.
+    std::vector<GoalLoads> goals;
+  };
+
+  /// Those of the goals that are not linear must wait for the solution.
   Loads loads_of(CycleSteps &cycle) const {
+    Loads loads{cycle.times.measure("loads", [&] { return primal_load(cycle.discretization()); }),
+                std::vector<GoalLoads>(task.goals.size())};
+    cycle.results.goals.resize(task.goals.size());
+    for (std::size_t g = 0; g < task.goals.size(); ++g)
+      if (task.goals[g].functional && task.goals[g].functional->is_linear())
+        loads.goals[g] = loads_of(cycle, g);
+    return loads;
+  }
+
+  GoalLoads loads_of(CycleSteps &cycle, std::size_t g) const {
     const Discretization &discretization = cycle.discretization();
-    Loads loads;
-    loads.primal = cycle.times.measure("loads", [&] { return primal_load(discretization); });
-    loads.goal_density = cycle.density_of(task.goal.get());
-    loads.goal =
-        cycle.times.measure("loads", [&] { return dual_load(discretization, loads.goal_density); });
-    loads.marking_density =
-        marking_goal ? cycle.density_of(marking_goal.get()) : loads.goal_density;
-    if ((dual_indicator && dual_indicator->adapt_density(discretization, loads.marking_density)) ||
-        marking_goal)
+    const std::shared_ptr<const Tangent> &tangent = cycle.results.goals[g].tangent;
+    // A tangent may be zero, as at a minimum.
+    const auto density_of = [&](const Goal &linear) {
+      return tangent ? without_constants(discretization, linear.density(discretization))
+                     : cycle.density_of(&linear, g);
+    };
+    GoalLoads loads;
+    loads.linear = loads.followed = tangent ? tangent : task.goals[g].functional;
+    loads.density = density_of(*loads.linear);
+    loads.load =
+        cycle.times.measure("loads", [&] { return dual_load(discretization, loads.density); });
+    if (followings.empty())
+      return loads;
+    const auto &[indicator, other] = followings[g];
+    if (other)
+      loads.followed = tangent ? other->tangent(discretization, cycle.results.solution) : other;
+    loads.marking_density = other ? density_of(*loads.followed) : loads.density;
+    if (indicator->adapt_density(discretization, loads.marking_density) || other)
       loads.marking = dual_load(discretization, loads.marking_density);
     return loads;
   }
 
+  void want_duals(const GoalLoads &loads, GoalResults &results, std::vector<Wanted> &wanted) const {
+    if (loads.linear && solves_dual())
+      wanted.push_back({loads.load, results.dual_solution.emplace()});
+    if (loads.marking)
+      wanted.push_back({*loads.marking, results.marking_solution.emplace()});
+  }
+
+  /// Linearizes the other goals at the solution, and solves their dual problems.
+  void solve_for_tangents(CycleSteps &cycle, Loads &loads) const {
+    CycleResults &results = cycle.results;
+    std::vector<Wanted> wanted;
+    for (std::size_t g = 0; g < task.goals.size(); ++g)
+      if (const auto &goal = task.goals[g].functional; goal && !goal->is_linear()) {
+        results.goals[g].tangent = cycle.times.measure(
+            "loads", [&] { return goal->tangent(cycle.discretization(), results.solution); });
+        if (solves_dual())
+          want_duals(loads.goals[g] = loads_of(cycle, g), results.goals[g], wanted);
+      }
+    if (wanted.empty())
+      return;
+    std::vector<const Load *> all;
+    all.reserve(wanted.size());
+    for (const Wanted &each : wanted)
+      all.push_back(&each.load);
+    std::vector<Solution> solutions = results.system->solver.solve(all);
+    for (std::size_t k = 0; k < wanted.size(); ++k)
+      wanted[k].solution = std::move(solutions[k]);
+  }
+
   /// Returns the softest mode, if the goal's bound needs it.
-  std::optional<SoftestMode> solve(CycleSteps &cycle, const Loads &loads) const {
+  std::optional<SoftestMode> solve(CycleSteps &cycle, Loads &loads) const {
     const Discretization &discretization = cycle.discretization();
     CycleResults &results = cycle.results;
     results.has_interfaces = true;
     std::vector<Wanted> wanted{{loads.primal, results.solution}};
-    if (solves_dual())
-      wanted.push_back({loads.goal, results.dual_solution.emplace()});
-    if (loads.marking)
-      wanted.push_back({*loads.marking, results.marking_solution.emplace()});
+    for (std::size_t g = 0; g < task.goals.size(); ++g)
+      want_duals(loads.goals[g], results.goals[g], wanted);
 
     const std::optional<FreeConstant> &constant = discretization.problem.free_constant;
     const bool checks_balance = constant && constant->balanced_test < 0;
@@ -105,10 +175,13 @@ private:
     }
 
     std::optional<SoftestMode> mode;
-    cycle.solve(wanted, [&] { mode = doubtful_mode(cycle); });
-    if (!rows.empty())
-      impose(task.constraints, rows, responses, constraint_weight, discretization,
-             results.solution);
+    cycle.solve(wanted, [&] {
+      mode = doubtful_mode(cycle);
+      if (!rows.empty())
+        impose(task.constraints, rows, responses, constraint_weight, discretization,
+               results.solution);
+      solve_for_tangents(cycle, loads);
+    });
     if (checks_balance)
       check_solvable(discretization, results.solution, for_uniform_source);
     return mode;
@@ -126,49 +199,73 @@ private:
     });
   }
 
-  void estimate(CycleSteps &cycle, const Loads &loads) const {
+  void estimate(CycleSteps &cycle, Loads &loads) const {
+    CycleResults &results = cycle.results;
+    results.record.eta = cycle.set_residual_indicators(results.indicators.primal, results.solution);
+    for (std::size_t g = 0; g < task.goals.size(); ++g)
+      if (task.goals[g].functional)
+        estimate_goal(cycle, g, loads.primal, loads.goals[g]);
+  }
+
+  void estimate_goal(CycleSteps &cycle, std::size_t g, const Load &primal, GoalLoads &loads) const {
     const Discretization &discretization = cycle.discretization();
     CycleResults &results = cycle.results;
+    GoalResults &found = results.goals[g];
+    loads.value = apply_trial_load(discretization, loads.load, results.solution);
+    const double value = found.tangent ? found.tangent->value() : loads.value;
+    std::optional<double> eta_dual;
+    if (!followings.empty()) {
+      eta_dual = cycle.set_star_indicators(
+          found.dual_indicators, *followings[g].indicator,
+          found.marking_solution ? *found.marking_solution : found.dual_solution.value(),
+          loads.marking_density, [&](const Discretization &on) {
+            return without_constants(on, loads.followed->lifted_density(on));
+          });
+      found.influence = std::move(results.test_function);
+    }
+
     CycleRecord &record = results.record;
-    record.eta = cycle.set_residual_indicators(results.indicators.primal, results.solution);
-    if (!task.goal)
+    if (!task.goals[g].is_unnamed()) {
+      record.extras[task.goals[g].column] = value;
       return;
-    record.goal = apply_trial_load(discretization, loads.goal, results.solution);
+    }
+    record.goal = value;
+    record.eta_dual = eta_dual;
     const DenseVector extras = task.goal->extra_values(discretization, results.solution);
     for (Index i = 0; i < extras.size(); ++i)
       record.extras[task.goal->extra_columns()[i]] = extras[i];
-    if (!results.dual_solution)
-      return;
-    record.dual_goal =
-        apply_test_load(discretization, loads.primal, loads.goal, *results.dual_solution);
-    const Goal &followed = marking_goal ? *marking_goal : *task.goal;
-    if (dual_indicator)
-      record.eta_dual = cycle.set_star_indicators(
-          results.indicators.dual, *dual_indicator,
-          results.marking_solution ? *results.marking_solution : *results.dual_solution,
-          loads.marking_density, [&](const Discretization &on) {
-            return without_constants(on, followed.lifted_density(on));
-          });
+    if (found.dual_solution)
+      record.dual_goal = apply_test_load(discretization, primal, loads.load, *found.dual_solution) +
+                         (value - loads.value);
   }
 
-  void estimate_goal_error(CycleSteps &cycle, const Loads &loads,
-                           const std::optional<SoftestMode> &mode) const {
+  void estimate_goal_errors(CycleSteps &cycle, const Loads &loads,
+                            const std::optional<SoftestMode> &mode) const {
     const Discretization &discretization = cycle.discretization();
     CycleResults &results = cycle.results;
-    const Solution &dual = results.dual_solution.value();
-    const GoalAssessment &found = results.assessment.emplace(assess_goal(
-        *task.goal,
-        {discretization, loads.goal_density, loads.goal, results.record.goal.value(),
-         results.solution, dual, test_function(discretization, dual), results.system->solver},
-        cycle.enriched(), cycle.input.waves, mode, cycle.solver, task.marks_by_goal_error));
-    results.record.goal_error_estimate = found.evidence.estimate;
-    results.indicators.goal_error = found.by_cell;
+    std::vector<CellValues> influences(task.goals.size());
+    std::vector<SolvedGoal> solved;
+    for (std::size_t g = 0; g < task.goals.size(); ++g)
+      if (const GoalLoads &of = loads.goals[g]; of.linear) {
+        const Solution &dual = results.goals[g].dual_solution.value();
+        influences[g] = test_function(discretization, dual);
+        solved.push_back({*of.linear,
+                          results.goals[g].tangent.get(),
+                          {discretization, of.density, of.load, of.value, results.solution, dual,
+                           influences[g], results.system->solver}});
+      }
+    std::vector<GoalAssessment> found = assess_goals(solved, cycle.enriched(), cycle.input.waves,
+                                                     mode, cycle.solver, task.marks_by_goal_error);
+    if (task.goal)
+      results.record.goal_error_estimate = found[0].evidence.estimate;
+    auto next = found.begin();
+    for (std::size_t g = 0; g < task.goals.size(); ++g)
+      if (loads.goals[g].linear)
+        results.goals[g].assessment = std::move(*next++);
   }
 
-  /// Null if the run does not estimate the influence function's error.
-  std::shared_ptr<const DualIndicator> dual_indicator;
-  /// Null unless that indicator follows another functional than the goal.
-  std::shared_ptr<const Goal> marking_goal;
+  /// One for each goal. Empty if the run does not estimate the influence functions' errors.
+  std::vector<Following> followings;
   /// 0 holds the constraints exactly.
   double constraint_weight = 0;
 };
@@ -243,6 +340,8 @@ Abilities dpg_abilities() {
           {Feature::adaptive_refinement},
           {Feature::nonlinear_equation, "in the ultraweak formulation"},
           {Feature::boundary_goal},
+          {Feature::named_goals},
+          {Feature::expression_goal},
           {Feature::impedance},
           {Feature::local_conservation},
           {Feature::constraints,

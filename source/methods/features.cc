@@ -11,6 +11,8 @@ const std::map<Feature, std::string> &feature_names() {
       {Feature::adaptive_refinement, "adaptive refinement"},
       {Feature::nonlinear_equation, "a nonlinear equation"},
       {Feature::boundary_goal, "a boundary integral as the goal"},
+      {Feature::named_goals, "a named goal"},
+      {Feature::expression_goal, "an expression or a mean as the goal"},
       {Feature::impedance, "an impedance condition"},
       {Feature::local_conservation, "local conservation"},
       {Feature::constraints, "a constraint"},

@@ -13,6 +13,8 @@ enum class Feature {
   adaptive_refinement,
   nonlinear_equation,
   boundary_goal,
+  named_goals,
+  expression_goal,
   impedance,
   local_conservation,
   constraints,

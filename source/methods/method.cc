@@ -4,9 +4,13 @@ namespace dpgstar {
 
 std::vector<const Solution *> CycleResults::all_solutions() const {
   std::vector<const Solution *> all{&solution};
-  for (const std::optional<Solution> *further : {&dual_solution, &marking_solution})
-    if (further->has_value())
-      all.push_back(&**further);
+  if (dual_solution)
+    all.push_back(&*dual_solution);
+  // A tangent's problem is solved after the others, and from zero.
+  for (const GoalResults &goal : goals)
+    for (const std::optional<Solution> *further : {&goal.dual_solution, &goal.marking_solution})
+      if (further->has_value() && !goal.tangent)
+        all.push_back(&**further);
   return all;
 }
 

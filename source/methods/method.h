@@ -3,6 +3,7 @@
 #include "element/piecewise_polynomial.h"
 #include "estimators/goal_assessment.h"
 #include "goals/constraints.h"
+#include "goals/named_goal.h"
 #include "mesh/mesh.h"
 #include "methods/features.h"
 #include "methods/gauss_newton.h"
@@ -17,10 +18,10 @@ struct Task {
   bool asks_for(Feature feature) const { return requests.count(feature) > 0; }
 
   Requests requests;
-  /// Null if there is none.
+  std::vector<NamedGoal> goals;
+  /// That of the section Goal, or null. It is the only one, and linear, unless the features say
+  /// otherwise.
   std::shared_ptr<const Goal> goal;
-  /// For messages about the goal's weight.
-  std::string weight_origin;
   std::vector<Constraint> constraints;
   /// Whether the marking rule takes every cell, and whether it reads Indicators::goal_error.
   bool marks_all = true;
@@ -53,6 +54,20 @@ struct CycleInput {
   int number = 0;
 };
 
+/// What a method that takes several goals finds of one.
+struct GoalResults {
+  /// Null for a linear goal.
+  std::shared_ptr<const Tangent> tangent;
+  /// For the goal as the load, and for another functional that the marking follows.
+  std::optional<Solution> dual_solution;
+  std::optional<Solution> marking_solution;
+  /// If the marking reads them: eta*_K, and the coefficients of the influence function.
+  DenseVector dual_indicators;
+  CellValues influence;
+  /// If the run estimates its goals' errors.
+  std::optional<GoalAssessment> assessment;
+};
+
 /// What a method finds on one mesh.
 struct CycleResults {
   /// Those that there are, in the order in which the next cycle takes them as first guesses.
@@ -65,17 +80,16 @@ struct CycleResults {
   Solution solution;
   /// Whether its interface dofs are the problem's traces and fluxes.
   bool has_interfaces = false;
-  /// For the goal as the load, and for another functional that the marking follows.
+  /// One for each goal of the task. A method that takes only one may leave it empty.
+  std::vector<GoalResults> goals;
+  /// Of such a method, for the goal as the load.
   std::optional<Solution> dual_solution;
-  std::optional<Solution> marking_solution;
   /// The coefficients of v for a load g: as a rule the influence function. It may be empty.
   CellValues test_function;
-  /// The method sets `primal`, and if it has them `dual` and `goal_error`.
+  /// The method sets `primal`, and may set `dual`. Else that and `goal_error` come from `goals`.
   Indicators indicators;
   /// Without the cycle's number, cells and time, and the goal's error and bound.
   CycleRecord record;
-  /// If the run estimates its goal's error.
-  std::optional<GoalAssessment> assessment;
   /// What the user should know.
   std::vector<std::string> notes;
   /// Whether a solver had to give way to another, as it would again.

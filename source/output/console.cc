@@ -23,7 +23,7 @@ struct Column {
   bool is_shown() const { return value || is_reserved; }
 };
 
-std::vector<Column> columns_of(const CycleRecord &record) {
+std::vector<Column> columns_of(const RunHistory &run, const CycleRecord &record) {
   std::vector<Column> columns{
       {"cycle", record.cycle, "%.0f", 5, false},
       {"cells", record.cells, "%.0f", 8, false},
@@ -31,9 +31,14 @@ std::vector<Column> columns_of(const CycleRecord &record) {
       {"goal", record.goal, "%.9e", 17, false},
       {"goal error", record.goal_error, "%.2e", 11, false},
       {"estimate", record.goal_error_estimate, "%.2e", 10, false},
-      {"±", record.goal_bound, "%.2e", 9, false, record.goal_error_estimate.has_value()},
-      {"eta", record.eta, "%.2e", 9, true},
-      {"eta*", record.eta_dual, "%.2e", 9, true}};
+      {"±", record.goal_bound, "%.2e", 9, false, record.goal_error_estimate.has_value()}};
+  for (const auto &[name, column] : run.named_goals) {
+    columns.push_back({name, record.extra(column), "%.9e",
+                       std::max(17, static_cast<int>(name.size()) + 1), false, true});
+    columns.push_back({"±", record.extra(column + "_bound"), "%.2e", 9, false, true});
+  }
+  columns.push_back({"eta", record.eta, "%.2e", 9, true});
+  columns.push_back({"eta*", record.eta_dual, "%.2e", 9, true});
   for (const auto &[field, error] : record.errors)
     columns.push_back(
         {"error " + field, error, "%.2e", std::max(9, static_cast<int>(field.size()) + 7), true});
@@ -68,8 +73,8 @@ void print_statement(std::ostream &screen, const ProblemText &statement) {
 void print_cycle(std::ostream &screen, const RunHistory &run, std::size_t cycle, int dim) {
   const CycleRecord &now = run.cycles[cycle];
   const CycleRecord &before = run.cycles[cycle > 0 ? cycle - 1 : 0];
-  const std::vector<Column> columns = columns_of(now);
-  const std::vector<Column> earlier = columns_of(before);
+  const std::vector<Column> columns = columns_of(run, now);
+  const std::vector<Column> earlier = columns_of(run, before);
   if (cycle == 0 || header_of(columns) != header_of(earlier))
     screen << header_of(columns) << '\n';
   for (std::size_t c = 0; c < columns.size(); ++c) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 namespace dpgstar {
 namespace {
@@ -54,6 +55,26 @@ Plot goal_plot(const History &history) {
   }
   plot.window = window;
   return plot;
+}
+
+std::vector<Plot> named_goal_plots(const History &history) {
+  std::vector<Plot> plots;
+  std::set<std::string> drawn;
+  for (const RunHistory &owner : history.runs)
+    for (const GoalColumn &goal : owner.named_goals) {
+      if (!drawn.insert(goal.column).second)
+        continue;
+      History alone = history;
+      for (RunHistory &run : alone.runs)
+        for (CycleRecord &record : run.cycles) {
+          record.goal = record.extra(goal.column);
+          record.goal_bound = record.extra(goal.column + "_bound");
+        }
+      Plot &plot = plots.emplace_back(goal_plot(alone));
+      plot.title = goal.name + " against dofs";
+      plot.y_label = goal.name;
+    }
+  return plots;
 }
 
 } // namespace dpgstar

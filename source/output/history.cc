@@ -85,14 +85,22 @@ CycleRecord CycleRecord::from_names(const std::map<std::string, double> &row) {
   return record;
 }
 
+std::vector<std::pair<std::string, std::optional<double>>>
+History::row(const CycleRecord &record) const {
+  auto columns = record.columns(fields, extras);
+  for (const std::string &name : goal_columns)
+    columns.emplace_back(name, record.extra(name));
+  return columns;
+}
+
 std::string History::csv() const {
   std::string text = "run";
-  for (const auto &[name, value] : CycleRecord().columns(fields, extras))
+  for (const auto &[name, value] : row({}))
     text += "," + name;
   for (const RunHistory &run : runs)
     for (const CycleRecord &record : run.cycles) {
       text += "\n" + csv_text(run.label);
-      for (const auto &[name, value] : record.columns(fields, extras))
+      for (const auto &[name, value] : row(record))
         text += "," + (value ? exact_text(*value) : "");
     }
   return text + "\n";

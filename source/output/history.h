@@ -7,16 +7,24 @@ namespace dpgstar {
 /// A problem in words. Each line has a topic, such as "Domain", and a text.
 using ProblemText = std::vector<std::pair<std::string, std::string>>;
 
+/// A named goal, and its value's column. Its ± has that name with "_bound".
+struct GoalColumn {
+  std::string name;
+  std::string column;
+};
+
 struct RunHistory {
   std::string label;
   /// Runs of one family differ only in how they mark, so their errors can be compared.
   std::string family;
   std::string marking;
   std::vector<CycleRecord> cycles;
-  /// How the run ended. With a goal, its last line is the answer. Empty while the run goes on.
+  /// How the run ended. With goals, its last lines are the answers. Empty while the run goes on.
   std::string conclusion;
   ProblemText statement = {};
   bool has_goal = false;
+  std::size_t n_answers = 1;
+  std::vector<GoalColumn> named_goals = {};
 };
 
 /// The results of a study so far.
@@ -26,7 +34,11 @@ struct History {
   std::vector<RunHistory> runs;
   /// The extra columns of all its runs.
   std::vector<std::string> extras = {};
+  /// And those of their named goals.
+  std::vector<std::string> goal_columns = {};
 
+  /// A row of the file, after its label.
+  std::vector<std::pair<std::string, std::optional<double>>> row(const CycleRecord &record) const;
   std::string csv() const;
 };
 

@@ -13,6 +13,7 @@
 #include <boost/archive/iterators/transform_width.hpp>
 
 #include <cmath>
+#include <set>
 
 namespace dpgstar {
 namespace {
@@ -156,12 +157,18 @@ std::string problem_table(const ProblemText &statement) {
   return rows.empty() ? "" : "<table class='problem'>" + rows + "</table>";
 }
 
-/// The last line of a run's closing words, and those before it.
-std::pair<std::string, std::string> result_of(const RunHistory &run) {
-  const std::size_t end = run.conclusion.rfind('\n');
-  if (end == std::string::npos)
-    return {run.conclusion.empty() ? "Not finished." : run.conclusion, ""};
-  return {run.conclusion.substr(end + 1), run.conclusion.substr(0, end)};
+/// The answers at the end of a run's closing words, and the lines before them.
+std::pair<std::vector<std::string>, std::string> result_of(const RunHistory &run) {
+  std::string rest = run.conclusion;
+  std::vector<std::string> answers;
+  for (std::size_t end = rest.rfind('\n');
+       end != std::string::npos && answers.size() < run.n_answers; end = rest.rfind('\n')) {
+    answers.insert(answers.begin(), rest.substr(end + 1));
+    rest.resize(end);
+  }
+  if (answers.empty())
+    return {{rest.empty() ? "Not finished." : rest}, ""};
+  return {answers, rest};
 }
 
 CycleRecord last_cycle(const RunHistory &run) {
@@ -169,8 +176,11 @@ CycleRecord last_cycle(const RunHistory &run) {
 }
 
 std::string answer(const RunHistory &run) {
-  const auto [result, remarks] = result_of(run);
-  return "<div><p class='answer'>" + escaped(result) + "</p>" + element("p", remarks) +
+  const auto [results, remarks] = result_of(run);
+  std::string lines;
+  for (const std::string &result : results)
+    lines.append("<p class='answer'>").append(escaped(result)).append("</p>");
+  return "<div>" + lines + element("p", remarks) +
          element("p", grouped(last_cycle(run).dofs) + " dofs in the last cycle, after " +
                           formatted("%.1f", last_cycle(run).seconds) + " seconds.") +
          "</div>";
@@ -181,8 +191,8 @@ std::string summary(const History &history) {
     return answer(history.runs[0]);
   std::vector<std::vector<std::string>> rows{{"run", "result", "dofs", "seconds", ""}};
   for (const RunHistory &run : history.runs) {
-    const auto [result, remarks] = result_of(run);
-    rows.push_back({run.label, result, grouped(last_cycle(run).dofs),
+    const auto [results, remarks] = result_of(run);
+    rows.push_back({run.label, join(results, "; "), grouped(last_cycle(run).dofs),
                     formatted("%.1f", last_cycle(run).seconds), remarks});
   }
   return table(rows);
@@ -193,17 +203,19 @@ std::string cycle_table(const History &history, const RunHistory &run) {
     return "";
   std::vector<std::vector<std::string>> rows(1);
   // The ± may be missing in the last cycle, though an earlier one has it.
-  for (const auto &[name, value] : run.cycles.back().columns(history.fields, history.extras))
+  for (const auto &[name, value] : history.row(run.cycles.back()))
     if (value || (name == "goal_bound" && run.cycles.back().goal_error_estimate))
       rows[0].push_back(name);
+  std::set<std::string> goals{"goal", "dual_goal", "goal_from_fields"};
+  for (const GoalColumn &goal : run.named_goals)
+    goals.insert(goal.column);
   for (const CycleRecord &record : run.cycles) {
     const std::map<std::string, double> values = record.by_name();
     std::vector<std::string> row;
     for (const std::string &name : rows[0]) {
       const double value = values.count(name) > 0 ? values.at(name) : NAN;
-      const char *format = name == "seconds" ? "%.2f"
-                           : name == "goal" || name == "dual_goal" || name == "goal_from_fields"
-                               ? "%.9e"
+      const char *format = name == "seconds"            ? "%.2f"
+                           : goals.count(name) > 0      ? "%.9e"
                            : value == std::round(value) ? "%.10g"
                                                         : "%.2e";
       row.push_back(std::isnan(value) ? "" : formatted(format, value));
@@ -243,6 +255,7 @@ void write_report(const std::filesystem::path &directory, const std::string &tit
       write_file(directory / file, svg);
       html += "<figure>" + svg + "</figure>";
     }
+  add_plots(html, named_goal_plots(history));
   add_plots(html, profiles_by_run(history, samples));
   if (const auto rows = comparison_table(history); rows.size() > 1)
     html += element("h2", comparison_title) + table(rows);

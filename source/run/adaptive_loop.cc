@@ -12,9 +12,7 @@ public:
     pass_notes();
   }
 
-  RunOutcome judge(const LoopState &state) const {
-    return dpgstar::judge(setup.stopping, setup.problem.mesh, state);
-  }
+  RunOutcome judge(const LoopState &state) const { return dpgstar::judge(setup, state); }
 
   RunOutcome finish_cycle() {
     run.postprocess([&] { return observer.postprocessing_folder(); });

@@ -34,9 +34,9 @@ Declarations all_declarations() {
                           "eta*_K, the error indicator of the dual problem.");
 
   const std::vector<std::string> sections{
-      "Dimension",   "Mesh",  "Equation",       "Boundary conditions",
-      "Constraints", "Goal",  "Discretization", "Adaptivity",
-      "Solver",      "Output"};
+      "Dimension",   "Mesh",   "Equation", "Boundary conditions",
+      "Constraints", "Goal",   "Goals",    "Discretization",
+      "Adaptivity",  "Solver", "Output"};
   const auto place = [&](const Declaration &declaration) {
     const std::string &path = declaration.path;
     return std::pair(std::find(sections.begin(), sections.end(), path.substr(0, path.find('/'))),

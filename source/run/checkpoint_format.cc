@@ -107,6 +107,7 @@ struct Reader {
       visit(items[key]);
     }
   }
+  bool has_more() const { return at < bytes.size(); }
 
 private:
   void require(std::size_t size) const {
@@ -143,7 +144,19 @@ void lay_out_head(Archive &file, Head &head, Rows &rows) {
   file.integer(head.n_blocks);
 }
 
-/// What format 2 has after that. `norms` has the run's norm, or nothing.
+template <typename Archive, typename Evidence>
+void lay_out_evidence(Archive &file, Evidence &evidence) {
+  file.list(evidence, [&](auto &cycle) {
+    for (auto *value :
+         {&cycle.value, &cycle.estimate, &cycle.unseen, &cycle.stalled, &cycle.gross, &cycle.doubt,
+          &cycle.noise, &cycle.place[0], &cycle.place[1], &cycle.place[2], &cycle.place_size})
+      file.real(*value);
+    file.integer(cycle.is_resolved);
+    file.integer(cycle.is_estimated);
+  });
+}
+
+/// What format 2 has after the head. `norms` has the run's norm, or nothing.
 template <typename Archive, typename Norms, typename Evidence>
 void lay_out_choices(Archive &file, Norms &norms, Evidence &evidence) {
   const auto real = [&](auto &value) { file.real(value); };
@@ -152,14 +165,13 @@ void lay_out_choices(Archive &file, Norms &norms, Evidence &evidence) {
     file.list(norm.stretch.tests, real);
     real(norm.compliance);
   });
-  file.list(evidence, [&](auto &cycle) {
-    for (auto *value :
-         {&cycle.value, &cycle.estimate, &cycle.unseen, &cycle.stalled, &cycle.gross, &cycle.doubt,
-          &cycle.noise, &cycle.place[0], &cycle.place[1], &cycle.place[2], &cycle.place_size})
-      real(*value);
-    file.integer(cycle.is_resolved);
-    file.integer(cycle.is_estimated);
-  });
+  lay_out_evidence(file, evidence);
+}
+
+/// The end of that block, only in a run with named goals.
+template <typename Archive, typename Named>
+void lay_out_named_goals(Archive &file, Named &named) {
+  file.map(named, [&](auto &evidence) { lay_out_evidence(file, evidence); });
 }
 
 /// What the history alone shows.
@@ -200,6 +212,8 @@ std::string encode_head(const CheckpointHead &head) {
   if (head.state.norm)
     norms.push_back(*head.state.norm);
   lay_out_choices(content, norms, head.state.evidence);
+  if (!head.state.named_evidence.empty())
+    lay_out_named_goals(content, head.state.named_evidence);
   return magic + version.block() + content.block();
 }
 
@@ -225,9 +239,14 @@ CheckpointHead decode_checkpoint(std::istream &file,
   std::vector<FittedNorm> norms;
   if (version >= 2)
     lay_out_choices(content, norms, head.state.evidence);
+  if (version >= 2 && content.has_more())
+    lay_out_named_goals(content, head.state.named_evidence);
   if (!norms.empty())
     head.state.norm = norms[0];
-  if (head.state.evidence.size() > rows.size())
+  std::size_t n_estimates = head.state.evidence.size();
+  for (const auto &[name, evidence] : head.state.named_evidence)
+    n_estimates = std::max(n_estimates, evidence.size());
+  if (n_estimates > rows.size())
     throw DamagedCheckpoint("it has more estimates than cycles");
   for (const Row &row : rows)
     head.state.cycles.push_back(CycleRecord::from_names(row));

@@ -28,6 +28,8 @@ struct LoopState {
   std::optional<FittedNorm> norm = {};
   /// Of the newest cycles, as far back as they agree on `is_estimated`.
   std::vector<GoalEvidence> evidence = {};
+  /// The same of each named goal.
+  std::map<std::string, std::vector<GoalEvidence>> named_evidence = {};
 };
 
 struct CheckpointHead {

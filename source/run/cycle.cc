@@ -4,13 +4,57 @@
 #include "base/assertion.h"
 #include "estimators/resolution.h"
 
+#include <algorithm>
+
 namespace dpgstar {
 namespace {
 
+/// Returns GoalAssessment::gains, for each cell that of the goal which it harms most. The influence
+/// function becomes that of the goal with the largest share.
+DenseVector merge_goals(const std::vector<double> &shares, CycleResults &results) {
+  if (results.goals.empty())
+    return {};
+  MPI_Comm comm = results.discretization().comm();
+  Indicators &merged = results.indicators;
+  GoalResults &first =
+      results.goals[std::max_element(shares.begin(), shares.end()) - shares.begin()];
+  results.test_function = std::move(first.influence);
+  merged.dual = first.dual_indicators;
+  DenseVector gains;
+  if (first.assessment) {
+    merged.goal_error = first.assessment->by_cell;
+    gains = first.assessment->gains;
+  }
+  if (std::count_if(shares.begin(), shares.end(), [](double share) { return share > 0; }) == 1)
+    return gains;
+
+  // Goals have units of their own, so each is first scaled to a total of 1.
+  const auto scaled = [](const DenseVector &values, double total, double share) -> DenseVector {
+    return values * (total > 0 ? share / total : 0);
+  };
+  merged.dual.setZero();
+  merged.goal_error.setZero();
+  DenseVector largest = merged.goal_error;
+  for (std::size_t g = 0; g < shares.size(); ++g) {
+    if (shares[g] == 0)
+      continue;
+    const GoalResults &goal = results.goals[g];
+    const DenseVector &dual = goal.dual_indicators;
+    merged.dual += scaled(dual, global_norm(dual, comm), shares[g]).cwiseAbs2();
+    if (!goal.assessment)
+      continue;
+    const DenseVector &own = goal.assessment->by_cell;
+    const DenseVector errors = scaled(own, global_sum(own.sum(), comm), shares[g]);
+    merged.goal_error += errors;
+    gains = (errors.array() > largest.array()).select(goal.assessment->gains, gains);
+    largest = largest.cwiseMax(errors);
+  }
+  merged.dual = merged.dual.cwiseSqrt();
+  return gains;
+}
+
 DenseVector decay(const Method &method, const RefinementManager &refinement,
                   const CycleResults &results) {
-  if (refinement.uses_goal_error())
-    return results.assessment.value().gains;
   const CellTable &table = results.discretization().cells();
   DenseVector own = legendre_decay(table, method.fields(results));
   if (!refinement.uses_dual())
@@ -22,7 +66,9 @@ DenseVector decay(const Method &method, const RefinementManager &refinement,
 } // namespace
 
 void complete_indicators(const Method &method, const RefinementManager &refinement,
-                         const Waves &waves, CycleResults &results) {
+                         const Waves &waves, const std::vector<double> &shares,
+                         CycleResults &results) {
+  const DenseVector gains = merge_goals(shares, results);
   const CellTable &table = results.discretization().cells();
   Indicators &indicators = results.indicators;
   DPGSTAR_ASSERT(indicators.primal.size() == table.n_owned(),
@@ -35,19 +81,20 @@ void complete_indicators(const Method &method, const RefinementManager &refineme
   indicators.eta = global_norm(indicators.primal, table.comm());
   indicators.eta_dual = global_norm(indicators.dual, table.comm());
   if (refinement.uses_decay())
-    indicators.decay = beyond_waves(waves, table, decay(method, refinement, results));
+    indicators.decay = beyond_waves(
+        waves, table, refinement.uses_goal_error() ? gains : decay(method, refinement, results));
 }
 
-GoalEvidence evidence_of(const CycleResults &results) {
-  if (results.assessment)
-    return results.assessment->evidence;
-  GoalEvidence evidence{results.record.goal.value()};
+GoalEvidence evidence_in(const CycleResults &results, std::size_t goal, double value) {
+  if (!results.goals.empty() && results.goals[goal].assessment)
+    return results.goals[goal].assessment->evidence;
+  GoalEvidence evidence{value};
   evidence.is_estimated = false;
   evidence.noise = results.system->solver.doubt() * std::abs(evidence.value);
   const Indicators &of = results.indicators;
+  const DenseVector &dual = results.goals.empty() ? of.dual : results.goals[goal].dual_indicators;
   locate_largest(results.discretization(),
-                 results.record.eta_dual ? DenseVector(of.primal.cwiseProduct(of.dual)) : of.primal,
-                 evidence);
+                 dual.size() > 0 ? DenseVector(of.primal.cwiseProduct(dual)) : of.primal, evidence);
   return evidence;
 }
 

@@ -6,11 +6,13 @@
 // From what any method found on a mesh to what the marking and the goal's bound need. Collective.
 namespace dpgstar {
 
-/// Adds the cells, the estimators, and the decay if the choice between h and p needs it.
+/// Adds the cells, the estimators, and the decay if the choice between h and p needs it. The
+/// indicators of several goals become one, in which each counts by its share.
 void complete_indicators(const Method &method, const RefinementManager &refinement,
-                         const Waves &waves, CycleResults &results);
+                         const Waves &waves, const std::vector<double> &shares,
+                         CycleResults &results);
 
-/// What the cycle shows of its goal, which it must have.
-GoalEvidence evidence_of(const CycleResults &results);
+/// What the cycle shows of the task's goal in this place, which has this value.
+GoalEvidence evidence_in(const CycleResults &results, std::size_t goal, double value);
 
 } // namespace dpgstar

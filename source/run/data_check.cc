@@ -20,8 +20,9 @@ void check_data(const Problem &problem, const Task &task, int initial_refinement
   }
   for (const Constraint &constraint : task.constraints)
     constraint.functional->check(problem, initial_refinements);
-  if (task.goal)
-    task.goal->check(problem, initial_refinements);
+  for (const NamedGoal &goal : task.goals)
+    if (goal.functional)
+      goal.functional->check(problem, initial_refinements);
 }
 
 } // namespace dpgstar

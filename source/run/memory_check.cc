@@ -15,8 +15,9 @@ double bytes_per_cell(const Problem &problem, const Method &method, int order) {
                 n_interfaces * (8 + (problem.survey.is_nonlinear ? n_interfaces : 0)));
   };
   constexpr double mesh_bytes = 3000;
-  return mesh_bytes + at_order(order, method.solves_dual() ? 2 : 1) +
-         (method.task.asks_for(Feature::goal_error_estimate) ? at_order(order + 1, 2) : 0);
+  const int n_loads = 1 + static_cast<int>(method.task.goals.size());
+  return mesh_bytes + at_order(order, method.solves_dual() ? n_loads : 1) +
+         (method.task.asks_for(Feature::goal_error_estimate) ? at_order(order + 1, n_loads) : 0);
 }
 
 } // namespace

@@ -4,6 +4,7 @@
 #include "base/assertion.h"
 #include "base/text.h"
 #include "run/cycle.h"
+#include "run/goal_progress.h"
 #include "run/memory_check.h"
 #include "run/view_of_cycle.h"
 #include "solvers/enriched_solve.h"
@@ -33,16 +34,37 @@ template <int dim>
 void Run<dim>::solve() {
   DPGSTAR_ASSERT(!is_solved(), "a mesh is solved on once");
   CycleResults found = solve_on_this_mesh();
-  if (found.record.goal) {
-    std::vector<GoalEvidence> &known = loop_state.evidence;
-    const GoalEvidence now = evidence_of(found);
+  for (std::size_t g = 0; g < setup.goals().size(); ++g) {
+    const NamedGoal &goal = setup.goals()[g];
+    const std::optional<double> value = value_of(goal, found.record);
+    if (!value)
+      continue;
+    std::vector<GoalEvidence> &known =
+        goal.is_unnamed() ? loop_state.evidence : loop_state.named_evidence[goal.name];
+    const GoalEvidence now = evidence_in(found, g, *value);
     if (!known.empty() && known.back().is_estimated != now.is_estimated)
       known.clear();
     known.push_back(now);
   }
-  found.record.goal_bound = goal_bound(loop_state.evidence);
+  add_bounds(setup, loop_state, found.record);
   complete(found.record);
   loop_state.cycles.push_back(results.emplace(std::move(found)).record);
+  prepare_marking();
+}
+
+template <int dim>
+std::vector<double> Run<dim>::goal_shares() const {
+  std::vector<double> shares;
+  for (const GoalProgress &goal : progress_of(setup, loop_state))
+    shares.push_back(goal.share);
+  return shares;
+}
+
+template <int dim>
+void Run<dim>::prepare_marking() {
+  times.measure("indicators", [&] {
+    complete_indicators(*setup.method, setup.refinement, setup.waves, goal_shares(), *results);
+  });
 }
 
 template <int dim>
@@ -54,13 +76,22 @@ void Run<dim>::mark() {
 template <int dim>
 std::vector<bool> Run<dim>::in_the_way_of_a_bound() const {
   // Only a tolerance needs a ±. Without one, the meshes are those of the marking rule alone.
-  if (!setup.stopping.tolerance.is_set())
+  if (!setup.has_tolerance())
     return {};
-  const GoalAssessment &found = results.value().assessment.value();
-  if (!found.evidence.is_resolved)
-    return found.unresolved;
-  return rests_on_guesses(loop_state.evidence) ? select_bulk(found.doubts, 0.8, comm)
-                                               : std::vector<bool>();
+  std::vector<bool> all(mesh.cells().n_owned());
+  const std::vector<double> shares = goal_shares();
+  for (std::size_t g = 0; g < shares.size(); ++g) {
+    if (shares[g] == 0)
+      continue;
+    const GoalAssessment &found = results.value().goals.at(g).assessment.value();
+    const std::vector<bool> own = !found.evidence.is_resolved ? found.unresolved
+                                  : rests_on_guesses(evidence_of(setup.goals()[g], loop_state))
+                                      ? select_bulk(found.doubts, 0.8, comm)
+                                      : std::vector<bool>();
+    for (std::size_t c = 0; c < own.size(); ++c)
+      all[c] = all[c] || own[c];
+  }
+  return all;
 }
 
 template <int dim>
@@ -115,13 +146,14 @@ void Run<dim>::solve_again() {
   CycleRecord known = loop_state.cycles.back();
   loop_state.cycles.pop_back();
   CycleResults &found = results.emplace(solve_on_this_mesh());
-  if (found.assessment && known.goal_error_estimate && !known.goal_bound &&
+  if (found.record.goal_error_estimate && known.goal_error_estimate && !known.goal_bound &&
       !loop_state.evidence.empty()) {
-    loop_state.evidence.back() = found.assessment->evidence;
+    loop_state.evidence.back() = evidence_in(found, 0, found.record.goal.value());
     if (const std::optional<double> bound = goal_bound(loop_state.evidence))
       known.goal_bound = *bound + std::abs(known.goal.value() - found.record.goal.value());
   }
   loop_state.cycles.push_back(found.record = known);
+  prepare_marking();
 }
 
 template <int dim>
@@ -152,8 +184,6 @@ CycleResults Run<dim>::solve_on_this_mesh() {
   input.number = static_cast<int>(loop_state.cycles.size());
 
   CycleResults found = setup.method->solve_and_estimate(input);
-  times.measure("indicators",
-                [&] { complete_indicators(*setup.method, setup.refinement, setup.waves, found); });
   loop_state.cg_stalls = loop_state.cg_stalls || found.has_fallen_back;
   for (const std::string &text : found.notes)
     note(text);
@@ -219,8 +249,8 @@ void Run<dim>::check_memory(const std::map<int, double> &n_cells, const std::str
 
 template <int dim>
 std::optional<double> Run<dim>::find_exact_goal() {
-  if (setup.goal() == nullptr || setup.exact_goal)
-    return setup.exact_goal;
+  if (setup.goal() == nullptr || setup.goals().front().exact_value)
+    return std::nullopt;
   std::optional<Integral> exact;
   collectively(comm, [&] { exact = setup.goal()->exact_value(setup.problem); });
   if (exact && exact->uncertainty > 0)

@@ -57,6 +57,9 @@ public:
 
 private:
   CycleResults solve_on_this_mesh();
+  /// How much each goal counts in the marking.
+  std::vector<double> goal_shares() const;
+  void prepare_marking();
   /// The owned cells to refine whatever the marking rule says, or nothing.
   std::vector<bool> in_the_way_of_a_bound() const;
   void complete(CycleRecord &record) const;
@@ -79,6 +82,7 @@ private:
   Mesh<dim> mesh;
   FittedNorm norm;
   BlockStore store;
+  /// From the exact solution, unless the user gave it.
   std::optional<double> exact_goal;
   std::optional<Spaces<dim>> spaces;
   std::optional<CycleResults> results;

@@ -3,6 +3,8 @@
 #include "methods/catalogue.h"
 #include "run/task_reading.h"
 
+#include <algorithm>
+
 namespace dpgstar {
 namespace {
 
@@ -24,22 +26,43 @@ RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh>
       stopping(StoppingRule::read(parameters)), output(OutputSettings::read(parameters, problem)) {
   check_refined_size(parameters, static_cast<double>(problem.mesh.cells().size()));
   Task task = read_task(parameters, problem, refinement, stopping.tolerance, solver);
-  if (task.goal)
-    if (const Entry exact = parameters["Goal/Exact value"]; !exact.value.empty())
-      exact_goal = problem.symbols.number(exact);
+  for (const NamedGoal &goal : task.goals) {
+    const GoalTolerance own =
+        goal.is_unnamed() ? GoalTolerance() : GoalTolerance::read(parameters, goal.section);
+    tolerances.push_back(own.is_set() ? own : stopping.tolerance);
+  }
   const MethodDescription description = chosen_method(parameters);
   check_abilities(parameters, description.abilities, task.requests);
   method = description.make(parameters, problem, std::move(task));
   // Making the norm also refuses one that does not suit the equation.
-  if (method->has_test_norm() && !formulation().norm->has_known_scales() &&
-      stopping.tolerance.is_set())
+  if (method->has_test_norm() && !formulation().norm->has_known_scales() && has_tolerance())
     parameters["Discretization/Test norm"].refuse(
         "a tolerance needs the ±, which only the library's own norms have. Stop by Cycles or "
         "Maximum dofs, and set Estimate goal error = true.");
-  postprocessing = Postprocessing(parameters, problem.symbols, extra_columns());
+  std::vector<std::string> taken = extra_columns();
+  for (const std::string &column : goal_columns())
+    taken.push_back(column);
+  postprocessing = Postprocessing(parameters, problem.symbols, taken);
   // Without the dual solution to correct it, CG's error enters the goal at first order.
-  if (goal() != nullptr && !method->solves_dual())
+  if (!goals().empty() && !method->solves_dual())
     solver.share_of_eta /= 100;
+}
+
+bool RunSetup::has_tolerance() const {
+  return std::any_of(tolerances.begin(), tolerances.end(),
+                     [](const GoalTolerance &tolerance) { return tolerance.is_set(); });
+}
+
+std::vector<std::string> RunSetup::goal_columns() const {
+  std::vector<std::string> names;
+  for (const NamedGoal &goal : goals()) {
+    if (goal.is_unnamed())
+      continue;
+    names.insert(names.end(), {goal.column, goal.column + "_bound"});
+    if (goal.exact_value)
+      names.push_back(goal.column + "_error");
+  }
+  return names;
 }
 
 std::vector<std::string> RunSetup::extra_columns() const {

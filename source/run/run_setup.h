@@ -23,8 +23,10 @@ struct RunSetup {
   /// On the geometry that the parameters name, unless the caller has a mesh.
   explicit RunSetup(const Parameters &parameters, const std::optional<CoarseMesh> &mesh = {});
 
-  /// Null if there is none.
+  /// That of the section Goal. Null if there is none.
   const Goal *goal() const { return method->task.goal.get(); }
+  const std::vector<NamedGoal> &goals() const { return method->task.goals; }
+  bool has_tolerance() const;
   Formulation formulation(const NormStretch &stretch = {}) const {
     return method->formulation(problem, stretch);
   }
@@ -33,6 +35,8 @@ struct RunSetup {
   }
   /// Of the history, after those that every run has.
   std::vector<std::string> extra_columns() const;
+  /// Those of the named goals, which come last.
+  std::vector<std::string> goal_columns() const;
 
   Problem problem;
   Waves waves;
@@ -43,8 +47,8 @@ struct RunSetup {
   OutputSettings output;
   std::shared_ptr<const Method> method;
   Postprocessing postprocessing;
-  /// As the user gave it.
-  std::optional<double> exact_goal;
+  /// One for each goal.
+  std::vector<GoalTolerance> tolerances;
 };
 
 } // namespace dpgstar

@@ -3,15 +3,47 @@
 namespace dpgstar {
 namespace {
 
-/// The entry that asks for an estimate of the goal's error, or null.
-const char *estimate_path(const Parameters &parameters, const RefinementManager &refinement,
-                          const GoalTolerance &tolerance) {
-  if (tolerance.is_set())
-    return tolerance.relative > 0 ? "Adaptivity/Relative tolerance" : "Adaptivity/Tolerance";
+/// The entry that asks for an estimate of the goals' errors, or nothing.
+std::string estimate_path(const Parameters &parameters, const RefinementManager &refinement,
+                          const std::vector<NamedGoal> &goals) {
+  std::vector<std::string> sections{"Adaptivity/"};
+  for (const NamedGoal &goal : goals)
+    if (!goal.is_unnamed())
+      sections.push_back(goal.section);
+  for (const std::string &section : sections)
+    if (const GoalTolerance tolerance = GoalTolerance::read(parameters, section);
+        tolerance.is_set())
+      return section + (tolerance.relative > 0 ? "Relative tolerance" : "Tolerance");
   if (refinement.uses_goal_error())
     return "Adaptivity/Marking";
   return parameters["Adaptivity/Estimate goal error"].boolean() ? "Adaptivity/Estimate goal error"
-                                                                : nullptr;
+                                                                : "";
+}
+
+void ask_for_goals(const Parameters &parameters, Task &task) {
+  for (const NamedGoal &goal : task.goals) {
+    if (!goal.is_unnamed())
+      task.requests.emplace(Feature::named_goals, goal.type);
+    if (!goal.functional)
+      continue;
+    if (goal.functional->uses_interfaces())
+      task.requests.emplace(Feature::boundary_goal, goal.type);
+    if (goal.functional->is_linear())
+      continue;
+    const Entry expression = parameters[goal.section + "Expression"];
+    task.requests.emplace(Feature::expression_goal,
+                          expression.value.empty() ? goal.type : expression);
+  }
+}
+
+/// A tolerance that the run would ignore must not pass for one that it has reached.
+void refuse_tolerances_without_goals(const Parameters &parameters) {
+  for (const std::string &name : parameters.subsections("Goals")) {
+    const std::string section = "Goals/" + name + "/";
+    if (const Entry type = parameters[section + "Type"];
+        type.value == "none" && GoalTolerance::read(parameters, section).is_set())
+      type.refuse("this goal has a tolerance, but no type.");
+  }
 }
 
 void refuse_what_needs_a_goal(const Task &task, bool has_relative_tolerance) {
@@ -34,10 +66,11 @@ Task read_task(const Parameters &parameters, const Problem &problem,
   task.constraints = Constraint::read(parameters, problem);
   if (problem.survey.is_nonlinear)
     task.newton = NewtonSettings::read(parameters);
-  if (const Entry type = parameters["Goal/Type"]; type.value != "none") {
-    task.goal = Goals::get(type.value).make(parameters, problem, parameters["Goal/Weight"]);
-    task.weight_origin = parameters["Goal/Weight"].origin();
-  }
+  refuse_tolerances_without_goals(parameters);
+  task.goals = NamedGoal::read(parameters, problem);
+  if (!task.goals.empty() && task.goals[0].is_unnamed())
+    task.goal = task.goals[0].functional;
+  ask_for_goals(parameters, task);
 
   const auto ask = [&](Feature feature, bool is_wanted, const char *path) {
     if (is_wanted)
@@ -46,13 +79,12 @@ Task read_task(const Parameters &parameters, const Problem &problem,
   const auto ask_if_true = [&](Feature feature, const char *path) {
     ask(feature, parameters[path].boolean(), path);
   };
-  const char *estimate = estimate_path(parameters, refinement, tolerance);
-  ask(Feature::goal_error_estimate, estimate != nullptr, estimate);
+  const std::string estimate = estimate_path(parameters, refinement, task.goals);
+  ask(Feature::goal_error_estimate, !estimate.empty(), estimate.c_str());
   ask(Feature::dual_marking, refinement.uses_dual(), "Adaptivity/Marking");
   ask(Feature::adaptive_refinement, !refinement.is_uniform(), "Adaptivity/Marking");
   ask(Feature::adaptive_refinement, refinement.uses_decay(), "Adaptivity/Refinement");
   ask(Feature::nonlinear_equation, problem.survey.is_nonlinear, "Equation/Name");
-  ask(Feature::boundary_goal, task.goal && task.goal->uses_interfaces(), "Goal/Type");
   ask(Feature::cg, solver.type == SolverType::cg, "Solver/Type");
   ask(Feature::qr, solver.type == SolverType::qr, "Solver/Type");
   ask(Feature::single_precision, solver.in_single_precision, "Solver/Precision");
@@ -63,7 +95,7 @@ Task read_task(const Parameters &parameters, const Problem &problem,
   if (!task.constraints.empty())
     task.requests.emplace(Feature::constraints, task.constraints.front().entry);
 
-  if (!task.goal)
+  if (task.goals.empty())
     refuse_what_needs_a_goal(task, tolerance.relative > 0);
   return task;
 }

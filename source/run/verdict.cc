@@ -16,14 +16,6 @@ std::string limit_reached(const StoppingRule &rule, const LoopState &state) {
   return state.refines ? "" : "found no cell that can be refined further";
 }
 
-std::size_t best_cycle(const std::vector<CycleRecord> &cycles) {
-  std::size_t best = cycles.size() - 1;
-  for (std::size_t c = best; c-- > 0;)
-    if (cycles[c].goal_bound.value_or(HUGE_VAL) < cycles[best].goal_bound.value_or(HUGE_VAL))
-      best = c;
-  return best;
-}
-
 std::string as_conclusion(Obstacle obstacle) {
   return obstacle == Obstacle::divergence  ? "found a goal that seems not to exist"
          : obstacle == Obstacle::round_off ? "met the limit that round-off sets"
@@ -39,11 +31,13 @@ std::string place_text(const CoarseMesh &mesh, const GoalEvidence &evidence) {
   return point_text(evidence.place_size < 0.01 ? rounded : evidence.place, mesh.dim());
 }
 
-std::string warning_for(const GoalTolerance &tolerance, const CoarseMesh &mesh,
-                        const LoopState &state, const RunOutcome &outcome) {
-  if (outcome.reached_tolerance || state.evidence.empty())
+std::string warning_for(const NamedGoal &goal, const GoalTolerance &tolerance,
+                        const CoarseMesh &mesh, const LoopState &state,
+                        const GoalProgress &outcome) {
+  const std::vector<GoalEvidence> &evidence = evidence_of(goal, state);
+  if (!outcome.met.empty() || evidence.empty())
     return "";
-  const GoalEvidence &now = state.evidence.back();
+  const GoalEvidence &now = evidence.back();
   if (outcome.obstacle == Obstacle::divergence)
     return "The goal seems not to exist: it keeps moving at the same pace as the cells shrink "
            "near " +
@@ -51,8 +45,9 @@ std::string warning_for(const GoalTolerance &tolerance, const CoarseMesh &mesh,
            formatted("%.0e", now.place_size * mesh.shortest_side()) +
            ". If it has a limit, that shows only in still smaller cells. Ask for a mean around "
            "that place, or smooth the corner or the data.";
-  const CycleRecord &answer = outcome.cycles[outcome.answer];
-  if (!answer.goal_bound && may_diverge(state.evidence))
+  const CycleRecord &answer = state.cycles[outcome.answer];
+  const std::optional<double> bound = bound_of(goal, answer);
+  if (!bound && may_diverge(evidence))
     return "The goal has not settled as the cells shrank near " + place_text(mesh, now) +
            ". It seems not to exist, unless a layer or a peak there is finer than the cells.";
   if (!now.is_estimated)
@@ -66,66 +61,103 @@ std::string warning_for(const GoalTolerance &tolerance, const CoarseMesh &mesh,
     sentences.push_back(
         "Round-off sets the limit, so finer meshes are no better. The best is cycle " +
         std::to_string(answer.cycle) + ".");
-  if (!answer.goal_bound)
+  if (!bound)
     sentences.emplace_back(
         now.is_resolved
             ? "There is no ± yet: the cycles so far do not show that the goal converges."
             : "There is no ± yet: the mesh does not resolve the problem's waves, layers or "
               "softest mode, so the goal may be far off.");
-  else if (tolerance.relative > 0 && *answer.goal_bound >= std::abs(*answer.goal))
+  else if (tolerance.relative > 0 && *bound >= std::abs(*value_of(goal, answer)))
     sentences.emplace_back(
         "The ± is larger than the goal. If the goal is zero, it cannot reach a Relative tolerance: "
         "give an absolute Tolerance.");
   return join(sentences, " ");
 }
 
+std::string warning_for_combination(const NamedGoal &goal, const RunSetup &setup,
+                                    const LoopState &state, const GoalProgress &outcome) {
+  const CycleRecord &answer = state.cycles[outcome.answer];
+  if (outcome.obstacle == Obstacle::divergence)
+    return "It names a goal that seems not to exist.";
+  if (outcome.obstacle == Obstacle::zero_goal)
+    return "It cannot be told from zero, so it needs an absolute Tolerance.";
+  if (!bound_of(goal, answer) && setup.method->task.asks_for(Feature::goal_error_estimate))
+    return "There is no ± yet: a goal that it names has none, or the expression is not finite "
+           "within theirs.";
+  return outcome.obstacle == Obstacle::round_off
+             ? "Round-off limits the goals that it names. The best is cycle " +
+                   std::to_string(answer.cycle) + "."
+             : "";
+}
+
+std::string answer_line(const NamedGoal &goal, const CycleRecord &answer, Obstacle obstacle) {
+  const std::optional<double> value = value_of(goal, answer);
+  const std::optional<double> bound = bound_of(goal, answer);
+  if (!value)
+    return goal.name + " is not finite";
+  return bound && obstacle != Obstacle::divergence ? goal_statement(*value, *bound, goal.name)
+                                                   : goal.name + " = " + formatted("%.9e", *value);
+}
+
 } // namespace
 
-RunOutcome judge(const StoppingRule &rule, const CoarseMesh &mesh, const LoopState &state) {
+RunOutcome judge(const RunSetup &setup, const LoopState &state) {
   DPGSTAR_ASSERT(!state.cycles.empty() && state.evidence.size() <= state.cycles.size(),
                  "a run is judged after a cycle, by evidence of its own cycles");
-  const GoalTolerance &tolerance = rule.tolerance;
-  const CycleRecord &last = state.cycles.back();
-  RunOutcome outcome{state.cycles, limit_reached(rule, state), last.goal_bound};
-  outcome.answer = state.cycles.size() - 1;
-  if (const std::string met = last.goal_bound ? tolerance.met_by(*last.goal, *last.goal_bound) : "";
-      !met.empty()) {
-    outcome.reached_tolerance = true;
-    outcome.conclusion = "reached " + met;
-    return outcome;
+  const std::vector<NamedGoal> &goals = setup.goals();
+  RunOutcome outcome{state.cycles, limit_reached(setup.stopping, state),
+                     state.cycles.back().goal_bound};
+  outcome.goals = progress_of(setup, state);
+  outcome.answer = goals.empty() ? state.cycles.size() - 1 : outcome.goals[0].answer;
+  std::vector<std::string> met;
+  std::vector<std::string> missed;
+  std::vector<std::string> warnings;
+  // The run goes on while any goal can still come nearer to its tolerance.
+  bool can_gain = false;
+  Obstacle in_the_way = Obstacle::none;
+  for (std::size_t g = 0; g < goals.size(); ++g) {
+    const NamedGoal &goal = goals[g];
+    const GoalProgress &progress = outcome.goals[g];
+    const GoalTolerance &tolerance = setup.tolerances[g];
+    const bool has_name = goals.size() > 1 || !goal.is_unnamed();
+    if (!progress.met.empty()) {
+      add_once(met, progress.met);
+    } else if (tolerance.is_set()) {
+      missed.push_back(tolerance.text() + (has_name ? " for " + goal.name : ""));
+      can_gain = can_gain || progress.obstacle == Obstacle::none;
+      in_the_way = in_the_way == Obstacle::none ? progress.obstacle : in_the_way;
+    }
+    if (outcome.obstacle == Obstacle::none)
+      outcome.obstacle = progress.obstacle;
+    if (goal.is_unnamed() && progress.obstacle == Obstacle::divergence)
+      outcome.goal_error_bound.reset();
+    const std::string warning =
+        goal.combination ? warning_for_combination(goal, setup, state, progress)
+                         : warning_for(goal, tolerance, setup.problem.mesh, state, progress);
+    if (!warning.empty())
+      warnings.push_back((has_name ? goal.name + ": " : "") + warning);
   }
-
-  std::vector<std::optional<double>> bounds;
-  for (std::size_t back = state.evidence.size(); back > 0; --back)
-    bounds.push_back(state.cycles[state.cycles.size() - back].goal_bound);
-  outcome.obstacle = find_obstacle(state.evidence, bounds);
-  // An absolute tolerance may yet be reached.
-  if (outcome.obstacle == Obstacle::zero_goal &&
-      (tolerance.absolute > 0 || tolerance.relative == 0))
-    outcome.obstacle = Obstacle::none;
-  if (outcome.obstacle == Obstacle::divergence)
-    outcome.goal_error_bound.reset();
-  if (outcome.obstacle == Obstacle::round_off)
-    outcome.answer = best_cycle(state.cycles);
-  if (tolerance.is_set() && outcome.obstacle != Obstacle::none)
-    outcome.conclusion = as_conclusion(outcome.obstacle);
-  outcome.warning = warning_for(tolerance, mesh, state, outcome);
+  outcome.warning = join(warnings, " ");
+  outcome.missed = join(missed, ", ");
+  outcome.reached_tolerance = !met.empty() && missed.empty();
+  if (outcome.reached_tolerance)
+    outcome.conclusion = "reached " + (goals.size() == 1 ? met[0] : "every tolerance");
+  else if (!missed.empty() && !can_gain)
+    outcome.conclusion = as_conclusion(in_the_way);
   return outcome;
 }
 
-std::string closing_words(const GoalTolerance &tolerance, const CoarseMesh &mesh,
-                          const RunOutcome &outcome) {
-  const bool is_short = tolerance.is_set() && !outcome.reached_tolerance;
-  std::string text = (is_short ? "Stopped short of the tolerance: the run " : "Stopped: the run ") +
-                     (outcome.has_ended() ? outcome.conclusion : "was ended by its program") + ".";
-  for (const std::string &warning : mesh.warnings)
+std::string closing_words(const RunSetup &setup, const RunOutcome &outcome) {
+  std::string text =
+      (outcome.missed.empty() ? "Stopped: the run " : "Stopped short of the tolerance: the run ") +
+      (outcome.has_ended() ? outcome.conclusion : "was ended by its program") + ".";
+  for (const std::string &warning : setup.problem.mesh.warnings)
     text += "\nWarning: " + warning;
   if (!outcome.warning.empty())
     text += "\nWarning: " + outcome.warning;
-  if (const CycleRecord &answer = outcome.cycles[outcome.answer]; answer.goal)
-    text += "\n" + (answer.goal_bound && outcome.obstacle != Obstacle::divergence
-                        ? goal_statement(*answer.goal, *answer.goal_bound)
-                        : "goal = " + formatted("%.9e", *answer.goal));
+  for (std::size_t g = 0; g < outcome.goals.size(); ++g)
+    text += "\n" + answer_line(setup.goals()[g], outcome.cycles[outcome.goals[g].answer],
+                               outcome.goals[g].obstacle);
   return text;
 }
 

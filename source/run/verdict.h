@@ -1,7 +1,6 @@
 #pragma once
 
-#include "adaptivity/stopping.h"
-#include "run/checkpoint_format.h"
+#include "run/goal_progress.h"
 
 namespace dpgstar {
 
@@ -9,23 +8,27 @@ struct RunOutcome {
   std::vector<CycleRecord> cycles;
   /// Why the run ended. Empty if it goes on.
   std::string conclusion;
-  /// Of the last cycle.
+  /// Of the section Goal, in the last cycle.
   std::optional<double> goal_error_bound;
+  /// Whether each goal that has one did.
   bool reached_tolerance = false;
+  /// Of the first goal that has one.
   Obstacle obstacle = Obstacle::none;
   /// What the user must know of the answer, in sentences.
   std::string warning = {};
-  /// The cycle that gives the answer: the last, or the best once round-off has set in.
+  /// GoalProgress::answer of the first goal.
   std::size_t answer = 0;
+  std::vector<GoalProgress> goals = {};
+  /// The tolerances that it has not reached, in words.
+  std::string missed = {};
 
   bool has_ended() const { return !conclusion.empty(); }
 };
 
 /// Decides from the cycles so far whether the run ends.
-RunOutcome judge(const StoppingRule &rule, const CoarseMesh &mesh, const LoopState &state);
+RunOutcome judge(const RunSetup &setup, const LoopState &state);
 
-/// Why the run ended, and on the last line its goal, for the screen and the report.
-std::string closing_words(const GoalTolerance &tolerance, const CoarseMesh &mesh,
-                          const RunOutcome &outcome);
+/// Why the run ended, and on the last lines its goals, for the screen and the report.
+std::string closing_words(const RunSetup &setup, const RunOutcome &outcome);
 
 } // namespace dpgstar

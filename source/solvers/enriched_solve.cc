@@ -8,6 +8,7 @@
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/parallel.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace dpgstar {
@@ -16,64 +17,103 @@ namespace {
 struct Loads {
   const Discretization &discretization;
   Load source;
-  Load functional;
   CondensedLoad primal{discretization, source};
-  CondensedLoad dual{discretization, functional};
+};
+
+/// Follows one goal through CG, whose system 0 is the primal one.
+class GoalInCg {
+public:
+  GoalInCg(const ConjugateGradients &cg, std::size_t k, const Discretization &enriched,
+           const Solution &start, double lower_goal, EnrichedDual &result)
+      : primal(cg[0]), dual(cg[k]), comm(enriched.comm()),
+        at_start(apply_trial_load(enriched, result.load, start)), lower_goal(lower_goal),
+        floor(1e-7 * uncertainty() + 1e-15 * std::abs(lower_goal)), result(result) {}
+
+  void update(const DenseVector &start) {
+    // The goal is affine in the free dofs. Its gradient is minus the dual right-hand side, and the
+    // dual solution is minus lambda.
+    result.goal = values.emplace_back(at_start -
+                                      global_sum(dual.right_hand_side.dot(primal.solution - start) +
+                                                     dual.solution.dot(primal.residual),
+                                                 comm));
+    // A weak preconditioner makes the residuals look too small, and then the value still moves.
+    const double earlier = values[2 * (values.size() - 1) / 3];
+    result.doubt = std::max(uncertainty(), std::abs(result.goal - earlier) / 2);
+  }
+
+  bool is_known(double first_residual) const {
+    return result.doubt <= floor || (result.doubt <= 0.02 * std::abs(result.goal - lower_goal) &&
+                                     primal.residual_norm <= 0.1 * first_residual);
+  }
+
+private:
+  double uncertainty() const { return primal.residual_norm * dual.residual_norm; }
+
+  const ConjugateGradients::System &primal;
+  const ConjugateGradients::System &dual;
+  MPI_Comm comm;
+  double at_start;
+  double lower_goal;
+  double floor;
+  EnrichedDual &result;
+  std::vector<double> values;
 };
 
 /// False if CG stalls.
-bool by_cg(const Loads &loads, const Matrix &starts, double goal, const EnrichedSolver &solver,
-           EnrichedSolutions &result) {
+bool by_cg(const Loads &loads, const Matrix &starts, const std::vector<DualStart> &lower,
+           const EnrichedSolver &solver, EnrichedSolutions &result) {
   const Discretization &enriched = loads.discretization;
   const Preconditioner preconditioner(enriched);
-  std::vector<ConjugateGradients::System> systems(2);
-  systems[0].right_hand_side = loads.primal.right_hand_side();
-  systems[1].right_hand_side = loads.dual.right_hand_side();
-  systems[0].solution = starts.col(0);
-  systems[1].solution = starts.col(1);
+  std::vector<CondensedLoad> duals;
+  duals.reserve(lower.size());
+  for (const EnrichedDual &dual : result.duals)
+    duals.emplace_back(enriched, dual.load);
+  std::vector<ConjugateGradients::System> systems(1 + duals.size());
+  for (std::size_t k = 0; k < systems.size(); ++k) {
+    systems[k].right_hand_side = (k == 0 ? loads.primal : duals[k - 1]).right_hand_side();
+    systems[k].solution = starts.col(static_cast<Index>(k));
+  }
   ConjugateGradients cg(
       enriched,
       [&](DenseVector &residual, DenseVector &result) { preconditioner.apply(residual, result); },
       std::move(systems), false);
 
-  // The goal is affine in the free dofs. Its gradient is minus the dual right-hand side, and the
-  // dual solution is minus lambda.
-  const double at_start = apply_trial_load(enriched, loads.functional, result.start);
-  const auto corrected = [&] {
-    return at_start - global_sum(cg[1].right_hand_side.dot(cg[0].solution - starts.col(0)) +
-                                     cg[1].solution.dot(cg[0].residual),
-                                 enriched.comm());
-  };
-  const auto uncertainty = [&] { return cg[0].residual_norm * cg[1].residual_norm; };
-  const double floor = 1e-7 * uncertainty() + 1e-15 * std::abs(goal);
-  const std::vector<double> first{cg[0].residual_norm, cg[1].residual_norm};
+  std::vector<GoalInCg> goals;
+  goals.reserve(duals.size());
+  for (std::size_t g = 0; g < duals.size(); ++g)
+    goals.emplace_back(cg, g + 1, enriched, result.start, lower[g].goal, result.duals[g]);
+  const double first = cg[0].residual_norm;
+  std::vector<double> targets(cg.size());
+  for (std::size_t k = 0; k < cg.size(); ++k)
+    targets[k] = 1e-6 * cg[k].residual_norm;
   const auto recover = [&] {
     result.primal = loads.primal.recover(cg[0].solution);
-    result.dual = loads.dual.recover(cg[1].solution);
+    for (std::size_t g = 0; g < duals.size(); ++g)
+      result.duals[g].solution = duals[g].recover(cg[g + 1].solution);
   };
-  const auto has_goal = [&] {
-    return result.doubt <= floor || (result.doubt <= 0.02 * std::abs(result.goal - goal) &&
-                                     cg[0].residual_norm <= 0.1 * first[0]);
+  const auto has_goals = [&] {
+    return std::all_of(goals.begin(), goals.end(),
+                       [&](const GoalInCg &goal) { return goal.is_known(first); });
   };
-  std::vector<double> values;
-  const auto update_goal = [&] {
-    result.goal = values.emplace_back(corrected());
-    // A weak preconditioner makes the residuals look too small, and then the value still moves.
-    const double earlier = values[2 * (values.size() - 1) / 3];
-    result.doubt = std::max(uncertainty(), std::abs(result.goal - earlier) / 2);
+  const DenseVector start = starts.col(0);
+  int n_updates = 0;
+  const auto update_goals = [&] {
+    for (GoalInCg &goal : goals)
+      goal.update(start);
+    ++n_updates;
   };
-  for (update_goal(); !has_goal(); update_goal()) {
-    if (values.size() > 200)
+  for (update_goals(); !has_goals(); update_goals()) {
+    if (n_updates > 200)
       return false;
-    cg.step({0, 0});
+    cg.step(std::vector<double>(cg.size()));
   }
   if (solver.accepts_rough) {
     recover();
     if (solver.accepts_rough(result))
       return true;
   }
-  while (values.size() <= 400 && cg.step({1e-6 * first[0], 1e-6 * first[1]}))
-    update_goal();
+  while (n_updates <= 400 && cg.step(targets))
+    update_goals();
   recover();
   return true;
 }
@@ -124,38 +164,47 @@ std::vector<DenseVector> cell_dofs(const Discretization &discretization,
 }
 
 EnrichedSolutions solve_enriched(const Discretization &discretization, const Solution &primal,
-                                 const Solution &dual, double goal, const Discretization &enriched,
-                                 const Density &enriched_density, const EnrichedSolver &solver) {
+                                 std::vector<DualStart> goals, const Discretization &enriched,
+                                 const EnrichedSolver &solver) {
   DPGSTAR_ASSERT(&enriched.cells() == &discretization.cells() &&
                      (enriched.cells().n_owned() == 0 ||
                       enriched.space.order(0) == discretization.space.order(0) + 1),
                  "the enriched space has the same mesh, and one order more");
-  const Loads loads{enriched, primal_load(enriched), dual_load(enriched, enriched_density)};
-  Matrix starts = transfer_interfaces(
-      enriched.space, unrefined(discretization.space, cell_dofs(discretization, {&primal, &dual})),
-      2);
+  const Loads loads{enriched, primal_load(enriched)};
   EnrichedSolutions result;
+  std::vector<const Solution *> lower{&primal};
+  for (DualStart &goal : goals) {
+    lower.push_back(&goal.dual);
+    result.duals.push_back({{}, std::move(goal.enriched_load)});
+  }
+  Matrix starts = transfer_interfaces(
+      enriched.space, unrefined(discretization.space, cell_dofs(discretization, lower)),
+      static_cast<int>(lower.size()));
   result.trace_change = change_of_prescribed_traces(enriched, starts.col(0));
-  result.goal_load = loads.functional;
   const double level = constant_in(enriched, starts.col(0));
-  for (Index k = 0; k < 2; ++k)
+  for (Index k = 0; k < starts.cols(); ++k)
     starts.col(k) = free_part_of(enriched, starts.col(k));
   result.start = loads.primal.recover(starts.col(0));
   add_constant(enriched, level, result.start);
   try {
-    if (solver.tries_cg && by_cg(loads, starts, goal, solver, result))
+    if (solver.tries_cg && by_cg(loads, starts, goals, solver, result))
       return result;
   } catch (const RunError &) { // The direct solver will do, or tell why not.
   }
 
-  std::vector<Solution> solutions = solver.direct.solve({&loads.source, &loads.functional});
+  std::vector<const Load *> all{&loads.source};
+  for (const EnrichedDual &dual : result.duals)
+    all.push_back(&dual.load);
+  std::vector<Solution> solutions = solver.direct.solve(all);
   result.primal = std::move(solutions[0]);
-  result.dual = std::move(solutions[1]);
-  result.goal = apply_trial_load(enriched, loads.functional,
-                                 enriched.formulation.is_nonlinear
-                                     ? second_step(loads, result.primal, solver.direct)
-                                     : result.primal);
-  result.doubt = solver.direct.doubt() * std::abs(result.goal);
+  if (enriched.formulation.is_nonlinear)
+    result.corrected = second_step(loads, result.primal, solver.direct);
+  for (std::size_t g = 0; g < goals.size(); ++g) {
+    EnrichedDual &dual = result.duals[g];
+    dual.solution = std::move(solutions[g + 1]);
+    dual.goal = apply_trial_load(enriched, dual.load, result.best());
+    dual.doubt = solver.direct.doubt() * std::abs(dual.goal);
+  }
   return result;
 }
 

@@ -9,19 +9,35 @@ namespace dpgstar {
 std::vector<DenseVector> cell_dofs(const Discretization &discretization,
                                    const std::vector<const Solution *> &solutions);
 
-/// A problem and its dual on the same mesh at one order more.
-struct EnrichedSolutions {
-  /// With the interface variables of the lower order, and the best fields for them.
-  Solution start;
-  Solution primal;
-  Solution dual;
-  /// What one order more changes in the prescribed traces, with ghosts.
-  DenseVector trace_change;
-  Load goal_load;
+/// A goal's dual problem at one order more.
+struct EnrichedDual {
+  Solution solution;
+  Load load;
   /// G(u+)
   double goal = 0;
   /// What the solver may have left of it.
   double doubt = 0;
+};
+
+/// A problem and its duals on the same mesh at one order more.
+struct EnrichedSolutions {
+  const Solution &best() const { return corrected ? *corrected : primal; }
+
+  /// With the interface variables of the lower order, and the best fields for them.
+  Solution start;
+  Solution primal;
+  /// Of a nonlinear problem: after a second step with the same matrix.
+  std::optional<Solution> corrected;
+  /// What one order more changes in the prescribed traces, with ghosts.
+  DenseVector trace_change;
+  std::vector<EnrichedDual> duals;
+};
+
+/// What the lower order has found of a linear goal, and its load at one order more.
+struct DualStart {
+  const Solution &dual;
+  double goal;
+  Load enriched_load;
 };
 
 /// How the problems at one order more are solved.
@@ -35,9 +51,9 @@ struct EnrichedSolver {
   std::function<bool(const EnrichedSolutions &)> accepts_rough;
 };
 
-/// Collective.
+/// All share one factorization or preconditioner. Collective.
 EnrichedSolutions solve_enriched(const Discretization &discretization, const Solution &primal,
-                                 const Solution &dual, double goal, const Discretization &enriched,
-                                 const Density &enriched_density, const EnrichedSolver &solver);
+                                 std::vector<DualStart> goals, const Discretization &enriched,
+                                 const EnrichedSolver &solver);
 
 } // namespace dpgstar

@@ -49,8 +49,8 @@ void collect_faults(std::vector<Entry> entries, const Declarations &declarations
       if (starts_with(path, "Boundary conditions/")) {
         drop(entries, {"Boundary conditions/"});
         entries.push_back({"Boundary conditions/any/Boundaries", "all", ""});
-      } else if (starts_with(path, "Goal/")) {
-        drop(entries, {"Goal/", "Adaptivity/"});
+      } else if (starts_with_any(path, {"Goal/", "Goals/"})) {
+        drop(entries, {"Goal/", "Goals/", "Adaptivity/"});
       } else {
         return;
       }

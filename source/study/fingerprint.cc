@@ -87,10 +87,14 @@ Fingerprint fingerprint_of(const Parameters &parameters, const std::vector<Entry
                                       "Solver/",
                                       "Output/",
                                       "Mesh/File"};
+  const auto is_goal_tolerance = [](const std::string &path) {
+    const std::string name = path.substr(path.rfind('/') + 1);
+    return starts_with(path, "Goals/") && (name == "Tolerance" || name == "Relative tolerance");
+  };
   Fingerprint fingerprint;
   for (const Entry &entry : entries)
     if (parameters.was_read(entry.path) && !starts_with_any(entry.path, open) &&
-        is_deliberate(entry, declarations))
+        !is_goal_tolerance(entry.path) && is_deliberate(entry, declarations))
       fingerprint[entry.path] = parameters[entry.path].value;
   const bool is_far = mesh.lower().norm() > 100 * (mesh.upper() - mesh.lower()).norm();
   fingerprint["the mesh"] = checksum_of(mesh, is_far ? mesh.lower() : Position::Zero());

@@ -69,10 +69,11 @@ std::string complete_parameter_text(const std::vector<Entry> &given) {
 std::string default_parameter_text() {
   return std::string("# The entries of dpgstar ") + version() +
          ", with their defaults. There is no default boundary condition:\n"
-         "# 'walls', 'mean' and 'profile' are examples. You may have any number of such "
+         "# 'walls', 'mean', 'peak' and 'profile' are examples. You may have any number of such "
          "subsections, under any names.\n" +
          listing({{"Boundary conditions/walls/Boundaries", "all", ""},
                   {"Constraints/mean/Type", "none", ""},
+                  {"Goals/peak/Type", "none", ""},
                   {"Output/Samples/profile/Line", "", ""}});
 }
 

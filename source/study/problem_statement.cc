@@ -85,12 +85,20 @@ public:
   /// Of the goal or of a constraint.
   std::string functional(const std::string &section) const {
     const std::string type = value(section + "Type");
-    const std::string name = value(section + "Variable");
+    const std::string expression = value(section + "Expression");
+    const std::string name = expression.empty() ? value(section + "Variable") : expression;
+    const std::string side = value(section + "Side");
+    const std::string place = value(section + "Boundaries").empty()
+                                  ? "the domain"
+                                  : boundaries(section) + (side.empty() ? "" : ", out of " + side);
+    const std::string body = problem.symbols.is_axisymmetric ? ", turned about the axis" : "";
     std::string text;
-    if (type == "integral") {
-      text = "the integral of " + name + " over the domain";
-    } else if (type == "boundary integral") {
-      text = "the integral of " + name + " over " + boundaries(section);
+    if (type == "integral" || type == "boundary integral") {
+      text = "the integral of " + name + " over " + place + body;
+    } else if (type == "mean" && !name.empty()) {
+      text = "the mean of " + name + " over " + place + body;
+    } else if (type == "combination" && !name.empty()) {
+      return name;
     } else if (type == "point") {
       text = name + " at (" + value(section + "Point") + ")";
     } else {
@@ -155,6 +163,10 @@ ProblemText problem_statement(const Parameters &parameters, const Declarations &
                                                 wording.functional(section));
   if (wording.value("Goal/Type") != "none")
     statement.emplace_back("Goal", wording.functional("Goal/"));
+  for (const std::string &name : parameters.subsections("Goals"))
+    if (const std::string section = "Goals/" + name + "/";
+        wording.value(section + "Type") != "none")
+      statement.emplace_back("Goals", name + ": " + wording.functional(section));
   return statement;
 }
 

@@ -79,9 +79,7 @@ struct Simulation::State {
   }
 
   RunOutcome outcome() {
-    return with_solved([&](const auto &solved) {
-      return judge(setup().stopping, setup().problem.mesh, solved.state());
-    });
+    return with_solved([&](const auto &solved) { return judge(setup(), solved.state()); });
   }
 
   const StudyPlan plan;
@@ -221,8 +219,7 @@ void write_results(const std::filesystem::path &directory,
   std::vector<std::string> conclusions;
   for (const auto &[label, simulation] : simulations) {
     PlannedRun run = simulation.state->plan.runs[0];
-    conclusions.push_back(closing_words(run.setup.stopping.tolerance, run.setup.problem.mesh,
-                                        simulation.state->outcome()));
+    conclusions.push_back(closing_words(run.setup, simulation.state->outcome()));
     run.label = label;
     run.marking = folded(label) == "smr" ? "smr" : run.marking;
     plan.add(std::move(run));

@@ -14,12 +14,14 @@ const Entry *find(const std::vector<Entry> &entries, const std::string &path) {
   return found == entries.end() ? nullptr : &*found;
 }
 
-/// The entry Relative tolerance, if any of its alternatives asks for one.
+/// An entry Relative tolerance, of Adaptivity or of a goal, of which some alternative asks for one.
 const Entry *request(const std::vector<Entry> &given) {
-  if (const Entry *entry = find(given, "Adaptivity/Relative tolerance"))
-    for (const Combination &combination : expand_alternatives({*entry}))
-      if (combination.entries[0].real() > 0)
-        return entry;
+  for (const Entry &entry : given)
+    if (starts_with_any(entry.path, {"Adaptivity/", "Goals/"}) &&
+        entry.path.substr(entry.path.rfind('/') + 1) == "Relative tolerance")
+      for (const Combination &combination : expand_alternatives({entry}))
+        if (combination.entries[0].real() > 0)
+          return &entry;
   return nullptr;
 }
 

@@ -52,7 +52,6 @@ ExitStatus run_study(const StudyPlan &plan, const std::filesystem::path &directo
   std::set<ExitStatus> met;
   for (std::size_t index = 0; index < plan.runs.size(); ++index) {
     const PlannedRun &run = plan.runs[index];
-    const GoalTolerance &tolerance = run.setup.stopping.tolerance;
     const auto fail = [&](ExitStatus status, const std::exception &error) {
       errors << "dpgstar: run '" << run.label << "': " << error.what() << std::endl;
       output.end_run("The run failed.");
@@ -61,9 +60,9 @@ ExitStatus run_study(const StudyPlan &plan, const std::filesystem::path &directo
     const Checkpoint *checkpoint = output.begin_run(index);
     try {
       const RunOutcome outcome = run_adaptively(run.setup, comm, output, times, checkpoint);
-      output.end_run(closing_words(tolerance, run.setup.problem.mesh, outcome));
-      if (tolerance.is_set() && !outcome.reached_tolerance) {
-        errors << "dpgstar: run '" << run.label << "' did not reach " << tolerance.text() << ": it "
+      output.end_run(closing_words(run.setup, outcome));
+      if (!outcome.missed.empty()) {
+        errors << "dpgstar: run '" << run.label << "' did not reach " << outcome.missed << ": it "
                << outcome.conclusion << '.' << (outcome.warning.empty() ? "" : " ")
                << outcome.warning << std::endl;
         met.insert(ExitStatus::tolerance_not_reached);

@@ -45,7 +45,13 @@ History empty_history(const StudyPlan &plan) {
   History history;
   for (const PlannedRun &run : plan.runs) {
     history.runs.push_back(
-        {run.label, run.family, run.marking, {}, "", run.statement, run.setup.goal() != nullptr});
+        {run.label, run.family, run.marking, {}, "", run.statement, !run.setup.goals().empty()});
+    for (const NamedGoal &goal : run.setup.goals())
+      if (!goal.is_unnamed())
+        history.runs.back().named_goals.push_back({goal.name, goal.column});
+    history.runs.back().n_answers = std::max<std::size_t>(run.setup.goals().size(), 1);
+    for (const std::string &name : run.setup.goal_columns())
+      add_once(history.goal_columns, name);
     for (const Variable &field : run.setup.problem.variables().fields)
       add_once(history.fields, field.name);
     for (const std::string &name : run.setup.extra_columns())

@@ -5,6 +5,7 @@ from math import pi
 import diffusion
 import first_order
 import fluids
+import further_goals as goals
 import rough_data as data
 import solids
 import sound
@@ -12,7 +13,7 @@ from problem import Case, Problem
 
 QUICK = {"plate", "stream", "gradient-field", "vortices", "wire", "cantilever-100", "duct-5",
          "tube-1e-2", "l-shape", "conductor-1e6", "reaction-1e-2", "strip-source", "block-0.499",
-         "couette", "polymer-channel"}
+         "couette", "polymer-channel", "von-mises", "contact-1e4", "shared-ratio"}
 
 
 def group(kind: str, smooth: dict[str, Case], rough: dict[str, Case]) -> list[Problem]:
@@ -160,6 +161,21 @@ FIXED = [
     }, {
         "cavity": fluids.cavity(),
         "polymer-cylinder": fluids.confined_cylinder(),
+    }),
+    *group("goals", {
+        "energy": goals.energy(),
+        "least-misfit": goals.least_misfit(),
+        "rim-mean": goals.rim_mean(),
+        "von-mises": goals.von_mises(),
+        "loudness": goals.loudness(),
+        "kinetic-energy": goals.kinetic_energy(),
+        "contact-1e4": goals.contact(1e4),
+        "contact-1e-3": goals.contact(1e-3),
+    }, {
+        "kink": goals.kink(),
+        "strip-mean": goals.strip_mean(),
+        "corner-slope": goals.corner_slope(),
+        **{f"shared-{name}": goals.one_of_several(name) for name in ("value", "slope", "ratio")},
     }),
     # No mesh within the limits reaches these. They try whether a ± is withheld.
     *group("beyond", {}, {

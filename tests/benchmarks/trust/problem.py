@@ -6,7 +6,7 @@ from pathlib import Path
 
 MESHES = Path(__file__).resolve().parents[3] / "meshes"
 KINDS = ("smooth", "slender", "waves", "resonance", "singular", "contrast", "layers", "data",
-         "unfitted", "incompressible", "flow", "beyond")
+         "unfitted", "incompressible", "flow", "goals", "beyond")
 Settings = list[str]  # each is "Section/Entry=value"
 Numbers = tuple[float, ...]
 
@@ -20,6 +20,7 @@ class Case:
     source: str
     accuracy: float = 1e-12  # of `exact`, relative
     mesh: str = ""  # the text of mesh.msh, which goes beside the parameter file
+    goal: str = ""  # the named goal that has this value, or none for that of the section Goal
 
     @property
     def uncertainty(self) -> float:

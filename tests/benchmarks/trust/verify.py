@@ -54,7 +54,8 @@ def parse(words: list[str] | None) -> argparse.Namespace:
 
 def entries_of(problem: Problem, strategy: str, options: argparse.Namespace) -> dict[str, str]:
     limit = [f"Adaptivity/Maximum dofs={options.maximum_dofs}"] if options.maximum_dofs else []
-    settings = [*problem.case.settings, f"Goal/Exact value={problem.case.exact}",
+    section = f"Goals/{problem.case.goal}" if problem.case.goal else "Goal"
+    settings = [*problem.case.settings, f"{section}/Exact value={problem.case.exact}",
                 f"Adaptivity/Relative tolerance={TOLERANCES[-1]}", *STRATEGIES[strategy],
                 "Output/Graphics=none", *limit, *options.set]
     entries = {path.strip(): value.strip()
@@ -62,10 +63,11 @@ def entries_of(problem: Problem, strategy: str, options: argparse.Namespace) -> 
     return {path: value for path, value in entries.items() if value}
 
 
-def read_cycles(history: Path) -> list[Cycle]:
+def read_cycles(history: Path, name: str = "") -> list[Cycle]:
     lines = history.read_text().splitlines() if history.exists() else []
-    return [Cycle(int(float(row["dofs"])), float(row["goal"] or "nan"),
-                  float(row["goal_bound"]) if row.get("goal_bound") else None)
+    goal = f"goal_{name}" if name else "goal"
+    return [Cycle(int(float(row["dofs"])), float(row[goal] or "nan"),
+                  float(row[f"{goal}_bound"]) if row.get(f"{goal}_bound") else None)
             for row in csv.DictReader(lines)]
 
 
@@ -89,7 +91,7 @@ def solve(problem: Problem, strategy: str, options: argparse.Namespace, parent: 
     relative, absolute = (float(entries.get(f"Adaptivity/{entry}", 0))
                           for entry in ("Relative tolerance", "Tolerance"))
     return Run(problem, strategy, status, time.monotonic() - start,
-               read_cycles(output / "history.csv"),
+               read_cycles(output / "history.csv", problem.case.goal),
                max(relative * abs(problem.case.exact), absolute) or math.inf)
 
 

@@ -1,0 +1,96 @@
+#include "goals/combination.h"
+
+#include "base/text.h"
+#include "goals/field_expression.h"
+#include "goals/goal.h"
+
+#include <cfloat>
+
+namespace dpgstar {
+namespace {
+
+Expression read(const Entry &entry, Symbols symbols, const std::vector<std::string> &names) {
+  if (trim(entry.value).empty())
+    entry.refuse("a combination needs an expression of other goals.");
+  for (const std::string &name : names) {
+    if (symbols.constants.count(name) > 0 || name == "pi")
+      entry.refuse("'" + name + "' is both a goal and a constant. Give one of them another name.");
+    symbols.arguments.push_back(name.empty() ? "_hidden_" : name);
+  }
+  // It has no place, so a goal may be called x.
+  symbols.dim = 0;
+  symbols.regions = {};
+  return expression_of_arguments(entry, symbols);
+}
+
+const bool registered =
+    Goals::add({"combination",
+                "Expression of the other goals, by their names.",
+                {},
+                [](const Parameters &, const Problem &, const Entry &) { return nullptr; },
+                /*yields=*/true});
+
+} // namespace
+
+GoalCombination::GoalCombination(const Entry &entry, Symbols symbols,
+                                 const std::vector<std::string> &names)
+    : n_goals(static_cast<int>(names.size())), expression(read(entry, std::move(symbols), names)) {
+  for (int g = 0; g < n_goals; ++g)
+    if (!names[g].empty() && expression.uses_argument(g))
+      named.push_back(g);
+  if (named.empty())
+    entry.refuse("this names no other goal.");
+}
+
+std::optional<double> GoalCombination::value(const DenseVector &operands) const {
+  Matrix arguments = Matrix::Zero(1, n_goals);
+  for (Index i = 0; i < operands.size(); ++i)
+    arguments(0, named[i]) = operands[i];
+  try {
+    return expression(Positions::Zero(3, 1), 0, arguments)(0, 0);
+  } catch (const DataError &) {
+    return std::nullopt;
+  }
+}
+
+std::optional<double> GoalCombination::bound(const DenseVector &operands,
+                                             const DenseVector &bounds) const {
+  const std::optional<double> centre = value(operands);
+  if (!centre)
+    return std::nullopt;
+  // From the centre to the box's faces and corners. Of many corners, the two steepest do.
+  const Index n = operands.size();
+  std::vector<DenseVector> rays;
+  DenseVector steepest = bounds;
+  for (Index i = 0; i < n; ++i) {
+    const DenseVector ray = bounds[i] * DenseVector::Unit(n, i);
+    rays.insert(rays.end(), {ray, -ray});
+    if (value(operands + ray) < value(operands - ray))
+      steepest[i] *= -1;
+  }
+  rays.insert(rays.end(), {steepest, -steepest});
+  for (int corner = 0; n <= 8 && corner < 1 << n; ++corner) {
+    DenseVector &ray = rays.emplace_back(bounds);
+    for (Index i = 0; i < n; ++i)
+      ray[i] *= ((corner >> i) & 1) != 0 ? 1 : -1;
+  }
+  const auto change = [&](double scale) {
+    double most = 0;
+    for (const DenseVector &ray : rays)
+      most = std::max(most, std::abs(value(operands + scale * ray).value_or(HUGE_VAL) - *centre));
+    return most;
+  };
+
+  // Past a pole the change falls again.
+  const double noise = 8 * DBL_EPSILON * std::abs(*centre);
+  const double whole = change(1);
+  const auto exceeds = [&](double one, double other) { return one > 1.01 * other + noise; };
+  if (!std::isfinite(whole) || exceeds(whole, change(2)))
+    return std::nullopt;
+  for (int step = 1; step <= 60; ++step)
+    if (exceeds(change(std::exp2(-step / 2.0)), whole))
+      return std::nullopt;
+  return whole + noise;
+}
+
+} // namespace dpgstar

@@ -1,0 +1,62 @@
+#include "goals/named_goal.h"
+
+#include "base/expression_spelling.h"
+#include "base/text.h"
+#include "goals/field_expression.h"
+
+#include <algorithm>
+
+namespace dpgstar {
+namespace {
+
+void check_names(const std::vector<NamedGoal> &goals) {
+  std::set<std::string> taken{"goal_goal",  "goal_error", "goal_error_estimate", "goal_bound",
+                              "goal_lower", "goal_upper", "goal_from_fields",    "goal_mismatch"};
+  for (const NamedGoal &goal : goals) {
+    if (goal.is_unnamed())
+      continue;
+    const std::string name = as_identifier(goal.name);
+    if (name.empty() || !std::all_of(name.begin(), name.end(), is_name_letter) ||
+        std::isalpha(static_cast<unsigned char>(name[0])) == 0)
+      goal.type.refuse("a goal's name is of letters, digits, blanks and '_', and begins with a "
+                       "letter.");
+    for (const std::string &column : {goal.column, goal.column + "_bound", goal.column + "_error"})
+      if (!taken.insert(folded(column)).second)
+        goal.type.refuse("the name of the column " + column +
+                         " is taken. Give the goal another name.");
+  }
+}
+
+} // namespace
+
+std::vector<NamedGoal> NamedGoal::read(const Parameters &parameters, const Problem &problem) {
+  std::vector<NamedGoal> all{{"goal", "goal", "Goal/", nullptr}};
+  for (const std::string &name : parameters.subsections("Goals"))
+    all.push_back({name, "goal_" + as_identifier(name), "Goals/" + name + "/", nullptr});
+  std::vector<NamedGoal> goals;
+  for (NamedGoal &goal : all)
+    if (goal.type = parameters[goal.section + "Type"]; goal.type.value != "none")
+      goals.push_back(goal);
+  check_names(goals);
+
+  std::vector<std::string> operands;
+  for (NamedGoal &goal : goals) {
+    const Entry weight = parameters[goal.section + "Weight"];
+    goal.functional = Goals::get(goal.type.value).make(parameters, problem, weight);
+    goal.weight_origin = weight.origin();
+    if (!goal.functional && weight.value != "1")
+      weight.refuse("a combination has no weight. Put the factor into Expression.");
+    if (const Entry exact = parameters[goal.section + "Exact value"]; !exact.value.empty())
+      goal.exact_value = problem.symbols.number(exact);
+    operands.push_back(goal.functional ? as_identifier(goal.name) : "");
+  }
+  // A combination may name only those before it, so none depends on itself.
+  for (std::size_t g = 0; g < goals.size(); ++g)
+    if (NamedGoal &goal = goals[g]; !goal.functional) {
+      goal.combination.emplace(parameters[goal.section + "Expression"], problem.symbols, operands);
+      operands[g] = as_identifier(goal.name);
+    }
+  return goals;
+}
+
+} // namespace dpgstar

@@ -1,0 +1,86 @@
+#include "goals/surface.h"
+
+#include "base/text.h"
+
+namespace dpgstar {
+namespace {
+
+/// Empty where NamedSets::find would refuse.
+std::set<int> ids_if_any(const NamedSets &sets, const std::string &word, const Entry &entry) {
+  try {
+    return sets.find(word, entry);
+  } catch (const InputError &) {
+    return {};
+  }
+}
+
+/// Those that a name stands for inside the domain.
+std::set<int> inner_faces(const CoarseMesh &mesh, const std::string &word, const Entry &entry) {
+  return folded(word) == "all" ? std::set<int>() : ids_if_any(mesh.inner_surfaces, word, entry);
+}
+
+} // namespace
+
+Surface::Surface(const CoarseMesh &mesh, const Entry &boundaries, const Entry &side)
+    : names(boundaries) {
+  const bool has_side = !trim(side.value).empty();
+  std::set<int> outer;
+  std::set<int> all;
+  for (const std::string &word : split(boundaries.value, ','))
+    if (std::set<int> inner = inner_faces(mesh, word, boundaries); !inner.empty()) {
+      std::set<int> ids = ids_if_any(mesh.boundaries, word, boundaries);
+      if (!has_side && ids.empty())
+        boundaries.refuse("'" + word + "' lies inside the domain. Set " + side.path +
+                          " to the region out of which its normal points.");
+      outer.merge(ids);
+      if (has_side)
+        all.merge(inner);
+    } else if (has_side) {
+      outer.merge(mesh.boundaries.find(word, boundaries));
+    }
+  if (all.empty())
+    outer = mesh.boundaries.find_all(boundaries.value, boundaries);
+  for (int c = 0; c < static_cast<int>(mesh.cells().size()); ++c)
+    for (int face = 0; face < 2 * mesh.dim(); ++face)
+      if (outer.count(mesh.boundary_id(c, face)) > 0)
+        all.insert(6 * c + face);
+
+  const std::set<int> regions =
+      has_side ? mesh.regions.find_all(side.value, side) : std::set<int>();
+  std::set<std::vector<int>> seen;
+  for (const int id : all) {
+    const int cell = id / 6;
+    const int face = id % 6;
+    if (has_side && regions.count(mesh.region_id(cell)) == 0)
+      continue;
+    if (has_side &&
+        !seen.insert(part_vertices(mesh.dim(), mesh.cells()[cell], face_part(mesh.dim(), face)))
+             .second)
+      side.refuse("'" + side.value + "' lies on both sides of the surface, as at " +
+                  mesh.shape(cell, 2).place() + ". The surface must part it from another region.");
+    faces.insert(id);
+    boundary_ids.insert(mesh.boundary_id(cell, face));
+  }
+  if (has_side && faces.empty())
+    side.refuse("'" + side.value + "' does not touch '" + boundaries.value + "'.");
+}
+
+bool Surface::has(const CellTable &table, int cell, int face) const {
+  const CellKey &key = table.cells[cell].key;
+  if (faces.count(6 * key.coarse + face) == 0)
+    return false;
+  for (int up = 0; up < key.level; ++up)
+    if (static_cast<int>((key.path >> (table.dim * up + face / 2)) & 1U) != face % 2)
+      return false;
+  return true;
+}
+
+std::vector<Patch> Surface::patches(const CoarseMesh &mesh) const {
+  std::vector<Patch> result;
+  result.reserve(faces.size());
+  for (const int id : faces)
+    result.push_back({mesh.shape(id / 6), id % 6});
+  return result;
+}
+
+} // namespace dpgstar

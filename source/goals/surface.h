@@ -1,0 +1,29 @@
+#pragma once
+
+#include "mesh/cell_table.h"
+#include "quadrature/adaptive_quadrature.h"
+
+namespace dpgstar {
+
+/// The faces over which a goal integrates, each seen from one cell: boundaries, or with a side
+/// also surfaces inside the domain.
+class Surface {
+public:
+  /// `side` is blank, or lists the regions out of which the normal points.
+  Surface(const CoarseMesh &mesh, const Entry &boundaries, const Entry &side);
+
+  bool has(const CellTable &table, int cell, int face) const;
+  std::vector<Patch> patches(const CoarseMesh &mesh) const;
+  /// The ids of its faces, among which an inner one has `interior_face`.
+  const std::set<int> &ids() const { return boundary_ids; }
+  bool has_inner_faces() const { return boundary_ids.count(interior_face) > 0; }
+  const Entry &entry() const { return names; }
+
+private:
+  Entry names;
+  /// Of the coarse cells, as 6 cell + face.
+  std::set<int> faces;
+  std::set<int> boundary_ids;
+};
+
+} // namespace dpgstar
