@@ -29,8 +29,8 @@ Curve Loop(5) = {13, 14, -15, -6};
 Plane Surface(5) = {5};
 
 Transfinite Curve{1 : 8, 14} = 5;
-Transfinite Curve{9 : 12} = 4 Using Progression 2;
-Transfinite Curve{13, 15} = 7 Using Progression 1.3;
+Transfinite Curve{9 : 12} = 6 Using Progression 1.7;
+Transfinite Curve{13, 15} = 7 Using Progression 1.5;
 Transfinite Surface{1 : 5};
 Recombine Surface{1 : 5};
 

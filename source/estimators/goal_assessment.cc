@@ -101,14 +101,20 @@ std::vector<GoalAssessment> assess_goals(const std::vector<SolvedGoal> &goals,
   for (std::size_t g = 0; g < goals.size(); ++g) {
     const auto &[linear, tangent, solved] = goals[g];
     GoalError error = accepted.empty() ? weigh(g, better) : accepted[g];
+    bool is_unseen = false;
     if (tangent != nullptr) {
       const EnrichedDual &dual = better.duals[g];
       const Remainder remainder = tangent->remainder(enriched, better.best());
       add_remainder(solved, remainder, tangent->value(),
                     dual.goal - apply_trial_load(enriched, dual.load, better.best()), error);
       of_data[g] = doubt_of_data(solved, &remainder) + remainder.doubts;
+      // An integrand such as max(u - 1, 0) may live between the quadrature points.
+      is_unseen =
+          !on_any_rank(!solved.density.point_cells.empty(), comm) && remainder.magnitude == 0;
     }
     GoalAssessment &result = results.emplace_back(assessment_of(solved, error, of_data[g], waves));
+    if (is_unseen)
+      result.unresolved.assign(result.unresolved.size(), true);
     if (mode && !has_any(result.unresolved, comm)) {
       if (!for_mode)
         for_mode = too_coarse_for(*mode, discretization, enriched, solver);

@@ -4,6 +4,7 @@
 #include "goals/field_expression.h"
 #include "goals/goal.h"
 
+#include <algorithm>
 #include <cfloat>
 
 namespace dpgstar {
@@ -74,22 +75,24 @@ std::optional<double> GoalCombination::bound(const DenseVector &operands,
     for (Index i = 0; i < n; ++i)
       ray[i] *= ((corner >> i) & 1) != 0 ? 1 : -1;
   }
-  const auto change = [&](double scale) {
-    double most = 0;
-    for (const DenseVector &ray : rays)
-      most = std::max(most, std::abs(value(operands + scale * ray).value_or(HUGE_VAL) - *centre));
-    return most;
+  const auto change = [&](const DenseVector &step) {
+    return std::abs(value(operands + step).value_or(HUGE_VAL) - *centre);
   };
+  const DenseVector &worst = *std::max_element(
+      rays.begin(), rays.end(), [&](const DenseVector &one, const DenseVector &other) {
+        return change(one) < change(other);
+      });
+  const double whole = change(worst);
 
   // Past a pole the change falls again.
   const double noise = 8 * DBL_EPSILON * std::abs(*centre);
-  const double whole = change(1);
   const auto exceeds = [&](double one, double other) { return one > 1.01 * other + noise; };
-  if (!std::isfinite(whole) || exceeds(whole, change(2)))
+  if (!std::isfinite(whole) || exceeds(whole, change(2 * worst)))
     return std::nullopt;
-  for (int step = 1; step <= 60; ++step)
-    if (exceeds(change(std::exp2(-step / 2.0)), whole))
-      return std::nullopt;
+  for (const DenseVector &ray : rays)
+    for (int step = 1; step <= 60; ++step)
+      if (exceeds(change(std::exp2(-step / 2.0) * ray), whole))
+        return std::nullopt;
   return whole + noise;
 }
 

@@ -134,6 +134,12 @@ TEST(named_goals, KinksMeansAndFieldsOnABoundaryOnAnyRanks) {
   expect_holds(records, "goal_area", 1, 1e-12);
 }
 
+TEST(named_goals, AnIntegrandThatNoPointSeesHasNoBound) {
+  const Records records = run(sine() + Settings{"Goal/Type=integral", "Goal/Expression=u > 2",
+                                                "Adaptivity/Tolerance=1", "Adaptivity/Cycles=3"});
+  EXPECT_FALSE(records.back().goal_bound);
+}
+
 TEST(named_goals, VonMisesAtTheBore) {
   expect_holds(run({}, "goals/von-mises.prm"), "goal", std::sqrt(48.16) / 3, 2.4e-6);
 }
