@@ -1,34 +1,119 @@
 #include "problem/exact_shapes.h"
 
 #include "base/text.h"
+#include "mesh/cell_parts.h"
+#include "mesh/implicit_surface.h"
+
+#include <algorithm>
 
 namespace dpgstar {
+namespace {
+
+struct Circle {
+  std::set<int> boundary_ids;
+  Position centre;
+};
+
+std::vector<Circle> read_circles(const Entry &entry, const CoarseMesh &mesh,
+                                 const Symbols &symbols) {
+  std::vector<Circle> circles;
+  for (const std::string &circle : split(entry.value, ';')) {
+    const std::size_t colon = circle.rfind(':');
+    if (colon == std::string::npos)
+      entry.refuse("cannot read '" + circle +
+                   "'. Write a boundary and its centre, as in 'hole: 0.5, 0'.");
+    circles.push_back({mesh.boundaries.find_all(trim(circle.substr(0, colon)), entry),
+                       symbols.point({entry.path, circle.substr(colon + 1), entry.location})});
+  }
+  return circles;
+}
+
+/// Through the boundary's first vertex, as in CoarseMesh::add_sphere.
+ImplicitSurface as_surface(const Circle &circle, Entry entry, const CoarseMesh &mesh) {
+  const int dim = mesh.dim();
+  auto first = static_cast<int>(mesh.vertices().size());
+  for (int c = 0; c < static_cast<int>(mesh.cells().size()); ++c)
+    for (int face = 0; face < 2 * dim; ++face)
+      if (circle.boundary_ids.count(mesh.boundary_id(c, face)) > 0)
+        first = std::min(first, part_vertices(dim, mesh.cells()[c], face_part(dim, face))[0]);
+  entry.value = "-" + exact_text((mesh.vertices()[first] - circle.centre).squaredNorm());
+  for (int d = 0; d < dim; ++d)
+    entry.value += std::string(" + (") + "xyz"[d] + " - (" + exact_text(circle.centre[d]) + "))^2";
+  return {Expression(entry, {dim, {}}), circle.boundary_ids, {}};
+}
+
+const NamedSets::Set *set_called(const std::string &word, const NamedSets &sets) {
+  const std::string name = unquoted(word);
+  const auto found = std::find_if(sets.all().begin(), sets.all().end(), [&](const auto &set) {
+    return folded(set.name) == folded(name) ||
+           (set.number != NamedSets::no_number && std::to_string(set.number) == name);
+  });
+  return found == sets.all().end() ? nullptr : &*found;
+}
+
+ImplicitSurface read_surface(const Entry &equation, const Entry &names, const CoarseMesh &mesh,
+                             const Symbols &symbols) {
+  ImplicitSurface surface{Expression(equation, symbols, 1), {}, {}};
+  if (surface.level.is_constant())
+    equation.refuse("this must depend on the coordinates, and be zero on the surface, as "
+                    "'x^2 + y^2 - 1' is on the unit circle.");
+  const std::vector<std::string> words = set_called(names.value, mesh.boundaries) != nullptr
+                                             ? std::vector{names.value}
+                                             : split(names.value, ',');
+  if (words.empty())
+    names.refuse("name the boundaries that lie on the surface, or a region that it bounds.");
+  for (const std::string &word : words) {
+    const NamedSets::Set *boundary = set_called(word, mesh.boundaries);
+    if (boundary == nullptr && set_called(word, mesh.regions) != nullptr)
+      surface.region_ids.merge(mesh.regions.find(word, names));
+    else if (boundary != nullptr && boundary->ids.empty()) // It lies inside the domain.
+      for (int c = 0; c < static_cast<int>(mesh.cells().size()); ++c)
+        surface.region_ids.insert(mesh.region_id(c));
+    else
+      surface.boundary_ids.merge(mesh.boundaries.find(word, names));
+  }
+  return surface;
+}
+
+} // namespace
 
 void declare_exact_shapes(Declarations &declarations) {
   declarations.push_back(
       {"Mesh/Circles", "", Pattern::text(),
        "Boundaries that are circles, or spheres in 3D, each with its centre: 'cylinder: 0.2, 0.2; "
        "hole: 1, 0'."});
+  declarations.push_back(
+      {"Mesh/Surfaces/*/Boundaries", "", Pattern::text(),
+       "The boundaries that lie on this exact curve or surface. For an interface "
+       "between regions, its name or that of a region beside it."});
+  declarations.push_back({"Mesh/Surfaces/*/Equation", "", Pattern::text(),
+                          "An expression that is zero on it, such as '(x/2)^2 + y^2 - 1'."});
 }
 
 CoarseMesh with_exact_shapes(CoarseMesh mesh, const Parameters &parameters) {
   if (mesh.dim() != parameters["Dimension"].integer())
     parameters["Dimension"].refuse("the mesh has dimension " + std::to_string(mesh.dim()) + ".");
   const Symbols symbols = Symbols::read(mesh.dim(), parameters["Equation/Constants"]);
+  std::vector<ImplicitSurface> surfaces;
+  for (const std::string &name : parameters.subsections("Mesh/Surfaces")) {
+    const Entry equation = parameters["Mesh/Surfaces/" + name + "/Equation"];
+    surfaces.push_back(
+        read_surface(equation, parameters.beside(equation, "Boundaries"), mesh, symbols));
+  }
   const Entry circles = parameters["Mesh/Circles"];
   try {
-    for (const std::string &circle : split(circles.value, ';')) {
-      const std::size_t colon = circle.rfind(':');
-      if (colon == std::string::npos)
-        circles.refuse("cannot read '" + circle +
-                       "'. Write a boundary and its centre, as in 'hole: 0.5, 0'.");
-      mesh.add_sphere(mesh.boundaries.find_all(trim(circle.substr(0, colon)), circles),
-                      symbols.point({circles.path, circle.substr(colon + 1), circles.location}));
-    }
-    return mesh;
+    // Beside other surfaces a sphere is one of them, so that a common edge lies on both.
+    for (const Circle &circle : read_circles(circles, mesh, symbols))
+      if (surfaces.empty())
+        mesh.add_sphere(circle.boundary_ids, circle.centre);
+      else
+        surfaces.push_back(as_surface(circle, circles, mesh));
   } catch (const DataError &error) {
     circles.refuse(error.what());
   }
+  if (!surfaces.empty())
+    mesh.add_surfaces(surfaces);
+  return mesh;
 }
 
 } // namespace dpgstar
