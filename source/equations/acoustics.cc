@@ -7,6 +7,10 @@
 //
 // A perfectly matched layer stretches axis d by s_d = 1 + absorption_d / (i omega). With S the
 // product of the s_d, that makes a = i omega S / (rho c^2), and B_dd = i omega rho s_d^2 / S.
+//
+// On a body of revolution, div u has the further term u_x / r.
+
+#include "equations/radius.h"
 
 #include <dpgstar/equations/complex_equation.h>
 
@@ -15,7 +19,14 @@ namespace {
 
 template <int dim>
 struct Acoustics : ComplexEquation<dim, Acoustics<dim>> {
-  using ComplexEquation<dim, Acoustics>::ComplexEquation;
+  Acoustics(const Parameters &parameters, const Symbols &symbols)
+      : ComplexEquation<dim, Acoustics>(parameters, symbols), radius(this->coefficients, symbols) {
+    // The layer would also have to stretch the r in 1/r, by the integral of the absorption.
+    if (const Expression &rates = this->coefficients[absorption.index];
+        radius.exists() && !rates.is_zero(0))
+      rates.entry().refuse("an axisymmetric problem can have a matched layer only along the axis, "
+                           "so the first rate must be 0. Use an Impedance on the outer wall.");
+  }
 
   const Complex<Unknown<0>> p = this->template complex_field<0>("pressure");
   const Complex<Unknown<1>> u = this->template complex_field<1>("velocity");
@@ -27,18 +38,23 @@ struct Acoustics : ComplexEquation<dim, Acoustics<dim>> {
   const Coefficient<0> density = this->template coefficient<0>("Density");
   const Coefficient<0> speed = this->template coefficient<0>("Sound speed");
   const Coefficient<1> absorption = this->template coefficient<1>("Absorption");
+  const Radius<dim> radius;
 
   struct Material {
     std::complex<double> a;
     std::array<std::complex<double>, dim> b;
     double impedance;
+    double over_r;
   };
 
   Material material(const CoefficientValues<dim> &at) const {
     for (const Coefficient<0> &positive : {frequency, density, speed})
       at.require(at[positive] > 0, positive, "is not positive");
     const std::complex<double> i_omega(0, at[frequency]);
-    Material medium{i_omega / (at[density] * at[speed] * at[speed]), {}, at[density] * at[speed]};
+    Material medium{i_omega / (at[density] * at[speed] * at[speed]),
+                    {},
+                    at[density] * at[speed],
+                    radius.inverse(at)};
     medium.b.fill(i_omega * at[density]);
     for (int d = 0; d < dim; ++d) {
       at.require(at[absorption][d] >= 0, absorption, "is negative");
@@ -56,7 +72,8 @@ struct Acoustics : ComplexEquation<dim, Acoustics<dim>> {
     Number sum =
         real_product(medium.a, trial[p.re], trial[p.im], test[q.re], test[q.im]) -
         real_product(1, trial[p.re], trial[p.im], test.divergence(v.re), test.divergence(v.im)) -
-        trial[u.re] * test.gradient(q.re) - trial[u.im] * test.gradient(q.im);
+        trial[u.re] * test.gradient(q.re) - trial[u.im] * test.gradient(q.im) +
+        real_product(medium.over_r, trial[u.re][0], trial[u.im][0], test[q.re], test[q.im]);
     for (int d = 0; d < dim; ++d)
       sum +=
           real_product(medium.b[d], trial[u.re][d], trial[u.im][d], test[v.re][d], test[v.im][d]);
@@ -68,6 +85,8 @@ struct Acoustics : ComplexEquation<dim, Acoustics<dim>> {
     return real_product(1, trial[u_n.re], trial[u_n.im], test[q.re], test[q.im]) +
            real_product(1, trial[p_hat.re], trial[p_hat.im], test[v.re] * n, test[v.im] * n);
   }
+
+  bool knows_axisymmetry() const override { return true; }
 
   void scale(const Material &medium, double length, Scales<dim> &scales) const {
     const double z = medium.impedance;

@@ -2,6 +2,10 @@
 //
 //   cell:  A^-1 sigma . (tau + b v) + sigma . grad v + u (div tau + c v)
 //   face:  - flux v - u_hat tau . n
+//
+// On a body of revolution, div sigma has the further term sigma_x / r.
+
+#include "equations/radius.h"
 
 #include <dpgstar/equations/pointwise_equation.h>
 
@@ -10,23 +14,29 @@ namespace {
 
 template <int dim>
 struct Poisson : PointwiseEquation<dim, Poisson<dim>> {
-  using PointwiseEquation<dim, Poisson>::PointwiseEquation;
+  Poisson(const Parameters &parameters, const Symbols &symbols)
+      : PointwiseEquation<dim, Poisson>(parameters, symbols), radius(this->coefficients, symbols) {
+    if (!radius.exists())
+      this->conserved(v);
+  }
 
   const Unknown<0> u = this->template field<0>("u");
   const Unknown<1> sigma = this->template field<1>("sigma");
   const Unknown<0> u_hat = this->trace("u", u);
   const Unknown<0> sigma_n = this->flux("flux", u_hat);
-  const H1Test<0> v = this->conserved(this->template h1_test<0>("v"));
+  const H1Test<0> v = this->template h1_test<0>("v");
   const HdivTest<1> tau = this->template hdiv_test<1>("tau");
   const Coefficient<2> diffusion = this->template coefficient<2>("Diffusion");
   const Coefficient<1> advection = this->template coefficient<1>("Advection");
   const Coefficient<0> reaction = this->template coefficient<0>("Reaction");
+  const Radius<dim> radius;
 
   struct Material {
     dealii::Tensor<2, dim> a_inverse;
     double a_mean;
     dealii::Tensor<1, dim> b;
     double c;
+    double over_r;
   };
 
   Material material(const CoefficientValues<dim> &at) const {
@@ -35,14 +45,15 @@ struct Poisson : PointwiseEquation<dim, Poisson<dim>> {
     at.require(s[0][0] > 0 && s[0][0] * s[1][1] > s[0][1] * s[1][0] && determinant(s) > 0,
                diffusion, "is not positive");
     return {invert(a), dim == 2 ? std::sqrt(determinant(a)) : std::cbrt(determinant(a)),
-            at[advection], at[reaction]};
+            at[advection], at[reaction], radius.inverse(at)};
   }
 
   template <typename Number>
   Number cell_form(const TrialValues<dim, Number> &trial, const TestValues<dim> &test,
                    const Material &m) const {
     return (m.a_inverse * trial[sigma]) * (test[tau] + m.b * test[v]) +
-           trial[sigma] * test.gradient(v) + trial[u] * (test.divergence(tau) + m.c * test[v]);
+           trial[sigma] * test.gradient(v) + trial[u] * (test.divergence(tau) + m.c * test[v]) -
+           m.over_r * trial[sigma][0] * test[v];
   }
 
   double face_form(const TrialValues<dim, double> &trial, const TestValues<dim> &test,
@@ -53,9 +64,12 @@ struct Poisson : PointwiseEquation<dim, Poisson<dim>> {
   /// For DPG*, whose solution (u, sigma) is (v, tau).
   double strong_form(const TrialValues<dim, double> &multiplier, const TestValues<dim> &test,
                      const Material &m) const {
-    return multiplier[u] * (m.b * test.gradient(v) + m.c * test[v] - test.divergence(tau)) +
+    return multiplier[u] * (m.b * test.gradient(v) + m.c * test[v] - test.divergence(tau) -
+                            m.over_r * test[tau][0]) +
            multiplier[sigma] * (m.a_inverse * test[tau] - test.gradient(v));
   }
+
+  bool knows_axisymmetry() const override { return true; }
 
   /// Makes every term of the norms an energy, whatever the units.
   void scale(const Material &m, double length, Scales<dim> &scales) const {

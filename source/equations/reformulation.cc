@@ -179,9 +179,14 @@ private:
                       const std::vector<int> &rows, const std::vector<int> &fields,
                       const Matrix &right_hand_sides) {
     const DenseVector scales = weights(rows);
-    return Matrix(scales.asDiagonal() * adjoint(rows, fields))
-        .householderQr()
-        .solve(Matrix(scales.asDiagonal() * right_hand_sides(rows, Eigen::all)));
+    const Eigen::HouseholderQR<Matrix> factors(Matrix(scales.asDiagonal() * adjoint(rows, fields)));
+    // Each pivot is what remains of its column, once the columns before it are taken out.
+    for (Index i = 0; i < factors.cols(); ++i)
+      if (!(std::abs(factors.matrixQR()(i, i)) >
+            1e-14 * factors.matrixQR().col(i).head(i + 1).norm()))
+        throw DataError("with these coefficients the trial functions do not determine the fields, "
+                        "as at a Poisson ratio of 1/2. Use the ultraweak form of DPG.");
+    return factors.solve(Matrix(scales.asDiagonal() * right_hand_sides(rows, Eigen::all)));
   }
 
   /// A field that no derivative meets, such as a rotation, is the one that leaves the least

@@ -3,6 +3,8 @@
 #include <dpgstar/base/parameters.h>
 #include <dpgstar/equations/variables.h>
 
+#include <algorithm>
+
 namespace dpgstar {
 
 bool Variables::is_value(int jet) const {
@@ -27,9 +29,14 @@ int Variables::value_index(int test) const {
 
 const Variable &find_variable(const std::vector<Variable> &variables, const Entry &name,
                               const std::string &family) {
+  // A field's name has underscores, so that an expression can hold it.
+  const auto spaced = [](std::string text) {
+    std::replace(text.begin(), text.end(), '_', ' ');
+    return folded(text);
+  };
   std::vector<std::string> names;
   for (const Variable &variable : variables) {
-    if (folded(variable.name) == folded(name.value))
+    if (spaced(variable.name) == spaced(name.value))
       return variable;
     names.push_back(variable.name);
   }

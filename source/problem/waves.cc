@@ -120,7 +120,10 @@ Waves::Waves(const Problem &problem)
   for (std::size_t c = 0; c < (is_constant ? 1 : wavenumbers.size()); ++c) {
     const CellShape shape = mesh.shape(static_cast<int>(c), 2);
     const Positions points = shape.offsets_at(grid).colwise() + shape.origin;
-    const Matrix values = problem.equation->coefficients_at(points, shape.region);
+    Matrix values = problem.equation->coefficients_at(points, shape.region);
+    // The terms in 1/r make neither a layer nor a drift, so take the waves far from the axis.
+    if (problem.symbols.is_axisymmetric && problem.equation->knows_axisymmetry())
+      values.rightCols(1).setConstant(HUGE_VAL);
     bool has_barrier = false;
     for (Index q = 0; q < points.cols(); ++q) {
       const auto [at, is_new] = known.try_emplace({values.row(q).begin(), values.row(q).end()});

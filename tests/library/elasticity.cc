@@ -147,9 +147,9 @@ TEST(elasticity, ABodyThatIsNotHeldIsRefused) {
                }),
                "no condition fixes 'displacement_x'");
   EXPECT_PRED2(contains, refusal([] {
-                 run(manufactured(2) + Settings{"Equation/Coefficients/Poisson ratio=0.5"});
+                 run(manufactured(2) + Settings{"Equation/Coefficients/Poisson ratio=0.51"});
                }),
-               "below 1/2");
+               "at most 1/2");
 }
 
 } // namespace

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <dpgstar/base/expression.h>
+
+namespace dpgstar {
+
+/// What a solid does across the plane of a 2D mesh.
+enum class SolidModel { three_dimensional, plane_strain, plane_stress, axisymmetric };
+
+/// The source that an initial strain makes in elasticity: zeros for the balance of forces, then
+/// minus the strain row by row, and last minus its hoop component. Empty if there is no strain.
+std::vector<std::string> initial_strain_source(const Entry &strain, const Entry &poisson_ratio,
+                                               SolidModel model, const Symbols &symbols);
+
+} // namespace dpgstar
