@@ -78,7 +78,7 @@ CoarseMesh make_confined_cylinder(const Parameters &parameters, const Symbols &s
                                  {wall, "wall"},
                                  {cylinder, "cylinder"},
                                  {symmetry, "symmetry"}}});
-  mesh.add_sphere({cylinder}, Position::Zero());
+  mesh.add_spheres({{{cylinder}, Position::Zero()}});
   return mesh;
 }
 

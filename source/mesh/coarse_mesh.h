@@ -58,9 +58,13 @@ public:
   /// Throws a DataError if a cell is tangled or if cells overlap.
   CoarseMesh(MeshDescription description, NamedSets boundaries);
 
-  /// Curves these boundaries into the circle or sphere about `centre` on which their vertices lie.
+  struct Sphere {
+    std::set<int> boundary_ids;
+    Position centre;
+  };
+  /// Curves boundaries into the circle or sphere about the centre on which their vertices lie.
   /// Throws a DataError if they lie on none, or if a cell gets tangled.
-  void add_sphere(const std::set<int> &boundary_ids, const Position &centre);
+  void add_spheres(const std::vector<Sphere> &spheres);
   /// Curves the edges and faces of each cell along their manifolds, which it samples and does not
   /// keep. Throws a DataError if a cell gets tangled.
   void follow_manifolds(const std::function<PartManifolds(int cell)> &manifolds_of);
@@ -131,6 +135,7 @@ private:
   void orient_cells();
   void find_boundary(const MeshDescription &description);
   /// Checks the curved cells, and finds the bounding box.
+  void curve(const Sphere &sphere);
   void survey();
 
   int dimension;

@@ -8,7 +8,16 @@
 
 namespace dpgstar {
 
-void CoarseMesh::add_sphere(const std::set<int> &boundary_ids, const Position &centre) {
+void CoarseMesh::add_spheres(const std::vector<Sphere> &spheres) {
+  // A thin wall is tangled until both of its sides are curved.
+  for (const Sphere &sphere : spheres)
+    curve(sphere);
+  survey();
+}
+
+void CoarseMesh::curve(const Sphere &sphere) {
+  const std::set<int> &boundary_ids = sphere.boundary_ids;
+  const Position &centre = sphere.centre;
   // The faces on the sphere and their edges, which in 3D a cell may have without such a face.
   std::set<std::vector<int>> curved;
   std::set<int> on_sphere;
@@ -43,7 +52,6 @@ void CoarseMesh::add_sphere(const std::set<int> &boundary_ids, const Position &c
           std::none_of(arcs.begin(), arcs.end(), [&](const Arc &arc) { return arc.part == part; }))
         arcs.push_back({part, centre, radius});
     }
-  survey();
 }
 
 CellShape CoarseMesh::shape(int cell, int degree, const Position &corner, double size) const {

@@ -325,6 +325,9 @@ ElementSettings read_dpg_element(const Parameters &parameters) {
 void check_conforming_form(const Method &method, const Problem &problem, const Entry &entry) {
   if (problem.survey.is_nonlinear)
     entry.refuse("a nonlinear equation needs the ultraweak formulation.");
+  for (const Feature feature : need_traces)
+    if (method.task.asks_for(feature))
+      entry.refuse(feature_names().at(feature) + " needs the ultraweak formulation.");
   if (problem.source.n_components() > problem.variables().tests.front().n_components)
     entry.refuse("a source in the further equations needs the ultraweak formulation.");
   try {
@@ -343,6 +346,10 @@ Abilities dpg_abilities() {
           {Feature::named_goals},
           {Feature::expression_goal},
           {Feature::impedance},
+          {Feature::boundary_frame, "in the ultraweak formulation", {Feature::cg}},
+          {Feature::periodic, "in the ultraweak formulation", {Feature::cg}},
+          {Feature::free_body, "in the ultraweak formulation", {Feature::cg, Feature::constraints}},
+          {Feature::continuation},
           {Feature::local_conservation},
           {Feature::constraints,
            "",

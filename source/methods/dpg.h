@@ -15,6 +15,9 @@ ElementSettings read_dpg_element(const Parameters &parameters);
 void check_conforming_form(const Method &method, const Problem &problem, const Entry &entry);
 
 Abilities dpg_abilities();
+/// Those of them that are stated for the traces of the ultraweak form.
+inline constexpr Feature need_traces[] = {Feature::boundary_frame, Feature::periodic,
+                                          Feature::free_body};
 /// DPG in the form and with the enrichment of `element`.
 std::shared_ptr<const Method> make_dpg(const Parameters &parameters, const Problem &problem,
                                        Task task, const ElementSettings &element);

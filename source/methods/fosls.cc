@@ -5,6 +5,8 @@
 #include "methods/conforming_method.h"
 #include "methods/dpg.h"
 
+#include <algorithm>
+
 namespace dpgstar {
 namespace {
 
@@ -26,6 +28,11 @@ std::shared_ptr<const Method> make(const Parameters &parameters, const Problem &
 Abilities abilities() {
   const Abilities in_any_case = ConformingMethod::abilities();
   Abilities all = dpg_abilities();
+  const auto is_for_ultraweak = [](const Ability &ability) {
+    return ability.feature == Feature::continuation ||
+           std::count(std::begin(need_traces), std::end(need_traces), ability.feature) > 0;
+  };
+  all.erase(std::remove_if(all.begin(), all.end(), is_for_ultraweak), all.end());
   for (Ability &ability : all)
     ability.proviso =
         find_ability(in_any_case, ability.feature) != nullptr && ability.feature != Feature::cg

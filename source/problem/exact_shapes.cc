@@ -9,10 +9,7 @@
 namespace dpgstar {
 namespace {
 
-struct Circle {
-  std::set<int> boundary_ids;
-  Position centre;
-};
+using Circle = CoarseMesh::Sphere;
 
 std::vector<Circle> read_circles(const Entry &entry, const CoarseMesh &mesh,
                                  const Symbols &symbols) {
@@ -28,7 +25,7 @@ std::vector<Circle> read_circles(const Entry &entry, const CoarseMesh &mesh,
   return circles;
 }
 
-/// Through the boundary's first vertex, as in CoarseMesh::add_sphere.
+/// Through the boundary's first vertex, as in CoarseMesh::add_spheres.
 ImplicitSurface as_surface(const Circle &circle, Entry entry, const CoarseMesh &mesh) {
   const int dim = mesh.dim();
   auto first = static_cast<int>(mesh.vertices().size());
@@ -103,10 +100,11 @@ CoarseMesh with_exact_shapes(CoarseMesh mesh, const Parameters &parameters) {
   const Entry circles = parameters["Mesh/Circles"];
   try {
     // Beside other surfaces a sphere is one of them, so that a common edge lies on both.
-    for (const Circle &circle : read_circles(circles, mesh, symbols))
-      if (surfaces.empty())
-        mesh.add_sphere(circle.boundary_ids, circle.centre);
-      else
+    const std::vector<Circle> all = read_circles(circles, mesh, symbols);
+    if (surfaces.empty() && !all.empty())
+      mesh.add_spheres(all);
+    else
+      for (const Circle &circle : all)
         surfaces.push_back(as_surface(circle, circles, mesh));
   } catch (const DataError &error) {
     circles.refuse(error.what());

@@ -36,6 +36,19 @@ void ask_for_goals(const Parameters &parameters, Task &task) {
   }
 }
 
+void ask_for_conditions(const Problem &problem, Task &task) {
+  const BoundaryConditions &conditions = problem.boundary_conditions;
+  if (!conditions.impedances().empty())
+    task.requests.emplace(Feature::impedance, conditions.impedances().front().value.entry());
+  if (conditions.frame_entry)
+    task.requests.emplace(Feature::boundary_frame, *conditions.frame_entry);
+  if (conditions.periodic_entry)
+    task.requests.emplace(Feature::periodic, *conditions.periodic_entry);
+  // Every method settles a free constant, but by the plain mean.
+  if (!problem.free_modes.empty() && (!problem.free_constant || problem.symbols.is_axisymmetric))
+    task.requests.emplace(Feature::free_body, conditions.entry());
+}
+
 /// A tolerance that the run would ignore must not pass for one that it has reached.
 void refuse_tolerances_without_goals(const Parameters &parameters) {
   for (const std::string &name : parameters.subsections("Goals")) {
@@ -90,8 +103,8 @@ Task read_task(const Parameters &parameters, const Problem &problem,
   ask(Feature::single_precision, solver.in_single_precision, "Solver/Precision");
   ask_if_true(Feature::local_conservation, "Discretization/Local conservation");
   ask_if_true(Feature::condition_numbers, "Output/Condition numbers");
-  if (const auto &impedances = problem.boundary_conditions.impedances(); !impedances.empty())
-    task.requests.emplace(Feature::impedance, impedances.front().value.entry());
+  ask(Feature::continuation, task.newton.continuation.has_value(), "Solver/Continuation");
+  ask_for_conditions(problem, task);
   if (!task.constraints.empty())
     task.requests.emplace(Feature::constraints, task.constraints.front().entry);
 

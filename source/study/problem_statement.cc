@@ -61,8 +61,11 @@ public:
     std::vector<std::string> parts =
         entries("Mesh/", {"Geometry", "Initial refinements", "Subdivisions", "Lower corner",
                           "Upper corner"});
-    for (const char *plain : {"Scale = 1", "Touching pieces = warn"})
+    for (const char *plain : {"Scale = 1", "Coordinates = cartesian", "Touching pieces = warn"})
       parts.erase(std::remove(parts.begin(), parts.end(), plain), parts.end());
+    for (const std::string &surface : parameters.subsections("Mesh/Surfaces"))
+      parts.push_back(value("Mesh/Surfaces/" + surface + "/Boundaries") + " on " +
+                      value("Mesh/Surfaces/" + surface + "/Equation") + " = 0");
     parts.insert(parts.begin(), std::to_string(problem.dim()) + "D " +
                                     (name == "file" ? "mesh" : name) + " " +
                                     bounding_box_text(problem.mesh));
@@ -77,6 +80,11 @@ public:
   std::string condition(const std::string &section) const {
     const std::string name = value(section + "Prescribe");
     std::string text = "on " + boundaries(section) + ": " + name + " = " + value(section + "Value");
+    if (const std::string other = value(section + "Periodic with"); !other.empty())
+      return "on " + boundaries(section) + ": periodic with " + other +
+             (value(section + "Value") == "0" ? "" : ", with the jump " + value(section + "Value"));
+    if (value(section + "Frame") == "normal")
+      text += ", along the normal and the tangents";
     if (const std::string impedance = value(section + "Impedance"); !impedance.empty())
       text += " + " + trace_of(name) + " / Z, Impedance Z = " + impedance;
     return text;
@@ -156,6 +164,9 @@ ProblemText problem_statement(const Parameters &parameters, const Declarations &
   for (const Variable &field : problem.variables().fields)
     if (problem.free_constant && problem.free_constant->field == field.first)
       statement.emplace_back("Conditions", "the mean of " + field.name + " is 0");
+  if (!problem.free_constant && !problem.free_modes.empty())
+    statement.emplace_back("Conditions",
+                           "what these leave free, such as a rigid motion, is 0 in the mean");
   for (const std::string &name : parameters.subsections("Constraints"))
     if (const std::string section = "Constraints/" + name + "/";
         wording.value(section + "Type") != "none")

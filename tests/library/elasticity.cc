@@ -124,7 +124,7 @@ TEST(elasticity, RollersMustStopTheRotation) {
   const auto fault = [](const std::string &held_on_xmin, const std::string &held_on_ymin) {
     return refusal([&] {
       run({"Dimension=2", "Equation/Name=elasticity", "Equation/Coefficients/Young modulus=2e11",
-           "Adaptivity/Cycles=0", "Boundary conditions/a/Boundaries=xmin",
+           "Equation/Source=1; 0", "Adaptivity/Cycles=0", "Boundary conditions/a/Boundaries=xmin",
            "Boundary conditions/a/Prescribe=displacement",
            "Boundary conditions/a/Value=" + held_on_xmin, "Boundary conditions/b/Boundaries=xmin",
            "Boundary conditions/b/Prescribe=traction",
@@ -141,11 +141,12 @@ TEST(elasticity, RollersMustStopTheRotation) {
   EXPECT_PRED2(contains, fault("free; 0", "0; free"), "rigid rotation");
 }
 
-TEST(elasticity, ABodyThatIsNotHeldIsRefused) {
+TEST(elasticity, ALoadedBodyThatIsNotHeldIsRefused) {
   EXPECT_PRED2(contains, refusal([] {
-                 run({"Equation/Name=elasticity", "Boundary conditions/a/Prescribe=traction"});
+                 run({"Equation/Name=elasticity", "Equation/Source=0; -2",
+                      "Boundary conditions/a/Prescribe=traction"});
                }),
-               "no condition fixes 'displacement_x'");
+               "The net force is (0, -2)");
   EXPECT_PRED2(contains, refusal([] {
                  run(manufactured(2) + Settings{"Equation/Coefficients/Poisson ratio=0.51"});
                }),

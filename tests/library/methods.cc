@@ -87,6 +87,12 @@ TEST(methods, TheTableIsTrue) {
        {"Goal/Type=boundary integral", "Goal/Boundaries=xmin", "Goal/Variable=flux"}},
       {Feature::impedance,
        {"Boundary conditions/walls/Prescribe=flux", "Boundary conditions/walls/Impedance=1"}},
+      {Feature::boundary_frame, {"Boundary conditions/walls/Frame=normal"}},
+      {Feature::periodic,
+       {"Boundary conditions/walls/Boundaries=ymin, ymax",
+        "Boundary conditions/pair/Boundaries=xmin", "Boundary conditions/pair/Periodic with=xmax"}},
+      {Feature::free_body, {"Boundary conditions/walls/Prescribe=traction"}},
+      {Feature::continuation, {"Equation/Constants=a=1", "Solver/Continuation=a: 0"}},
       {Feature::local_conservation, {"Discretization/Local conservation=true"}},
       {Feature::constraints, {"Constraints/mean/Type=integral"}},
       {Feature::cg, {"Solver/Type=cg"}},
@@ -96,22 +102,31 @@ TEST(methods, TheTableIsTrue) {
   const Settings slow_flow{"Equation/Name=navier-stokes", "Dimension=2", "Equation/Source=y; 0",
                            "Boundary conditions/walls/Prescribe=velocity",
                            "Boundary conditions/walls/Value=0"};
+  const Settings solid{"Equation/Name=elasticity", "Dimension=2", "Equation/Source=2*x - 1; 0",
+                       "Boundary conditions/walls/Prescribe=displacement"};
+  const auto problem_for = [&](Feature feature) {
+    if (feature == Feature::boundary_frame || feature == Feature::free_body)
+      return solid;
+    const bool is_flow = feature == Feature::nonlinear_equation || feature == Feature::continuation;
+    return is_flow ? slow_flow : sine_problem(2);
+  };
   for (const auto &[feature, name] : feature_names())
     for (const std::string &method : Methods::all_names()) {
       SCOPED_TRACE(join({method, name}, ": "));
-      const Settings settings =
-          (feature == Feature::nonlinear_equation ? slow_flow : sine_problem(2)) +
-          asking.at(feature) +
-          Settings{"Discretization/Method=" + method, "Mesh/Initial refinements=1",
-                   "Adaptivity/Cycles=1"};
+      const Settings settings = problem_for(feature) + asking.at(feature) +
+                                Settings{"Discretization/Method=" + method,
+                                         "Mesh/Initial refinements=1", "Adaptivity/Cycles=1"};
       const std::string outcome = refusal([&] { run(settings); });
       if (table_cell(feature, method) != "no") {
         EXPECT_EQ(outcome, "accepted");
         continue;
       }
-      EXPECT_PRED2(
-          contains, outcome,
-          join({name, " is not for this method, ", method, ". It needs Method = dpg"}, ""));
+      const bool lacks_newton = feature == Feature::continuation &&
+                                table_cell(Feature::nonlinear_equation, method) == "no";
+      EXPECT_PRED2(contains, outcome,
+                   join({lacks_newton ? "a nonlinear equation" : name, " is not for this method, ",
+                         method, ". It needs Method = dpg"},
+                        ""));
     }
 }
 

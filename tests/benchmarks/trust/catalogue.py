@@ -2,6 +2,7 @@
 
 from math import pi
 
+import bodies
 import diffusion
 import first_order
 import fluids
@@ -9,11 +10,13 @@ import further_goals as goals
 import rough_data as data
 import solids
 import sound
+import supports
 from problem import Case, Problem
 
 QUICK = {"plate", "stream", "gradient-field", "vortices", "wire", "cantilever-100", "duct-5",
          "tube-1e-2", "l-shape", "conductor-1e6", "reaction-1e-2", "strip-source", "block-0.499",
-         "couette", "polymer-channel", "von-mises", "contact-1e4", "shared-ratio"}
+         "couette", "polymer-channel", "von-mises", "contact-1e4", "shared-ratio",
+         "tube-on-rollers", "revolved-vessel"}
 
 
 def group(kind: str, smooth: dict[str, Case], rough: dict[str, Case]) -> list[Problem]:
@@ -177,6 +180,8 @@ FIXED = [
         "corner-slope": goals.corner_slope(),
         **{f"shared-{name}": goals.one_of_several(name) for name in ("value", "slope", "ratio")},
     }),
+    *group("supports", supports.SMOOTH, supports.ROUGH),
+    *group("bodies", bodies.SMOOTH, bodies.ROUGH),
     # No mesh within the limits reaches these. They try whether a ± is withheld.
     *group("beyond", {}, {
         "reaction-flux-1e-6": diffusion.wall_flux(1e-6),

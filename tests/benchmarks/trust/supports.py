@@ -2,7 +2,7 @@
 
 from math import cos, cosh, exp, log, pi, sin, sqrt, tanh
 
-from problem import (DISC, Case, Problem, Settings, boundary_integral, box, equation, integral,
+from problem import (DISC, Case, Settings, boundary_integral, box, equation, integral,
                      point, prescribe)
 
 
@@ -105,19 +105,22 @@ def periodic_cube() -> Case:
                 "separation of variables")
 
 
-SUPPORTS = [
-    Problem("tube-on-rollers", "smooth", tube_on_rollers(2, 0.3, 0), smooth=True, quick=True),
-    Problem("thick-tube-on-rollers-turned", "smooth", tube_on_rollers(10, 0.3, 2.2)),
-    Problem("thin-tube-on-rollers", "slender", tube_on_rollers(1.02, 0.3, 1)),
-    Problem("rubber-tube-on-rollers", "incompressible", tube_on_rollers(2, 0.4999, 4)),
-    Problem("free-spinning-disc", "smooth", spinning_disc(False), smooth=True),
-    Problem("spinning-disc-in-a-sleeve", "smooth", spinning_disc(True), smooth=True),
-    Problem("free-plate", "singular", free_plate(3)),
-    Problem("free-beam", "slender", free_beam(30)),
-    Problem("slip-in-a-bend", "flow", slip_in_a_bend(2)),
-    Problem("slip-in-a-wide-bend", "flow", slip_in_a_bend(6)),
-    Problem("periodic-ripple", "smooth", periodic_ripple(1), smooth=True),
-    Problem("periodic-ripples", "layers", periodic_ripple(7)),
-    Problem("periodic-layers", "contrast", periodic_layers()),
-    Problem("periodic-checkerboard", "singular", periodic_checkerboard(4)),
-    Problem("periodic-cube", "smooth", periodic_cube(), smooth=True)]
+SMOOTH = {
+    "tube-on-rollers": tube_on_rollers(2, 0.3, 0),
+    "free-spinning-disc": spinning_disc(False),
+    "spinning-disc-in-a-sleeve": spinning_disc(True),
+    "periodic-ripple": periodic_ripple(1),
+    "periodic-cube": periodic_cube(),
+}
+ROUGH = {
+    "thick-tube-on-rollers-turned": tube_on_rollers(10, 0.3, 2.2),
+    "thin-tube-on-rollers": tube_on_rollers(1.02, 0.3, 1),
+    "rubber-tube-on-rollers": tube_on_rollers(2, 0.4999, 4),
+    "free-plate": free_plate(3),
+    "free-beam": free_beam(30),
+    "slip-in-a-bend": slip_in_a_bend(2),
+    "slip-in-a-wide-bend": slip_in_a_bend(6),
+    "periodic-ripples": periodic_ripple(7),
+    "periodic-layers": periodic_layers(),
+    "periodic-checkerboard": periodic_checkerboard(4),
+}
