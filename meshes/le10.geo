@@ -1,4 +1,4 @@
-// NAFEMS LE10: a quarter of a thick elliptic plate with an elliptic hole, in 24 hexahedra.
+// NAFEMS LE10: a quarter of a thick elliptic plate with an elliptic hole, in six hexahedra.
 //   gmsh -3 -format msh41 le10.geo
 Point(1) = {0, 0, -0.3};
 Point(2) = {2, 0, -0.3};
@@ -11,12 +11,12 @@ Line(3) = {4, 5};
 Ellipse(4) = {5, 1, 2, 2};
 Curve Loop(1) = {1:4};
 Plane Surface(1) = {1};
-Transfinite Curve{1, -3} = 4 Using Progression 1.8;
-Transfinite Curve{2} = 5 Using Progression 1.6;
-Transfinite Curve{4} = 5 Using Progression 0.45;
+Transfinite Curve{1, 3} = 3;
+Transfinite Curve{2} = 4 Using Progression 1.4;
+Transfinite Curve{4} = 4 Using Progression 0.5;
 Transfinite Surface{1};
 Recombine Surface{1};
-plate[] = Extrude {0, 0, 0.6} { Surface{1}; Layers{{1, 1}, {0.7, 1}}; Recombine; };
+plate[] = Extrude {0, 0, 0.6} { Surface{1}; Layers{1}; Recombine; };
 Physical Surface("lower") = {1};
 Physical Surface("upper") = {plate[0]};
 Physical Surface("front") = {plate[2]};
