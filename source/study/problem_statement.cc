@@ -154,7 +154,8 @@ ProblemText problem_statement(const Parameters &parameters, const Declarations &
   for (const std::string &coefficient : wording.entries(
            "Equation/", {"Name", "Constants", "Source", "Exact solution", "Exact where"},
            equation.declarations))
-    statement.emplace_back("Coefficients", coefficient);
+    if (coefficient != "Initial strain = 0")
+      statement.emplace_back("Coefficients", coefficient);
   statement.emplace_back("Source", "f = " + wording.value("Equation/Source"));
   if (const std::string constants = wording.value("Equation/Constants"); !constants.empty())
     statement.emplace_back("Constants", constants);

@@ -20,7 +20,7 @@ TEST_F(supports, ResumeOnOtherRanksAsAnUnbrokenRun) {
     const Row whole = read_csv(directory / "whole/history.csv").at(2);
     const Row parts = read_csv(directory / "parts/history.csv").at(2);
     EXPECT_EQ(parts.at("dofs"), whole.at("dofs"));
-    EXPECT_NEAR(std::stod(parts.at("goal")) / std::stod(whole.at("goal")), 1, 1e-8);
+    EXPECT_NEAR(number(parts, "goal") / number(whole, "goal"), 1, 1e-8);
     shell("rm -r whole parts");
   }
 }
