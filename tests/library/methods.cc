@@ -85,6 +85,8 @@ TEST(methods, TheTableIsTrue) {
       {Feature::nonlinear_equation, {}},
       {Feature::boundary_goal,
        {"Goal/Type=boundary integral", "Goal/Boundaries=xmin", "Goal/Variable=flux"}},
+      {Feature::named_goals, {"Goals/a/Type=integral"}},
+      {Feature::expression_goal, {"Goal/Type=mean"}},
       {Feature::impedance,
        {"Boundary conditions/walls/Prescribe=flux", "Boundary conditions/walls/Impedance=1"}},
       {Feature::local_conservation, {"Discretization/Local conservation=true"}},

@@ -113,8 +113,9 @@ TEST_F(command_line, EveryShippedFileRuns) {
               ? " --set Equation/Constants=Re=1 --set 'Mesh/Initial refinements=0'"
               : "";
       const Result result = dpgstar(name + row + " --set Adaptivity/Cycles=1");
-      EXPECT_EQ(result.status,
-                contains(content, "set Tolerance") && contains(content, "subsection Goal") ? 3 : 0)
+      const bool has_tolerance =
+          contains(content, "set Tolerance") || contains(content, "set Relative tolerance");
+      EXPECT_EQ(result.status, has_tolerance && contains(content, "subsection Goal") ? 3 : 0)
           << file.path() << result.errors;
       EXPECT_FALSE(contains(result.errors, "Warning")) << result.errors;
       EXPECT_GE(read_csv(directory / "output" / file.path().stem() / "history.csv").size(), 2);
