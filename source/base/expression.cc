@@ -200,6 +200,10 @@ Symbols Symbols::on_boundary() const {
   Symbols symbols = *this;
   symbols.arguments = {"nx", "ny", "nz"};
   symbols.arguments.resize(dim);
+  // A constant hides the normal, in any case of its letters.
+  for (const auto &[name, value] : constants)
+    if (std::count(symbols.arguments.begin(), symbols.arguments.end(), folded(name)) > 0)
+      symbols.constants.emplace(folded(name), value);
   return symbols;
 }
 

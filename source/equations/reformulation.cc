@@ -185,7 +185,7 @@ private:
       if (!(std::abs(factors.matrixQR()(i, i)) >
             1e-14 * factors.matrixQR().col(i).head(i + 1).norm()))
         throw DataError("with these coefficients the trial functions do not determine the fields, "
-                        "as at a Poisson ratio of 1/2. Use the ultraweak form of DPG.");
+                        "as at a Poisson ratio of 1/2. Use the ultraweak formulation.");
     return factors.solve(Matrix(scales.asDiagonal() * right_hand_sides(rows, Eigen::all)));
   }
 

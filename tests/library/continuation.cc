@@ -1,6 +1,8 @@
 // Continuation in a constant.
 
+#include "methods/gauss_newton.h"
 #include "support/conditions.h"
+#include "support/meshes.h"
 
 namespace {
 
@@ -31,6 +33,34 @@ TEST(continuation, ItEndsWhereNewtonsMethodDoesOnAnyRanks) {
   const double goal = *run_adaptively(setup, MPI_COMM_WORLD, notes, times).cycles[0].goal;
   EXPECT_PRED2(contains, notes.all, "the continuation took");
   EXPECT_NEAR(goal, *run(cavity("60"))[0].goal, 1e-5 * std::abs(goal));
+}
+
+/// The traces and fluxes of the shipped cavity, after these Reynolds numbers in turn.
+DenseVector cavity_after(const std::vector<int> &steps, const std::string &continuation) {
+  NewtonResult last;
+  for (const int reynolds : steps) {
+    const RunSetup setup(
+        parameters_of({"Equation/Constants=Re=" + std::to_string(reynolds) + ", nu=1/Re",
+                       "Solver/Continuation=" + continuation},
+                      "flow/continuation.prm"));
+    const Mesh<2> mesh(setup.problem.mesh, 0, 3, MPI_COMM_WORLD);
+    const Spaces<2> spaces(mesh, setup.problem.variables());
+    BlockStore store(setup.formulation());
+    PhaseTimes times;
+    last = solve_nonlinear(setup.problem, spaces.interfaces(), store, last.fields,
+                           setup.method->task.newton, setup.solver, times);
+    last.system.reset();
+  }
+  return last.interfaces;
+}
+
+TEST(continuation, ItFindsTheFlowOfSmallStepsWhereAStartFromZeroDoesNot) {
+  std::vector<int> steps{100};
+  while (steps.back() < 5000)
+    steps.push_back(std::min(steps.back() + 200, 5000));
+  const DenseVector by_hand = cavity_after(steps, "");
+  EXPECT_LT((cavity_after({5000}, "Re: 100") - by_hand).norm(), 0.01 * by_hand.norm());
+  EXPECT_GT((cavity_after({5000}, "") - by_hand).norm(), 0.2 * by_hand.norm());
 }
 
 TEST(continuation, FaultsAreNamed) {

@@ -131,7 +131,7 @@ TEST(frames, FaultsAreNamed) {
   // A constant hides the normal.
   EXPECT_NEAR(
       *run(prescribe("all", "u", "nx") +
-           Settings{"Equation/Constants=nx=4", "Goal/Type=integral", "Adaptivity/Cycles=0"})[0]
+           Settings{"Equation/Constants=NX=4", "Goal/Type=integral", "Adaptivity/Cycles=0"})[0]
            .goal,
       4, 1e-10);
 
