@@ -51,6 +51,7 @@ Matrix gauge_products(const Discretization &discretization, const CellValues &fi
   Matrix sums = Matrix::Zero(n, n + 1);
   discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
     std::vector<Matrix> columns;
+    columns.reserve(n + 1);
     for (Index k = 0; k < n; ++k)
       columns.push_back(fields_of_mode(discretization, batch, k));
     if (!fields.empty())

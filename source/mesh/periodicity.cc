@@ -97,8 +97,8 @@ std::map<int, int> match(const CoarseMesh &mesh, Periodicity::Pair &pair) {
       const auto partner = to.faces.find(sorted(image));
       if (partner == to.faces.end())
         refuse("face", middle, size);
-      else if (const auto [its_middle, its_normal] = middle_of(mesh, partner->second);
-               (middle + shift - its_middle).norm() > tolerance || normal.dot(its_normal) > 0)
+      if (const auto [its_middle, its_normal] = middle_of(mesh, partner->second);
+          (middle + shift - its_middle).norm() > tolerance || normal.dot(its_normal) > 0)
         refuse("face", middle, size);
     }
   }

@@ -113,6 +113,7 @@ std::optional<Continuation> Continuation::read(const Parameters &parameters) {
     entry.refuse("write a constant and the value at which it starts, as in 'Re: 100'.");
   if (symbols.constants.count(name) == 0) {
     std::vector<std::string> names;
+    names.reserve(symbols.constants.size());
     for (const auto &[known, value] : symbols.constants)
       names.push_back(known);
     entry.refuse("'" + name + "' is none of Equation/Constants." + suggestion(name, names));

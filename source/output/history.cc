@@ -45,6 +45,7 @@ CycleRecord::columns(const std::vector<std::string> &fields,
 
 std::map<std::string, double> CycleRecord::by_name() const {
   std::vector<std::string> fields;
+  fields.reserve(errors.size());
   for (const auto &[field, value] : errors)
     fields.push_back(field);
   std::map<std::string, double> row = extras;

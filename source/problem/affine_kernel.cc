@@ -278,6 +278,7 @@ std::vector<Matrix> affine_tests(const Problem &problem, int piece) {
   require_periodic(problem, conditions);
   const Matrix kernel = conditions.kernel();
   std::vector<Matrix> tests;
+  tests.reserve(kernel.cols());
   for (Index t = 0; t < kernel.cols(); ++t)
     tests.push_back(conditions.function_of(kernel.col(t)));
   return tests;

@@ -202,6 +202,7 @@ void lay_out_cells(Archive &file, Cells &cells) {
 
 std::string encode_head(const CheckpointHead &head) {
   std::vector<Row> rows;
+  rows.reserve(head.state.cycles.size());
   for (const CycleRecord &record : head.state.cycles)
     rows.push_back(record.by_name());
   Writer version;

@@ -143,7 +143,7 @@ TEST(elasticity, RollersMustStopTheRotation) {
 
 TEST(elasticity, ALoadedBodyThatIsNotHeldIsRefused) {
   EXPECT_PRED2(contains, refusal([] {
-                 run({"Equation/Name=elasticity", "Equation/Source=0; -2",
+                 run({"Dimension=2", "Equation/Name=elasticity", "Equation/Source=0; -2",
                       "Boundary conditions/a/Prescribe=traction"});
                }),
                "The net force is (0, -2)");

@@ -36,16 +36,18 @@ double lame(double a, double b, double r) {
 TEST(frames, LamesTubeOnRollersAtAnyAngleOnAnyRanks) {
   const double exact = lame(1e8 / 3, 4e6 / 3, 0.13);
   std::vector<Records> runs;
-  for (const double from : {0.0, 2.2})
+  for (const double from : {0.0, M_PI / 2, 2.2})
     runs.push_back(
         expect_reached(Settings{"Discretization/Length scale=0.1"} + sector(from, M_PI / 6) +
                            steel + radial_displacement(from) +
                            prescribe("ymin, ymax", "displacement", "0; free", "normal") +
                            prescribe("xmax", "traction", "0") +
-                           (from == 0 ? prescribe("xmin", "traction", "-1e8*nx; -1e8*ny")
-                                      : prescribe("xmin", "traction", "-1e8; 0", "normal")),
+                           (from < 2 ? prescribe("xmin", "traction", "-1e8*nx; -1e8*ny")
+                                     : prescribe("xmin", "traction", "-1e8; 0", "normal")),
                        exact, 1e-6));
+  // The test norm counts a stress by its components, so on one mesh only a quarter turn is exact.
   EXPECT_NEAR(*runs[0][0].goal, *runs[1][0].goal, 1e-7 * exact);
+  EXPECT_NEAR(*runs[0].back().goal, *runs[2].back().goal, 1e-6 * exact);
 }
 
 TEST(frames, CurvedRollersAndSprings) {

@@ -21,6 +21,7 @@ StudyPlan plan_of(const std::string &text) {
 
 std::vector<std::string> labels_of(const StudyPlan &plan) {
   std::vector<std::string> labels;
+  labels.reserve(plan.runs.size());
   for (const PlannedRun &run : plan.runs)
     labels.push_back(run.label);
   return labels;
