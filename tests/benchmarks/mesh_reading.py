@@ -1,7 +1,6 @@
 #!/usr/bin/env python3
 """Time and memory of --check on large meshes, for doc/performance.md. It needs numpy and meshio."""
 
-import os
 import subprocess
 import tempfile
 import time
@@ -64,12 +63,12 @@ def measure(program: str, shape: str, count: int, ending: str) -> tuple[int, flo
         else:
             meshio.Mesh(points, [(shape, cells)]).write(mesh, "gmsh" if ending == "msh" else None)
         start = time.perf_counter()
-        child = subprocess.Popen([program, study, "--check", "--quiet", f"--set=Mesh/File={mesh}",
-                                  f"--set=Dimension={2 if shape == 'triangle' else 3}"])
-        _, status, usage = os.wait4(child.pid, 0)
-        if status != 0:
-            raise RuntimeError(f"{mesh.name} was refused")
-        return len(cells), time.perf_counter() - start, usage.ru_maxrss / 1000
+        # A child of this script would inherit its peak memory, so GNU time stands between.
+        child = subprocess.run(
+            ["/usr/bin/time", "--format=%M", program, study, "--check", "--quiet",
+             f"--set=Mesh/File={mesh}", f"--set=Dimension={2 if shape == 'triangle' else 3}"],
+            check=True, stderr=subprocess.PIPE, text=True)
+        return len(cells), time.perf_counter() - start, int(child.stderr.split()[-1]) / 1000
 
 
 def table(program: str, cases: list[tuple[str, int, str]]) -> None:
@@ -86,7 +85,7 @@ def formats(program: str) -> None:
 
 def growth(program: str) -> None:
     table(program, [(shape, count, "inp") for shape in ("triangle", "hexahedron", "tetra")
-                    for count in (250_000, 500_000, 10**6, 2 * 10**6)])
+                    for count in (250_000, 500_000, 10**6)])
 
 
 if __name__ == "__main__":
