@@ -149,9 +149,9 @@ TEST(mesh_exports, TheSidesOfAbaqusSolids) {
       {"C3D8", "1,2,4,4,5,5,5,5", {"1,2,4"}}};
   for (const auto &[type, corners, sides] : kinds)
     for (std::size_t s = 0; s < sides.size(); ++s) {
-      const std::string deck = join({"*NODE\n1,0,0,0\n2,2,0,0\n3,2,3,0\n4,0,3,0\n5,0,0,5\n6,2,0,"
-                                     "5\n7,2,3,5\n8,0,3,5\n*ELEMENT,TYPE=",
-                                     type, "\n1,", corners, "\n*NSET,NSET=nodes\n", sides[s],
+      const std::string deck = join({"*NODE\n1,0,0,0\n2,2,0,0\n3,2,3,0\n4,0,3,0\n",
+                                     "5,0,0,5\n6,2,0,5\n7,2,3,5\n8,0,3,5\n*ELEMENT,TYPE=", type,
+                                     "\n1,", corners, "\n*NSET,NSET=nodes\n", sides[s],
                                      "\n*SURFACE,NAME=side\n1,S", std::to_string(s + 1), "\n"},
                                     "");
       const ScratchFile file(deck, ".inp");

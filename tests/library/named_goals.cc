@@ -20,7 +20,7 @@ RunOutcome outcome_of(const Settings &settings, const std::string &file = "") {
 Settings goal(const std::string &name, const Settings &entries) {
   Settings settings;
   for (const std::string &entry : entries)
-    settings.push_back("Goals/" + name + "/" + entry);
+    settings.push_back(join({"Goals", name, entry}, "/"));
   return settings;
 }
 
