@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import sys
 import unittest
 
 from installing import BUILD, MPIEXEC, SOURCE, PackageTest, history
@@ -93,7 +94,7 @@ class Package(PackageTest):
             self.assertEqual([name for name in wide if not re.search(r"\.(fma|avx512f)", name)], [])
 
     def test_fetch_content(self):
-        """Compiles the library once more, without optimization, which is quicker."""
+        """The project compiles a file of each folder. All of them would take ten minutes."""
         repository = self.scratch / "dpgstar"
         shutil.copytree(SOURCE, repository, ignore=lambda folder, names: [
             name for name in names
@@ -110,6 +111,10 @@ class Package(PackageTest):
                              (SOURCE / "doc/library.md").read_text(), re.S)
         (project / "CMakeLists.txt").write_text(
             "cmake_minimum_required(VERSION 3.22)\nproject(mine CXX)\n" + lines)
-        self.call("cmake", "-B", "build", "-DCMAKE_BUILD_TYPE=None", cwd=project)
+        launcher = f"{sys.executable};{SOURCE}/tests/package/reuse_objects.py"
+        # The objects of a debug build go with another deal.II.
+        is_debug = "CMAKE_BUILD_TYPE:STRING=Debug" in (BUILD / "CMakeCache.txt").read_text()
+        self.call("cmake", "-B", "build", "-DCMAKE_BUILD_TYPE=None",
+                  f"-DCMAKE_CXX_COMPILER_LAUNCHER={'' if is_debug else launcher}", cwd=project)
         self.call("cmake", "--build", "build", "-j", 2, "--target", "mine", cwd=project)
         self.assertIn("u(0.25, 0.25) = 1.000e+00", self.call(project / "build/mine"))
