@@ -72,23 +72,28 @@ if(DPGSTAR_DEBUG_TESTS AND TARGET "${DEAL_II_TARGET_DEBUG}" AND NOT deal_ii_libr
 endif()
 
 # The parsers alone, compiled again under the sanitizers.
-set(parser_sources base/declarations base/expression base/expression_spelling base/named_sets
+set(parser_sources base/csv base/declarations base/named_sets
     base/parameter_file base/parameters base/text base/text_decoding base/child_process base/files
     output/history study/alternatives run/checkpoint_format)
 list(TRANSFORM parser_sources REPLACE ".+" "${PROJECT_SOURCE_DIR}/source/\\0.cc")
+file(GLOB formula_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/formulas/*.cc)
 file(GLOB format_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/formats/*.cc)
 list(FILTER format_sources EXCLUDE REGEX /grid_in_)
 set_source_files_properties(${parser_sources} PROPERTIES UNITY_GROUP parameters)
 set_source_files_properties(${format_sources} PROPERTIES UNITY_GROUP formats)
-add_library(sanitized_parsers OBJECT ${parser_sources} ${format_sources})
+set_source_files_properties(${formula_sources} PROPERTIES UNITY_GROUP formulas)
+add_library(sanitized_parsers OBJECT ${parser_sources} ${formula_sources} ${format_sources})
 target_link_libraries(sanitized_parsers PUBLIC dpgstar_internal test_settings)
 target_compile_definitions(sanitized_parsers PUBLIC _GLIBCXX_ASSERTIONS)
 target_compile_options(sanitized_parsers PUBLIC -fsanitize=address,undefined -fno-sanitize-recover=all)
 target_link_options(sanitized_parsers PUBLIC -fsanitize=address,undefined)
 set_target_properties(sanitized_parsers PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP EXPORT_COMPILE_COMMANDS OFF)
-add_executable(properties_tests properties/parsers.cc properties/mesh_readers.cc)
-target_link_libraries(properties_tests PRIVATE sanitized_parsers test_files GTest::gtest_main)
-foreach(suite parsers mesh_readers)
+add_executable(properties_tests properties/parsers.cc properties/mesh_readers.cc properties/formulas.cc)
+# muparser read the expressions of the first release, and so says what they mean.
+find_library(DPGSTAR_muparser_LIBRARY muparser REQUIRED)
+target_link_libraries(properties_tests PRIVATE sanitized_parsers test_files GTest::gtest_main
+                                               ${DPGSTAR_muparser_LIBRARY})
+foreach(suite parsers mesh_readers formulas)
   dpgstar_add_test(${suite} 1 $<TARGET_FILE:properties_tests> --gtest_filter=${suite}.*)
 endforeach()
 

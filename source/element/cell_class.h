@@ -59,6 +59,10 @@ public:
   /// The equation at the quadrature points.
   CellForm form() const;
 
+  /// u0. Empty for a linear equation.
+  const DenseVector &linearized_at() const { return state; }
+  /// A row per quadrature point, or one for all.
+  const Matrix &coefficient_values() const { return coefficients; }
   /// What a linearization at u0 adds to F: b'(u0) u0 - b(u0). Empty for a linear equation.
   const DenseVector &offset() const { return offset_load; }
   /// b(u) for these fields and no interface variables, whether or not it is linear.

@@ -2,6 +2,7 @@
 
 #include "base/assertion.h"
 #include "element/boundary_balance.h"
+#include "element/wall_fluxes.h"
 
 #include <dpgstar/base/parallel.h>
 
@@ -9,7 +10,10 @@ namespace dpgstar {
 
 Discretization::Discretization(const Problem &problem, const InterfaceSpace &space,
                                BlockStore &store, const CellFields &state)
-    : problem(problem), space(space), formulation(store.formulation()),
+    : own_space(problem.boundary_conditions.has_nonlinear_laws()
+                    ? std::make_unique<InterfaceSpace>(space)
+                    : nullptr),
+      problem(problem), space(own_space ? *own_space : space), formulation(store.formulation()),
       boundary(space, problem, !formulation.variables().tests_with_trials()) {
   DPGSTAR_ASSERT(state.empty() || static_cast<int>(state.size()) == cells().n_owned(),
                  "a linearization has a state on each owned cell");
@@ -35,8 +39,24 @@ Discretization::Discretization(const Problem &problem, const InterfaceSpace &spa
       all_batches[open->second].cells.push_back(c);
     }
   });
+  if (own_space) {
+    own_space->apply_impedances(
+        problem.boundary_conditions, *problem.equation,
+        [&](int cell, const Grid &grid) { return traces_of_state(cell, grid); });
+    boundary.values += law_offsets(*this);
+  }
   if (formulation.settings.local_conservation)
     balance_boundary_values(*this, boundary.values);
+}
+
+Matrix Discretization::traces_of(int cell, const DenseVector &fields, const Grid &grid) const {
+  const Matrix table =
+      legendre_table(cells().dim, space.order(cell) + formulation.settings.field_shift(), grid);
+  Matrix traces = Matrix::Zero(table.rows(), variables().n_interfaces());
+  for (int k = 0; k < traces.cols() && fields.size() > 0; ++k)
+    if (const int field = variables().interface_components[k].field; field >= 0)
+      traces.col(k) = product(table, fields.segment(field * table.cols(), table.cols()));
+  return traces;
 }
 
 double Discretization::n_dofs() const {

@@ -24,6 +24,9 @@ using CellFields = std::vector<DenseVector>;
 
 /// A problem on one mesh: the spaces, the boundary values, and the blocks of every owned cell.
 class Discretization {
+  /// The caller's, with the linearized laws of the boundary. Null if none is nonlinear.
+  std::unique_ptr<InterfaceSpace> own_space;
+
 public:
   /// A nonlinear problem is linearized at `state`.
   Discretization(const Problem &problem, const InterfaceSpace &space, BlockStore &store,
@@ -65,6 +68,14 @@ public:
   /// The same of the problem's source, but where that is rough, values that give its true
   /// integrals.
   Matrix source(const Batch &batch) const;
+
+  /// Interface values from the fields of an owned cell, on a grid of it: the traces are the fields'
+  /// values, and the fluxes zero. Empty fields stand for zeros.
+  Matrix traces_of(int cell, const DenseVector &fields, const Grid &grid) const;
+  /// Those at which a boundary's laws are linearized.
+  Matrix traces_of_state(int cell, const Grid &grid) const {
+    return traces_of(cell, class_of(cell).linearized_at(), grid);
+  }
 
   /// An owned cell, or one of its faces.
   CellPart part(int cell, int face = -1) const {

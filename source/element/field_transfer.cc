@@ -2,6 +2,8 @@
 
 #include "base/assertion.h"
 
+#include <dpgstar/base/parallel.h>
+
 namespace dpgstar {
 namespace {
 
@@ -48,6 +50,28 @@ CellFields zero_fields(const InterfaceSpace &space, int shift) {
   for (int c = 0; c < space.cells().n_owned(); ++c)
     fields[c].setZero(space.variables().n_fields() *
                       power(space.order(c) + shift + 1, space.cells().dim));
+  return fields;
+}
+
+CellFields start_fields(const InterfaceSpace &space, const Problem &problem, int shift) {
+  CellFields fields = zero_fields(space, shift);
+  if (problem.start.is_zero())
+    return fields;
+  const CellTable &table = space.cells();
+  collectively(table.comm(), [&] {
+    for (int c = 0; c < table.n_owned(); ++c) {
+      const int degree = space.order(c) + shift;
+      const GaussRule &rule = gauss_rule(degree + 1);
+      const Grid grid = cell_grid(table.dim, rule.points);
+      const CellShape &shape = table.shapes[c];
+      const Matrix values =
+          problem.start(shape.offsets_at(grid).colwise() + shape.origin, shape.region);
+      fields[c] =
+          transposed_product(legendre_table(table.dim, degree, grid),
+                             tensor_power(rule.weights, table.dim).col(0).asDiagonal() * values)
+              .reshaped();
+    }
+  });
   return fields;
 }
 

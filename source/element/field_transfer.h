@@ -13,6 +13,9 @@ CellValues fields_by_batch(const Discretization &discretization, const CellField
 /// Here and below, a cell of order p has fields of the degree p + `shift`.
 CellFields zero_fields(const InterfaceSpace &space, int shift);
 
+/// The projection of Problem::start. Collective.
+CellFields start_fields(const InterfaceSpace &space, const Problem &problem, int shift);
+
 /// The same functions on another mesh or at a higher order, which holds them exactly. The values of
 /// each owned cell's source end with the fields of the cell that it comes from.
 CellFields transfer_fields(const InterfaceSpace &space, const std::vector<Inheritance> &sources,

@@ -268,9 +268,13 @@ private:
     // Through an impedance, a trace also meets what its flux does.
     for (const BoundaryConditions::Impedance &wall : conditions.impedances())
       if (wall.boundary_ids.count(id) > 0)
-        for (const auto &[flux, trace, values] :
-             wall.admittance(variables, mapped.positions(shape.origin), mapped.area_vectors(face),
-                             shape.region))
+        for (const auto &[flux, trace, values] : wall.admittance(
+                 variables, mapped.positions(shape.origin), mapped.area_vectors(face), shape.region,
+                 wall.is_nonlinear()
+                     ? dual.discretization.traces_of_state(
+                           c, face_grid(table.dim, face,
+                                        dual.discretization.class_of(c).reference.nodes))
+                     : Matrix()))
           jumps.col(trace) += values.cwiseProduct(jumps.col(flux));
     for (const BoundaryConditions::Frame &frame : conditions.frames())
       if (frame.boundary_ids.count(id) > 0)

@@ -1,6 +1,7 @@
 #include "goals/combination.h"
 
 #include "base/text.h"
+#include "formulas/calculus.h"
 #include "goals/field_expression.h"
 #include "goals/goal.h"
 
@@ -16,7 +17,7 @@ Expression read(const Entry &entry, Symbols symbols, const std::vector<std::stri
   for (const std::string &name : names) {
     if (symbols.constants.count(name) > 0 || name == "pi")
       entry.refuse("'" + name + "' is both a goal and a constant. Give one of them another name.");
-    symbols.arguments.push_back(name.empty() ? "_hidden_" : name);
+    symbols.arguments.push_back(name.empty() ? Symbols::hidden : name);
   }
   // It has no place, so a goal may be called x.
   symbols.dim = 0;
@@ -43,12 +44,27 @@ GoalCombination::GoalCombination(const Entry &entry, Symbols symbols,
     entry.refuse("this names no other goal.");
 }
 
-std::optional<double> GoalCombination::value(const DenseVector &operands) const {
+Matrix GoalCombination::arguments_for(const DenseVector &operands) const {
   Matrix arguments = Matrix::Zero(1, n_goals);
   for (Index i = 0; i < operands.size(); ++i)
     arguments(0, named[i]) = operands[i];
+  return arguments;
+}
+
+std::optional<double> GoalCombination::slope(const Formula &constant, const DenseVector &operands,
+                                             const DenseVector &slopes) const {
+  const Formula &formula = expression.formulas()[0];
+  Formula total = derivative(formula, constant);
+  for (Index i = 0; i < slopes.size(); ++i)
+    total = total + slopes[i] * derivative(formula, Formula::argument(named[i]));
+  const double value =
+      Program({total})(Inputs(Positions::Zero(3, 1), 0).add(arguments_for(operands)))(0, 0);
+  return std::isfinite(value) ? std::optional(value) : std::nullopt;
+}
+
+std::optional<double> GoalCombination::value(const DenseVector &operands) const {
   try {
-    return expression(Positions::Zero(3, 1), 0, arguments)(0, 0);
+    return expression(Positions::Zero(3, 1), 0, arguments_for(operands))(0, 0);
   } catch (const DataError &) {
     return std::nullopt;
   }

@@ -19,8 +19,13 @@ public:
   /// The most that it changes while each operand stays within its bound. Nothing if there seems to
   /// be a pole in that box.
   std::optional<double> bound(const DenseVector &operands, const DenseVector &bounds) const;
+  /// Its derivative by a constant, from those of the operands. Nothing if it is not finite.
+  std::optional<double> slope(const Formula &constant, const DenseVector &operands,
+                              const DenseVector &slopes) const;
 
 private:
+  Matrix arguments_for(const DenseVector &operands) const;
+
   int n_goals;
   Expression expression;
   std::vector<int> named;

@@ -173,25 +173,14 @@ class ExpressionTangent : public Tangent {
 public:
   ExpressionTangent(const ExpressionGoal &goal, const Discretization &discretization,
                     const Solution &solution)
-      : goal(goal), f(goal.f), own(discretization), at{solution.interfaces, solution.fields, {}},
-        sizes(DenseVector::Zero(f.n_arguments())) {
+      : goal(goal), f(goal.f), own(discretization), at{solution.interfaces, solution.fields, {}} {
     const Sites sites = goal.sites(own);
     collectively(own.comm(), [&] {
-      for (const Site &site : sites.all) {
-        const Matrix values = arguments(own, at, site);
-        total += terms.emplace_back(site.sum(f(site.points, site.region, values)));
-        sizes = sizes.cwiseMax(values.cwiseAbs().colwise().maxCoeff().transpose());
-      }
+      for (const Site &site : sites.all)
+        total +=
+            terms.emplace_back(site.sum(f(site.points, site.region, arguments(own, at, site))));
     });
     total = global_sum(total, own.comm());
-    for (std::size_t b = 0; b < at.fields.size(); ++b)
-      for (int i = 0; i < f.n_fields; ++i) {
-        const Index n = own.batches()[b].reference().n_field_dofs();
-        sizes[f.first_field + i] = std::max(
-            sizes[f.first_field + i], at.fields[b].middleRows(i * n, n).cwiseAbs().maxCoeff());
-      }
-    for (double &size : sizes)
-      size = global_max(size, own.comm());
   }
 
   double value() const override { return total; }
@@ -222,7 +211,7 @@ public:
         const Matrix after = arguments(enriched, better, site);
         const DenseVector values = f(site.points, site.region, after);
         const double change = site.sum(values) - terms[s];
-        const DenseVector linear = f.derivatives(site.points, site.region, before, sizes)
+        const DenseVector linear = f.derivatives(site.points, site.region, before)
                                        .cwiseProduct(after - before)
                                        .rowwise()
                                        .sum();
@@ -279,9 +268,8 @@ private:
     collectively(on.comm(), [&] {
       for (const Site &site : sites.all) {
         const CellClass &cell = on.class_of(site.cell);
-        const Matrix slopes =
-            site.weight.asDiagonal() *
-            f.derivatives(site.points, site.region, arguments(own, at, site), sizes);
+        const Matrix slopes = site.weight.asDiagonal() *
+                              f.derivatives(site.points, site.region, arguments(own, at, site));
         if (goal.support.point ||
             (site.rough != nullptr && site.rough->is_spike(on.n_gauss(site.cell))))
           density.point_cells.push_back(site.cell);
@@ -317,8 +305,6 @@ private:
   const FieldExpression &f;
   const Discretization &own;
   Solution at;
-  /// The largest size of each argument.
-  DenseVector sizes;
   /// J(u_h), and what each site adds to it.
   double total = 0;
   std::vector<double> terms;

@@ -1,48 +1,12 @@
 #include "goals/field_expression.h"
 
-#include "base/expression_spelling.h"
 #include "base/text.h"
 #include "condensed/point_evaluation.h"
+#include "formulas/calculus.h"
 
 #include <algorithm>
 
 namespace dpgstar {
-namespace {
-
-/// Begins the name of a field that an interface variable hides.
-const std::string hidden = "_hidden_";
-
-Symbols symbols_for(const Problem &problem, bool is_on_surface) {
-  Symbols symbols = is_on_surface ? problem.symbols.on_boundary() : problem.symbols;
-  std::vector<std::string> &names = symbols.arguments;
-  const auto add = [&](const std::vector<Variable> &family) {
-    for (const Variable &variable : family)
-      for (int c = 0; c < variable.n_components; ++c) {
-        const std::string name = as_identifier(variable.component_name(c));
-        names.push_back(std::count(names.begin(), names.end(), name) > 0 ? hidden + name : name);
-      }
-  };
-  if (is_on_surface)
-    add(problem.variables().interfaces);
-  add(problem.variables().fields);
-  return symbols;
-}
-
-bool names_a_coordinate(const std::string &text) {
-  const std::string padded = " " + folded(text) + " ";
-  for (std::size_t i = 1; i + 1 < padded.size(); ++i)
-    if (padded[i] >= 'x' && padded[i] <= 'z' && !is_name_letter(padded[i - 1]) &&
-        !is_name_letter(padded[i + 1]))
-      return true;
-  return false;
-}
-
-} // namespace
-
-std::string as_identifier(std::string name) {
-  std::replace(name.begin(), name.end(), ' ', '_');
-  return name;
-}
 
 Expression expression_of_arguments(const Entry &entry, const Symbols &symbols) {
   try {
@@ -50,7 +14,7 @@ Expression expression_of_arguments(const Entry &entry, const Symbols &symbols) {
   } catch (const InputError &error) {
     std::vector<std::string> names;
     for (const std::string &name : symbols.arguments)
-      if (!starts_with(name, hidden))
+      if (!starts_with(name, Symbols::hidden))
         names.push_back(name);
     entry.refuse(std::string(error.what()).substr(entry.origin().size() + 2) +
                  " It may name: " + (names.empty() ? "no other goal" : join(names, ", ")) + ".");
@@ -61,19 +25,15 @@ FieldExpression::FieldExpression(const Entry &entry, const Problem &problem, boo
     : first_interface(is_on_surface ? problem.dim() : 0),
       first_field(is_on_surface ? first_interface + problem.variables().n_interfaces() : 0),
       n_fields(problem.variables().n_fields()),
-      expression(expression_of_arguments(entry, symbols_for(problem, is_on_surface))),
-      kin(n_arguments()) {
+      expression(expression_of_arguments(entry, problem.symbols_with_fields(is_on_surface))),
+      slopes(expression) {
+  Formulas all(n_arguments());
   for (int a = first_interface; a < n_arguments(); ++a)
-    if (expression.uses_argument(a))
+    if (expression.uses_argument(a)) {
       named.push_back(a);
-  const auto group = [&](const std::vector<Variable> &family, int first) {
-    for (const Variable &variable : family)
-      std::fill_n(kin.begin() + first + variable.first, variable.n_components,
-                  std::pair(first + variable.first, variable.n_components));
-  };
-  if (is_on_surface)
-    group(problem.variables().interfaces, first_interface);
-  group(problem.variables().fields, first_field);
+      all[a] = derivative(expression.formulas()[0], Formula::argument(a));
+    }
+  slopes = expression.with(all);
 }
 
 Matrix FieldExpression::arguments(const Discretization &discretization, const Solution &solution,
@@ -91,24 +51,11 @@ Matrix FieldExpression::arguments(const Discretization &discretization, const So
   return values;
 }
 
-Matrix FieldExpression::derivatives(const Positions &points, int region, Matrix arguments,
-                                    const DenseVector &sizes) const {
-  Matrix result = Matrix::Zero(arguments.rows(), arguments.cols());
-  for (const int a : named) {
-    const double size = sizes.segment(kin[a].first, kin[a].second).maxCoeff();
-    const DenseVector middle = arguments.col(a);
-    const DenseVector step = 1e-5 * (middle.array().abs() + (size > 0 ? 1e-2 * size : 1));
-    arguments.col(a) = middle + step;
-    const DenseVector above = (*this)(points, region, arguments);
-    arguments.col(a) = middle - step;
-    result.col(a) = (above - (*this)(points, region, arguments)).cwiseQuotient(2 * step);
-    arguments.col(a) = middle;
-  }
-  return result;
-}
-
 PointFunction FieldExpression::at_fixed_values() const {
-  if (!names_a_coordinate(entry().value))
+  const auto names_axis = [&](int axis) {
+    return depend_on(expression.formulas(), Formula::variable(axis));
+  };
+  if (!names_axis(0) && !names_axis(1) && !names_axis(2))
     return {};
   return [of = expression, n = n_arguments()](const Positions &points, const Matrix &, int region) {
     const Eigen::RowVectorXd values = Eigen::RowVectorXd::LinSpaced(n, 0.37, 0.91);

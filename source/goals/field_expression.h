@@ -1,6 +1,7 @@
 #pragma once
 
 #include "condensed/condensation.h"
+#include "formulas/vocabulary.h"
 #include "quadrature/adaptive_quadrature.h"
 
 namespace dpgstar {
@@ -20,10 +21,10 @@ public:
   DenseVector operator()(const Positions &points, int region, const Matrix &arguments) const {
     return expression(points, region, arguments);
   }
-  /// By each variable that it names, from central differences. The other columns are zero. `sizes`
-  /// has the largest size of each argument anywhere.
-  Matrix derivatives(const Positions &points, int region, Matrix arguments,
-                     const DenseVector &sizes) const;
+  /// By each argument. Those of the normal are zero.
+  Matrix derivatives(const Positions &points, int region, const Matrix &arguments) const {
+    return slopes(points, region, arguments);
+  }
 
   /// The same function of the place for fixed values of the variables, if it names a coordinate.
   PointFunction at_fixed_values() const;
@@ -41,12 +42,8 @@ private:
   Expression expression;
   /// The arguments that it names, but for the normal.
   std::vector<int> named;
-  /// For each argument: the first argument of its variable, and their number.
-  std::vector<std::pair<int, int>> kin;
+  Expression slopes;
 };
-
-/// A name as expressions spell it, with '_' for a blank.
-std::string as_identifier(std::string name);
 
 /// Refuses one that does not parse, with the list of `symbols`' arguments.
 Expression expression_of_arguments(const Entry &entry, const Symbols &symbols);

@@ -29,6 +29,9 @@ void declare_goals(Declarations &declarations) {
        {"Goal/Marking weight", "", Pattern::text(),
         "If given, the dual indicator follows the goal with this weight, while the goal itself "
         "keeps Weight. Use a smooth one where Weight jumps on the boundary."},
+       {"Goal/Sensitivities", "", Pattern::text(),
+        "Some of Equation/Constants, separated by commas. The history gets the goal's derivative "
+        "by each."},
        {"Goal/Exact value", "", Pattern::text(),
         "An expression. Empty: from the exact solution, if there is one."}});
 
@@ -40,7 +43,8 @@ void declare_goals(Declarations &declarations) {
                                              {"Boundaries", ""},
                                              {"Side", ""},
                                              {"Point", ""},
-                                             {"Marking weight", ""}})
+                                             {"Marking weight", ""},
+                                             {"Sensitivities", ""}})
     declarations.push_back(
         {std::string("Goals/*/") + entry, default_value, Pattern::text(), "As in Goal."});
   declarations.insert(

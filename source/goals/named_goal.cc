@@ -1,7 +1,7 @@
 #include "goals/named_goal.h"
 
-#include "base/expression_spelling.h"
 #include "base/text.h"
+#include "formulas/spelling.h"
 #include "goals/field_expression.h"
 
 #include <algorithm>
@@ -25,6 +25,37 @@ void check_names(const std::vector<NamedGoal> &goals) {
         goal.type.refuse("the name of the column " + column +
                          " is taken. Give the goal another name.");
   }
+}
+
+void add_once(std::vector<Varied> &all, const Varied &varied) {
+  if (std::none_of(all.begin(), all.end(),
+                   [&](const Varied &any) { return any.name == varied.name; }))
+    all.push_back(varied);
+}
+
+void read_sensitivities(const Parameters &parameters, const Symbols &symbols,
+                        std::vector<NamedGoal> &goals) {
+  for (NamedGoal &goal : goals) {
+    const Entry entry = parameters[goal.section + "Sensitivities"];
+    for (const std::string &name : split(entry.value, ',')) {
+      find_constant(symbols, name, entry);
+      add_once(goal.sensitivities, {name, entry});
+    }
+  }
+  // A combination may name another, and the first goal may be one that names later ones.
+  for (std::size_t round = 0; round < goals.size(); ++round)
+    for (const NamedGoal &goal : goals)
+      for (const Varied &varied : goal.sensitivities)
+        for (const int operand :
+             goal.combination ? goal.combination->operands() : std::vector<int>())
+          add_once(goals[operand].sensitivities, varied);
+  for (const NamedGoal &goal : goals)
+    for (const Varied &varied : goal.sensitivities)
+      for (const NamedGoal &other : goals)
+        for (const char *suffix : {"", "_bound", "_error"})
+          if (other.column + suffix == goal.column_for(varied.name))
+            other.type.refuse("the name of the column " + goal.column_for(varied.name) +
+                              " is taken. Give the goal another name.");
 }
 
 } // namespace
@@ -56,6 +87,7 @@ std::vector<NamedGoal> NamedGoal::read(const Parameters &parameters, const Probl
       goal.combination.emplace(parameters[goal.section + "Expression"], problem.symbols, operands);
       operands[g] = as_identifier(goal.name);
     }
+  read_sensitivities(parameters, problem.symbols, goals);
   return goals;
 }
 

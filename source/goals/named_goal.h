@@ -2,6 +2,7 @@
 
 #include "goals/combination.h"
 #include "goals/goal.h"
+#include "problem/problem_slopes.h"
 
 namespace dpgstar {
 
@@ -11,6 +12,8 @@ struct NamedGoal {
   static std::vector<NamedGoal> read(const Parameters &parameters, const Problem &problem);
 
   bool is_unnamed() const { return section == "Goal/"; }
+  /// That of its derivative by a constant.
+  std::string column_for(const std::string &constant) const { return column + "_d_" + constant; }
 
   /// As the closing line has it, and its value's column in the history.
   std::string name;
@@ -25,6 +28,8 @@ struct NamedGoal {
   std::string weight_origin = {};
   /// As the user gave it.
   std::optional<double> exact_value = {};
+  /// Its own, and those of the combinations that name it.
+  std::vector<Varied> sensitivities = {};
 };
 
 } // namespace dpgstar

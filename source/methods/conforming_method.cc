@@ -29,14 +29,14 @@ struct ConformingResult {
   std::string note;
 };
 
-/// Solves a linear problem once, and a nonlinear one by Newton's method from `start`, or from zero
-/// if that is empty. The method approximates each correction, which is added to the iterate. Throws
-/// a RunError if it does not converge. Collective.
+/// Solves a linear problem once, and a nonlinear one by Newton's method from `start`, or from the
+/// problem's own if that is empty. The method approximates each correction, which is added to the
+/// iterate. Throws a RunError if it does not converge. Collective.
 ConformingResult solve_conforming(const Problem &problem, const InterfaceSpace &space,
                                   BlockStore &store, ConformingSolver &solver, CellFields start,
                                   const NewtonSettings &settings, PhaseTimes &times) {
   if (problem.survey.is_nonlinear && start.empty())
-    start = zero_fields(space, 0);
+    start = start_fields(space, problem, 0);
   const bool is_tightened = settings.tolerance < NewtonSettings().tolerance;
   ConformingResult result;
   double last_length = HUGE_VAL;

@@ -2,6 +2,7 @@
 // entries with another value, so whatever is defined from the constant follows it.
 
 #include "base/text.h"
+#include "formulas/vocabulary.h"
 #include "methods/gauss_newton.h"
 
 #include <dpgstar/base/errors.h>
@@ -111,25 +112,11 @@ std::optional<Continuation> Continuation::read(const Parameters &parameters) {
   const std::string name = trim(entry.value.substr(0, colon));
   if (colon == std::string::npos)
     entry.refuse("write a constant and the value at which it starts, as in 'Re: 100'.");
-  if (symbols.constants.count(name) == 0) {
-    std::vector<std::string> names;
-    names.reserve(symbols.constants.size());
-    for (const auto &[known, value] : symbols.constants)
-      names.push_back(known);
-    entry.refuse("'" + name + "' is none of Equation/Constants." + suggestion(name, names));
-  }
-  const auto parameters_at = [=](double value) {
-    std::vector<std::string> definitions = split(constants.value, ',');
-    for (std::string &definition : definitions)
-      if (trim(definition.substr(0, definition.find('='))) == name)
-        definition = name + "=" + exact_text(value);
-    Entry changed = constants;
-    changed.value = join(definitions, ", ");
-    return parameters.with(changed);
-  };
+  const double end = find_constant(symbols, name, entry).value();
+  const auto parameters_at = [=](double value) { return with_constant(parameters, name, value); };
   return Continuation{parameters_at, name,
                       symbols.number({entry.path, entry.value.substr(colon + 1), entry.location}),
-                      symbols.constants.at(name)};
+                      end};
 }
 
 NewtonResult solve_nonlinear(const Problem &problem, const InterfaceSpace &space, BlockStore &store,

@@ -3,6 +3,7 @@
 #include "methods/dpg.h"
 
 #include "condensed/zero_mean.h"
+#include "estimators/sensitivities.h"
 
 namespace dpgstar {
 namespace {
@@ -14,6 +15,8 @@ public:
       : Method(std::move(wanted), element) {
     if (!task.constraints.empty())
       constraint_weight = parameters["Discretization/Constraint weight"].real();
+    if (task.asks_for(Feature::sensitivities))
+      sensitivities.emplace(parameters, problem, task.goals);
     // SMR is the baseline for the cost, so it does no dual work.
     if (task.goals.empty() ||
         !(task.asks_for(Feature::dual_marking) || (task.marks_all && task.constraints.empty())))
@@ -37,7 +40,7 @@ public:
 
   bool has_test_norm() const override { return true; }
   bool solves_dual() const override {
-    return !followings.empty() || task.asks_for(Feature::goal_error_estimate);
+    return !followings.empty() || sensitivities || task.asks_for(Feature::goal_error_estimate);
   }
 
   CycleResults solve_and_estimate(const CycleInput &input) const override {
@@ -47,6 +50,8 @@ public:
     input.times.measure("indicators", [&] { estimate(cycle, loads); });
     if (task.asks_for(Feature::goal_error_estimate))
       input.times.measure("goal error estimate", [&] { estimate_goal_errors(cycle, loads, mode); });
+    if (sensitivities)
+      input.times.measure("sensitivities", [&] { differentiate(cycle.results, loads); });
     cycle.measure_errors();
     return cycle.finish();
   }
@@ -264,6 +269,16 @@ private:
         results.goals[g].assessment = std::move(*next++);
   }
 
+  void differentiate(CycleResults &results, const Loads &loads) const {
+    std::vector<Sensitivities::Dual> duals;
+    for (std::size_t g = 0; g < task.goals.size(); ++g)
+      if (task.goals[g].functional && !task.goals[g].sensitivities.empty())
+        duals.push_back({g, loads.goals[g].load, results.goals[g].dual_solution.value()});
+    sensitivities.value().evaluate(results.discretization(), results.solution, duals,
+                                   results.record.extras);
+  }
+
+  std::optional<Sensitivities> sensitivities;
   /// One for each goal. Empty if the run does not estimate the influence functions' errors.
   std::vector<Following> followings;
   /// 0 holds the constraints exactly.
@@ -345,6 +360,9 @@ Abilities dpg_abilities() {
           {Feature::boundary_goal},
           {Feature::named_goals},
           {Feature::expression_goal},
+          {Feature::sensitivities,
+           "in the ultraweak formulation",
+           {Feature::constraints, Feature::local_conservation}},
           {Feature::impedance},
           {Feature::boundary_frame, "in the ultraweak formulation", {Feature::cg}},
           {Feature::periodic, "in the ultraweak formulation", {Feature::cg}},

@@ -13,6 +13,7 @@ const std::map<Feature, std::string> &feature_names() {
       {Feature::boundary_goal, "a boundary integral as the goal"},
       {Feature::named_goals, "a named goal"},
       {Feature::expression_goal, "an expression or a mean as the goal"},
+      {Feature::sensitivities, "a sensitivity"},
       {Feature::impedance, "an impedance condition"},
       {Feature::boundary_frame, "a condition in the boundary's frame"},
       {Feature::periodic, "a periodic pair"},

@@ -15,6 +15,7 @@ enum class Feature {
   boundary_goal,
   named_goals,
   expression_goal,
+  sensitivities,
   impedance,
   boundary_frame,
   periodic,

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "element/evaluation.h"
 #include "element/field_transfer.h"
+#include "element/wall_fluxes.h"
 
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/parallel.h>
@@ -52,6 +53,10 @@ public:
   /// the step is a direction of descent. Multipliers of local conservation count as load.
   DenseVector residuals(const std::vector<double> &shares) const {
     DenseVector squares = DenseVector::Zero(static_cast<Index>(shares.size()));
+    std::vector<DenseVector> fluxes;
+    fluxes.reserve(shares.size());
+    for (const double share : shares)
+      fluxes.push_back(law_remainders(discretization, fields_at(share)));
     discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
       const CellClass &cell = *batch.blocks;
       const std::shared_ptr<const CellFactors> factors = cell.factors();
@@ -68,6 +73,8 @@ public:
           factors->gram.solve(remainder);
           residual -= remainder - factors->whiten(fields, 0 * to_interfaces);
         }
+        if (const Matrix local = discretization.gather(batch, fluxes[s].data()); !local.isZero(0))
+          residual -= factors->whiten(0 * to_fields, local);
         squares[s] += residual.squaredNorm();
       }
     });
@@ -80,6 +87,30 @@ private:
   const DenseVector &start_interfaces;
   CellValues start_fields;
 };
+
+/// Each linearization of a boundary's law prescribes other fluxes.
+void take_prescribed_fluxes(const Discretization &discretization, DenseVector &interfaces) {
+  discretization.space.for_each_segment(
+      [&](const InterfaceSpace::Block &, int k, int first, int n) {
+        if (!discretization.variables().is_trace(k) && !discretization.boundary.is_free[first])
+          interfaces.segment(first, n) = discretization.boundary.values.segment(first, n);
+      });
+}
+
+/// The steps may pass a table's ends, or fields at which an equation from text changes its type.
+/// The solution may do so only by about its `error`, which is relative.
+void check_solution(const Discretization &discretization, const Solution &solution, double error) {
+  const double slack = error < 0.025 ? std::max(10 * error, Program::usual_slack) : 0.25;
+  check_laws(discretization, solution.interfaces, slack);
+  if (const TextEquation *text = TextEquation::of(*discretization.problem.equation))
+    discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
+      const CellClass &cell = *batch.blocks;
+      text->check_solution(
+          cell.points.positions(cell.shape.origin), cell.coefficient_values(),
+          field_values(cell, solution.fields[b]).reshaped(cell.points.size(), Eigen::AutoSize),
+          slack);
+    });
+}
 
 } // namespace
 
@@ -116,7 +147,7 @@ NewtonResult gauss_newton(const Problem &problem, const InterfaceSpace &space, B
                           CellFields start, const NewtonSettings &settings, SolverSettings solver,
                           PhaseTimes &times) {
   if (start.empty())
-    start = zero_fields(space, -1);
+    start = start_fields(space, problem, -1);
   NewtonResult result;
   std::vector<double> lengths;
   double relaxation = 1;
@@ -136,6 +167,8 @@ NewtonResult gauss_newton(const Problem &problem, const InterfaceSpace &space, B
     }
     if (result.steps++ == 0)
       result.interfaces = discretization.boundary.values;
+    else if (problem.boundary_conditions.has_nonlinear_laws())
+      take_prescribed_fluxes(discretization, result.interfaces);
 
     const Step step(system, solution, result.interfaces);
     const double length = lengths.emplace_back(step.length());
@@ -154,6 +187,7 @@ NewtonResult gauss_newton(const Problem &problem, const InterfaceSpace &space, B
     const bool has_stalled = !has_converged && is_above(0.7, 2) && length > 1e-6 * size &&
                              step.residuals({1})[0] < 1.1 * test_norm(discretization, solution);
     if (has_converged || has_stalled || (is_above(0.7, 2) && length <= 1e-6 * size)) {
+      check_solution(discretization, solution, eta / size);
       result.has_stalled = has_stalled;
       result.interfaces = solution.interfaces;
       result.fields = fields_by_cell(discretization, solution.fields);

@@ -52,8 +52,8 @@ struct NewtonResult {
 };
 
 /// Minimizes the residual of one linearization after another, each in its own graph norm: (50) of
-/// Keith's thesis. Starts from `start`, or from zero if that is empty. Throws a RunError if it does
-/// not converge. Collective.
+/// Keith's thesis. Starts from `start`, or from the problem's own if that is empty. Throws a
+/// RunError if it does not converge. Collective.
 NewtonResult gauss_newton(const Problem &problem, const InterfaceSpace &space, BlockStore &store,
                           CellFields start, const NewtonSettings &settings, SolverSettings solver,
                           PhaseTimes &times);

@@ -3,12 +3,14 @@
 #include "base/entry_fault.h"
 #include "base/text.h"
 #include "equations/implied_interfaces.h"
+#include "formulas/calculus.h"
 
 #include <dpgstar/base/errors.h>
 
 #include <Eigen/Geometry>
 
 #include <algorithm>
+#include <complex>
 
 namespace dpgstar {
 
@@ -30,19 +32,39 @@ double outwardness(const Equation &equation, const CellShape &shape, int face) {
 /// Below it, a face counts as lying along the streamlines.
 constexpr double grazing = 1e-10;
 
+/// -Z' / Z^2. It and `inverse`, which is 1 / Z, are conjugated if they have two parts.
+Matrix rate_of_inverse(Matrix inverse, const Matrix &rate) {
+  const bool is_complex = inverse.cols() == 2;
+  for (Index q = 0; q < inverse.rows(); ++q) {
+    const std::complex<double> y(inverse(q, 0), is_complex ? inverse(q, 1) : 0);
+    const auto slope = -y * y * std::complex<double>(rate(q, 0), is_complex ? -rate(q, 1) : 0);
+    inverse.row(q) = Eigen::RowVector2d(slope.real(), slope.imag()).head(inverse.cols());
+  }
+  return inverse;
+}
+
 } // namespace
 
 std::vector<BoundaryConditions::Impedance::Term>
 BoundaryConditions::Impedance::admittance(const Variables &variables, const Positions &points,
-                                          const Matrix &areas, int region) const {
+                                          const Matrix &areas, int region,
+                                          const Matrix &traces) const {
   const Matrix normals = areas.rowwise().normalized();
+  std::vector<Term> terms;
+  if (law) {
+    const Matrix slopes = law->slopes({points, normals, region, traces});
+    for (Index k = 0; k < slopes.cols(); ++k)
+      terms.push_back({fluxes[0], law->traces[k], slopes.col(k)});
+    return terms;
+  }
   const Matrix z = value(points, region, normals);
-  const Matrix inverse = z.rowwise().squaredNorm().cwiseInverse().asDiagonal() * z;
+  Matrix inverse = z.rowwise().squaredNorm().cwiseInverse().asDiagonal() * z;
   if (!inverse.allFinite())
     throw EntryFault<DataError>(value.entry(), "the value is zero near the point " +
                                                    point_text(points.col(0), variables.dim) + ".");
   const auto partner = [&](int flux) { return variables.interface_components[flux].partner; };
-  std::vector<Term> terms;
+  if (rate)
+    inverse = rate_of_inverse(inverse, (*rate)(points, region, normals));
   if (first_in_frame >= 0) {
     const int dim = variables.dim;
     for (int entry = 0; entry < dim * dim; ++entry)
@@ -64,13 +86,54 @@ BoundaryConditions::Impedance::admittance(const Variables &variables, const Posi
   return terms;
 }
 
+Matrix BoundaryConditions::Impedance::added_fluxes(const Variables &variables,
+                                                   const Positions &points, const Matrix &areas,
+                                                   int region, const Matrix &traces) const {
+  Matrix added = Matrix::Zero(points.cols(), variables.n_interfaces());
+  if (law)
+    added.col(fluxes[0]) = law->value({points, areas.rowwise().normalized(), region, traces});
+  else
+    for (const auto &[flux, trace, values] : admittance(variables, points, areas, region))
+      added.col(flux) += values.cwiseProduct(traces.col(trace));
+  return added;
+}
+
+BoundaryConditions
+BoundaryConditions::slope(const Formula &constant,
+                          const std::function<Expression(std::size_t)> &of_computed) const {
+  const auto slope_of = [&](const Expression &value) {
+    return value.with(derivatives(value.formulas(), constant));
+  };
+  BoundaryConditions result = *this;
+  for (std::size_t i = 0; i < conditions.size(); ++i)
+    result.conditions[i].value =
+        conditions[i].value.formulas().empty() ? of_computed(i) : slope_of(conditions[i].value);
+  result.walls.clear();
+  for (Impedance wall : walls) {
+    if (const std::shared_ptr<const FluxLaw> law = wall.law)
+      wall.law = std::make_shared<FluxLaw>(law->entry, law->dim, derivative(law->formula, constant),
+                                           law->is_linear);
+    else
+      wall.rate = slope_of(wall.value);
+    if (wall.law ? !wall.law->formula.is(0) : !wall.rate->is_zero())
+      result.walls.push_back(wall);
+  }
+  return result;
+}
+
+bool BoundaryConditions::has_nonlinear_laws() const {
+  return std::any_of(walls.begin(), walls.end(), std::mem_fn(&Impedance::is_nonlinear));
+}
+
 bool BoundaryConditions::has_impedance(int boundary_id, int component,
                                        const Variables &variables) const {
   const int flux =
       variables.is_trace(component) ? variables.interface_components[component].partner : component;
   return std::any_of(walls.begin(), walls.end(), [&](const Impedance &wall) {
     return wall.boundary_ids.count(boundary_id) > 0 &&
-           std::count(wall.fluxes.begin(), wall.fluxes.end(), flux) > 0;
+           std::count(wall.fluxes.begin(), wall.fluxes.end(), flux) > 0 &&
+           (!wall.law || flux == component ||
+            std::count(wall.law->traces.begin(), wall.law->traces.end(), component) > 0);
   });
 }
 

@@ -1,11 +1,14 @@
 #pragma once
 
 #include "mesh/periodicity.h"
+#include "problem/flux_law.h"
 
 #include <dpgstar/equations/equation.h>
 #include <dpgstar/equations/variables.h>
 
 namespace dpgstar {
+
+class ExactFields;
 
 /// Which interface components are prescribed on which boundaries, and to what.
 class BoundaryConditions {
@@ -27,16 +30,20 @@ public:
     bool enters(const CellShape &shape, int face) const;
   };
 
-  /// Makes a prescribed flux its value plus its partner trace over Z.
+  /// Makes a prescribed flux its value plus its partner trace over Z, or plus a law of the traces.
   struct Impedance {
     struct Term {
       int flux;
       int trace;
       DenseVector values;
     };
-    /// The entries of 1 / Z at these points.
+    /// The entries of 1 / Z at these points, or the law's derivatives at these interface values.
     std::vector<Term> admittance(const Variables &variables, const Positions &points,
-                                 const Matrix &areas, int region) const;
+                                 const Matrix &areas, int region, const Matrix &traces = {}) const;
+    /// What it adds to the interface variables where they have these values, a row per point.
+    Matrix added_fluxes(const Variables &variables, const Positions &points, const Matrix &areas,
+                        int region, const Matrix &traces) const;
+    bool is_nonlinear() const { return law && !law->is_linear; }
 
     /// The components of the flux that it acts on.
     std::vector<int> fluxes;
@@ -45,6 +52,10 @@ public:
     Expression value;
     /// The first component of the flux, if `fluxes` count in the boundary's frame. Else -1.
     int first_in_frame = -1;
+    /// If it is not null, it takes the place of Z, for one flux.
+    std::shared_ptr<const FluxLaw> law = {};
+    /// If Z changes at this rate, the admittance is the rate of 1 / Z.
+    std::optional<Expression> rate = {};
   };
 
   /// A vector trace and its flux, whose conditions on some boundaries are in their own frame.
@@ -58,7 +69,13 @@ public:
 
   /// Refuses a boundary with no condition, or with two for the same pair of trace and flux.
   BoundaryConditions(const Parameters &parameters, const Symbols &symbols,
-                     const std::shared_ptr<const Equation> &equation, const CoarseMesh &mesh);
+                     const std::shared_ptr<const Equation> &equation, const CoarseMesh &mesh,
+                     const ExactFields &exact);
+
+  /// Those whose values and impedances are the derivatives of these by a constant.
+  /// `of_computed` gives that of a condition which has no formula, from its index.
+  BoundaryConditions slope(const Formula &constant,
+                           const std::function<Expression(std::size_t)> &of_computed) const;
 
   /// In the order of the file. Where two meet, the earlier one rules the edge or vertex.
   const std::vector<Condition> &all() const { return conditions; }
@@ -81,7 +98,8 @@ public:
   int find_on_face(int boundary_id, int component, const CellShape &shape, int face) const;
 
   const std::vector<Impedance> &impedances() const { return walls; }
-  /// Whether this flux, or the flux that is this trace's partner, has an impedance there.
+  bool has_nonlinear_laws() const;
+  /// Whether this flux has an impedance or a law there, or this trace is in its partner's.
   bool has_impedance(int boundary_id, int component, const Variables &variables) const;
 
   /// What a fault of the conditions as a whole is blamed on.
@@ -94,10 +112,14 @@ private:
     Symbols symbols;
     const std::shared_ptr<const Equation> &equation;
     const CoarseMesh &mesh;
+    const ExactFields &exact;
   };
 
   void add_axis(const Setting &setting);
   void read(const Setting &setting, const std::string &section, std::set<int> ids);
+  /// Keeps a law of the traces as an impedance, and returns the rest.
+  Expression read_flux(const Setting &setting, const Entry &entry, int flux,
+                       const std::set<int> &ids);
   void add(const Setting &setting, Condition condition);
   void add_frame(const Setting &setting, const Entry &entry, const Variable &variable,
                  const std::vector<std::string> &texts, const std::set<int> &ids);

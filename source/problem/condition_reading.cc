@@ -2,7 +2,11 @@
 
 #include "base/assertion.h"
 #include "base/text.h"
+#include "equations/text_equation.h"
+#include "formulas/calculus.h"
+#include "formulas/vocabulary.h"
 #include "problem/boundary_conditions.h"
+#include "problem/exact_condition.h"
 
 #include <algorithm>
 
@@ -17,9 +21,19 @@ bool is_vector(const Variable &variable, int dim) {
   return variable.n_components == dim && variable.suffixes.front() == "x";
 }
 
-std::vector<std::string> components_of(const Entry &value, const Variable &variable) {
+bool is_exact(const std::string &text, const Symbols &symbols) {
+  return folded(text) == "exact" &&
+         std::none_of(symbols.constants.begin(), symbols.constants.end(),
+                      [](const auto &constant) { return folded(constant.first) == "exact"; });
+}
+
+std::vector<std::string> components_of(const Entry &value, const Variable &variable,
+                                       const Symbols &symbols) {
   std::vector<std::string> texts =
-      split(for_all_components(value, "0", variable.n_components).value, ';');
+      split(for_all_components(value, is_exact(value.value, symbols) ? value.value : "0",
+                               variable.n_components)
+                .value,
+            ';');
   if (static_cast<int>(texts.size()) != variable.n_components)
     value.refuse("'" + variable.name + "' has " + std::to_string(variable.n_components) +
                  " component(s), but " + std::to_string(texts.size()) + " are given.");
@@ -61,7 +75,10 @@ void BoundaryConditions::declare(Declarations &declarations) {
         "'transport' also u, which holds where b enters."},
        {"Boundary conditions/*/Value", "0", Pattern::text(),
         "One expression per component, in which nx, ny and nz are the outward normal. 'free' "
-        "leaves a component open. For a periodic pair: the trace there minus the trace here."},
+        "leaves a component open, and 'exact' takes it from the exact solution. A flux may name "
+        "the "
+        "traces there, as in -5.67e-8*u^4. For a periodic pair: the trace there minus the trace "
+        "here."},
        {"Boundary conditions/*/Frame", "axes", Pattern::choice({"axes", "normal"}),
         "'normal' gives a vector by its normal component, and then its tangential ones. A fluid's "
         "traction is then the true one."},
@@ -75,9 +92,9 @@ void BoundaryConditions::declare(Declarations &declarations) {
 
 BoundaryConditions::BoundaryConditions(const Parameters &parameters, const Symbols &symbols,
                                        const std::shared_ptr<const Equation> &equation,
-                                       const CoarseMesh &mesh)
+                                       const CoarseMesh &mesh, const ExactFields &exact)
     : last(parameters["Mesh/Geometry"]) {
-  const Setting setting{parameters, symbols.on_boundary(), equation, mesh};
+  const Setting setting{parameters, symbols.on_boundary(), equation, mesh, exact};
   std::vector<Periodicity::Pair> pairs;
   for (const std::string &name : parameters.subsections("Boundary conditions")) {
     const std::string section = "Boundary conditions/" + name + "/";
@@ -108,7 +125,7 @@ BoundaryConditions::BoundaryConditions(const Parameters &parameters, const Symbo
 
 void BoundaryConditions::read(const Setting &setting, const std::string &section,
                               std::set<int> ids) {
-  const auto &[parameters, symbols, equation, mesh] = setting;
+  const auto &[parameters, symbols, equation, mesh, exact] = setting;
   const Variables &variables = equation->variables();
   const Entry prescribed = parameters[section + "Prescribe"];
   const bool is_inflow =
@@ -117,7 +134,7 @@ void BoundaryConditions::read(const Setting &setting, const std::string &section
       is_inflow ? variables.interfaces[0]
                 : find_variable(variables.interfaces, prescribed, "interface variables");
   const Entry value = parameters[section + "Value"];
-  const std::vector<std::string> texts = components_of(value, variable);
+  const std::vector<std::string> texts = components_of(value, variable, symbols);
   const Entry frame = parameters[section + "Frame"];
   const Entry impedance = parameters[section + "Impedance"];
 
@@ -125,7 +142,7 @@ void BoundaryConditions::read(const Setting &setting, const std::string &section
   if (ids.erase(mesh.axis_id) > 0 && ids.empty()) {
     for (int c = 0; c < variable.n_components; ++c)
       if (const bool is_held = is_vector(variable, 2) && c == 0;
-          folded(texts[c]) != "free" &&
+          folded(texts[c]) != "free" && !is_exact(texts[c], symbols) &&
           (variables.is_trace(variable.first) != is_held ||
            !Expression({value.path, texts[c], value.location}, symbols, 1).is_zero()))
         value.refuse("this boundary is the axis, which takes no condition but that of symmetry. "
@@ -134,20 +151,49 @@ void BoundaryConditions::read(const Setting &setting, const std::string &section
   }
   if (frame.value == "normal")
     add_frame(setting, frame, variable, texts, ids);
+  const bool has_frame = frame.value == "normal";
+  std::vector<int> given;
+  for (int c = 0; c < variable.n_components; ++c)
+    if (folded(texts[c]) != "free")
+      given.push_back(variable.first + c);
+  std::optional<Impedance> wall;
   if (!impedance.value.empty())
-    walls.push_back({{},
-                     ids,
-                     read_impedance(impedance, symbols, variables, variable),
-                     frame.value == "normal" ? variable.first : -1});
-  for (int c = 0; c < variable.n_components; ++c) {
-    if (folded(texts[c]) == "free")
-      continue;
-    if (!impedance.value.empty())
-      walls.back().fluxes.push_back(variable.first + c);
+    walls.push_back(
+        wall.emplace(Impedance{given, ids, read_impedance(impedance, symbols, variables, variable),
+                               has_frame ? variable.first : -1}));
+  for (const int k : given) {
+    const Entry entry{value.path, texts[k - variable.first], value.location};
+    const bool may_have_law =
+        !variables.is_trace(k) && variables.interface_components[k].partner >= 0 && !has_frame;
     add(setting,
-        {variable.first + c, ids, Expression({value.path, texts[c], value.location}, symbols, 1),
-         is_inflow ? equation : nullptr, frame.value == "normal" ? c : -1});
+        {k, ids,
+         is_exact(entry.value, symbols)
+             ? exact_condition(entry, exact, {k, has_frame ? variable.first : -1, is_inflow, wall})
+         : may_have_law ? read_flux(setting, entry, k, ids)
+                        : Expression(entry, symbols, 1),
+         is_inflow ? equation : nullptr, has_frame ? k - variable.first : -1});
   }
+}
+
+Expression BoundaryConditions::read_flux(const Setting &setting, const Entry &entry, int flux,
+                                         const std::set<int> &ids) {
+  const Variables &variables = setting.equation->variables();
+  Symbols symbols = setting.symbols;
+  for (const Variable &variable : variables.interfaces)
+    for (int c = 0; c < variable.n_components; ++c)
+      symbols.arguments.push_back((variables.is_trace(variable.first) ? "" : Symbols::hidden) +
+                                  as_identifier(variable.component_name(c)));
+  // The user has chosen the names of such an equation, and so knows of them.
+  if (TextEquation::of(*setting.equation) == nullptr)
+    symbols.let_constants_hide_arguments();
+  Expression whole(entry, symbols, 1);
+  const int first_trace = Formula::first_argument + variables.dim;
+  if (whole.formulas()[0].last_variable() < first_trace)
+    return whole;
+  const auto [data, rest, is_linear] = split_off_data(whole.formulas()[0], first_trace);
+  walls.push_back(
+      {{flux}, ids, whole, -1, std::make_shared<FluxLaw>(entry, variables.dim, rest, is_linear)});
+  return whole.with({data});
 }
 
 void BoundaryConditions::add(const Setting &setting, Condition condition) {
@@ -172,7 +218,7 @@ void BoundaryConditions::add_frame(const Setting &setting, const Entry &entry,
     entry.refuse("a frame is for a vector such as a displacement or a traction, and '" +
                  variable.name + "' is none.");
   const auto is_zero = [&](const std::string &text) {
-    return folded(text) != "free" &&
+    return folded(text) != "free" && !is_exact(text, setting.symbols) &&
            Expression({entry.path, text, entry.location}, setting.symbols, 1).is_zero();
   };
   if (variables.dim == 3 && !(is_zero(texts[1]) && is_zero(texts[2])) &&
@@ -245,7 +291,7 @@ Periodicity::Pair BoundaryConditions::read_pair(const Setting &setting, const st
   if (!variables.is_trace(trace.first))
     value.refuse("only a trace can jump between periodic sides, and '" + trace.name +
                  "' is a flux.");
-  const std::vector<std::string> texts = components_of(value, trace);
+  const std::vector<std::string> texts = components_of(value, trace, setting.symbols);
   for (int c = 0; c < trace.n_components; ++c)
     pair.jump[trace.first + c] = setting.symbols.number({value.path, texts[c], value.location});
   return pair;

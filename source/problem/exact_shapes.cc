@@ -1,6 +1,7 @@
 #include "problem/exact_shapes.h"
 
 #include "base/text.h"
+#include "formulas/vocabulary.h"
 #include "mesh/cell_parts.h"
 #include "mesh/implicit_surface.h"
 
@@ -90,7 +91,8 @@ void declare_exact_shapes(Declarations &declarations) {
 CoarseMesh with_exact_shapes(CoarseMesh mesh, const Parameters &parameters) {
   if (mesh.dim() != parameters["Dimension"].integer())
     parameters["Dimension"].refuse("the mesh has dimension " + std::to_string(mesh.dim()) + ".");
-  const Symbols symbols = Symbols::read(mesh.dim(), parameters["Equation/Constants"]);
+  const Symbols symbols =
+      Vocabulary::extend(Symbols::read(mesh.dim(), parameters["Equation/Constants"]), parameters);
   std::vector<ImplicitSurface> surfaces;
   for (const std::string &name : parameters.subsections("Mesh/Surfaces")) {
     const Entry equation = parameters["Mesh/Surfaces/" + name + "/Equation"];

@@ -92,6 +92,12 @@ void check_at_rest(const CellForm &form, const Entry &name) {
           "size?");
 }
 
+Positions survey_points(const CoarseMesh &mesh, const CellShape &shape, bool is_constant) {
+  return shape.offsets_at(cell_grid(mesh.dim(), is_constant ? Nodes{0.5} : sample_nodes(mesh)))
+             .colwise() +
+         shape.origin;
+}
+
 Matrix finite_size(const Matrix &entries) {
   return entries.array().isFinite().select(entries.cwiseAbs(), 0);
 }
@@ -143,18 +149,61 @@ void for_each_boundary_point(
       }
 }
 
-FormSurvey::FormSurvey(const Equation &equation, const CoarseMesh &mesh, double length,
-                       const Entry &name)
-    : is_nonlinear(equation.is_nonlinear()) {
-  const Variables &variables = equation.variables();
-  check_variables(variables, name);
+FormSurvey::FormSurvey(const Variables &variables) {
   least_test_scales.setConstant(variables.n_tests(), HUGE_VAL);
   greatest_test_scales.setZero(variables.n_tests());
   greatest_field_scales.setZero(variables.n_fields());
   lowest_at_rest.setConstant(variables.n_jets(), variables.n_fields(), HUGE_VAL);
   highest_at_rest = -lowest_at_rest;
   pattern.setZero(variables.n_jets(), variables.n_fields());
+}
 
+void FormSurvey::take_in(const CellForm &at_rest) {
+  const Matrix &tests = at_rest.test_scales;
+  least_test_scales = least_test_scales.cwiseMin(tests.colwise().minCoeff().transpose());
+  greatest_test_scales = greatest_test_scales.cwiseMax(tests.colwise().maxCoeff().transpose());
+  greatest_field_scales =
+      greatest_field_scales.cwiseMax(at_rest.field_scales.colwise().maxCoeff().transpose());
+  for (Index q = 0; q < tests.rows(); ++q) {
+    const Matrix adjoint = adjoint_at(at_rest, q);
+    lowest_at_rest = lowest_at_rest.cwiseMin(adjoint);
+    highest_at_rest = highest_at_rest.cwiseMax(adjoint);
+    pattern += adjoint.cwiseAbs();
+  }
+}
+
+FormSurvey::FormSurvey(const TextEquation &equation) : FormSurvey(equation.variables()) {
+  is_nonlinear = equation.is_nonlinear();
+  pattern = equation.pattern();
+}
+
+FormSurvey::FormSurvey(const TextEquation &equation, const CoarseMesh &mesh, double length,
+                       const Expression &start, const Entry &name)
+    : FormSurvey(equation) {
+  check_variables(equation.variables(), name);
+  const Matrix &typical = equation.sizes().typical;
+  const bool is_constant =
+      equation.has_constant_coefficients() && (!is_nonlinear || start.is_constant());
+  std::vector<int> signs;
+  for (int c = 0; c < (is_constant ? 1 : static_cast<int>(mesh.cells().size())); ++c) {
+    const CellShape shape = mesh.shape(c, 4);
+    const Positions points = survey_points(mesh, shape, is_constant);
+    const Matrix values = equation.coefficients_at(points, shape.region);
+    const Matrix rest = start(points, shape.region);
+    const Matrix near_rest = 0.99 * rest + 0.01 * typical.replicate(points.cols(), 1);
+    equation.check_ellipticity(points, values, {near_rest, rest, typical}, signs);
+    const CellForm at_rest = equation.cell_form_at(points, values, length, rest);
+    check_at_rest(at_rest, name);
+    take_in(at_rest);
+  }
+}
+
+FormSurvey::FormSurvey(const Equation &equation, const CoarseMesh &mesh, double length,
+                       const Entry &name)
+    : FormSurvey(equation.variables()) {
+  const Variables &variables = equation.variables();
+  check_variables(variables, name);
+  is_nonlinear = equation.is_nonlinear();
   const Matrix rest = Matrix::Zero(1, variables.n_fields());
   const Matrix arbitrary =
       DenseVector::LinSpaced(variables.n_fields(), 0.37, 0.91).cwiseSqrt().transpose();
@@ -163,10 +212,7 @@ FormSurvey::FormSurvey(const Equation &equation, const CoarseMesh &mesh, double 
   const bool is_constant = equation.has_constant_coefficients();
   for (int c = 0; c < (is_constant ? 1 : static_cast<int>(mesh.cells().size())); ++c) {
     const CellShape shape = mesh.shape(c, 4);
-    const Positions points =
-        shape.offsets_at(cell_grid(mesh.dim(), is_constant ? Nodes{0.5} : sample_nodes(mesh)))
-            .colwise() +
-        shape.origin;
+    const Positions points = survey_points(mesh, shape, is_constant);
     // The equation checks the true values here, before the zeros among them are disturbed.
     const Matrix values = equation.coefficients_at(points, shape.region);
     equation.form_values_at(points, values, rest);
@@ -188,18 +234,9 @@ FormSurvey::FormSurvey(const Equation &equation, const CoarseMesh &mesh, double 
                                                         possible.topRows(1), length, states),
                                   states, adjoint_at(at_rest, 0), pattern);
     }
-    least_test_scales =
-        least_test_scales.cwiseMin(at_rest.test_scales.colwise().minCoeff().transpose());
-    greatest_test_scales =
-        greatest_test_scales.cwiseMax(at_rest.test_scales.colwise().maxCoeff().transpose());
-    greatest_field_scales =
-        greatest_field_scales.cwiseMax(at_rest.field_scales.colwise().maxCoeff().transpose());
-    for (Index q = 0; q < points.cols(); ++q) {
-      const Matrix adjoint = adjoint_at(at_rest, q);
-      lowest_at_rest = lowest_at_rest.cwiseMin(adjoint);
-      highest_at_rest = highest_at_rest.cwiseMax(adjoint);
-      pattern += adjoint.cwiseAbs() + finite_size(adjoint_at(in_motion, q));
-    }
+    take_in(at_rest);
+    for (Index q = 0; q < points.cols(); ++q)
+      pattern += finite_size(adjoint_at(in_motion, q));
   }
   check_face_form(equation, mesh, name);
   for (const Variable &field : variables.fields)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "equations/text_equation.h"
 #include "mesh/coarse_mesh.h"
 
 #include <dpgstar/equations/equation.h>
@@ -21,18 +22,28 @@ struct FormSurvey {
   /// Throws a DataError for a coefficient that the equation refuses. A fault in the statement
   /// itself is refused in the name of the entry.
   FormSurvey(const Equation &equation, const CoarseMesh &mesh, double length, const Entry &name);
+  /// Only `is_nonlinear` and `pattern`, which need no sizes.
+  explicit FormSurvey(const TextEquation &equation);
+  /// Of one that has its sizes, with `start` for the fields at rest. It must be elliptic.
+  FormSurvey(const TextEquation &equation, const CoarseMesh &mesh, double length,
+             const Expression &start, const Entry &name);
 
+  /// Whether the equation or a boundary condition is.
   bool is_nonlinear = false;
   /// The least of each test function's scale over the domain. A function in H1 can be large where
   /// the coefficients are, at no cost in energy, so the norm weighs its value by this.
   DenseVector least_test_scales;
   DenseVector greatest_test_scales;
   DenseVector greatest_field_scales;
-  /// The least and the greatest entries of L* where the fields are zero.
+  /// The least and the greatest entries of L* where the fields are at rest: as a rule, zero.
   Matrix lowest_at_rest;
   Matrix highest_at_rest;
   /// Not zero where L* can be so for any fields.
   Matrix pattern;
+
+private:
+  explicit FormSurvey(const Variables &variables);
+  void take_in(const CellForm &at_rest);
 };
 
 } // namespace dpgstar

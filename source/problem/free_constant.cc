@@ -112,6 +112,13 @@ void check_is_settled_by_mean(const Problem &problem, const Variable &field, int
   if (!problem.survey.pattern(problem.variables().value_jets(), field.first).isZero(0))
     refuse_conditions(problem, "Gauss-Newton starts from zero, where no condition fixes " + name +
                                    ". Prescribe it on some boundary.");
+  if (((problem.survey.pattern.col(field.first).array() != 0) &&
+       (problem.survey.lowest_at_rest.col(field.first).array() == 0))
+          .any() &&
+      problem.survey.is_nonlinear)
+    refuse_conditions(problem, "no condition fixes the level of " + name +
+                                   ", on which a flux depends, so it is not determined. Prescribe "
+                                   "it on some boundary.");
 }
 
 } // namespace

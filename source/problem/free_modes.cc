@@ -104,20 +104,21 @@ void take_modes_off_exact_solution(Problem &problem) {
   for (Index m = 0; m < n; ++m)
     part += amounts[m] * seen[m]->coefficients;
 
-  Entry entry = problem.exact_solution.entry();
-  std::vector<std::string> components = split(entry.value, ';');
-  for (Index i = 0; i < n_known; ++i) {
-    if (!part.col(i).isZero(0))
-      components[i] = "(" + components[i] + ") - (" + exact_text(part(3, i)) + ")";
+  const Expression exact = problem.exact_solution;
+  const Position origin = seen[0]->origin;
+  Formulas formulas = exact.formulas();
+  const auto n_formulas = static_cast<int>(formulas.size());
+  for (int i = 0; i < n_formulas; ++i) {
+    formulas[i] = formulas[i] - part(3, i);
     for (int axis = 0; axis < problem.dim(); ++axis)
-      if (part(axis, i) != 0)
-        components[i] +=
-            join({" - (", exact_text(part(axis, i)), ") * (", std::string(1, "xyz"[axis]), " - (",
-                  exact_text(seen[0]->origin[axis]), "))"},
-                 "");
+      formulas[i] = formulas[i] - part(axis, i) * (Formula::variable(axis) - origin[axis]);
   }
-  entry.value = join(components, ";");
-  problem.exact_solution = Expression(entry, problem.symbols);
+  const int n_further = exact.n_components() - n_formulas;
+  const auto further = [=](const Positions &points, int region, const Matrix &) -> Matrix {
+    return exact.components(n_formulas, n_further)(points, region) -
+           affine_values(part, origin, points).middleCols(n_formulas, n_further);
+  };
+  problem.exact_solution = Expression(exact.entry(), problem.dim(), formulas, {n_further, further});
 }
 
 /// Of a linear problem in a vector, unless they are only a constant in one scalar field.

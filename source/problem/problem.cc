@@ -1,13 +1,17 @@
 #include "problem/problem.h"
 
 #include "base/text.h"
+#include "formulas/parser.h"
+#include "formulas/vocabulary.h"
 #include "problem/axis.h"
 #include "problem/exact_shapes.h"
+#include "problem/first_guess.h"
 #include "problem/free_modes.h"
 #include "problem/well_posedness.h"
 
 #include <dpgstar/base/errors.h>
 
+#include <algorithm>
 #include <limits>
 
 namespace dpgstar {
@@ -20,7 +24,7 @@ Symbols read_symbols(const Parameters &parameters, const NamedSets &regions = {}
   symbols.regions = regions;
   symbols.is_axisymmetric = parameters["Mesh/Coordinates"].value == "axisymmetric";
   symbols.seeks_best_fields = seeks_best_fields;
-  return symbols;
+  return Vocabulary::extend(symbols, parameters);
 }
 
 CoarseMesh read_geometry(const Parameters &parameters) {
@@ -55,22 +59,78 @@ std::shared_ptr<const Equation> read_equation(const Parameters &parameters,
   return equation;
 }
 
-/// The user's source, and what the equation adds to it.
+/// What the equation puts on the right-hand side, beside the user's source.
+Formulas own_source(const Parameters &parameters, const Symbols &symbols,
+                    const Equation &equation) {
+  if (const TextEquation *text = TextEquation::of(equation))
+    return text->data();
+  Entry entry = parameters["Equation/Source"];
+  entry.value = join(equation.own_source(), "; ");
+  return parse(entry, symbols);
+}
+
+bool is_manufactured(const Parameters &parameters, const Symbols &symbols) {
+  const std::string source = folded(parameters["Equation/Source"].value);
+  return source == "manufactured" &&
+         std::none_of(symbols.constants.begin(), symbols.constants.end(),
+                      [&](const auto &constant) { return folded(constant.first) == source; });
+}
+
 Expression read_source(const Parameters &parameters, const Symbols &symbols,
-                       const Equation &equation) {
-  const std::vector<Variable> &tests = equation.variables().tests;
-  Entry entry = for_all_components(parameters["Equation/Source"], "0", tests.front().n_components);
+                       const ExactFields &exact) {
+  const std::vector<Variable> &tests = exact.equation->variables().tests;
+  const Entry entry =
+      for_all_components(parameters["Equation/Source"], "0", tests.front().n_components);
+  if (is_manufactured(parameters, symbols)) {
+    if (exact.given.n_components() == 0)
+      entry.refuse("a manufactured source needs Equation/Exact solution.");
+    return exact.source(entry);
+  }
   Expression given(entry, symbols);
   check_ends_with_a_variable(given, tests, "test function");
-  const std::vector<std::string> own = equation.own_source();
-  if (own.empty())
-    return given;
-  std::vector<std::string> terms = split(entry.value, ';');
-  terms.resize(std::max(terms.size(), own.size()), "0");
+  const Formulas own = own_source(parameters, symbols, *exact.equation);
+  Formulas terms = given.formulas();
+  terms.resize(std::max(terms.size(), own.size()));
   for (std::size_t c = 0; c < own.size(); ++c)
-    terms[c] = join({"(", terms[c], ") + (", own[c], ")"}, "");
-  entry.value = join(terms, "; ");
-  return {entry, symbols};
+    terms[c] = terms[c] + own[c];
+  // A fault at a point is as a rule in the one source that the user has written.
+  const std::vector<Entry> &entries = parameters.given();
+  const auto written = std::find_if(entries.begin(), entries.end(), [](const Entry &any) {
+    return starts_with(any.path, "Equation/") && any.value != "0" &&
+           any.path.substr(any.path.rfind('/')) == "/Source";
+  });
+  return {given.is_zero() && written != entries.end() ? *written : entry, symbols.dim, terms};
+}
+
+Expression read_exact_solution(const Parameters &parameters, const Symbols &symbols,
+                               const Variables &variables) {
+  Expression exact(parameters["Equation/Exact solution"], symbols);
+  if (exact.n_components() > 0)
+    check_ends_with_a_variable(exact, variables.fields, "field");
+  return exact;
+}
+
+FormSurvey first_survey(const Problem &problem, const Entry &name) {
+  const TextEquation *text = TextEquation::of(*problem.equation);
+  return text != nullptr ? FormSurvey(*text)
+                         : FormSurvey(*problem.equation, problem.mesh, problem.length, name);
+}
+
+/// Finds the start, and gives an equation from text its sizes.
+void take_first_guess(Problem &problem, const Entry &name) {
+  const TextEquation *text = TextEquation::of(*problem.equation);
+  const bool has_laws = problem.boundary_conditions.has_nonlinear_laws();
+  if (text == nullptr && !has_laws)
+    return;
+  problem.survey.is_nonlinear = problem.survey.is_nonlinear || has_laws;
+  const FirstGuess guess = first_guess(problem);
+  problem.start = guess.start;
+  if (text == nullptr)
+    return;
+  const std::shared_ptr<const TextEquation> sized = text->with_sizes(guess.sizes);
+  problem.equation = sized;
+  problem.survey = FormSurvey(*sized, problem.mesh, problem.length, problem.start, name);
+  problem.survey.is_nonlinear = problem.survey.is_nonlinear || has_laws;
 }
 
 double read_length(const Parameters &parameters, const CoarseMesh &mesh) {
@@ -94,7 +154,8 @@ void Problem::declare(Declarations &declarations) {
         "Names for every expression to use, such as 'a=1, b=2'."},
        {"Equation/Source", "0", Pattern::text(),
         "The right-hand side f, in x, y and z. Further components go to the further equations of a "
-        "system. In any expression, in(name) is 1 in that region of "
+        "system. 'manufactured' derives it, and the fields that are left out, from Exact solution. "
+        "In any expression, in(name) is 1 in that region of "
         "the mesh, and else 0."},
        {"Equation/Exact solution", "", Pattern::text(),
         "If known: the components of the fields in order, separated by ';'. Later fields may be "
@@ -105,6 +166,7 @@ void Problem::declare(Declarations &declarations) {
         Pattern::real(0, std::numeric_limits<double>::infinity()),
         "Scales the test norm and the dual indicators. 0: the shortest side of the mesh's bounding "
         "box, stretched where the problem needs it."}});
+  Vocabulary::declare(declarations);
   BoundaryConditions::declare(declarations);
 }
 
@@ -120,21 +182,41 @@ Problem::Problem(const Problem &other, const Parameters &parameters)
 
 Problem::Problem(CoarseMesh complete, const Parameters &parameters, bool seeks_best_fields)
     : mesh(std::move(complete)), symbols(read_symbols(parameters, mesh.regions, seeks_best_fields)),
-      equation(read_equation(parameters, symbols)),
-      source(read_source(parameters, symbols, *equation)),
-      exact_solution(parameters["Equation/Exact solution"], symbols),
-      exact_where(parameters["Equation/Exact where"], symbols, 1),
-      boundary_conditions(parameters, symbols, equation, mesh),
-      length(read_length(parameters, mesh)),
+      equation(read_equation(parameters, symbols)), length(read_length(parameters, mesh)),
       has_given_length(parameters["Discretization/Length scale"].real() > 0),
-      survey(*equation, mesh, length, parameters["Equation/Name"]) {
-  if (exact_solution.n_components() > 0)
-    check_ends_with_a_variable(exact_solution, variables().fields, "field");
+      survey(first_survey(*this, parameters["Equation/Name"])),
+      exact_fields(read_exact_solution(parameters, symbols, variables()), equation, survey,
+                   own_source(parameters, symbols, *equation)),
+      source(read_source(parameters, symbols, exact_fields)),
+      exact_solution(is_manufactured(parameters, symbols) ? exact_fields.all()
+                                                          : exact_fields.given),
+      exact_where(parameters["Equation/Exact where"], symbols, 1),
+      boundary_conditions(parameters, symbols, equation, mesh, exact_fields),
+      start(parameters["Equation/Name"], dim(), Formulas(variables().n_fields())) {
+  check_definitions(symbols_with_fields(true));
+  take_first_guess(*this, parameters["Equation/Name"]);
   mesh.periodicity = boundary_conditions.periodicity();
   check_inflow(*this);
   check_periodic_traces(*this);
   warn_of_kinks(boundary_conditions, mesh);
   settle_free_modes(*this);
+}
+
+Symbols Problem::symbols_with_fields(bool is_on_surface) const {
+  Symbols all = is_on_surface ? symbols.on_boundary() : symbols;
+  std::vector<std::string> &names = all.arguments;
+  const auto add = [&](const std::vector<Variable> &family) {
+    for (const Variable &variable : family)
+      for (int c = 0; c < variable.n_components; ++c) {
+        const std::string name = as_identifier(variable.component_name(c));
+        names.push_back(std::count(names.begin(), names.end(), name) > 0 ? Symbols::hidden + name
+                                                                         : name);
+      }
+  };
+  if (is_on_surface)
+    add(variables().interfaces);
+  add(variables().fields);
+  return all;
 }
 
 } // namespace dpgstar

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "problem/boundary_conditions.h"
+#include "problem/exact_fields.h"
 #include "problem/form_survey.h"
 #include "problem/problem_data.h"
 
@@ -59,6 +60,10 @@ struct Problem {
   int dim() const { return symbols.dim; }
   const Variables &variables() const { return equation->variables(); }
 
+  /// The symbols with the fields' components as arguments. On a surface the normal and the
+  /// interface variables come first, and hide the fields of their names.
+  Symbols symbols_with_fields(bool is_on_surface) const;
+
   bool has_exact(const Variable &field) const {
     return field.first + field.n_components <= exact_solution.n_components();
   }
@@ -66,18 +71,21 @@ struct Problem {
   CoarseMesh mesh;
   Symbols symbols;
   std::shared_ptr<const Equation> equation;
+  /// The length by which the norms are scaled.
+  double length;
+  bool has_given_length;
+  FormSurvey survey;
+  ExactFields exact_fields;
   /// Against the values of the first test functions.
   Expression source;
-  /// The first components of the fields, as far as the user knows them.
+  /// The first components of the fields, as far as they are known.
   Expression exact_solution;
   /// Not zero where the errors against it count.
   Expression exact_where;
   BoundaryConditions boundary_conditions;
   ProblemData data{source, equation, boundary_conditions};
-  /// The length by which the norms are scaled.
-  double length;
-  bool has_given_length;
-  FormSurvey survey;
+  /// The fields from which a nonlinear iteration starts.
+  Expression start;
   std::optional<FreeConstant> free_constant;
   /// That constant alone, or else any others.
   std::vector<FreeMode> free_modes;

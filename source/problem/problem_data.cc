@@ -1,14 +1,29 @@
 #include "problem/problem_data.h"
 
 namespace dpgstar {
+namespace {
+
+PointFunction function_of(const Expression &expression) {
+  return [expression](const Positions &points, const Matrix &, int region) {
+    return expression(points, region);
+  };
+}
+
+PointFunction guide_of(const Expression &expression) {
+  return expression.computed().guide ? function_of(*expression.computed().guide) : nullptr;
+}
+
+} // namespace
+
+Datum datum_of_source(const Expression &source) {
+  return source.is_constant()
+             ? Datum()
+             : Datum(function_of(source), Datum::Kind::density, {}, guide_of(source));
+}
 
 ProblemData::ProblemData(const Expression &source, const std::shared_ptr<const Equation> &equation,
-                         const BoundaryConditions &conditions) {
-  if (!source.is_constant())
-    this->source = {[source](const Positions &points, const Matrix &, int region) {
-                      return source(points, region);
-                    },
-                    Datum::Kind::density};
+                         const BoundaryConditions &conditions)
+    : source(datum_of_source(source)) {
   if (!equation->has_constant_coefficients())
     coefficients = {[equation](const Positions &points, const Matrix &, int region) {
                       return equation->coefficients_at(points, region);
@@ -22,7 +37,7 @@ ProblemData::ProblemData(const Expression &source, const std::shared_ptr<const E
                },
                equation->variables().is_trace(condition.component) ? Datum::Kind::trace
                                                                    : Datum::Kind::density,
-               condition.boundary_ids};
+               condition.boundary_ids, guide_of(condition.value)};
   }
 }
 

@@ -5,6 +5,9 @@
 
 namespace dpgstar {
 
+/// Of a source, which may be constant.
+Datum datum_of_source(const Expression &source);
+
 /// A problem's data, with what is known of where they are rough.
 struct ProblemData {
   ProblemData(const Expression &source, const std::shared_ptr<const Equation> &equation,

@@ -109,9 +109,9 @@ Waves::Waves(const Problem &problem)
   const Variables &variables = problem.variables();
   if (!is_square(variables))
     return;
-  const Matrix at_rest = Matrix::Zero(problem.survey.is_nonlinear ? 1 : 0, variables.n_fields());
   const double diameter = (mesh.upper() - mesh.lower()).norm();
-  const bool is_constant = problem.equation->has_constant_coefficients();
+  const bool is_constant =
+      problem.equation->has_constant_coefficients() && problem.start.is_constant();
   // Only at points where the form's survey has accepted the coefficients.
   const Nodes &nodes = sample_nodes(mesh);
   const Grid grid =
@@ -124,14 +124,18 @@ Waves::Waves(const Problem &problem)
     // The terms in 1/r make neither a layer nor a drift, so take the waves far from the axis.
     if (problem.symbols.is_axisymmetric && problem.equation->knows_axisymmetry())
       values.rightCols(1).setConstant(HUGE_VAL);
+    const Matrix at_rest = problem.start(points, shape.region)
+                               .leftCols(problem.survey.is_nonlinear ? variables.n_fields() : 0);
     bool has_barrier = false;
     for (Index q = 0; q < points.cols(); ++q) {
-      const auto [at, is_new] = known.try_emplace({values.row(q).begin(), values.row(q).end()});
+      std::vector<double> key(values.row(q).begin(), values.row(q).end());
+      key.insert(key.end(), at_rest.row(q).begin(), at_rest.row(q).end());
+      const auto [at, is_new] = known.try_emplace(key);
       if (is_new)
-        at->second = wave_at(
-            variables,
-            problem.equation->cell_form_at(points.col(q), values.row(q), problem.length, at_rest),
-            0);
+        at->second = wave_at(variables,
+                             problem.equation->cell_form_at(points.col(q), values.row(q),
+                                                            problem.length, at_rest.row(q)),
+                             0);
       wavenumbers[c] = std::max(wavenumbers[c], at->second.wavenumber);
       decay_rates[c] = std::max(decay_rates[c], at->second.decay_rate);
       growth = std::max(growth, diameter * at->second.growth_rate);

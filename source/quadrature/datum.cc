@@ -100,8 +100,9 @@ QuadratureEffort effort_for(int dim, double share, bool is_coefficient) {
 
 } // namespace
 
-Datum::Datum(PointFunction function, Kind kind, std::set<int> boundary_ids)
-    : function(std::move(function)), kind(kind), boundary_ids(std::move(boundary_ids)) {}
+Datum::Datum(PointFunction function, Kind kind, std::set<int> boundary_ids, PointFunction guide)
+    : function(std::move(function)), kind(kind), boundary_ids(std::move(boundary_ids)),
+      guide(std::move(guide)) {}
 
 std::vector<std::pair<int, int>> Datum::patches(const CoarseMesh &mesh) const {
   std::vector<std::pair<int, int>> result;
@@ -145,8 +146,13 @@ const Datum::Survey &Datum::survey_of(const CoarseMesh &mesh, int cell, int part
     survey.share = size_of(mesh, cell, part) / total_size;
     survey.plan = plan_for(axes_of(part).count, survey.share);
     try {
-      PartSampler sampler(mesh.shape(cell, survey_degree), part, function, false);
-      survey.found = RoughnessSurvey(sampler, survey.plan, scale);
+      PartSampler sampler(mesh.shape(cell, survey_degree), part, guide ? guide : function, false);
+      survey.found = RoughnessSurvey(
+          sampler, survey.plan,
+          guide ? DenseVector(0 * sampler(part_grid(interior_part(sampler.dim()), {0.4})).col(0))
+                : scale);
+      if (guide)
+        survey.found.mean.resize(0);
     } catch (const DataError &) { // As above.
     }
   }

@@ -30,8 +30,10 @@ public:
 
   /// A constant, which is nowhere rough.
   Datum() = default;
-  /// On these boundaries, or on the cells if there are none.
-  Datum(PointFunction function, Kind kind, std::set<int> boundary_ids = {});
+  /// On these boundaries, or on the cells if there are none. A `guide` is surveyed in place of a
+  /// function that is dear: it must be rough wherever that is.
+  Datum(PointFunction function, Kind kind, std::set<int> boundary_ids = {},
+        PointFunction guide = {});
 
   /// Gets the samples at the grid of `nodes`, which are `n` Gauss points or several such rules side
   /// by side, with a column per component. If the datum is rough there, it replaces them by values
@@ -73,6 +75,7 @@ private:
   PointFunction function;
   Kind kind = Kind::density;
   std::set<int> boundary_ids;
+  PointFunction guide;
 
   /// The sum of the patches' sizes, and a rough mean of each component's absolute value.
   mutable double total_size = 0;

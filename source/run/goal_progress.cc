@@ -1,6 +1,7 @@
 #include "run/goal_progress.h"
 
 #include "adaptivity/goal_bound.h"
+#include "formulas/vocabulary.h"
 
 #include <algorithm>
 #include <cmath>
@@ -21,6 +22,18 @@ std::optional<DenseVector> of_operands(const std::vector<NamedGoal> &goals,
     numbers[i] = *number;
   }
   return numbers;
+}
+
+/// Of a combination, whose operands have these values.
+void add_slope(const RunSetup &setup, const NamedGoal &goal, const DenseVector &values,
+               const Varied &varied, CycleRecord &record) {
+  const auto slope_of = [&](const NamedGoal &operand, const CycleRecord &known) {
+    return known.extra(operand.column_for(varied.name));
+  };
+  if (const auto slopes = of_operands(setup.goals(), goal.combination.value(), record, slope_of))
+    if (const std::optional<double> slope = goal.combination->slope(
+            find_constant(setup.problem.symbols, varied.name, varied.entry), values, *slopes))
+      record.extras[goal.column_for(varied.name)] = *slope;
 }
 
 std::string met_in(const NamedGoal &goal, const GoalTolerance &tolerance,
@@ -178,6 +191,8 @@ void add_bounds(const RunSetup &setup, const LoopState &state, CycleRecord &reco
         set(goal, record.goal, "", combination->value(*values));
         if (const auto bounds = of_operands(goals, *combination, record, bound_of))
           set(goal, record.goal_bound, "_bound", combination->bound(*values, *bounds));
+        for (const Varied &varied : goal.sensitivities)
+          add_slope(setup, goal, *values, varied, record);
       }
     if (const std::optional<double> value = value_of(goal, record); value && goal.exact_value)
       set(goal, record.goal_error, "_error", *goal.exact_value - *value);

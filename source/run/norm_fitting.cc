@@ -87,8 +87,9 @@ public:
     settings.is_rough = true;
     PhaseTimes untimed;
     LinearSystem system(fitting.problem, spaces.interfaces(), store, settings, untimed,
-                        formulation.is_nonlinear ? zero_fields(spaces.interfaces(), -1)
-                                                 : CellFields());
+                        formulation.is_nonlinear
+                            ? start_fields(spaces.interfaces(), fitting.problem, -1)
+                            : CellFields());
     return softest_mode(system.discretization, system.solver,
                         arbitrary_fields(system.discretization));
   }

@@ -62,6 +62,9 @@ std::vector<std::string> RunSetup::goal_columns() const {
     if (goal.exact_value)
       names.push_back(goal.column + "_error");
   }
+  for (const NamedGoal &goal : goals())
+    for (const Varied &varied : goal.sensitivities)
+      names.push_back(goal.column_for(varied.name));
   return names;
 }
 

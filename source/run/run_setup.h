@@ -35,7 +35,7 @@ struct RunSetup {
   }
   /// Of the history, after those that every run has.
   std::vector<std::string> extra_columns() const;
-  /// Those of the named goals, which come last.
+  /// Those of the named goals and of the sensitivities, which come last.
   std::vector<std::string> goal_columns() const;
 
   Problem problem;

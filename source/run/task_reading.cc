@@ -24,6 +24,8 @@ void ask_for_goals(const Parameters &parameters, Task &task) {
   for (const NamedGoal &goal : task.goals) {
     if (!goal.is_unnamed())
       task.requests.emplace(Feature::named_goals, goal.type);
+    if (!goal.sensitivities.empty())
+      task.requests.emplace(Feature::sensitivities, goal.sensitivities.front().entry);
     if (!goal.functional)
       continue;
     if (goal.functional->uses_interfaces())

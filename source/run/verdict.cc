@@ -156,6 +156,12 @@ std::string closing_words(const RunSetup &setup, const RunOutcome &outcome) {
   if (!outcome.warning.empty())
     text += "\nWarning: " + outcome.warning;
   for (std::size_t g = 0; g < outcome.goals.size(); ++g)
+    for (const Varied &varied : setup.goals()[g].sensitivities)
+      if (const std::optional<double> slope = outcome.cycles[outcome.goals[g].answer].extra(
+              setup.goals()[g].column_for(varied.name)))
+        text += "\nThe derivative of " + setup.goals()[g].name + " by " + varied.name + " is " +
+                formatted("%.6e", *slope) + ".";
+  for (std::size_t g = 0; g < outcome.goals.size(); ++g)
     text += "\n" + answer_line(setup.goals()[g], outcome.cycles[outcome.goals[g].answer],
                                outcome.goals[g].obstacle);
   return text;

@@ -3,6 +3,7 @@
 #include "base/assertion.h"
 #include "condensed/zero_mean.h"
 #include "element/field_transfer.h"
+#include "element/wall_fluxes.h"
 #include "spaces/interface_transfer.h"
 
 #include <dpgstar/base/errors.h>
@@ -122,16 +123,20 @@ bool by_cg(const Loads &loads, const Matrix &starts, const std::vector<DualStart
 /// second order. A second solve with the same matrix puts it back.
 Solution second_step(const Loads &loads, const Solution &first, SaddlePointSolver &solver) {
   Load corrected = loads.source;
+  const DenseVector fluxes = law_remainders(loads.discretization, first.interfaces);
   corrected.tests =
       loads.discretization.map_batches([&](std::size_t b, const Batch &batch) -> Matrix {
         const std::shared_ptr<const CellFactors> factors = batch.blocks->factors();
-        const Matrix no_interfaces = Matrix::Zero(factors->coupling.cols(), batch.size());
         const Matrix linearized =
-            product(factors->gram.unpacked(), factors->whiten(first.fields[b], no_interfaces)) -
+            product(factors->gram.unpacked(),
+                    factors->whiten(first.fields[b],
+                                    -loads.discretization.gather(batch, fluxes.data()))) -
             batch.blocks->offset();
         return loads.source.tests[b] + linearized - batch.blocks->apply_form(first.fields[b]);
       });
-  return solver.solve({&corrected})[0];
+  Solution second = solver.solve({&corrected})[0];
+  second.interfaces += fluxes;
+  return second;
 }
 
 DenseVector change_of_prescribed_traces(const Discretization &enriched, const DenseVector &lifted) {

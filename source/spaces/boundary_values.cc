@@ -37,34 +37,32 @@ DenseVector mark_prescribed(const InterfaceSpace &space, const BoundaryCondition
 /// Projects the conditions' data onto owned entities.
 class DataProjector {
 public:
-  DataProjector(const InterfaceSpace &space, const Problem &problem)
-      : space(space), problem(problem) {}
+  DataProjector(const InterfaceSpace &space, const CoarseMesh &mesh,
+                const BoundaryConditions &conditions, const ProblemData &data)
+      : space(space), mesh(mesh), conditions(conditions), data(data) {}
 
   DenseVector dofs_of(int index, const InterfaceSpace::Block &block) {
-    const BoundaryConditions::Condition &condition = problem.boundary_conditions.all()[index];
+    const BoundaryConditions::Condition &condition = conditions.all()[index];
     const InterfaceKind kind = space.variables().interface_components[condition.component].kind;
-    return project(space.cells(), block, kind,
-                   [&](const Grid &grid, const Positions &points, const Matrix &areas) {
-                     const bool needs_normals =
-                         areas.size() == 0 && condition.value.uses_arguments();
-                     DenseVector samples =
-                         condition.at(points, needs_normals ? normals(index, block, grid) : areas,
-                                      space.cells().shapes[block.cell].region);
-                     if (!condition.value.is_constant())
-                       improve(problem.data.boundary_values[index],
-                               {problem.mesh, space.cells(), block.cell, block.part}, block.order,
-                               kind, samples);
-                     return samples;
-                   });
+    return project(
+        space.cells(), block, kind,
+        [&](const Grid &grid, const Positions &points, const Matrix &areas) {
+          const bool needs_normals = areas.size() == 0 && condition.value.uses_arguments();
+          DenseVector samples =
+              condition.at(points, needs_normals ? normals(index, block, grid) : areas,
+                           space.cells().shapes[block.cell].region);
+          if (!condition.value.is_constant())
+            improve(data.boundary_values[index], {mesh, space.cells(), block.cell, block.part},
+                    block.order, kind, samples);
+          return samples;
+        });
   }
 
 private:
   /// Where faces meet, the sum of theirs.
   Matrix normals(int index, const InterfaceSpace::Block &block, const Grid &grid) {
     const BoundaryLookup &lookup =
-        lookups
-            .try_emplace(index, problem.mesh, problem.boundary_conditions.all()[index].boundary_ids)
-            .first->second;
+        lookups.try_emplace(index, mesh, conditions.all()[index].boundary_ids).first->second;
     Matrix sum;
     for (const BoundaryLookup::Face &face :
          lookup.faces_at(space.cells().cells[block.cell].key, block.part, grid))
@@ -73,7 +71,9 @@ private:
   }
 
   const InterfaceSpace &space;
-  const Problem &problem;
+  const CoarseMesh &mesh;
+  const BoundaryConditions &conditions;
+  const ProblemData &data;
   std::map<int, BoundaryLookup> lookups;
 };
 
@@ -100,18 +100,19 @@ void set_turned_values(const InterfaceSpace &space, const InterfaceSpace::Turned
 
 } // namespace
 
-BoundaryValues::BoundaryValues(const InterfaceSpace &space, const Problem &problem, bool has_fluxes)
+BoundaryValues::BoundaryValues(const InterfaceSpace &space, const CoarseMesh &mesh,
+                               const BoundaryConditions &conditions, const ProblemData &data,
+                               bool has_fluxes)
     : is_free(space.exchange().n_local()), values(DenseVector::Zero(space.exchange().n_local())) {
   const Variables &variables = space.variables();
-  const auto n_conditions = static_cast<int>(problem.boundary_conditions.all().size());
-  const DenseVector marks = mark_prescribed(space, problem.boundary_conditions);
-  DataProjector projector(space, problem);
+  const auto n_conditions = static_cast<int>(conditions.all().size());
+  const DenseVector marks = mark_prescribed(space, conditions);
+  DataProjector projector(space, mesh, conditions, data);
   collectively(space.cells().comm(), [&] {
     space.for_each_segment([&](const InterfaceSpace::Block &block, int k, int first, int n) {
       const auto mark = static_cast<int>(marks.segment(first, n).maxCoeff());
       std::fill_n(is_free.begin() + first, n, mark == 0 && (has_fluxes || variables.is_trace(k)));
-      if (mark > 0 && block.cell >= 0 &&
-          !problem.boundary_conditions.all()[n_conditions - mark].value.is_zero())
+      if (mark > 0 && block.cell >= 0 && !conditions.all()[n_conditions - mark].value.is_zero())
         values.segment(first, n) = projector.dofs_of(n_conditions - mark, block);
     });
     for (const InterfaceSpace::Turned &vector : space.turned()) {
@@ -122,9 +123,16 @@ BoundaryValues::BoundaryValues(const InterfaceSpace &space, const Problem &probl
         set_turned_values(space, vector, projector, values);
     }
   });
-  if (space.unit_dof() >= 0)
-    values[space.unit_dof()] = 1;
   space.exchange().update(values.data());
+}
+
+BoundaryValues::BoundaryValues(const InterfaceSpace &space, const Problem &problem, bool has_fluxes)
+    : BoundaryValues(space, problem.mesh, problem.boundary_conditions, problem.data, has_fluxes) {
+  if (problem.mesh.periodicity) {
+    if (space.unit_dof() >= 0)
+      values[space.unit_dof()] = 1;
+    space.exchange().update(values.data());
+  }
   if (!problem.free_modes.empty()) {
     modes = project_modes(space, problem);
     fixed_dofs = fix_modes(space, problem, modes, is_free);

@@ -14,6 +14,9 @@ constexpr int n_boundary_samples(int order) {
 struct BoundaryValues {
   /// Projects the data. Without `has_fluxes`, no flux is an unknown.
   BoundaryValues(const InterfaceSpace &space, const Problem &problem, bool has_fluxes = true);
+  /// The same for some conditions alone, without periodic jumps and modes.
+  BoundaryValues(const InterfaceSpace &space, const CoarseMesh &mesh,
+                 const BoundaryConditions &conditions, const ProblemData &data, bool has_fluxes);
 
   /// Whether a dof is an unknown of the linear system: in use, and not prescribed.
   std::vector<bool> is_free;

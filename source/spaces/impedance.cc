@@ -8,15 +8,15 @@
 namespace dpgstar {
 
 void InterfaceSpace::apply_impedances(const BoundaryConditions &conditions,
-                                      const Equation &equation) {
+                                      const Equation &equation, const State &state) {
   couplings.clear();
   collectively(table->comm(), [&] {
     for (int c = 0; c < table->n_owned(); ++c)
       for (int face = 0; face < 2 * table->dim; ++face) {
         const int id = table->cells[c].boundary_ids[face];
         for (const BoundaryConditions::Impedance &impedance : conditions.impedances())
-          if (impedance.boundary_ids.count(id) > 0)
-            add_impedance(c, face, impedance);
+          if (impedance.boundary_ids.count(id) > 0 && (state || !impedance.is_nonlinear()))
+            add_impedance(c, face, impedance, state);
         for (const BoundaryConditions::Frame &frame : conditions.frames())
           if (frame.boundary_ids.count(id) > 0 && equation.transposed_viscosity() >= 0)
             add_true_traction(c, face, conditions, frame, equation);
@@ -69,7 +69,8 @@ void InterfaceSpace::add_true_traction(int cell, int face, const BoundaryConditi
 }
 
 void InterfaceSpace::add_impedance(int cell, int face,
-                                   const BoundaryConditions::Impedance &impedance) {
+                                   const BoundaryConditions::Impedance &impedance,
+                                   const State &state) {
   const int dim = table->dim;
   const int p = order(cell);
   const GaussRule &rule = gauss_rule(p + 2);
@@ -81,7 +82,8 @@ void InterfaceSpace::add_impedance(int cell, int face,
 
   Matrix &coupling = coupling_of(cell);
   for (const auto &[flux, trace, values] : impedance.admittance(
-           declared, points.positions(shape.origin), points.area_vectors(face), shape.region))
+           declared, points.positions(shape.origin), points.area_vectors(face), shape.region,
+           state ? state(cell, face_grid(dim, face, rule.points)) : Matrix()))
     coupling(layout(cell).on_face(flux, face), layout(cell).on_face(trace, face)) +=
         product(projection, values.cwiseProduct(areas).asDiagonal() * traces);
 }

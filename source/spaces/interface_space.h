@@ -86,8 +86,11 @@ public:
 
   /// On a boundary with an impedance, adds the projection of trace / Z to the flux. Where a fluid's
   /// true traction is prescribed, it takes off what the flux lacks of that. The flux's own dofs
-  /// there then hold only the prescribed value. Collective.
-  void apply_impedances(const BoundaryConditions &conditions, const Equation &equation);
+  /// there then hold only the prescribed value. A nonlinear law is linearized at the interface
+  /// values that `state` has for a cell and a grid, and is left out without one. Collective.
+  using State = std::function<Matrix(int, const Grid &)>;
+  void apply_impedances(const BoundaryConditions &conditions, const Equation &equation,
+                        const State &state = {});
 
   /// A symmetric matrix in a cell's dofs, as one in those dofs without the impedances' share.
   Matrix before_impedances(int cell, const Matrix &local) const;
@@ -133,7 +136,8 @@ private:
     double weight;
   };
 
-  void add_impedance(int cell, int face, const BoundaryConditions::Impedance &impedance);
+  void add_impedance(int cell, int face, const BoundaryConditions::Impedance &impedance,
+                     const State &state);
   void add_true_traction(int cell, int face, const BoundaryConditions &conditions,
                          const BoundaryConditions::Frame &frame, const Equation &equation);
   Matrix &coupling_of(int cell);

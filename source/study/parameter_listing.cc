@@ -15,8 +15,9 @@
 namespace dpgstar {
 namespace {
 
-bool is_condition(const std::string &path) {
-  return starts_with(path, "Boundary conditions/");
+bool has_order(const std::string &path) {
+  return starts_with_any(path,
+                         {"Boundary conditions/", "Equation/Definitions/", "Equation/Unknowns/"});
 }
 
 /// The varied entries come first, because their order makes the labels.
@@ -30,15 +31,23 @@ std::string listing(const std::vector<Entry> &given) {
     if (listed.insert(path).second)
       entries.push_back(found == given.end() ? Entry{path, default_value, ""} : *found);
   };
-  // The order of the conditions matters too, and their first entries settle it.
-  const bool varies_conditions = std::any_of(given.begin(), given.end(), [](const Entry &entry) {
-    return has_alternatives(entry) && is_condition(entry.path);
+  // The order of the conditions, the unknowns and the definitions matters too, and their first
+  // entries settle it.
+  const bool varies_order = std::any_of(given.begin(), given.end(), [](const Entry &entry) {
+    return has_alternatives(entry) && has_order(entry.path);
   });
   for (const Entry &entry : given)
-    if (has_alternatives(entry) || (varies_conditions && is_condition(entry.path)))
+    if (has_alternatives(entry) || (varies_order && has_order(entry.path)))
       add(entry.path, "");
   for (const Declaration &declaration : declarations) {
     const std::string section = section_of_named(declaration.path);
+    // Entries that the user names, whose order matters.
+    if (const std::string &path = declaration.path; path.back() == '*') {
+      for (const Entry &entry : given)
+        if (starts_with(entry.path, path.substr(0, path.size() - 1)))
+          add(entry.path, "");
+      continue;
+    }
     if (section.empty()) {
       add(declaration.path, declaration.default_value);
       continue;
@@ -84,13 +93,14 @@ std::string parameter_reference() {
     const std::size_t slash = path.rfind('/');
     const std::string section = slash == std::string::npos ? "At the top" : path.substr(0, slash);
     add_once(sections, section);
-    rows[section] += join({"\n|", path.substr(slash + 1), "|", escaped(default_value), "|",
-                           escaped(pattern.description), "|", escaped(meaning), "|"},
+    rows[section] += join({"\n|", path.back() == '*' ? "NAME" : path.substr(slash + 1), "|",
+                           escaped(default_value), "|", escaped(pattern.description), "|",
+                           escaped(meaning), "|"},
                           " ");
   }
   std::string page =
       "# Parameters\n\n`dpgstar --print-reference` writes this page from the entries' "
-      "declarations.\nNAME stands for any number of subsections, under names of your "
+      "declarations.\nNAME stands for any number of subsections or entries, under names of your "
       "choice.\n";
   for (const std::string &section : sections)
     page.append("\n## ")

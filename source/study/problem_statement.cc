@@ -156,7 +156,21 @@ ProblemText problem_statement(const Parameters &parameters, const Declarations &
            equation.declarations))
     if (coefficient != "Initial strain = 0")
       statement.emplace_back("Coefficients", coefficient);
-  statement.emplace_back("Source", "f = " + wording.value("Equation/Source"));
+  bool has_own_source = false;
+  for (const Entry &entry : parameters.given()) {
+    if (!starts_with_any(entry.path,
+                         {"Equation/Definitions/", "Equation/Unknowns/", "Equation/Tables/"}) ||
+        !parameters.was_read(entry.path) || parameters[entry.path].value != entry.value)
+      continue;
+    const std::vector<std::string> parts = split(entry.path, '/');
+    has_own_source = has_own_source || parts[1] == "Unknowns";
+    statement.emplace_back(
+        parts[1], parts[2] + (parts.size() > 3 ? ": " + parts[3] : "") + " = " +
+                      (parts[1] == "Tables" ? std::filesystem::path(entry.value).filename().string()
+                                            : entry.value));
+  }
+  if (const std::string source = wording.value("Equation/Source"); !has_own_source || source != "0")
+    statement.emplace_back("Source", "f = " + source);
   if (const std::string constants = wording.value("Equation/Constants"); !constants.empty())
     statement.emplace_back("Constants", constants);
   statement.emplace_back("Domain", wording.domain());

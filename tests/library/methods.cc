@@ -87,6 +87,7 @@ TEST(methods, TheTableIsTrue) {
        {"Goal/Type=boundary integral", "Goal/Boundaries=xmin", "Goal/Variable=flux"}},
       {Feature::named_goals, {"Goals/a/Type=integral"}},
       {Feature::expression_goal, {"Goal/Type=mean"}},
+      {Feature::sensitivities, {"Equation/Constants=a=1", "Goal/Sensitivities=a"}},
       {Feature::impedance,
        {"Boundary conditions/walls/Prescribe=flux", "Boundary conditions/walls/Impedance=1"}},
       {Feature::boundary_frame, {"Boundary conditions/walls/Frame=normal"}},

@@ -1,6 +1,4 @@
-#include "support/runs.h"
-
-#include <gtest/gtest.h>
+#include "support/conditions.h"
 
 namespace {
 
@@ -14,16 +12,9 @@ void expect_reaches(const Records &records, double tolerance) {
   EXPECT_LE(*last.goal_bound, tolerance * std::abs(*last.goal));
 }
 
-Settings condition(const std::string &names, const std::string &variable,
-                   const std::string &value) {
-  const std::string section = "Boundary conditions/" + variable + " " + names.substr(0, 4);
-  return {section + "/Boundaries=" + names, section + "/Prescribe=" + variable,
-          section + "/Value=" + value};
-}
-
 const Settings revolved{"Dimension=2", "Mesh/Coordinates=axisymmetric", "Mesh/Subdivisions=2, 2"};
 const Settings on_axis =
-    condition("xmin", "displacement", "0; free") + condition("xmin", "traction", "free; 0");
+    prescribe("xmin", "displacement", "0; free") + prescribe("xmin", "traction", "free; 0");
 
 void expect_optimal_rates(const Settings &settings) {
   for (const int order : {1, 3}) {
@@ -77,7 +68,7 @@ TEST(solids, AHeldBodyHasTheStressOfItsInitialStrain) {
       sum += value;
     return sum;
   };
-  const Settings held = condition("all", "displacement", "0");
+  const Settings held = prescribe("all", "displacement", "0");
   const Settings plane = held + Settings{"Dimension=2"};
   const Settings ring = plane + revolved + Settings{"Mesh/Lower corner=0.5, 0"};
   EXPECT_LT(error(plane, "1", "0; 0; -5; 0; -5"), 1e-8);
@@ -93,7 +84,7 @@ TEST(solids, AHeldBodyHasTheStressOfItsInitialStrain) {
 TEST(solids, DiffusionHasOptimalRatesUpToTheAxis) {
   const std::string u = "besselj0(x)*exp(y)";
   expect_optimal_rates(Settings{"Equation/Exact solution=" + u + "; -besselj1(x)*exp(y); " + u} +
-                       condition("xmin", "flux", "0") + condition("xmax, ymin, ymax", "u", u));
+                       prescribe("xmin", "flux", "0") + prescribe("xmax, ymin, ymax", "u", u));
 }
 
 TEST(solids, ElasticityHasOptimalRatesUpToTheAxis) {
@@ -105,7 +96,7 @@ TEST(solids, ElasticityHasOptimalRatesUpToTheAxis) {
                "Equation/Exact solution=" + u +
                    "; (besselj1(x)/x - besselj0(x))*exp(y); x - besselj1(x)*exp(y); "
                    "besselj0(x)*exp(y); x; -besselj1(x)/x*exp(y)"} +
-      on_axis + condition("xmax, ymin, ymax", "displacement", u));
+      on_axis + prescribe("xmax, ymin, ymax", "displacement", u));
 }
 
 TEST(solids, ARoundDuctCarriesItsMode) {

@@ -12,6 +12,13 @@ inline Settings prescribe(const std::string &boundaries, const std::string &vari
           section + "/Value=" + value, section + "/Frame=" + frame};
 }
 
+/// One unknown of the equation 'general'.
+inline Settings unknown(const std::string &name, const std::string &flux,
+                        const std::string &source = "0") {
+  const std::string section = "Equation/Unknowns/" + name;
+  return {"Equation/Name=general", section + "/Flux=" + flux, section + "/Source=" + source};
+}
+
 inline Settings periodic(const std::string &here, const std::string &there,
                          const std::string &jump = "0") {
   const std::string section = "Boundary conditions/" + here;

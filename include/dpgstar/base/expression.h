@@ -9,6 +9,9 @@
 
 namespace dpgstar {
 
+class Formula;
+struct Vocabulary;
+
 /// What expressions may name besides `pi`: the coordinates, the user's constants, and in `in(...)`
 /// the mesh's regions.
 struct Symbols {
@@ -22,6 +25,13 @@ struct Symbols {
   bool is_axisymmetric = false;
   /// Further names, whose values come with each point. A constant of the same name hides one.
   std::vector<std::string> arguments = {};
+  /// The user's definitions and tables. It may be null.
+  std::shared_ptr<const Vocabulary> vocabulary = {};
+
+  /// Begins the name of an argument that no expression is to use.
+  static constexpr const char *hidden = "_hidden_";
+  /// Whatever the case of their letters.
+  void let_constants_hide_arguments();
 
   /// The same, with the outward normal nx, ny (, nz) as the arguments.
   Symbols on_boundary() const;
@@ -36,7 +46,7 @@ struct Symbols {
 /// If the entry is just `plain`, such as "0", that serves every component.
 Entry for_all_components(Entry entry, const std::string &plain, int n_components);
 
-/// A function of the point in muparser's syntax, with `;` between its components.
+/// A function of the point, with `;` between its components.
 class Expression {
 public:
   /// Throws an InputError if the entry does not parse. A blank entry has no components.
@@ -44,7 +54,24 @@ public:
   /// The same, and refuses any other number of components.
   Expression(const Entry &entry, const Symbols &symbols, int n_components);
 
-  int n_components() const { return static_cast<int>(parts.size()); }
+  /// Components that no formula gives. `values` is called like the expression itself.
+  struct Computed {
+    int count;
+    std::function<Matrix(const Positions &, int, const Matrix &)> values;
+    bool uses_arguments = false;
+    /// Cheap to evaluate, and smooth only where they are. It may be null.
+    std::shared_ptr<const Expression> guide = {};
+  };
+  /// For the library: one that it has derived. The entry is the one to blame.
+  Expression(Entry entry, int dim, const std::vector<Formula> &formulas);
+  Expression(Entry entry, int dim, const std::vector<Formula> &formulas, Computed further);
+  /// For the library: the components before those that are computed.
+  const std::vector<Formula> &formulas() const;
+  const Computed &computed() const;
+  /// For the library: other formulas, from the same entry.
+  Expression with(const std::vector<Formula> &others) const { return {source, dim, others}; }
+
+  int n_components() const;
   bool is_constant() const;
   bool is_zero() const;
   bool is_zero(int component) const;
@@ -64,10 +91,10 @@ public:
   [[noreturn]] void refuse_at(const Position &point, const std::string &fault) const;
 
 private:
-  class Component;
+  struct Body;
   Entry source;
   int dim;
-  std::vector<std::shared_ptr<Component>> parts;
+  std::shared_ptr<const Body> body;
 };
 
 } // namespace dpgstar

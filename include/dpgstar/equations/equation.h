@@ -51,6 +51,7 @@ public:
   /// the coefficients. Else -1.
   virtual int transposed_viscosity() const { return -1; }
 
+  const std::vector<Expression> &all_coefficients() const { return coefficients; }
   bool has_constant_coefficients() const;
   /// All coefficients side by side, one row per point.
   Matrix coefficients_at(const Positions &points, int region) const;
@@ -68,6 +69,9 @@ public:
   /// The cell form itself at such a state: a row per point and a column per entry of the jets.
   virtual Matrix form_values_at(const Positions &points, const Matrix &coefficients,
                                 const Matrix &state) const = 0;
+  /// Its derivative as the coefficients change at this rate, which has a row per point, or one.
+  virtual Matrix form_slope_at(const Positions &points, const Matrix &coefficients,
+                               const Matrix &rate, const Matrix &state) const;
   /// The face form for an outward normal: one row per interface component, one column per jet
   /// entry.
   virtual Matrix face_form_for(const Position &normal) const = 0;

@@ -12,9 +12,11 @@ struct Variable {
   int n_components = 1;
   /// What tells the components apart in output, such as "xy". Empty for a scalar.
   std::vector<std::string> suffixes = {};
+  /// Those of the components, if they are not the name and a suffix.
+  std::vector<std::string> own_names = {};
 
   std::string component_name(int c) const {
-    return suffixes.empty() ? name : name + "_" + suffixes[c];
+    return !own_names.empty() ? own_names[c] : suffixes.empty() ? name : name + "_" + suffixes[c];
   }
 };
 

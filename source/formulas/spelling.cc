@@ -1,4 +1,4 @@
-#include "base/expression_spelling.h"
+#include "formulas/spelling.h"
 
 #include "base/text.h"
 #include "base/text_decoding.h"
@@ -26,21 +26,6 @@ std::string arguments_at(const std::string &text, std::size_t open) {
       break;
   }
   return text.substr(open + 1, end - open - 1);
-}
-
-/// The user's constants keep their case, since a and A may both exist. All else is lower case.
-std::string known_spelling(const std::string &name, const Symbols &symbols) {
-  if (symbols.constants.count(name) > 0 || name == "x" || name == "y" || name == "z" ||
-      std::count(symbols.arguments.begin(), symbols.arguments.end(), name) > 0)
-    return name;
-  std::vector<std::string> alike;
-  for (const auto &[constant, value] : symbols.constants)
-    if (folded(constant) == folded(name))
-      alike.push_back(constant);
-  for (const std::string &argument : symbols.arguments)
-    if (alike.empty() && folded(argument) == folded(name))
-      return argument;
-  return alike.size() == 1 ? alike[0] : alike.empty() ? folded(name) : name;
 }
 
 std::string region_test(const std::string &names, const Symbols &symbols, const Entry &entry) {
@@ -90,8 +75,7 @@ void refuse_decimal_comma(const std::string &list, const Entry &entry, bool alwa
                  "after each comma of a list.");
 }
 
-std::string spelled_for_muparser(const std::string &text, const Symbols &symbols,
-                                 const Entry &entry) {
+std::string plain_spelling(const std::string &text, const Symbols &symbols, const Entry &entry) {
   if (split(text, ',').size() > 1)
     entry.refuse("'" + text +
                  "' has a comma outside parentheses. Write a decimal point in numbers, and ';' "
@@ -111,14 +95,15 @@ std::string spelled_for_muparser(const std::string &text, const Symbols &symbols
     }
     const std::size_t next = text.find_first_not_of(" \t", end);
     if (next == std::string::npos || text[next] != '(') {
-      result += known_spelling(piece, symbols);
+      result += piece;
       continue;
     }
     const std::string function = folded(piece);
-    const std::string arguments = arguments_at(text, next);
-    if (function == "min" || function == "max" || function == "sum" || function == "avg")
+    const bool has_list =
+        function == "min" || function == "max" || function == "sum" || function == "avg";
+    const std::string arguments = has_list || function == "in" ? arguments_at(text, next) : "";
+    if (has_list)
       refuse_decimal_comma(arguments, entry, split(arguments, ',').size() > 2);
-    // muparser takes no blank between a function and its arguments.
     result += function == "in" ? region_test(arguments, symbols, entry) : function;
     at = function == "in" ? next + arguments.size() + 2 : next;
   }

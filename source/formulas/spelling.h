@@ -4,10 +4,9 @@
 
 namespace dpgstar {
 
-/// One component of an expression as muparser must get it. Respells what muparser would not read,
-/// and refuses in the name of `entry` what it would misread.
-std::string spelled_for_muparser(const std::string &text, const Symbols &symbols,
-                                 const Entry &entry);
+/// One component of an expression in ASCII, with one spelling for each operator, and comparisons
+/// for in(...). Refuses in the name of `entry` what is likely to be misread.
+std::string plain_spelling(const std::string &text, const Symbols &symbols, const Entry &entry);
 
 /// Refuses a list such as "0,5, 1", in which a comma is likely to be a decimal one: it stands
 /// between two digits, while another has a blank after it. `always` is for a list of any length,

@@ -1,0 +1,228 @@
+#include "estimators/sensitivities.h"
+
+#include "base/text.h"
+#include "element/evaluation.h"
+#include "element/wall_fluxes.h"
+#include "formulas/parser.h"
+
+#include <dpgstar/base/parallel.h>
+
+#include <algorithm>
+
+namespace dpgstar {
+namespace {
+
+std::size_t place_of(const std::string &name, const std::vector<Varied> &varied) {
+  return std::find_if(varied.begin(), varied.end(),
+                      [&](const Varied &any) { return any.name == name; }) -
+         varied.begin();
+}
+
+std::vector<Varied> all_varied(const std::vector<NamedGoal> &goals) {
+  std::vector<Varied> all;
+  for (const NamedGoal &goal : goals)
+    for (const Varied &varied : goal.sensitivities)
+      if (place_of(varied.name, all) == all.size())
+        all.push_back(varied);
+  return all;
+}
+
+double value_of(const Goal &goal, const Discretization &discretization, const Solution &solution) {
+  return goal.is_linear()
+             ? apply_trial_load(discretization,
+                                dual_load(discretization, goal.density(discretization)), solution)
+             : goal.tangent(discretization, solution)->value();
+}
+
+/// The terms of one batch. Its sums have a row per constant and a column per goal.
+class BatchTerms {
+public:
+  BatchTerms(const Discretization &discretization, std::size_t b, const ProblemSlopes &slopes,
+             const std::vector<Sensitivities::Dual> &duals)
+      : discretization(discretization), batch(discretization.batches()[b]), cell(*batch.blocks),
+        slopes(slopes) {
+    for (const Sensitivities::Dual &dual : duals) {
+      Matrix coefficients = dual.solution.whitened[b];
+      cell.factors()->gram.solve_transposed(coefficients);
+      for (Matrix &jet : influences.emplace_back(test_jets(cell, coefficients)))
+        jet = cell.weights.asDiagonal() * jet;
+    }
+  }
+
+  /// F'(v)
+  void add_source(Matrix &sums) const {
+    const std::vector<int> jets = discretization.variables().value_jets();
+    const int n = discretization.problem.source.n_components();
+    for (Index j = 0; j < batch.size(); ++j) {
+      Matrix rates = sample(slopes.source, j);
+      discretization.improve(slopes.source_datum, batch.cells[j], -1, rates);
+      for (int k = 0; k < rates.cols(); ++k)
+        for (Index g = 0; g < sums.cols(); ++g)
+          sums(static_cast<Index>(slopes.in_source[k / n]), g) +=
+              rates.col(k).dot(influences[g][jets[k % n]].col(j));
+    }
+  }
+
+  /// -b'(u, v)
+  void add_form(const Matrix &coefficients_of_fields, Matrix &sums) const {
+    const Matrix fields = field_values(cell, coefficients_of_fields);
+    std::map<int, std::vector<Matrix>> by_column;
+    for (const auto &[constant, column] : slopes.in_coefficients)
+      if (by_column.count(column) == 0)
+        by_column[column] = weights_of(column, fields);
+    Matrix rates;
+    for (Index j = 0; j < batch.size(); ++j) {
+      if (j == 0 || !slopes.coefficients.is_constant())
+        rates = sample(slopes.coefficients, j);
+      for (Index k = 0; k < rates.cols(); ++k)
+        for (Index g = 0; g < sums.cols(); ++g)
+          sums(static_cast<Index>(slopes.in_coefficients[k].first), g) -=
+              rates.col(k).dot(by_column[slopes.in_coefficients[k].second][g].col(j));
+    }
+  }
+
+private:
+  Matrix sample(const Expression &expression, Index j) const {
+    const CellShape &shape = discretization.cells().shapes[batch.cells[j]];
+    return expression(cell.points.positions(shape.origin), shape.region);
+  }
+
+  /// For each goal, the derivative of b(u, v) by one coefficient at each point of each cell.
+  std::vector<Matrix> weights_of(int column, const Matrix &fields) const {
+    const Equation &equation = *discretization.problem.equation;
+    const Matrix &coefficients = cell.coefficient_values();
+    const Matrix rate = DenseVector::Unit(coefficients.cols(), column).transpose();
+    const Positions points = cell.points.positions(cell.shape.origin);
+    const int n_fields = discretization.variables().n_fields();
+    std::vector<Matrix> weights(influences.size(), Matrix::Zero(points.cols(), batch.size()));
+    const auto add = [&](int jet, const auto &slope) {
+      for (std::size_t g = 0; g < weights.size(); ++g)
+        weights[g] += slope.cwiseProduct(influences[g][jet]);
+    };
+    // Cells that share their blocks are linear, with one matrix for all points.
+    if (batch.size() == 1) {
+      const Matrix slope = equation.form_slope_at(points, coefficients, rate,
+                                                  fields.reshaped(points.cols(), n_fields));
+      for (int jet = 0; jet < slope.cols(); ++jet)
+        add(jet, slope.col(jet));
+      return weights;
+    }
+    const Matrix slope = equation.form_slope_at(points.col(0).replicate(1, n_fields), coefficients,
+                                                rate, Matrix::Identity(n_fields, n_fields));
+    for (int jet = 0; jet < slope.cols(); ++jet)
+      for (int i = 0; i < n_fields; ++i)
+        if (slope(i, jet) != 0)
+          add(jet, slope(i, jet) * component_of(fields, cell, i));
+    return weights;
+  }
+
+  const Discretization &discretization;
+  const Batch &batch;
+  const CellClass &cell;
+  const ProblemSlopes &slopes;
+  /// Each goal's jets, times the quadrature weights.
+  std::vector<Jets> influences;
+};
+
+/// G(w) - b(w, v) for each interface dof w, from the owned cells.
+DenseVector reactions(const Discretization &discretization, const Sensitivities::Dual &dual) {
+  DenseVector all = DenseVector::Zero(discretization.boundary.values.size());
+  discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
+    const std::shared_ptr<const CellFactors> factors = batch.blocks->factors();
+    const Matrix &whitened = dual.solution.whitened[b];
+    Matrix local = -transposed_product(factors->remainder(), whitened);
+    add_transposed_product(local, -1, factors->coupling,
+                           transposed_product(factors->field_range(), whitened));
+    if (const Matrix &of_goal = part_of(dual.load.interfaces, b); of_goal.size() > 0)
+      local += of_goal;
+    discretization.scatter(batch, local, all.data());
+  });
+  return all;
+}
+
+void add_boundaries(const Discretization &discretization, const Solution &primal,
+                    const ProblemSlopes &slopes, const std::vector<Sensitivities::Dual> &duals,
+                    Matrix &sums) {
+  Matrix of_goals(primal.interfaces.size(), duals.size());
+  for (Index g = 0; g < of_goals.cols(); ++g)
+    of_goals.col(g) = reactions(discretization, duals[g]);
+  for (const auto &[constant, conditions, data] : slopes.boundaries) {
+    DenseVector change =
+        BoundaryValues(discretization.space, discretization.problem.mesh, conditions, data, true)
+            .values;
+    if (!conditions.impedances().empty())
+      change += added_fluxes(discretization, conditions, primal.interfaces);
+    sums.row(static_cast<Index>(constant)) += change.transpose().lazyProduct(of_goals);
+  }
+}
+
+} // namespace
+
+Sensitivities::Sensitivities(const Parameters &parameters, const Problem &problem,
+                             const std::vector<NamedGoal> &goals)
+    : slopes(problem, parameters, all_varied(goals)) {
+  for (const NamedGoal &goal : goals) {
+    std::vector<Wanted> &own = wanted.emplace_back();
+    for (const Varied &varied : goal.sensitivities)
+      if (const std::size_t constant = place_of(varied.name, slopes.varied); goal.functional)
+        own.push_back({constant, goal.column_for(varied.name),
+                       moved_goal(parameters, problem, goal, constant)});
+  }
+}
+
+std::optional<Sensitivities::Moved> Sensitivities::moved_goal(const Parameters &parameters,
+                                                              const Problem &problem,
+                                                              const NamedGoal &goal,
+                                                              std::size_t constant) const {
+  bool moves = false;
+  for (const Entry &entry : parameters.given()) {
+    const std::string name = entry.path.substr(entry.path.rfind('/') + 1);
+    if (!starts_with(entry.path, goal.section) || name == "Sensitivities" ||
+        name == "Exact value" || name == "Variable" || !parameters.was_read(entry.path) ||
+        !slopes.mentions(entry.value, constant))
+      continue;
+    if (name == "Point")
+      slopes.refuse(constant, "it moves the goal's point, in " + entry.origin() + ".");
+    if (name == "Weight" || name == "Expression")
+      slopes.refuse_jump(parse(entry, problem.symbols_with_fields(true)), entry, constant);
+    moves = true;
+  }
+  if (!moves)
+    return std::nullopt;
+  const auto goal_in = [&](const ProblemSlopes::Neighbour &near) {
+    return Goals::get(goal.type.value)
+        .make(near.parameters, near.problem, near.parameters[goal.section + "Weight"]);
+  };
+  const ProblemSlopes::Neighbours near = slopes.neighbours(constant);
+  return Moved{near, goal_in(*near.lower), goal_in(*near.higher)};
+}
+
+void Sensitivities::evaluate(const Discretization &discretization, const Solution &primal,
+                             const std::vector<Dual> &duals,
+                             std::map<std::string, double> &columns) const {
+  Matrix sums =
+      Matrix::Zero(static_cast<Index>(slopes.constants.size()), static_cast<Index>(duals.size()));
+  if (!slopes.in_source.empty() || !slopes.in_coefficients.empty())
+    discretization.for_each_batch([&](std::size_t b, const Batch &) {
+      const BatchTerms terms(discretization, b, slopes, duals);
+      if (!slopes.in_source.empty())
+        terms.add_source(sums);
+      if (!slopes.in_coefficients.empty())
+        terms.add_form(primal.fields[b], sums);
+    });
+  if (!slopes.boundaries.empty())
+    add_boundaries(discretization, primal, slopes, duals, sums);
+  for (Index g = 0; g < sums.cols(); ++g) {
+    const DenseVector totals = global_sum(DenseVector(sums.col(g)), discretization.comm());
+    for (const auto &[constant, column, moved] : wanted[duals[g].goal]) {
+      columns[column] = totals[static_cast<Index>(constant)];
+      if (!moved)
+        continue;
+      const double higher = value_of(*moved->higher, discretization, primal);
+      columns[column] +=
+          (higher - value_of(*moved->lower, discretization, primal)) / moved->neighbours.distance;
+    }
+  }
+}
+
+} // namespace dpgstar

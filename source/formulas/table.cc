@@ -1,0 +1,59 @@
+#include "formulas/table.h"
+
+#include "base/csv.h"
+#include "base/text.h"
+
+#include <dpgstar/base/errors.h>
+
+#include <algorithm>
+
+namespace dpgstar {
+
+Table::Table(std::string name, const std::string &bytes) : name(std::move(name)) {
+  const std::vector<NumberRow> rows = read_number_pairs(bytes);
+  if (rows.size() < 2)
+    throw DataError("a table needs at least two rows of numbers.");
+  const bool falls = rows.back().first < rows.front().first;
+  for (const auto &[line, argument, value] : rows) {
+    if (!arguments.empty() && (falls ? argument >= arguments.back() : argument <= arguments.back()))
+      throw DataError("line " + std::to_string(line) + " has " + formatted("%g", argument) +
+                      " after " + formatted("%g", arguments.back()) +
+                      ". The first column must rise, or fall, from each row to the next.");
+    arguments.push_back(argument);
+    values.push_back(value);
+  }
+  if (falls) {
+    std::reverse(arguments.begin(), arguments.end());
+    std::reverse(values.begin(), values.end());
+  }
+}
+
+bool Table::covers(double argument, double slack) const {
+  const double margin = slack * (arguments.back() - arguments.front());
+  return argument >= arguments.front() - margin && argument <= arguments.back() + margin;
+}
+
+std::size_t Table::row_before(double argument) const {
+  return std::upper_bound(arguments.begin() + 1, arguments.end() - 1, argument) -
+         arguments.begin() - 1;
+}
+
+double Table::value(double argument) const {
+  argument = std::clamp(argument, arguments.front(), arguments.back());
+  const std::size_t row = row_before(argument);
+  return values[row] + slope(argument) * (argument - arguments[row]);
+}
+
+double Table::slope(double argument) const {
+  const std::size_t row = row_before(argument);
+  return covers(argument, 1e-9)
+             ? (values[row + 1] - values[row]) / (arguments[row + 1] - arguments[row])
+             : 0;
+}
+
+std::string Table::fault_for(double argument) const {
+  return "needs " + name + "(" + formatted("%g", argument) + "), out of that table's range from " +
+         formatted("%g", arguments.front()) + " to " + formatted("%g", arguments.back()) + ",";
+}
+
+} // namespace dpgstar

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace dpgstar {
+
+/// Measured values as a function of one argument: straight between them, and level beyond.
+class Table {
+public:
+  /// From the bytes of a CSV file with two columns. Throws a DataError that names the line.
+  Table(std::string name, const std::string &bytes);
+
+  /// Whether it passes the ends by no more than this share of the range.
+  bool covers(double argument, double slack) const;
+  double value(double argument) const;
+  double slope(double argument) const;
+  /// "needs k(1300), but that table goes from 250 to 1200,"
+  std::string fault_for(double argument) const;
+
+private:
+  /// The row that begins the argument's interval.
+  std::size_t row_before(double argument) const;
+
+  std::string name;
+  /// In ascending order.
+  std::vector<double> arguments;
+  std::vector<double> values;
+};
+
+} // namespace dpgstar

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "formulas/formula.h"
+
+#include <dpgstar/base/expression.h>
+
+namespace dpgstar {
+
+/// What the user has named, beyond the values of the constants.
+struct Vocabulary {
+  static void declare(Declarations &declarations);
+  /// The symbols, with the file's definitions and tables too.
+  static Symbols extend(Symbols symbols, const Parameters &parameters);
+  /// That of the symbols, which may be empty.
+  static const Vocabulary &of(const Symbols &symbols);
+
+  struct Definition {
+    std::string name;
+    Entry entry;
+  };
+
+  /// Each knows how it follows from those before.
+  std::map<std::string, Formula> constants;
+  /// They are read where they are used, with the names that have a meaning there.
+  std::vector<Definition> definitions;
+  /// By their names in lower case.
+  std::map<std::string, std::shared_ptr<const Table>> tables;
+};
+
+/// Whether an expression can hold it as a name.
+bool is_identifier(const std::string &name);
+
+/// A name as expressions spell it, with '_' for a blank.
+std::string as_identifier(std::string name);
+
+/// The constant of this name. Refuses any other in the name of the entry.
+Formula find_constant(const Symbols &symbols, const std::string &name, const Entry &entry);
+
+/// All entries, with this constant at another value.
+Parameters with_constant(const Parameters &parameters, const std::string &name, double value);
+
+} // namespace dpgstar

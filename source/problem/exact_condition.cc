@@ -1,0 +1,72 @@
+#include "problem/exact_condition.h"
+
+#include "equations/implied_interfaces.h"
+
+namespace dpgstar {
+namespace {
+
+/// A fluid's true traction has more than the one that it solves for.
+void add_transposed_gradient(const ExactFields &exact, int flux, const Positions &points,
+                             int region, const Matrix &normals, Matrix &interfaces) {
+  const Equation &equation = *exact.equation;
+  const Variables &variables = equation.variables();
+  const int dim = variables.dim;
+  const int velocity =
+      variables.interface_components[variables.interface_components[flux].partner].field;
+  const DenseVector viscosity =
+      equation.coefficients_at(points, region).col(equation.transposed_viscosity());
+  for (int axis = 0; axis < dim; ++axis) {
+    const Matrix slopes = exact.slope_along(axis)(points, region);
+    for (Index q = 0; q < points.cols(); ++q)
+      interfaces.row(q).segment(flux, dim) +=
+          viscosity[q] *
+          slopes.row(q)
+              .segment(velocity, dim)
+              .lazyProduct(Matrix(transposed_gradient(normals.row(q), Position::Unit(axis)))
+                               .topLeftCorner(dim, dim)
+                               .transpose());
+  }
+}
+
+} // namespace
+
+Expression exact_condition(const Entry &entry, const ExactFields &exact, const Prescribed &what) {
+  const Variables &variables = exact.equation->variables();
+  const int dim = variables.dim;
+  const Formulas &given = exact.given.formulas();
+  if (given.empty())
+    entry.refuse("'exact' needs Equation/Exact solution.");
+  const int first = what.first_in_frame >= 0 ? what.first_in_frame : what.component;
+  const int field = what.is_inflow ? 0 : variables.interface_components[first].field;
+  // The gradient need not be finite where a trace is taken.
+  const bool is_given = field >= 0 && field < static_cast<int>(given.size());
+  if (is_given && what.first_in_frame < 0)
+    return {entry, dim, {given[field]}};
+
+  const Expression fields = is_given ? exact.given.components(field, dim) : exact.all();
+  const auto values = [=](const Positions &points, int region, const Matrix &normals) -> Matrix {
+    const Variables &declared = exact.equation->variables();
+    Matrix all = fields(points, region);
+    if (!is_given) {
+      all = interfaces_from_fields(*exact.equation, points, region, normals, all);
+      if (what.impedance)
+        all -= what.impedance->added_fluxes(declared, points, normals, region, all);
+      if (what.first_in_frame < 0)
+        return all.col(what.component);
+      if (exact.equation->transposed_viscosity() >= 0 && !declared.is_trace(first))
+        add_transposed_gradient(exact, first, points, region, normals, all);
+      all = all.middleCols(first, dim).eval();
+    }
+    DenseVector turned(points.cols());
+    for (Index q = 0; q < turned.size(); ++q)
+      turned[q] = normal_axes(normals.row(q), dim).row(what.component - first).dot(all.row(q));
+    return turned;
+  };
+  return {entry,
+          dim,
+          {},
+          {1, values, true,
+           what.impedance && !what.impedance->value.is_constant() ? nullptr : exact.guide(1)}};
+}
+
+} // namespace dpgstar

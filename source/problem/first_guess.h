@@ -1,0 +1,19 @@
+#pragma once
+
+#include "equations/text_equation.h"
+#include "problem/problem.h"
+
+namespace dpgstar {
+
+/// What the data say of the solution, from balancing the sizes of the equation's terms. It has the
+/// units of the data, whatever those are.
+struct FirstGuess {
+  /// Problem::start
+  Expression start;
+  /// Only for a TextEquation.
+  TextEquation::Sizes sizes;
+};
+
+FirstGuess first_guess(const Problem &problem);
+
+} // namespace dpgstar

@@ -1,0 +1,63 @@
+#include "problem/flux_law.h"
+
+#include "base/entry_fault.h"
+#include "base/text.h"
+#include "formulas/calculus.h"
+
+namespace dpgstar {
+namespace {
+
+std::vector<int> traces_in(const Formula &formula, int dim) {
+  std::vector<int> traces;
+  for (int k = 0; Formula::first_argument + dim + k <= formula.last_variable(); ++k)
+    if (depend_on({formula}, Formula::argument(dim + k)))
+      traces.push_back(k);
+  return traces;
+}
+
+} // namespace
+
+FluxLaw::FluxLaw(Entry entry, int dim, Formula formula, bool is_linear)
+    : entry(std::move(entry)), dim(dim), formula(std::move(formula)), is_linear(is_linear),
+      traces(traces_in(this->formula, dim)) {
+  Formulas all{this->formula};
+  for (const int k : traces)
+    all.push_back(derivative(this->formula, Formula::argument(dim + k)));
+  program = Program(all);
+}
+
+Inputs FluxLaw::inputs_of(const Where &where) const {
+  return Inputs(where.points, where.region)
+      .add(where.normals, dim)
+      .add(where.traces, traces.empty() ? 0 : traces.back() + 1);
+}
+
+DenseVector FluxLaw::value(const Where &where) const {
+  return program(inputs_of(where), HUGE_VAL).col(0);
+}
+
+Matrix FluxLaw::checked(const Where &where, double slack) const {
+  const Inputs inputs = inputs_of(where);
+  Matrix values = program(inputs, slack);
+  for (Index q = 0; q < values.rows(); ++q)
+    if (!values.row(q).allFinite())
+      throw EntryFault<DataError>(
+          entry, (std::isfinite(values(q, 0)) ? "the value has no finite derivative"
+                                              : "the value " + program.fault_at(inputs, q, slack)) +
+                     " at the point " + point_text(where.points.col(q), dim) +
+                     (where.traces.size() == 0 || traces.empty()
+                          ? "."
+                          : ", where the unknown is " +
+                                formatted("%.4g", where.traces(q, traces[0])) + "."));
+  return values;
+}
+
+Matrix FluxLaw::slopes(const Where &where) const {
+  return checked(where, HUGE_VAL).rightCols(traces.size());
+}
+
+void FluxLaw::check(const Where &where, double slack) const {
+  checked(where, slack);
+}
+
+} // namespace dpgstar

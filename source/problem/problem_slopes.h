@@ -1,0 +1,72 @@
+#pragma once
+
+#include "problem/problem.h"
+
+namespace dpgstar {
+
+/// One of the user's constants, by which a goal is to be differentiated.
+struct Varied {
+  std::string name;
+  /// That asks for it.
+  Entry entry;
+};
+
+/// The derivatives of a problem's data by some constants. They are exact where the data are
+/// formulas.
+class ProblemSlopes {
+public:
+  /// Refuses a constant that moves the geometry or a jump.
+  ProblemSlopes(const Problem &problem, const Parameters &parameters, std::vector<Varied> varied);
+
+  /// The problem with a constant a little lower or higher, for what has no formula.
+  struct Neighbour {
+    Neighbour(const Problem &own, const Parameters &changed)
+        : parameters(changed), problem(own, parameters) {}
+    Parameters parameters;
+    Problem problem;
+  };
+  struct Neighbours {
+    std::shared_ptr<const Neighbour> lower;
+    std::shared_ptr<const Neighbour> higher;
+    double distance;
+  };
+  Neighbours neighbours(std::size_t constant) const;
+
+  /// Whether the text names the constant, or a name that follows from it.
+  bool mentions(const std::string &text, std::size_t constant) const;
+  /// Refuses the constant if a comparison or the like in these formulas of an entry moves with it.
+  void refuse_jump(const Formulas &formulas, const Entry &entry, std::size_t constant) const;
+  [[noreturn]] void refuse(std::size_t constant, const std::string &cause) const;
+
+  std::vector<Varied> varied;
+  Formulas constants;
+
+  /// The source's derivatives, constant after constant, for those in `in_source`.
+  Expression source;
+  Datum source_datum;
+  std::vector<std::size_t> in_source;
+
+  /// A component for each of `in_coefficients`: a constant, and a column of the coefficients.
+  Expression coefficients;
+  std::vector<std::pair<std::size_t, int>> in_coefficients;
+
+  struct OfBoundary {
+    std::size_t constant;
+    BoundaryConditions conditions;
+    ProblemData data;
+  };
+  std::vector<OfBoundary> boundaries;
+
+private:
+  void check_entries(std::size_t constant) const;
+  void check_jumps(std::size_t constant) const;
+  void differentiate_source();
+  void differentiate_boundary(std::size_t constant);
+
+  // Valid only while the run is being set up.
+  const Problem *problem;
+  const Parameters *parameters;
+  mutable std::map<std::size_t, Neighbours> known;
+};
+
+} // namespace dpgstar
