@@ -11,6 +11,7 @@
 #include "equations/text_equation.h"
 
 #include <algorithm>
+#include <optional>
 
 namespace dpgstar {
 namespace {
@@ -101,6 +102,16 @@ public:
             form.adjoint[jet].cwiseProduct(state.replicate(n / state.rows(), 1)).rowwise().sum();
     }
     return form;
+  }
+
+  Matrix diffusions_at(const Positions &points, const Matrix &values,
+                       const Matrix &state) const override {
+    const Jets adjoint = system->adjoint({points, values, state});
+    Matrix diffusions(points.cols(), n_components());
+    for (Index q = 0; q < diffusions.rows(); ++q)
+      for (int c = 0; c < diffusions.cols(); ++c)
+        diffusions(q, c) = PrincipalPart(declared, adjoint, q).diffusion_of(c, 1);
+    return diffusions;
   }
 
   void check_ellipticity(const Positions &points, const Matrix &values,

@@ -105,6 +105,9 @@ SystemText::SystemText(const Parameters &parameters, Symbols symbols) {
     if (!is_identifier(name))
       flux.refuse(
           "an unknown's name has letters, digits and '_', and does not begin with a digit.");
+    for (const Unknown &other : unknowns)
+      if (folded(other.name) == folded(name))
+        flux.refuse("the unknowns' names must differ in more than the case of their letters.");
     unknowns.push_back({name, unknowns.empty() ? 0 : unknowns.back().first + unknowns.back().count,
                         parameters.beside(flux, "Components").integer(), flux,
                         parameters.beside(flux, "Source")});

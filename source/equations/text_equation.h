@@ -40,6 +40,11 @@ public:
   virtual std::shared_ptr<const TextEquation> with_sizes(const Sizes &sizes) const = 0;
   virtual const Sizes &sizes() const = 0;
 
+  /// How strongly each component's flux follows its own gradient: a row per point. It need not be
+  /// finite.
+  virtual Matrix diffusions_at(const Positions &points, const Matrix &coefficients,
+                               const Matrix &state) const = 0;
+
   /// Throws a DataError for a point at which none of the states makes it elliptic. `signs` is empty
   /// at first, and keeps the fluxes' signs from call to call.
   virtual void check_ellipticity(const Positions &points, const Matrix &coefficients,

@@ -114,6 +114,22 @@ double change_between(const CellForm &low, const CellForm &high, const Surroundi
   return sum;
 }
 
+/// The same for the form's own values. An equation from text may have data in it, which its
+/// linearization does not show.
+double change_of_values(const CellForm &low, const CellForm &high, const Matrix &state,
+                        const Surroundings &around, int c) {
+  const auto per_test = static_cast<Index>(low.adjoint.size()) / low.test_scales.cols();
+  double sum = 0;
+  for (Index j = 0; j < low.offset.cols(); ++j) {
+    const DenseVector change =
+        (high.adjoint[j] - low.adjoint[j]).cwiseProduct(state).rowwise().sum() -
+        (high.offset - low.offset).col(j);
+    sum += change.lpNorm<Eigen::Infinity>() * around.jets(c, j) /
+           std::min(low.test_scales(0, j / per_test), high.test_scales(0, j / per_test));
+  }
+  return sum;
+}
+
 double doubt_on(const Discretization &discretization, int c, const Projection &rough,
                 const CellValues &fields, const Surroundings &around) {
   const CellClass &cell = discretization.class_of(c);
@@ -161,6 +177,9 @@ double doubt_on(const Discretization &discretization, int c, const Projection &r
     // cannot follow. left_out / range^2 is about 0.03 for a jump across the cell.
     const double share = misfits[k] / range + 8 * contrast * left_out[k] / (range * range);
     doubt += std::min(share, 1.0) * cell.weights.sum() * change_between(low, high, around, c, cell);
+    if (TextEquation::of(*formulation.equation) != nullptr && formulation.is_nonlinear)
+      doubt +=
+          std::min(share, 1.0) * cell.weights.sum() * change_of_values(low, high, state, around, c);
   }
   return doubt;
 }

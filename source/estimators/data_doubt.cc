@@ -2,6 +2,7 @@
 
 #include "element/evaluation.h"
 #include "estimators/coefficient_doubt.h"
+#include "estimators/law_doubt.h"
 
 #include <dpgstar/base/parallel.h>
 
@@ -95,6 +96,8 @@ DenseVector solution_on(const Discretization &discretization, const RoughPart &p
 DenseVector data_doubt(const Discretization &discretization, const Density &goal,
                        const Solution &solution, const CellValues &influence) {
   DenseVector doubt = coefficient_doubt(discretization, solution.fields, influence);
+  doubt += wall_doubt(discretization, solution, influence);
+  doubt += diffusion_doubt(discretization, solution, influence);
   const std::vector<RoughPart> data = rough_data(discretization);
   collectively(discretization.comm(), [&] {
     for (const RoughPart &part : data)

@@ -43,10 +43,11 @@ GoalAssessment assessment_of(const SolvedPair &solved, const GoalError &error,
 
 } // namespace
 
-std::vector<GoalAssessment> assess_goals(const std::vector<SolvedGoal> &goals,
-                                         const Discretization &enriched, const Waves &waves,
-                                         const std::optional<SoftestMode> &mode,
-                                         SolverSettings settings, bool steers_marking) {
+std::vector<GoalAssessment>
+assess_goals(const std::vector<SolvedGoal> &goals, const Discretization &enriched,
+             const Waves &waves, const std::optional<SoftestMode> &mode, SolverSettings settings,
+             bool steers_marking,
+             const std::function<void(const EnrichedSolutions &)> &use_better) {
   const Discretization &discretization = goals.front().solved.discretization;
   MPI_Comm comm = discretization.comm();
   // The user's choice of the normal equations, or of CG, does not bind the estimate.
@@ -93,8 +94,10 @@ std::vector<GoalAssessment> assess_goals(const std::vector<SolvedGoal> &goals,
   EnrichedSolutions better =
       solve_enriched(discretization, goals.front().solved.primal, std::move(starts), enriched, how);
   // CG leaves a free constant as it comes, which only a linear goal does not see.
-  if (!are_linear && tries_cg)
+  if ((!are_linear || use_better) && tries_cg)
     remove_mean(enriched, better.primal);
+  if (use_better)
+    use_better(better);
 
   std::vector<GoalAssessment> results;
   std::optional<std::vector<bool>> for_mode;

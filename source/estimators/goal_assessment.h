@@ -33,10 +33,12 @@ struct SolvedGoal {
 
 /// Solves at one order more, on `enriched`, and checks what that cannot see. The goals have one
 /// primal solution. `mode` is that of the lower order, if the problem needs the check.
-/// `steers_marking` says that the marking rule reads the result. Collective.
-std::vector<GoalAssessment> assess_goals(const std::vector<SolvedGoal> &goals,
-                                         const Discretization &enriched, const Waves &waves,
-                                         const std::optional<SoftestMode> &mode,
-                                         SolverSettings settings, bool steers_marking);
+/// `steers_marking` says that the marking rule reads the result. `use_better` gets the solutions at
+/// one order more. Collective.
+std::vector<GoalAssessment>
+assess_goals(const std::vector<SolvedGoal> &goals, const Discretization &enriched,
+             const Waves &waves, const std::optional<SoftestMode> &mode, SolverSettings settings,
+             bool steers_marking,
+             const std::function<void(const EnrichedSolutions &)> &use_better = {});
 
 } // namespace dpgstar

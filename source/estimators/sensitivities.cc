@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "element/evaluation.h"
 #include "element/wall_fluxes.h"
+#include "formulas/calculus.h"
 #include "formulas/parser.h"
 
 #include <dpgstar/base/parallel.h>
@@ -34,6 +35,36 @@ double value_of(const Goal &goal, const Discretization &discretization, const So
              : goal.tangent(discretization, solution)->value();
 }
 
+/// A datum's derivative is smooth where the datum is, and then needs no survey of its own. But a
+/// factor that is zero at the constants' values may hide a rough term.
+bool may_hide_a_term(const Expression &datum) {
+  const Formulas parts = parts_of(datum.formulas());
+  return datum.computed().count > 0 ||
+         std::any_of(parts.begin(), parts.end(), [](const Formula &part) {
+           return !part.varies() && part.value() == 0 && !part.is(0);
+         });
+}
+
+/// Collective.
+bool may_have_rough_slopes_on_boundary(const Discretization &discretization) {
+  const Problem &problem = discretization.problem;
+  const CellTable &table = discretization.cells();
+  bool is_rough = false;
+  collectively(table.comm(), [&] {
+    for (std::size_t i = 0; i < problem.data.boundary_values.size(); ++i) {
+      const BoundaryConditions::Condition &condition = problem.boundary_conditions.all()[i];
+      is_rough = is_rough || may_hide_a_term(condition.value);
+      for (int c = 0; c < table.n_owned(); ++c)
+        for (int face = 0; face < 2 * table.dim && !is_rough; ++face)
+          is_rough = condition.boundary_ids.count(table.cells[c].boundary_ids[face]) > 0 &&
+                     problem.data.boundary_values[i].projection(
+                         discretization.part(c, face), n_boundary_samples(table.cells[c].order)) !=
+                         nullptr;
+    }
+  });
+  return on_any_rank(is_rough, table.comm());
+}
+
 /// The terms of one batch. Its sums have a row per constant and a column per goal.
 class BatchTerms {
 public:
@@ -50,12 +81,15 @@ public:
   }
 
   /// F'(v)
-  void add_source(Matrix &sums) const {
+  void add_source(bool surveys_all, Matrix &sums) const {
     const std::vector<int> jets = discretization.variables().value_jets();
     const int n = discretization.problem.source.n_components();
     for (Index j = 0; j < batch.size(); ++j) {
       Matrix rates = sample(slopes.source, j);
-      discretization.improve(slopes.source_datum, batch.cells[j], -1, rates);
+      if (surveys_all || discretization.problem.data.source.projection(
+                             discretization.part(batch.cells[j]),
+                             discretization.n_gauss(batch.cells[j])) != nullptr)
+        discretization.improve(slopes.source_datum, batch.cells[j], -1, rates);
       for (int k = 0; k < rates.cols(); ++k)
         for (Index g = 0; g < sums.cols(); ++g)
           sums(static_cast<Index>(slopes.in_source[k / n]), g) +=
@@ -146,10 +180,14 @@ void add_boundaries(const Discretization &discretization, const Solution &primal
   Matrix of_goals(primal.interfaces.size(), duals.size());
   for (Index g = 0; g < of_goals.cols(); ++g)
     of_goals.col(g) = reactions(discretization, duals[g]);
+  const bool is_rough = may_have_rough_slopes_on_boundary(discretization);
+  ProblemData smooth(slopes.source.with({}), discretization.problem.equation,
+                     slopes.boundaries[0].conditions);
+  std::fill(smooth.boundary_values.begin(), smooth.boundary_values.end(), Datum());
   for (const auto &[constant, conditions, data] : slopes.boundaries) {
-    DenseVector change =
-        BoundaryValues(discretization.space, discretization.problem.mesh, conditions, data, true)
-            .values;
+    DenseVector change = BoundaryValues(discretization.space, discretization.problem.mesh,
+                                        conditions, is_rough ? data : smooth, true)
+                             .values;
     if (!conditions.impedances().empty())
       change += added_fluxes(discretization, conditions, primal.interfaces);
     sums.row(static_cast<Index>(constant)) += change.transpose().lazyProduct(of_goals);
@@ -174,6 +212,13 @@ std::optional<Sensitivities::Moved> Sensitivities::moved_goal(const Parameters &
                                                               const Problem &problem,
                                                               const NamedGoal &goal,
                                                               std::size_t constant) const {
+  const Symbols symbols = problem.symbols_with_fields(true);
+  if (const std::string path = goal.section + "Expression"; parameters.was_read(path))
+    for (std::size_t a = problem.dim(); a < symbols.arguments.size(); ++a)
+      if (jump_with(parse(parameters[path], symbols), Formula::argument(static_cast<int>(a))))
+        slopes.refuse(constant, "it moves a jump that depends on the unknowns, in " +
+                                    parameters[path].origin() +
+                                    ". Write a mere kink with min, max or abs.");
   bool moves = false;
   for (const Entry &entry : parameters.given()) {
     const std::string name = entry.path.substr(entry.path.rfind('/') + 1);
@@ -184,17 +229,15 @@ std::optional<Sensitivities::Moved> Sensitivities::moved_goal(const Parameters &
     if (name == "Point")
       slopes.refuse(constant, "it moves the goal's point, in " + entry.origin() + ".");
     if (name == "Weight" || name == "Expression")
-      slopes.refuse_jump(parse(entry, problem.symbols_with_fields(true)), entry, constant);
+      slopes.refuse_jump(parse(entry, symbols), entry, constant);
     moves = true;
   }
   if (!moves)
     return std::nullopt;
-  const auto goal_in = [&](const ProblemSlopes::Neighbour &near) {
-    return Goals::get(goal.type.value)
-        .make(near.parameters, near.problem, near.parameters[goal.section + "Weight"]);
-  };
-  const ProblemSlopes::Neighbours near = slopes.neighbours(constant);
-  return Moved{near, goal_in(*near.lower), goal_in(*near.higher)};
+  const Entry weight = parameters[goal.section + "Weight"];
+  const auto near = slopes.for_goal(constant, parse(weight, problem.symbols.on_boundary()));
+  const Goals::Maker &make = Goals::get(goal.type.value).make;
+  return Moved{near, make(parameters, *near.lower, weight), make(parameters, *near.higher, weight)};
 }
 
 void Sensitivities::evaluate(const Discretization &discretization, const Solution &primal,
@@ -202,11 +245,12 @@ void Sensitivities::evaluate(const Discretization &discretization, const Solutio
                              std::map<std::string, double> &columns) const {
   Matrix sums =
       Matrix::Zero(static_cast<Index>(slopes.constants.size()), static_cast<Index>(duals.size()));
+  const bool surveys_all = may_hide_a_term(discretization.problem.source);
   if (!slopes.in_source.empty() || !slopes.in_coefficients.empty())
     discretization.for_each_batch([&](std::size_t b, const Batch &) {
       const BatchTerms terms(discretization, b, slopes, duals);
       if (!slopes.in_source.empty())
-        terms.add_source(sums);
+        terms.add_source(surveys_all, sums);
       if (!slopes.in_coefficients.empty())
         terms.add_form(primal.fields[b], sums);
     });

@@ -67,11 +67,33 @@ Formula slope_of(const Formula &f, const Formulas &d) {
   }
 }
 
+/// Whether it is f / abs(f), or abs(f) / f.
+bool is_sign_as_ratio(const Formula &part) {
+  const auto is_size_of = [](const Formula &one, const Formula &other) {
+    Equivalence classes;
+    return one.operation() == Operation::function && one.index() == find_function("abs") &&
+           classes.of(one.operands()[0]) == classes.of(other);
+  };
+  return part.operation() == Operation::divide &&
+         (is_size_of(part.operands()[0], part.operands()[1]) ||
+          is_size_of(part.operands()[1], part.operands()[0]));
+}
+
+/// Of a step between constants: whether it is right where it jumps.
+bool is_on_its_edge(const Formula &step) {
+  const auto moved = [&](double share) {
+    Formulas operands = step.operands();
+    operands[0] = operands[0].value() + share * (std::abs(operands[0].value()) + 1e-280);
+    return step.with(operands).value();
+  };
+  return step.is_step() && moved(-1e-12) != moved(1e-12);
+}
+
 /// What each step compares or rounds. The condition of a choice is compared with zero.
 Formulas arguments_of_steps(const Formulas &formulas) {
   Formulas found;
   for (const Formula &part : parts_of(formulas))
-    if (part.is_step())
+    if (part.is_step() || is_sign_as_ratio(part))
       found.push_back(part);
     else if (part.operation() == Operation::select)
       found.push_back(part.operands()[0]);
@@ -83,14 +105,26 @@ bool have_variable_from(const Formulas &formulas, int first) {
                      [&](const Formula &formula) { return formula.last_variable() >= first; });
 }
 
-/// The terms of a sum that have an unknown, or the others.
+/// The terms of a sum that have an unknown, or the others. A factor without one is multiplied out.
 Formula terms_of(const Formula &formula, int first_unknown, bool with_unknowns) {
+  const auto is_data = [&](const Formula &part) { return part.last_variable() < first_unknown; };
   return transformed({formula}, [&](const Formula &part, Formulas terms) {
-    const bool has_unknown = part.last_variable() >= first_unknown;
-    if (has_unknown &&
-        (part.operation() == Operation::add || part.operation() == Operation::subtract))
+    if (is_data(part))
+      return with_unknowns ? 0 : part;
+    const Operation operation = part.operation();
+    if (operation == Operation::add || operation == Operation::subtract)
       return part.with(std::move(terms));
-    return has_unknown == with_unknowns ? part : 0;
+    // The formula is linear in all operands but this one.
+    const std::size_t k = operation == Operation::divide ||
+                                  (operation == Operation::multiply && !is_data(part.operands()[0]))
+                              ? 1
+                              : 0;
+    if ((operation != Operation::multiply && operation != Operation::divide &&
+         operation != Operation::select) ||
+        !is_data(part.operands()[k]))
+      return with_unknowns ? part : 0;
+    terms[k] = part.operands()[k];
+    return part.with(std::move(terms));
   })[0];
 }
 
@@ -136,10 +170,10 @@ bool depend_on(const Formulas &formulas, const Formula &name) {
 
 bool jump_with(const Formulas &formulas, const Formula &name) {
   Formulas steps = arguments_of_steps(formulas);
-  // A switch between two constants jumps nowhere in the domain.
-  steps.erase(std::remove_if(steps.begin(), steps.end(),
-                             [](const Formula &step) { return !step.varies(); }),
-              steps.end());
+  steps.erase(
+      std::remove_if(steps.begin(), steps.end(),
+                     [](const Formula &step) { return !step.varies() && !is_on_its_edge(step); }),
+      steps.end());
   return depend_on(steps, name);
 }
 

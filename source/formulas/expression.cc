@@ -140,7 +140,7 @@ void Symbols::let_constants_hide_arguments() {
   for (std::string &argument : arguments)
     for (const auto &[name, value] : constants)
       if (folded(name) == folded(argument))
-        argument = hidden + argument;
+        argument.insert(0, hidden);
 }
 
 double Symbols::number(const Entry &entry) const {

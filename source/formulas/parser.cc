@@ -7,6 +7,7 @@
 #include "formulas/parser.h"
 
 #include "base/text.h"
+#include "formulas/calculus.h"
 #include "formulas/functions.h"
 #include "formulas/program.h"
 #include "formulas/spelling.h"
@@ -294,6 +295,11 @@ private:
       return spelling == "_e" ? M_E : M_PI;
     if (spelling == "_region")
       return Formula::variable(Formula::region);
+    if (const std::size_t end = word.rfind('_'); end != std::string::npos &&
+                                                 end + 2 == word.size() && word.back() >= 'x' &&
+                                                 exact_name(word.substr(0, end)))
+      refuse("the name '" + word + "' has no meaning here." +
+             (word.back() - 'x' < symbols.dim ? " No derivative is known in this place." : ""));
     std::vector<std::string> names = symbols.arguments;
     for (const auto &[constant, value] : symbols.constants)
       names.push_back(constant);
@@ -332,7 +338,11 @@ Formulas components_of(const Entry &entry, std::size_t n_visible, Reading &readi
 
 Formulas parse(const Entry &entry, const Symbols &symbols) {
   Reading reading{symbols, entry};
-  return components_of(entry, Vocabulary::of(symbols).definitions.size(), reading);
+  const Vocabulary &words = Vocabulary::of(symbols);
+  Formulas formulas = components_of(entry, words.definitions.size(), reading);
+  for (std::size_t c = 0; c < formulas.size() && words.step != 0; ++c)
+    formulas[c] = formulas[c] + words.step * derivative(formulas[c], words.nudged);
+  return formulas;
 }
 
 void check_definitions(const Symbols &symbols) {

@@ -115,6 +115,14 @@ Symbols Symbols::read(int dim, const Entry &constants) {
   return symbols;
 }
 
+Symbols nudged(Symbols symbols, const Formula &constant, double step) {
+  Vocabulary words = Vocabulary::of(symbols);
+  words.nudged = constant;
+  words.step = step;
+  symbols.vocabulary = std::make_shared<const Vocabulary>(std::move(words));
+  return symbols;
+}
+
 Formula find_constant(const Symbols &symbols, const std::string &name, const Entry &entry) {
   std::vector<std::string> names;
   for (const auto &[known, constant] : Vocabulary::of(symbols).constants) {
@@ -123,16 +131,6 @@ Formula find_constant(const Symbols &symbols, const std::string &name, const Ent
     names.push_back(known);
   }
   entry.refuse("'" + name + "' is none of Equation/Constants." + suggestion(name, names));
-}
-
-Parameters with_constant(const Parameters &parameters, const std::string &name, double value) {
-  Entry constants = parameters["Equation/Constants"];
-  std::vector<std::string> definitions = split(constants.value, ',');
-  for (std::string &definition : definitions)
-    if (trim(definition.substr(0, definition.find('='))) == name)
-      definition = name + "=" + exact_text(value);
-  constants.value = join(definitions, ", ");
-  return parameters.with(constants);
 }
 
 } // namespace dpgstar

@@ -25,7 +25,13 @@ struct Vocabulary {
   std::vector<Definition> definitions;
   /// By their names in lower case.
   std::map<std::string, std::shared_ptr<const Table>> tables;
+  /// If `step` is not zero, each expression f stands for f + step df/dC, with this constant.
+  Formula nudged = {};
+  double step = 0;
 };
+
+/// Symbols under which all expressions go on along their tangents, for a change in a constant.
+Symbols nudged(Symbols symbols, const Formula &constant, double step);
 
 /// Whether an expression can hold it as a name.
 bool is_identifier(const std::string &name);
@@ -35,8 +41,5 @@ std::string as_identifier(std::string name);
 
 /// The constant of this name. Refuses any other in the name of the entry.
 Formula find_constant(const Symbols &symbols, const std::string &name, const Entry &entry);
-
-/// All entries, with this constant at another value.
-Parameters with_constant(const Parameters &parameters, const std::string &name, double value);
 
 } // namespace dpgstar

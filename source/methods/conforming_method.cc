@@ -35,7 +35,7 @@ struct ConformingResult {
 ConformingResult solve_conforming(const Problem &problem, const InterfaceSpace &space,
                                   BlockStore &store, ConformingSolver &solver, CellFields start,
                                   const NewtonSettings &settings, PhaseTimes &times) {
-  if (problem.survey.is_nonlinear && start.empty())
+  if (problem.survey.is_nonlinear && !on_any_rank(!start.empty(), space.cells().comm()))
     start = start_fields(space, problem, 0);
   const bool is_tightened = settings.tolerance < NewtonSettings().tolerance;
   ConformingResult result;

@@ -17,6 +17,16 @@ namespace {
 constexpr int easy_steps = 8;
 constexpr double shortest_step = 1.0 / 1024;
 
+Parameters with_constant(const Parameters &parameters, const std::string &name, double value) {
+  Entry constants = parameters["Equation/Constants"];
+  std::vector<std::string> definitions = split(constants.value, ',');
+  for (std::string &definition : definitions)
+    if (trim(definition.substr(0, definition.find('='))) == name)
+      definition = name + "=" + exact_text(value);
+  constants.value = join(definitions, ", ");
+  return parameters.with(constants);
+}
+
 class Path {
 public:
   Path(const Problem &problem, const InterfaceSpace &space, BlockStore &store,

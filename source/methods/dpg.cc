@@ -50,7 +50,7 @@ public:
     input.times.measure("indicators", [&] { estimate(cycle, loads); });
     if (task.asks_for(Feature::goal_error_estimate))
       input.times.measure("goal error estimate", [&] { estimate_goal_errors(cycle, loads, mode); });
-    if (sensitivities)
+    else if (sensitivities)
       input.times.measure("sensitivities", [&] { differentiate(cycle.results, loads); });
     cycle.measure_errors();
     return cycle.finish();
@@ -259,8 +259,11 @@ private:
                           {discretization, of.density, of.load, of.value, results.solution, dual,
                            influences[g], results.system->solver}});
       }
-    std::vector<GoalAssessment> found = assess_goals(solved, cycle.enriched(), cycle.input.waves,
-                                                     mode, cycle.solver, task.marks_by_goal_error);
+    std::vector<GoalAssessment> found = assess_goals(
+        solved, cycle.enriched(), cycle.input.waves, mode, cycle.solver, task.marks_by_goal_error,
+        sensitivities
+            ? std::function([&](const EnrichedSolutions &better) { differentiate(cycle, better); })
+            : nullptr);
     if (task.goal)
       results.record.goal_error_estimate = found[0].evidence.estimate;
     auto next = found.begin();
@@ -276,6 +279,18 @@ private:
         duals.push_back({g, loads.goals[g].load, results.goals[g].dual_solution.value()});
     sensitivities.value().evaluate(results.discretization(), results.solution, duals,
                                    results.record.extras);
+  }
+
+  /// From the solutions at one order more, which the estimate has made anyway.
+  void differentiate(CycleSteps &cycle, const EnrichedSolutions &better) const {
+    std::vector<Sensitivities::Dual> duals;
+    auto next = better.duals.begin();
+    for (std::size_t g = 0; g < task.goals.size(); ++g)
+      if (task.goals[g].functional)
+        if (const EnrichedDual &dual = *next++; !task.goals[g].sensitivities.empty())
+          duals.push_back({g, dual.load, dual.solution});
+    sensitivities.value().evaluate(cycle.enriched(), better.best(), duals,
+                                   cycle.results.record.extras);
   }
 
   std::optional<Sensitivities> sensitivities;

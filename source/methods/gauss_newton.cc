@@ -146,7 +146,8 @@ NewtonSettings NewtonSettings::read(const Parameters &parameters) {
 NewtonResult gauss_newton(const Problem &problem, const InterfaceSpace &space, BlockStore &store,
                           CellFields start, const NewtonSettings &settings, SolverSettings solver,
                           PhaseTimes &times) {
-  if (start.empty())
+  // A rank without cells has no fields either.
+  if (!on_any_rank(!start.empty(), space.cells().comm()))
     start = start_fields(space, problem, -1);
   NewtonResult result;
   std::vector<double> lengths;

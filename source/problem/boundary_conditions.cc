@@ -86,6 +86,12 @@ BoundaryConditions::Impedance::admittance(const Variables &variables, const Posi
   return terms;
 }
 
+Matrix BoundaryConditions::Impedance::coefficients_at(const Positions &points,
+                                                      const Matrix &normals, int region) const {
+  return law ? law->coefficients()(points, region, normals)
+             : Matrix(value(points, region, normals).rowwise().norm().cwiseInverse());
+}
+
 Matrix BoundaryConditions::Impedance::added_fluxes(const Variables &variables,
                                                    const Positions &points, const Matrix &areas,
                                                    int region, const Matrix &traces) const {

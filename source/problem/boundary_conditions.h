@@ -43,6 +43,9 @@ public:
     /// What it adds to the interface variables where they have these values, a row per point.
     Matrix added_fluxes(const Variables &variables, const Positions &points, const Matrix &areas,
                         int region, const Matrix &traces) const;
+    /// What may vary along the boundary: the parts of the law that have no trace, or 1 / |Z|.
+    bool varies() const { return !(law ? law->coefficients() : value).is_constant(); }
+    Matrix coefficients_at(const Positions &points, const Matrix &normals, int region) const;
     bool is_nonlinear() const { return law && !law->is_linear; }
 
     /// The components of the flux that it acts on.

@@ -199,7 +199,8 @@ private:
              equation.form_values_at(points, coefficients, fields).col(jet).dot(weights) -
              face_form(flux, jet) * fluxes_of(k, levels).sum();
     };
-    const double at_zero = std::isfinite(excess(0)) ? excess(0) : excess(1e-30);
+    // A law such as (T - 293)^1.25 has no value at zero, and takes out more as T rises.
+    const double at_zero = std::isfinite(excess(0)) ? excess(0) : 1;
     for (const double sign : {1, -1})
       if (const double level =
               threshold([&](double size) { return excess(sign * size) * at_zero < 0; });

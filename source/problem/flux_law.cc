@@ -15,21 +15,36 @@ std::vector<int> traces_in(const Formula &formula, int dim) {
   return traces;
 }
 
+int n_columns(const std::vector<int> &traces) {
+  return traces.empty() ? 0 : traces.back() + 1;
+}
+
 } // namespace
 
 FluxLaw::FluxLaw(Entry entry, int dim, Formula formula, bool is_linear)
     : entry(std::move(entry)), dim(dim), formula(std::move(formula)), is_linear(is_linear),
-      traces(traces_in(this->formula, dim)) {
+      traces(traces_in(this->formula, dim)), parts(this->entry, dim, Formulas()) {
   Formulas all{this->formula};
   for (const int k : traces)
     all.push_back(derivative(this->formula, Formula::argument(dim + k)));
   program = Program(all);
+  Formulas whole{this->formula};
+  const int first_trace = Formula::first_argument + dim;
+  parts = parts.with(extract_coefficients(whole, first_trace, first_trace + n_columns(traces)));
+  of_parts = Program(whole);
+}
+
+DenseVector FluxLaw::value_for(const Matrix &values, const Matrix &coefficients) const {
+  const Positions anywhere = Positions::Zero(3, values.rows());
+  return of_parts(Inputs(anywhere, 0).add({}, dim).add(values, n_columns(traces)).add(coefficients),
+                  HUGE_VAL)
+      .col(0);
 }
 
 Inputs FluxLaw::inputs_of(const Where &where) const {
   return Inputs(where.points, where.region)
       .add(where.normals, dim)
-      .add(where.traces, traces.empty() ? 0 : traces.back() + 1);
+      .add(where.traces, n_columns(traces));
 }
 
 DenseVector FluxLaw::value(const Where &where) const {

@@ -2,7 +2,7 @@
 
 #include "formulas/program.h"
 
-#include <dpgstar/base/parameters.h>
+#include <dpgstar/base/expression.h>
 
 namespace dpgstar {
 
@@ -27,6 +27,12 @@ public:
   /// The same if the traces pass a table's ends by more than this share of its range.
   void check(const Where &where, double slack) const;
 
+  /// The same at these interface values, where the parts that have no trace are `coefficients`, in
+  /// one row.
+  DenseVector value_for(const Matrix &values, const Matrix &coefficients) const;
+  /// Those parts. Their arguments are the normal.
+  const Expression &coefficients() const { return parts; }
+
   const Entry entry;
   const int dim;
   const Formula formula;
@@ -40,6 +46,8 @@ private:
   Matrix checked(const Where &where, double slack) const;
 
   Program program;
+  Expression parts;
+  Program of_parts;
 };
 
 } // namespace dpgstar

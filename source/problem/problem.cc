@@ -17,14 +17,17 @@
 namespace dpgstar {
 namespace {
 
-Symbols read_symbols(const Parameters &parameters, const NamedSets &regions = {},
-                     bool seeks_best_fields = false) {
+Symbols read_symbols(const Parameters &parameters, bool seeks_best_fields = false) {
   Symbols symbols =
       Symbols::read(parameters["Dimension"].integer(), parameters["Equation/Constants"]);
-  symbols.regions = regions;
   symbols.is_axisymmetric = parameters["Mesh/Coordinates"].value == "axisymmetric";
   symbols.seeks_best_fields = seeks_best_fields;
   return Vocabulary::extend(symbols, parameters);
+}
+
+Symbols with_regions(Symbols symbols, const CoarseMesh &mesh) {
+  symbols.regions = mesh.regions;
+  return symbols;
 }
 
 CoarseMesh read_geometry(const Parameters &parameters) {
@@ -175,13 +178,13 @@ Problem::Problem(const Parameters &parameters, const std::optional<CoarseMesh> &
     : Problem(
           with_axis(with_exact_shapes(own_mesh ? *own_mesh : read_geometry(parameters), parameters),
                     parameters["Mesh/Coordinates"]),
-          parameters, seeks_best_fields) {}
+          parameters, read_symbols(parameters, seeks_best_fields)) {}
 
 Problem::Problem(const Problem &other, const Parameters &parameters)
-    : Problem(other.mesh, parameters, other.symbols.seeks_best_fields) {}
+    : Problem(other.mesh, parameters, read_symbols(parameters, other.symbols.seeks_best_fields)) {}
 
-Problem::Problem(CoarseMesh complete, const Parameters &parameters, bool seeks_best_fields)
-    : mesh(std::move(complete)), symbols(read_symbols(parameters, mesh.regions, seeks_best_fields)),
+Problem::Problem(CoarseMesh complete, const Parameters &parameters, Symbols own_symbols)
+    : mesh(std::move(complete)), symbols(with_regions(std::move(own_symbols), mesh)),
       equation(read_equation(parameters, symbols)), length(read_length(parameters, mesh)),
       has_given_length(parameters["Discretization/Length scale"].real() > 0),
       survey(first_survey(*this, parameters["Equation/Name"])),

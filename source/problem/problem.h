@@ -56,6 +56,8 @@ struct Problem {
 
   /// The same on the mesh of another problem, as that is.
   Problem(const Problem &other, const Parameters &parameters);
+  /// And with other symbols than those of the parameters.
+  Problem(CoarseMesh complete, const Parameters &parameters, Symbols own_symbols);
 
   int dim() const { return symbols.dim; }
   const Variables &variables() const { return equation->variables(); }
@@ -89,9 +91,6 @@ struct Problem {
   std::optional<FreeConstant> free_constant;
   /// That constant alone, or else any others.
   std::vector<FreeMode> free_modes;
-
-private:
-  Problem(CoarseMesh complete, const Parameters &parameters, bool seeks_best_fields);
 };
 
 } // namespace dpgstar

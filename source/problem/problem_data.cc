@@ -39,6 +39,14 @@ ProblemData::ProblemData(const Expression &source, const std::shared_ptr<const E
                                                                    : Datum::Kind::density,
                condition.boundary_ids, guide_of(condition.value)};
   }
+  for (const BoundaryConditions::Impedance &wall : conditions.impedances()) {
+    Datum &datum = walls.emplace_back();
+    if (wall.varies())
+      datum = {[wall](const Positions &points, const Matrix &areas, int region) {
+                 return wall.coefficients_at(points, areas.rowwise().normalized(), region);
+               },
+               Datum::Kind::coefficient, wall.boundary_ids};
+  }
 }
 
 } // namespace dpgstar

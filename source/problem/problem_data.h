@@ -18,6 +18,8 @@ struct ProblemData {
   Datum coefficients;
   /// For each of BoundaryConditions::all.
   std::vector<Datum> boundary_values;
+  /// The coefficients of each of BoundaryConditions::impedances.
+  std::vector<Datum> walls;
 };
 
 } // namespace dpgstar

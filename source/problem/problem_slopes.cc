@@ -1,6 +1,7 @@
 #include "problem/problem_slopes.h"
 
 #include "base/text.h"
+#include "equations/affine_face_form.h"
 #include "equations/coefficients.h"
 #include "formulas/calculus.h"
 #include "formulas/spelling.h"
@@ -18,21 +19,52 @@ std::vector<std::string> words_in(std::string text) {
   return split(text, ';');
 }
 
+/// For a derivative that is not finite.
+Entry blamed(Entry asking, const Entry &of) {
+  asking.path += ", in the derivative of " + of.path;
+  return asking;
+}
+
 bool is_computed(const Expression &expression) {
   return expression.computed().count > 0;
+}
+
+/// A step in a constant that changes none of the formulas by more than 1e-4 of its size in the
+/// domain. Nothing if none has a size and changes.
+std::optional<double> small_step(const Formulas &formulas, const Formula &constant,
+                                 const CoarseMesh &mesh) {
+  const Program values(formulas);
+  const Program slopes(derivatives(formulas, constant));
+  const Matrix normal = oblique_normal(mesh.dim()).transpose();
+  Eigen::ArrayXd sizes = Eigen::ArrayXd::Zero(static_cast<Index>(formulas.size()));
+  Eigen::ArrayXd rates = sizes;
+  const auto largest = [](const Matrix &all) -> Eigen::ArrayXd {
+    return all.array().isFinite().select(all.cwiseAbs(), 0).colwise().maxCoeff();
+  };
+  for (std::size_t c = 0; c < mesh.cells().size(); c += 1 + mesh.cells().size() / 200) {
+    const CellShape shape = mesh.shape(static_cast<int>(c), 2);
+    const Positions points =
+        shape.offsets_at(cell_grid(mesh.dim(), sample_nodes(mesh))).colwise() + shape.origin;
+    const Inputs inputs = Inputs(points, shape.region).add(normal);
+    sizes = sizes.max(largest(values(inputs)));
+    rates = rates.max(largest(slopes(inputs)));
+  }
+  const auto counts = sizes > 0 && rates > 0;
+  return counts.any() ? std::optional(1e-4 * counts.select(sizes / rates, HUGE_VAL).minCoeff())
+                      : std::nullopt;
 }
 
 /// Of a part of the problem that has no formula.
 Expression difference(const ProblemSlopes::Neighbours &near,
                       const std::function<const Expression &(const Problem &)> &part) {
-  const Expression &any = part(near.lower->problem);
+  const Expression &any = part(*near.lower);
   const auto values = [=](const auto &...where) -> Matrix {
-    const Matrix higher = part(near.higher->problem)(where...);
-    const Matrix change = higher - part(near.lower->problem)(where...);
+    const Matrix higher = part(*near.higher)(where...);
+    const Matrix change = higher - part(*near.lower)(where...);
     return (change.array().abs() <= 1e-13 * higher.array().abs()).select(0, change / near.distance);
   };
   return {any.entry(),
-          near.lower->problem.dim(),
+          near.lower->dim(),
           {},
           {any.n_components(), values, any.uses_arguments(), any.computed().guide}};
 }
@@ -84,20 +116,43 @@ void ProblemSlopes::refuse(std::size_t constant, const std::string &cause) const
 ProblemSlopes::Neighbours ProblemSlopes::neighbours(std::size_t constant) const {
   if (known.count(constant) > 0)
     return known.at(constant);
-  const double value = constants[constant].value();
-  const double step = value != 0 ? 1e-4 * std::abs(value) : 1e-5;
-  const auto at = [&](double other) {
-    return std::make_shared<const Neighbour>(
-        *problem, with_constant(*parameters, varied[constant].name, other));
+  Formulas all = problem->exact_fields.given.formulas();
+  const auto add = [&](const Expression &data) {
+    all.insert(all.end(), data.formulas().begin(), data.formulas().end());
+  };
+  add(problem->source);
+  for (const Expression &coefficient : problem->equation->all_coefficients())
+    add(coefficient);
+  for (const BoundaryConditions::Condition &condition : problem->boundary_conditions.all())
+    add(condition.value);
+  const double size = std::abs(constants[constant].value());
+  const double step =
+      small_step(all, constants[constant], problem->mesh).value_or(1e-4 * (size > 0 ? size : 1));
+  const auto at = [&](double change) {
+    return std::make_shared<const Problem>(problem->mesh, *parameters,
+                                           nudged(problem->symbols, constants[constant], change));
   };
   const std::string cause = "the problem has no solution for a slightly different value. ";
   try {
-    return known[constant] = {at(value - step), at(value + step), 2 * step};
+    return known[constant] = {at(-step), at(step), 2 * step};
   } catch (const InputError &error) {
     refuse(constant, cause + error.what());
   } catch (const DataError &error) {
     refuse(constant, cause + error.what());
   }
+}
+
+ProblemSlopes::Neighbours ProblemSlopes::for_goal(std::size_t constant,
+                                                  const Formulas &weight) const {
+  // Only a mean is not linear in its weight. Else a long step has the least round-off.
+  const double step = small_step(weight, constants[constant], problem->mesh)
+                          .value_or(std::max(1.0, std::abs(constants[constant].value())));
+  const auto at = [&](double change) {
+    const auto copy = std::make_shared<Problem>(*problem);
+    copy->symbols = nudged(problem->symbols, constants[constant], change);
+    return copy;
+  };
+  return {at(-step), at(step), 2 * step};
 }
 
 bool ProblemSlopes::mentions(const std::string &text, std::size_t constant) const {
@@ -192,7 +247,7 @@ void ProblemSlopes::differentiate_source() {
       differences.push_back(difference(
           neighbours(c), [](const Problem &near) -> const Expression & { return near.source; }));
   }
-  source = Expression(whole.entry(), problem->dim(), formulas,
+  source = Expression(blamed(varied.front().entry, whole.entry()), problem->dim(), formulas,
                       {static_cast<int>(differences.size()) * whole.n_components(),
                        [differences](const Positions &points, int region, const Matrix &) {
                          return side_by_side(differences, points, region);

@@ -18,19 +18,15 @@ public:
   /// Refuses a constant that moves the geometry or a jump.
   ProblemSlopes(const Problem &problem, const Parameters &parameters, std::vector<Varied> varied);
 
-  /// The problem with a constant a little lower or higher, for what has no formula.
-  struct Neighbour {
-    Neighbour(const Problem &own, const Parameters &changed)
-        : parameters(changed), problem(own, parameters) {}
-    Parameters parameters;
-    Problem problem;
-  };
+  /// The problem a step to either side, with each expression going on along its tangent. So a
+  /// difference is exact for what is linear in the expressions, whatever the constant's scale.
   struct Neighbours {
-    std::shared_ptr<const Neighbour> lower;
-    std::shared_ptr<const Neighbour> higher;
+    std::shared_ptr<const Problem> lower;
+    std::shared_ptr<const Problem> higher;
     double distance;
   };
-  Neighbours neighbours(std::size_t constant) const;
+  /// The same that differ only in their symbols, to read a goal with this weight from.
+  Neighbours for_goal(std::size_t constant, const Formulas &weight) const;
 
   /// Whether the text names the constant, or a name that follows from it.
   bool mentions(const std::string &text, std::size_t constant) const;
@@ -58,6 +54,8 @@ public:
   std::vector<OfBoundary> boundaries;
 
 private:
+  /// For what has no formula.
+  Neighbours neighbours(std::size_t constant) const;
   void check_entries(std::size_t constant) const;
   void check_jumps(std::size_t constant) const;
   void differentiate_source();

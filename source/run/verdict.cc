@@ -99,6 +99,25 @@ std::string answer_line(const NamedGoal &goal, const CycleRecord &answer, Obstac
                                                    : goal.name + " = " + formatted("%.9e", *value);
 }
 
+/// They have no ±, so each comes with its last change.
+std::string derivative_lines(const NamedGoal &goal, const std::vector<CycleRecord> &cycles,
+                             std::size_t answer) {
+  std::string text;
+  for (const Varied &varied : goal.sensitivities) {
+    const std::string column = goal.column_for(varied.name);
+    const std::optional<double> slope = cycles[answer].extra(column);
+    if (!slope)
+      continue;
+    text +=
+        join({"\nThe derivative of", goal.name, "by", varied.name, "is", formatted("%.6e", *slope)},
+             " ");
+    if (const auto before = answer > 0 ? cycles[answer - 1].extra(column) : std::nullopt)
+      text += ", after a last change of " + formatted("%.0e", std::abs(*slope - *before));
+    text += ".";
+  }
+  return text;
+}
+
 } // namespace
 
 RunOutcome judge(const RunSetup &setup, const LoopState &state) {
@@ -156,11 +175,7 @@ std::string closing_words(const RunSetup &setup, const RunOutcome &outcome) {
   if (!outcome.warning.empty())
     text += "\nWarning: " + outcome.warning;
   for (std::size_t g = 0; g < outcome.goals.size(); ++g)
-    for (const Varied &varied : setup.goals()[g].sensitivities)
-      if (const std::optional<double> slope = outcome.cycles[outcome.goals[g].answer].extra(
-              setup.goals()[g].column_for(varied.name)))
-        text += "\nThe derivative of " + setup.goals()[g].name + " by " + varied.name + " is " +
-                formatted("%.6e", *slope) + ".";
+    text += derivative_lines(setup.goals()[g], outcome.cycles, outcome.goals[g].answer);
   for (std::size_t g = 0; g < outcome.goals.size(); ++g)
     text += "\n" + answer_line(setup.goals()[g], outcome.cycles[outcome.goals[g].answer],
                                outcome.goals[g].obstacle);

@@ -28,7 +28,9 @@ std::vector<Entry> accepted(std::vector<Entry> given, const Declarations &declar
       for (const Combination &combination : expand_alternatives({entry}))
         pattern.normalized(combination.entries[0]);
       const std::string named = section_of_named(declaration.path);
-      for (const std::string &name : subsections(entries, named))
+      // In expressions the case of a name counts, so u and U are not one unknown.
+      for (const std::string &name :
+           subsections(entries, named == "Equation/Unknowns" && !entry.file.empty() ? "" : named))
         if (const std::string section = join({named, name, ""}, "/");
             starts_with(folded(entry.path), folded(section)))
           entry.path = section + entry.path.substr(entry.path.rfind('/') + 1);

@@ -35,6 +35,18 @@ TEST(general, ARodThatOnlyRadiatesOnAnyRanks) {
                  "general/radiating-rod.prm");
 }
 
+/// Some ranks have no cell.
+TEST(general, OneCellWithAStartALawAndASensitivityOnAnyRanks) {
+  // u = 3 - x, since 2^4 / 16 leaves.
+  const Records records =
+      run(wall(prescribe("xmin", "u", "3") + prescribe("xmax", "u flux", "-c*u^4")) +
+          unknown("u", "u_x; u_y") +
+          Settings{"Mesh/Subdivisions=1, 1", "Equation/Constants=c=1/16", "Goal/Sensitivities=c",
+                   "Adaptivity/Cycles=2", "Adaptivity/Estimate goal error=true"});
+  EXPECT_NEAR(*records.back().goal, 2.5, 1e-9);
+  EXPECT_NEAR(records.back().extras.at("goal_d_c"), -8.0 / 3, 1e-7);
+}
+
 TEST(general, PoissonFromTextIsTheBuiltInOne) {
   const Settings common = square + prescribe("xmin, ymin, ymax", "u", "x*y") +
                           Settings{"Adaptivity/Cycles=1", "Equation/Constants=k=3"};
@@ -113,6 +125,29 @@ TEST(general, ContinuationFollowsAConstantInALaw) {
       unknown("u", "u_x; u_y") + once +
       Settings{"Equation/Constants=c=2", "Solver/Continuation=c: 0"};
   EXPECT_NEAR(*run(settings)[0].goal, 2, 1e-8);
+}
+
+TEST(general, ALawThatHasNoValueAtZeroFindsItsStart) {
+  // 16^1.25 = 32 leaves.
+  expect_reached(
+      wall(prescribe("xmin", "flux", "32") + prescribe("xmax", "flux", "-(u - 293)^1.25"), "flux"),
+      325, 1e-8);
+}
+
+/// No Gauss point of the first meshes lies in the strip.
+TEST(general, TheErrorBarSeesWhatLiesBetweenThePoints) {
+  const std::string strip = "if(abs(y - 0.37) < 0.01, 50, 0)";
+  const Settings outflow =
+      square + unknown("u", "u_x; u_y") + prescribe("xmin", "u", "1") +
+      prescribe("ymin, ymax", "u flux", "0") +
+      Settings{"Goal/Type=boundary integral", "Goal/Variable=u flux", "Goal/Boundaries=xmin"};
+  expect_reached(outflow + prescribe("xmax", "u flux", "2*(" + strip + " - 1e-15*u^4)"), -2, 1e-6);
+  expect_reached(outflow + prescribe("xmax", "u flux", "1 + " + strip + "*max(1, u/100)"), -2,
+                 2e-2);
+  const Settings column =
+      square + prescribe("ymin, ymax", "u", "y") + prescribe("xmin, xmax", "u flux", "0");
+  // u_y = 2 - strip
+  expect_reached(column + unknown("u", "u_x; u_y + " + strip), 0.37, 0.2);
 }
 
 TEST(general, FaultsAreNamed) {

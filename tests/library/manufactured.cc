@@ -79,7 +79,7 @@ TEST(manufactured, ANeoHookeanSolidHasItsRatesAndItsGoalOnAnyRanks) {
 }
 
 TEST(manufactured, ANeoHookeanSolidHasItsRateIn3D) {
-  expect_order(run({}, "general/neo-hookean-3d.prm"), 2);
+  expect_order(run({"Adaptivity/Estimate goal error=false"}, "general/neo-hookean-3d.prm"), 2);
 }
 
 TEST(manufactured, WhatCannotBeDerivedIsNamed) {

@@ -107,6 +107,54 @@ TEST(sensitivities, OfExpressionsAndCombinations) {
   EXPECT_NEAR(record.extras.at("goal_ratio_d_k"), 0, 1e-6);
 }
 
+TEST(sensitivities, OfDataThatJumpInsideACellAlsoWhereTheyAreZero) {
+  const Settings settings = strip + prescribe("xmin", "u", "0") +
+                            prescribe("ymin, ymax", "flux", "0") +
+                            prescribe("xmax", "flux", "q*(y < 0.37)") +
+                            Settings{"Equation/Source=f*(x < 0.37)", "Goal/Type=boundary integral",
+                                     "Goal/Variable=flux", "Goal/Boundaries=xmin"};
+  for (const double value : {0.0, 2.0}) {
+    const CycleRecord record = run(settings + with_constants({{"f", value}, {"q", value}}))[0];
+    EXPECT_NEAR(record.extras.at("goal_d_f"), -0.37, 1e-6);
+    EXPECT_NEAR(record.extras.at("goal_d_q"), -0.37, 1e-6);
+  }
+}
+
+TEST(sensitivities, AConstantsSizeSaysNothingOfItsScale) {
+  const Settings far =
+      strip +
+      Settings{"Mesh/Lower corner=1000, 0", "Mesh/Upper corner=1000.01, 0.01",
+               "Equation/Constants=a=1000", "Goal/Sensitivities=a", "Goal/Type=mean"} +
+      prescribe("all", "u", "exact");
+  const auto slope = [&](const Settings &settings) {
+    return run(far + settings)[0].extras.at("goal_d_a");
+  };
+  EXPECT_NEAR(slope({"Equation/Exact solution=x", "Goal/Expression=(u - a)^3"}), -1e-4, 1e-10);
+  EXPECT_NEAR(slope({"Equation/Exact solution=sin(100*(x - a))", "Equation/Source=manufactured"}),
+              -100 * std::sin(1), 1e-5);
+}
+
+TEST(sensitivities, ComeFromOneOrderMoreWhereTheEstimateHasThat) {
+  // u = x for c = 0, so the goal is exact at once. Its derivative is -1/3.
+  const Settings settings = Settings{"Dimension=2",
+                                     "Equation/Constants=c=0",
+                                     "Equation/Coefficients/Reaction=c",
+                                     "Goal/Type=boundary integral",
+                                     "Goal/Boundaries=xmax",
+                                     "Goal/Weight=1",
+                                     "Goal/Sensitivities=c",
+                                     "Discretization/Order=1",
+                                     "Adaptivity/Cycles=0"} +
+                            prescribe("xmin", "u", "0") + prescribe("xmax", "flux", "1") +
+                            prescribe("ymin, ymax", "flux", "0");
+  const auto error = [&](const Settings &more) {
+    return run(settings + more)[0].extras.at("goal_d_c") + 1.0 / 3;
+  };
+  const double with_estimate = error({"Adaptivity/Estimate goal error=true"});
+  EXPECT_LT(5 * std::abs(with_estimate), std::abs(error({})));
+  EXPECT_NEAR(with_estimate, error({"Discretization/Order=2"}), 1e-12);
+}
+
 TEST(sensitivities, AreThoseOfRunsWithOtherConstants) {
   expect_slopes_of_runs(Settings{"Equation/Name=elasticity", "Goal/Variable=stress",
                                  "Equation/Coefficients/Young modulus=E*(1 + a*x)",
@@ -139,6 +187,10 @@ TEST(sensitivities, AConstantThatMovesTheGeometryOrAJumpIsRefusedByName) {
            {{"Equation/Source=if(x < a, 1, 0)"}, "no sensitivity to 'a', since it moves a jump"},
            {{"Equation/Definitions/edge=b/2", "Equation/Coefficients/Diffusion=2 + sign(x - edge)"},
             "moves a jump"},
+           {{"Equation/Source=(x - a)/abs(x - a)"}, "moves a jump"},
+           {{"Equation/Source=if(a > 0.5, 5, 0)"}, "moves a jump"},
+           {{"Goal/Expression=u > 0.01"},
+            "a jump that depends on the unknowns, in --set: Goal/Expression"},
            {{"Goal/Weight=x < a"}, "moves a jump, in --set: Goal/Weight"},
            {{"Goal/Type=point", "Goal/Point=a, 0.3"}, "moves the goal's point"},
            {unknown("u", "u_x; u_y", "a*(u < 0.01)"), "a jump that depends on the unknowns"},
