@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 import unittest
 from pathlib import Path
 
@@ -21,9 +22,9 @@ def included(file):
     return re.findall(r'#include (?:"|<dpgstar/)(?:(.*)/)?([^/">]+)[">]', file.read_text())
 
 
-def printed_by(option):
+def printed_by(*words):
     program = Path(os.environ["DPGSTAR_BUILD"]) / "dpgstar"
-    return subprocess.check_output([program, option], text=True)
+    return subprocess.check_output([program, *words], text=True)
 
 
 def method_names_in(code, names):
@@ -96,6 +97,15 @@ class Manual(unittest.TestCase):
                                   (page.parent / target).read_text().lower().replace("-", " "))
             for path in re.findall(PATH, text):
                 self.assertTrue((ROOT / path).exists(), f"{page}: {path}")
+
+    def test_the_readme_has_the_answer_of_its_example(self):
+        example, answer = re.search(r"```\n(set .*?)```\s+Its answer is `goal = (\S+) ± \S+`",
+                                    (ROOT / "README.md").read_text(), re.S).group(1, 2)
+        with tempfile.TemporaryDirectory() as directory:
+            file = Path(directory) / "example.prm"
+            file.write_text(example)
+            words = printed_by(file, "--output", Path(directory) / "output").split()
+        self.assertLess(abs(float(words[-3]) - float(answer)), float(words[-1]))
 
     def test_the_readme_lists_every_page(self):
         for page in ROOT.glob("doc/*.md"):

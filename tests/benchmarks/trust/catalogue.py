@@ -11,12 +11,13 @@ import rough_data as data
 import solids
 import sound
 import supports
+import written
 from problem import Case, Problem
 
 QUICK = {"plate", "stream", "gradient-field", "vortices", "wire", "cantilever-100", "duct-5",
          "tube-1e-2", "l-shape", "conductor-1e6", "reaction-1e-2", "strip-source", "block-0.499",
          "couette", "polymer-channel", "von-mises", "contact-1e4", "shared-ratio",
-         "tube-on-rollers", "revolved-vessel"}
+         "tube-on-rollers", "revolved-vessel", "furnace-wall"}
 
 
 def group(kind: str, smooth: dict[str, Case], rough: dict[str, Case]) -> list[Problem]:
@@ -182,6 +183,7 @@ FIXED = [
     }),
     *group("supports", supports.SMOOTH, supports.ROUGH),
     *group("bodies", bodies.SMOOTH, bodies.ROUGH),
+    *group("written", written.SMOOTH, written.ROUGH),
     # No mesh within the limits reaches these. They try whether a ± is withheld.
     *group("beyond", {}, {
         "reaction-flux-1e-6": diffusion.wall_flux(1e-6),

@@ -6,7 +6,8 @@ from pathlib import Path
 
 MESHES = Path(__file__).resolve().parents[3] / "meshes"
 KINDS = ("smooth", "slender", "waves", "resonance", "singular", "contrast", "layers", "data",
-         "unfitted", "incompressible", "flow", "goals", "supports", "bodies", "beyond")
+         "unfitted", "incompressible", "flow", "goals", "supports", "bodies", "written",
+         "beyond")
 Settings = list[str]  # each is "Section/Entry=value"
 Numbers = tuple[float, ...]
 
