@@ -25,6 +25,12 @@ def solve(program: str, settings: list[str]) -> list[Cycle]:
     return cycles
 
 
+def median_seconds(program: str, *sides: list[str]) -> list[float]:
+    """The sides take turns, so that a drift of the machine hits all alike."""
+    rounds = [[solve(program, side)[-1]["seconds"] for side in sides] for _ in range(REPEATS)]
+    return [statistics.median(times[i] for times in rounds) for i in range(len(sides))]
+
+
 def diffusion(conductivity: str, source: str, dimension: int, as_text: bool) -> list[str]:
     if not as_text:
         return [f"Equation/Coefficients/Diffusion={conductivity}", f"Equation/Source={source}"]
@@ -40,9 +46,7 @@ def poisson(program: str) -> None:
         for conductivity in ("2", "2 + sin(x*y)"):
             sides = [domain + diffusion(conductivity, "1", int(domain[0][-1]), as_text)
                      for as_text in (False, True)]
-            pairs = [[solve(program, side)[-1]["seconds"] for side in sides]
-                     for _ in range(REPEATS)]
-            built_in, text = map(statistics.median, zip(*pairs))
+            built_in, text = median_seconds(program, *sides)
             show(name, conductivity, f"{built_in:.2f} s", f"{text:.2f} s", f"{text / built_in:.2f}")
 
 
@@ -78,9 +82,7 @@ def sensitivities(program: str) -> None:
     show("The constants are", "None", "Twenty", "Ratio")
     for name, settings in cases.items():
         asking = [f"Goal/Sensitivities={', '.join(names)}"]
-        pairs = [[solve(program, settings + more)[0]["seconds"] for more in ([], asking)]
-                 for _ in range(REPEATS)]
-        none, twenty = map(statistics.median, zip(*pairs))
+        none, twenty = median_seconds(program, settings, settings + asking)
         show(name, f"{none:.2f} s", f"{twenty:.2f} s", f"{twenty / none:.2f}")
 
 
