@@ -133,7 +133,6 @@ private:
       for (std::size_t g = 0; g < weights.size(); ++g)
         weights[g] += slope.cwiseProduct(influences[g][jet]);
     };
-    // Cells that share their blocks are linear, with one matrix for all points.
     if (batch.size() == 1) {
       const Matrix slope = equation.form_slope_at(points, coefficients, rate,
                                                   fields.reshaped(points.cols(), n_fields));
@@ -141,6 +140,7 @@ private:
         add(jet, slope.col(jet));
       return weights;
     }
+    // Cells that share their blocks are linear, with one matrix for all points.
     const Matrix slope = equation.form_slope_at(points.col(0).replicate(1, n_fields), coefficients,
                                                 rate, Matrix::Identity(n_fields, n_fields));
     for (int jet = 0; jet < slope.cols(); ++jet)
@@ -213,12 +213,15 @@ std::optional<Sensitivities::Moved> Sensitivities::moved_goal(const Parameters &
                                                               const NamedGoal &goal,
                                                               std::size_t constant) const {
   const Symbols symbols = problem.symbols_with_fields(true);
-  if (const std::string path = goal.section + "Expression"; parameters.was_read(path))
+  if (const std::string path = goal.section + "Expression"; parameters.was_read(path)) {
+    const Entry expression = parameters[path];
+    const Formulas formulas = parse(expression, symbols);
     for (std::size_t a = problem.dim(); a < symbols.arguments.size(); ++a)
-      if (jump_with(parse(parameters[path], symbols), Formula::argument(static_cast<int>(a))))
+      if (jump_with(formulas, Formula::argument(static_cast<int>(a))))
         slopes.refuse(constant, "it moves a jump that depends on the unknowns, in " +
-                                    parameters[path].origin() +
+                                    expression.origin() +
                                     ". Write a mere kink with min, max or abs.");
+  }
   bool moves = false;
   for (const Entry &entry : parameters.given()) {
     const std::string name = entry.path.substr(entry.path.rfind('/') + 1);

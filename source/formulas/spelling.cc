@@ -54,6 +54,12 @@ std::string operators(const std::string &piece, const std::string &whole, const 
 
 } // namespace
 
+bool is_keyword(const std::string &text, const std::string &word, const Symbols &symbols) {
+  return folded(text) == word &&
+         std::none_of(symbols.constants.begin(), symbols.constants.end(),
+                      [&](const auto &constant) { return folded(constant.first) == word; });
+}
+
 bool is_name_letter(char letter) {
   return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_';
 }

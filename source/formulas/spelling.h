@@ -13,6 +13,9 @@ std::string plain_spelling(const std::string &text, const Symbols &symbols, cons
 /// whose count cannot give such a comma away.
 void refuse_decimal_comma(const std::string &list, const Entry &entry, bool always = false);
 
+/// Whether the text is this word, such as "exact", and no constant of the user's hides it.
+bool is_keyword(const std::string &text, const std::string &word, const Symbols &symbols);
+
 bool is_name_letter(char letter);
 
 } // namespace dpgstar

@@ -53,10 +53,10 @@ public:
   /// the step is a direction of descent. Multipliers of local conservation count as load.
   DenseVector residuals(const std::vector<double> &shares) const {
     DenseVector squares = DenseVector::Zero(static_cast<Index>(shares.size()));
-    std::vector<DenseVector> fluxes;
-    fluxes.reserve(shares.size());
-    for (const double share : shares)
-      fluxes.push_back(law_remainders(discretization, fields_at(share)));
+    std::vector<DenseVector> fluxes(
+        discretization.problem.boundary_conditions.has_nonlinear_laws() ? shares.size() : 0);
+    for (std::size_t s = 0; s < fluxes.size(); ++s)
+      fluxes[s] = law_remainders(discretization, fields_at(shares[s]));
     discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
       const CellClass &cell = *batch.blocks;
       const std::shared_ptr<const CellFactors> factors = cell.factors();
@@ -73,8 +73,9 @@ public:
           factors->gram.solve(remainder);
           residual -= remainder - factors->whiten(fields, 0 * to_interfaces);
         }
-        if (const Matrix local = discretization.gather(batch, fluxes[s].data()); !local.isZero(0))
-          residual -= factors->whiten(0 * to_fields, local);
+        if (!fluxes.empty())
+          if (const Matrix local = discretization.gather(batch, fluxes[s].data()); !local.isZero(0))
+            residual -= factors->whiten(0 * to_fields, local);
         squares[s] += residual.squaredNorm();
       }
     });

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "equations/text_equation.h"
 #include "formulas/calculus.h"
+#include "formulas/spelling.h"
 #include "formulas/vocabulary.h"
 #include "problem/boundary_conditions.h"
 #include "problem/exact_condition.h"
@@ -22,9 +23,7 @@ bool is_vector(const Variable &variable, int dim) {
 }
 
 bool is_exact(const std::string &text, const Symbols &symbols) {
-  return folded(text) == "exact" &&
-         std::none_of(symbols.constants.begin(), symbols.constants.end(),
-                      [](const auto &constant) { return folded(constant.first) == "exact"; });
+  return is_keyword(text, "exact", symbols);
 }
 
 std::vector<std::string> components_of(const Entry &value, const Variable &variable,

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "formulas/parser.h"
+#include "formulas/spelling.h"
 #include "formulas/vocabulary.h"
 #include "problem/axis.h"
 #include "problem/exact_shapes.h"
@@ -73,10 +74,7 @@ Formulas own_source(const Parameters &parameters, const Symbols &symbols,
 }
 
 bool is_manufactured(const Parameters &parameters, const Symbols &symbols) {
-  const std::string source = folded(parameters["Equation/Source"].value);
-  return source == "manufactured" &&
-         std::none_of(symbols.constants.begin(), symbols.constants.end(),
-                      [&](const auto &constant) { return folded(constant.first) == source; });
+  return is_keyword(parameters["Equation/Source"].value, "manufactured", symbols);
 }
 
 Expression read_source(const Parameters &parameters, const Symbols &symbols,
