@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "mesh/sheets.h"
 #include "mesh/slenderness.h"
+#include "spaces/interface_orders.h"
 
 #include <algorithm>
 #include <cmath>
@@ -11,24 +12,6 @@
 
 namespace dpgstar {
 namespace {
-
-/// For each owned cell, the highest of the owned `orders` among the cells at its edges and faces.
-std::vector<int> highest_around(const CellTable &table, DenseVector &orders) {
-  const int dim = table.dim;
-  table.exchange.update(orders.data());
-  std::vector<int> of_entity(table.n_entities);
-  const auto for_each_ruler = [&](int c, const auto &visit) {
-    for (int part = 0; part < n_parts(dim); ++part)
-      if (part != interior_part(dim) && axes_of(part).count > 0)
-        visit(of_entity[table.cells[c].ruler(dim, part).id]);
-  };
-  for (int c = 0; c < table.n_local(); ++c)
-    for_each_ruler(c, [&](int &order) { order = std::max(order, static_cast<int>(orders[c])); });
-  std::vector<int> highest(table.n_owned());
-  for (int c = 0; c < table.n_owned(); ++c)
-    for_each_ruler(c, [&](int order) { highest[c] = std::max(highest[c], order); });
-  return highest;
-}
 
 bool is_change(const CellChange &change, const Cell &cell) {
   return change.split || change.order > cell.order;
@@ -57,6 +40,9 @@ void RefinementManager::declare(Declarations &declarations) {
        {"Adaptivity/Anisotropic", "false", Pattern::boolean(),
         "Where a cell that is to be split has a layer or a singular edge, its sheet of coarse "
         "cells is cut across that direction instead."},
+       {"Discretization/Interface order", "minimum", Pattern::choice({"minimum", "maximum"}),
+        "Which order an edge or a face gets between cells of different orders. Under 'minimum', "
+        "raising a cell also raises its neighbours."},
        {"Adaptivity/Smooth decay", "0.3", Pattern::real(0, 1),
         "hp raises the order where the Legendre coefficients shrink by this factor or a smaller "
         "one from degree to degree, and splits elsewhere. Under Marking = estimate it takes the "
@@ -75,6 +61,8 @@ RefinementManager::RefinementManager(const Parameters &parameters, const Symbols
   }
   const std::string refinement = parameters["Adaptivity/Refinement"].value;
   kind = refinement == "h" ? Kind::h : refinement == "p" ? Kind::p : Kind::hp;
+  if (kind != Kind::h && parameters["Discretization/Interface order"].value == "maximum")
+    rule_of_orders = OrderRule::maximum;
   anisotropic = !is_uniform() && kind != Kind::p && parameters["Adaptivity/Anisotropic"].boolean();
   if (kind != Kind::hp)
     return;
@@ -108,11 +96,11 @@ std::vector<bool> RefinementManager::select(const DenseVector &scores, MPI_Comm 
   return select_greedy(scores, std::pow(theta, rule.greedy_power), comm);
 }
 
-/// An interface has the lowest order around it, so a cell gains little from an order far above its
+/// Under the minimum rule, a cell gains little from an order far above its
 /// neighbours'. They follow to one below the new order of a cell that is raised.
 void RefinementManager::raise_neighbours(const CellTable &table,
                                          std::vector<CellChange> &changes) const {
-  if (kind == Kind::h)
+  if (kind == Kind::h || rule_of_orders == OrderRule::maximum)
     return;
   // A share of the goal's error is what one order more gains on the interfaces too.
   const int lag = uses_goal_error() ? 0 : 1;
@@ -120,7 +108,8 @@ void RefinementManager::raise_neighbours(const CellTable &table,
   for (int c = 0; c < table.n_owned(); ++c)
     wanted[c] = changes[c].order > table.cells[c].order ? changes[c].order - lag : 0;
   for (bool passes_on = true; on_any_rank(std::exchange(passes_on, false), table.comm());) {
-    const std::vector<int> orders = highest_around(table, wanted);
+    table.exchange.update(wanted.data());
+    const std::vector<int> orders = highest_around(table, {wanted.begin(), wanted.end()});
     for (int c = 0; c < table.n_owned(); ++c)
       if (orders[c] > changes[c].order) {
         changes[c].order = orders[c];

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mesh/mesh.h"
+#include "spaces/interface_orders.h"
 
 #include <dpgstar/adaptivity/marking.h>
 
@@ -33,6 +34,7 @@ public:
   /// Whether sheets may be cut in place of splits.
   bool is_anisotropic() const { return anisotropic; }
   bool may_raise() const { return kind != Kind::h; }
+  OrderRule order_rule() const { return rule_of_orders; }
   /// Whether `plan` needs Indicators::decay.
   bool uses_decay() const { return kind == Kind::hp && singular_points.empty(); }
 
@@ -64,6 +66,7 @@ private:
   bool anisotropic = false;
   double theta = 0.5;
   Kind kind = Kind::h;
+  OrderRule rule_of_orders = OrderRule::minimum;
   double smooth_decay = 0;
   std::vector<Position> singular_points;
 };

@@ -40,7 +40,7 @@ Position highest_degree_energies(int dim, const PiecewisePolynomial &function, i
   Position energies = Position::Zero();
   for (int axis = 0; axis < dim; ++axis)
     for (int i = 0; i < squares.size(); ++i)
-      energies[axis] += i / power(n, axis) % n == n - 1 ? squares[i] : 0;
+      energies[axis] += i / power(n, axis) % n == function.degrees[cell] ? squares[i] : 0;
   return energies;
 }
 

@@ -52,7 +52,7 @@ void add_transposed_product(MatrixView c, double factor, const BlockMatrix &a,
   }
   Matrix turned = Matrix::Zero(a.cols(), b.cols());
   for (const auto &[values, rows, columns] : a.blocks)
-    turned(columns, Eigen::all) = factor * transposed_product(values, Matrix(b(rows, Eigen::all)));
+    turned(columns, Eigen::all) += factor * transposed_product(values, Matrix(b(rows, Eigen::all)));
   if (a.basis)
     c += a.basis->transpose() * turned;
   else
@@ -64,7 +64,7 @@ Matrix normal_matrix(const BlockMatrix &a) {
     return normal_matrix(a.whole);
   Matrix all = Matrix::Zero(a.cols(), a.cols());
   for (const BlockMatrix::Block &block : a.blocks)
-    all(block.columns, block.columns) = normal_matrix(block.values);
+    all(block.columns, block.columns) += normal_matrix(block.values);
   if (!a.basis)
     return all;
   all = Matrix((all * *a.basis).transpose()) * *a.basis;

@@ -8,7 +8,7 @@
 
 namespace dpgstar {
 
-/// A matrix that falls into dense blocks on rows and columns of their own, perhaps after a change
+/// A matrix that falls into dense blocks on rows of their own, perhaps after a change
 /// of basis in its columns. It has the products and solves of dense.h.
 class BlockMatrix {
 public:
@@ -31,7 +31,7 @@ public:
   Index cols() const { return n_columns; }
   Index n_entries() const;
   Matrix dense() const;
-  /// Of each entry. No block may have two basis vectors that overlap.
+  /// Of each entry, or more in a block that has two basis vectors which overlap.
   BlockMatrix absolute() const;
 
   friend void add_product(MatrixView c, double factor, const BlockMatrix &a,

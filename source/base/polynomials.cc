@@ -122,6 +122,21 @@ Matrix legendre_table(int dim, int degree, const Grid &grid) {
   return tensor_product(factors);
 }
 
+Matrix in_higher_degree(int dim, const Matrix &coefficients, int from, int to) {
+  if (from == to)
+    return coefficients;
+  const int n = from + 1;
+  const int size = power(n, dim);
+  Matrix result =
+      Matrix::Zero(coefficients.rows() / size * power(to + 1, dim), coefficients.cols());
+  for (int row = 0; row < coefficients.rows(); ++row) {
+    const int i = row % size;
+    result.row(row / size * power(to + 1, dim) + i % n +
+               (to + 1) * (i / n % n + (to + 1) * (i / (n * n)))) = coefficients.row(row);
+  }
+  return result;
+}
+
 Grid cell_grid(int dim, const Nodes &nodes) {
   return {nodes, nodes, dim == 3 ? nodes : Nodes{0}};
 }

@@ -40,6 +40,9 @@ Matrix tensor_power(const Matrix &factor, int dim);
 /// The Legendre basis of Q(degree) at the points of a grid.
 Matrix legendre_table(int dim, int degree, const Grid &grid);
 
+/// Legendre coefficients in Q(from), component after component in each column, as those in Q(to).
+Matrix in_higher_degree(int dim, const Matrix &coefficients, int from, int to);
+
 Grid cell_grid(int dim, const Nodes &nodes);
 /// Faces are numbered as in deal.II: face 2a + s is the side s of axis a.
 Grid face_grid(int dim, int face, const Nodes &nodes);

@@ -30,7 +30,7 @@ FluxCorrection::FluxCorrection(const Discretization &discretization, int compone
   const int n_faces = 2 * table.dim;
   int widest = 1;
   for (const Batch &batch : discretization.batches())
-    widest = std::max(widest, power(batch.reference().order, table.dim - 1));
+    widest = std::max(widest, power(batch.reference().interfaces.order(), table.dim - 1));
   widest = static_cast<int>(global_max(widest, comm));
 
   // Each cell's row of D, face by face, in the dofs of the ruling face.

@@ -17,19 +17,11 @@ Matrix interfaces_on(const Discretization &discretization, const Solution &solut
   const InterfaceLayout &layout = discretization.space.layout(cell);
   DenseVector dofs(layout.size());
   discretization.space.gather(cell, solution.interfaces.data(), dofs.data());
-  const DenseVector areas =
-      MappedPoints(discretization.cells().shapes[cell], grid).area_vectors(face).rowwise().norm();
-
-  Matrix values(areas.size(), variables.n_interfaces());
+  const MappedPoints points(discretization.cells().shapes[cell], grid);
+  Matrix values(points.size(), variables.n_interfaces());
   for (int k = 0; k < variables.n_interfaces(); ++k) {
-    std::vector<Matrix> factors;
-    for (int axis = 0; axis < variables.dim; ++axis)
-      if (axis != face / 2)
-        factors.push_back(
-            lagrange_values(layout.axis_nodes(variables.interface_components[k].kind), grid[axis]));
-    values.col(k) = product(tensor_product(factors), DenseVector(dofs(layout.on_face(k, face))));
-    if (!variables.is_trace(k))
-      values.col(k).array() /= areas.array();
+    const InterfaceLayout::FaceBasis basis = layout.basis_on(k, face, grid, points);
+    values.col(k) = product(basis.values, DenseVector(dofs(basis.dofs)));
   }
   return values;
 }

@@ -19,7 +19,7 @@ Preconditioner::Preconditioner(const Discretization &discretization)
   inverse_blocks.emplace(discretization, [&](const CellClass &cell) -> const Matrix & {
     local = cell.condensed();
     for (int k = 0; k < variables.n_interfaces(); ++k)
-      if (!variables.is_trace(k)) {
+      if (variables.is_flux(k)) {
         const auto &[d, compliance] = split_of(cell, k);
         const int first = cell.reference.interfaces.first(k);
         local.block(first, first, d.size(), d.size()) -= d.lazyProduct(d.transpose()) / compliance;
@@ -33,14 +33,20 @@ Preconditioner::Preconditioner(const Discretization &discretization)
   for (int k = 0; k < variables.n_interfaces(); ++k)
     if (variables.is_trace(k))
       all_traces.push_back(k);
+  const auto correct = [&](const std::vector<int> &components) {
+    traces.emplace_back(discretization, discretization.space, discretization.boundary.is_free,
+                        components, std::mem_fn(&CellClass::condensed));
+  };
   // Where a rotation costs no energy, no component can be corrected alone.
   if (discretization.formulation.unseen_slopes.cols() > 0)
-    traces.emplace_back(discretization, all_traces);
+    correct(all_traces);
   else
     for (const int k : all_traces)
-      traces.emplace_back(discretization, std::vector{k});
+      correct({k});
+  for (int axis = -1; axis < variables.dim && variables.has_tangential_traces(); ++axis)
+    curls.emplace_back(discretization, axis);
   for (int k = 0; k < variables.n_interfaces(); ++k)
-    if (!variables.is_trace(k))
+    if (variables.is_flux(k))
       fluxes.emplace_back(
           discretization, k, *inverse_blocks,
           [&](const CellClass &cell) -> const FluxSplit & { return split_of(cell, k); });
@@ -61,6 +67,8 @@ void Preconditioner::apply(DenseVector &residual, DenseVector &result) const {
   inverse_blocks->multiply(residual.data(), result.data());
   for (const TraceCorrection &trace : traces)
     trace.add(residual.data(), result.data());
+  for (const CurlCorrection &curl : curls)
+    curl.add(residual, result);
   slender.add(residual, result);
   double energy = global_sum(residual.dot(result), discretization.comm());
   exchange.update(residual.data());

@@ -1,8 +1,11 @@
 #pragma once
 
+#include "condensed/curl_correction.h"
 #include "condensed/flux_correction.h"
 #include "condensed/slender_cells.h"
 #include "condensed/trace_correction.h"
+
+#include <list>
 
 namespace dpgstar {
 
@@ -26,6 +29,7 @@ private:
   SlenderCorrection slender;
   std::optional<DiagonalBlocks> inverse_blocks;
   std::vector<TraceCorrection> traces;
+  std::list<CurlCorrection> curls;
   std::vector<FluxCorrection> fluxes;
 };
 

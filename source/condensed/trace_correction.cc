@@ -21,39 +21,38 @@ double vertex_weight(int dim, int vertex, const Position &point) {
 }
 
 /// The cell's matrix on its Q1 functions, component after component.
-Matrix vertex_matrix(const CellClass &cell, const std::vector<int> &components) {
-  const InterfaceLayout &layout = cell.reference.interfaces;
+Matrix vertex_matrix(int dim, const InterfaceLayout &layout, const Matrix &matrix,
+                     const std::vector<int> &components) {
   const Nodes &nodes = lobatto_points(layout.order());
-  const int n_vertices = power(2, cell.shape.dim);
+  const int n_vertices = power(2, dim);
   Matrix values = Matrix::Zero(layout.size(), n_vertices * static_cast<Index>(components.size()));
   for (Index column = 0; column < values.cols(); ++column)
     for (int i = 0, k = components[column / n_vertices]; i < layout.size(k); ++i) {
       const std::array<int, 3> &index = layout.trace_nodes()[i].index;
       values(layout.first(k) + i, column) =
-          vertex_weight(cell.shape.dim, static_cast<int>(column % n_vertices),
+          vertex_weight(dim, static_cast<int>(column % n_vertices),
                         {nodes[index[0]], nodes[index[1]], nodes[index[2]]});
     }
-  return transposed_product(values, product(cell.condensed(), values));
+  return transposed_product(values, product(matrix, values));
 }
 
 /// Numbers the free dofs on vertices: `number_of` one is its local index, and of all others -1.
 /// `kinds` gets the place in `components` of each that is owned.
-GhostExchange number_vertices(const Discretization &discretization,
+GhostExchange number_vertices(const InterfaceSpace &space, const std::vector<bool> &is_free,
                               const std::vector<int> &components, std::vector<int> &number_of,
                               std::vector<int> &kinds) {
-  const InterfaceSpace &space = discretization.space;
   std::vector<int> vertex_dofs;
   for (const InterfaceSpace::Block &block : space.blocks())
     for (std::size_t k = 0; k < components.size() && block.dimension == 0; ++k)
       if (const int dof = block.first + first_entity_dof(space.variables(), components[k], 0, 1);
-          discretization.boundary.is_free[dof]) {
+          is_free[dof]) {
         number_of[dof] = static_cast<int>(vertex_dofs.size());
         vertex_dofs.push_back(dof);
         if (block.cell >= 0)
           kinds.push_back(static_cast<int>(k));
       }
   const auto n_owned = static_cast<int>(kinds.size());
-  const int first = sum_of_lower_ranks(n_owned, discretization.comm());
+  const int first = sum_of_lower_ranks(n_owned, space.cells().comm());
   std::vector<double> global(number_of.size());
   for (int v = 0; v < n_owned; ++v)
     global[vertex_dofs[v]] = first + v;
@@ -61,18 +60,19 @@ GhostExchange number_vertices(const Discretization &discretization,
   std::vector<int> ghosts;
   for (std::size_t v = n_owned; v < vertex_dofs.size(); ++v)
     ghosts.push_back(static_cast<int>(global[vertex_dofs[v]]));
-  return {discretization.comm(), n_owned, ghosts};
+  return {space.cells().comm(), n_owned, ghosts};
 }
 
 } // namespace
 
-TraceCorrection::TraceCorrection(const Discretization &discretization,
-                                 const std::vector<int> &components) {
-  const InterfaceSpace &space = discretization.space;
+TraceCorrection::TraceCorrection(
+    const Discretization &discretization, const InterfaceSpace &space,
+    const std::vector<bool> &is_free, const std::vector<int> &components,
+    const std::function<const Matrix &(const CellClass &)> &matrix_of) {
   const int dim = space.cells().dim;
   std::vector<int> number_of(space.exchange().n_local(), -1);
   std::vector<int> kinds;
-  vertices = number_vertices(discretization, components, number_of, kinds);
+  vertices = number_vertices(space, is_free, components, number_of, kinds);
   if (!on_any_rank(vertices->n_owned() > 0, discretization.comm())) {
     vertices.reset();
     return;
@@ -91,8 +91,7 @@ TraceCorrection::TraceCorrection(const Discretization &discretization,
       return;
     const int n = std::max(block.order - 1, 1);
     const PartAxes axes = axes_of(block.part);
-    for (int node = 0; node < count && block.cell >= 0 && discretization.boundary.is_free[first];
-         ++node) {
+    for (int node = 0; node < count && block.cell >= 0 && is_free[first]; ++node) {
       Position point(part_digit(block.part, 0) / 2.0, part_digit(block.part, 1) / 2.0,
                      part_digit(block.part, 2) / 2.0);
       for (int a = 0; a < axes.count; ++a)
@@ -115,7 +114,8 @@ TraceCorrection::TraceCorrection(const Discretization &discretization,
   std::vector<std::vector<std::pair<int, double>>> rows(vertices->n_local());
   std::vector<std::tuple<int, int, double>> terms;
   discretization.for_each_batch([&](std::size_t, const Batch &batch) {
-    const Matrix matrix = vertex_matrix(*batch.blocks, components);
+    const Matrix matrix =
+        vertex_matrix(dim, space.layout(batch.cells[0]), matrix_of(*batch.blocks), components);
     for (const int cell : batch.cells) {
       terms.clear();
       for (int a = 0; a < matrix.rows(); ++a)

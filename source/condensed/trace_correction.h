@@ -9,7 +9,11 @@ namespace dpgstar {
 /// matrix is like that of an elliptic equation and gets one V-cycle.
 class TraceCorrection {
 public:
-  TraceCorrection(const Discretization &discretization, const std::vector<int> &components);
+  /// The components are those of `space`, on the discretization's cells, and `matrix_of` is in its
+  /// dofs.
+  TraceCorrection(const Discretization &discretization, const InterfaceSpace &space,
+                  const std::vector<bool> &is_free, const std::vector<int> &components,
+                  const std::function<const Matrix &(const CellClass &)> &matrix_of);
 
   /// Adds P V-cycle(P^T residual) to the owned dofs of `result`.
   void add(const double *residual, double *result) const;

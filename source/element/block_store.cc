@@ -20,8 +20,13 @@ Positions points_of(const CellShape &shape, const ReferenceElement &reference) {
 
 } // namespace
 
-const ReferenceElement &BlockStore::reference_of(int order) {
-  return references.try_emplace(order, statement, order).first->second;
+const ReferenceElement &BlockStore::reference_of(const CellTraits &cell) {
+  const Formulation &own = statement.in_region(cell.shape.region);
+  const int n_on_walls = n_test_functions(cell.walls);
+  return references
+      .try_emplace({own.settings.form, cell.order, cell.interface_order, n_on_walls}, own,
+                   cell.order, cell.interface_order, n_on_walls)
+      .first->second;
 }
 
 Matrix BlockStore::coefficients_on(const CellShape &shape,
@@ -32,54 +37,63 @@ Matrix BlockStore::coefficients_on(const CellShape &shape,
   return condensed_rows(equation.coefficients_at(points_of(shape, reference), shape.region));
 }
 
-std::unique_ptr<const CellClass> BlockStore::form(const CellShape &shape, int order,
-                                                  const Matrix &coefficients,
-                                                  const DenseVector &state) {
-  auto blocks =
-      std::make_unique<const CellClass>(statement, reference_of(order), shape, coefficients, state,
-                                        statement.settings.block_memory - kept_bytes);
+std::unique_ptr<const CellClass>
+BlockStore::form(const CellTraits &cell, const Matrix &coefficients, const DenseVector &state) {
+  auto blocks = std::make_unique<const CellClass>(
+      statement.in_region(cell.shape.region), reference_of(cell), cell.shape, cell.walls,
+      coefficients, state, statement.settings.block_memory - kept_bytes);
   kept_bytes += blocks->kept_bytes();
   ++formed;
   grow_heap_in_huge_pages();
   return blocks;
 }
 
-std::shared_ptr<const CellClass> BlockStore::linearize(const CellShape &shape, int order,
+std::shared_ptr<const CellClass> BlockStore::linearize(const CellTraits &cell,
                                                        const DenseVector &state) {
-  return {form(shape, order, coefficients_on(shape, reference_of(order)), state).release(),
+  return {form(cell, coefficients_on(cell.shape, reference_of(cell)), state).release(),
           [this](const CellClass *blocks) {
             kept_bytes -= blocks->kept_bytes();
             delete blocks;
           }};
 }
 
-const CellClass &BlockStore::classify(const CellShape &shape, int order) {
+const CellClass &BlockStore::classify(const CellTraits &cell) {
+  const CellShape &shape = cell.shape;
+  const ReferenceElement &reference = reference_of(cell);
   // Shapes count as equal if they agree to 12 digits, and to 10 of their shortest edge.
-  std::vector<double> key{static_cast<double>(order)};
+  std::vector<double> key{1.0 * cell.order, 1.0 * cell.interface_order,
+                          static_cast<double>(statement.in_region(shape.region).settings.form)};
   const double size = std::min(shape.extent(), 128 * shape.shortest_edge());
   const double unit = std::ldexp(1.0, std::ilogb(1.1 * size) - 40);
   for (const double coordinate : shape.nodes.reshaped())
     key.push_back(std::rint(coordinate / unit) * unit);
 
   const bool varies = !statement.equation->has_constant_coefficients();
-  const Matrix coefficients = varies ? coefficients_on(shape, reference_of(order)) : Matrix();
+  const Matrix coefficients = varies ? coefficients_on(shape, reference) : Matrix();
   const std::vector<Expression> &expressions = statement.norm->coefficients();
   const Matrix of_norm =
       are_constant(expressions)
           ? Matrix()
-          : condensed_rows(
-                side_by_side(expressions, points_of(shape, reference_of(order)), shape.region));
+          : condensed_rows(side_by_side(expressions, points_of(shape, reference), shape.region));
+  const auto append = [&](const Matrix &values) {
+    key.insert(key.end(), values.data(), values.data() + values.size());
+  };
   // A cell that shares nothing is known by its place, behind a mark that no coefficient can be.
-  if (coefficients.rows() > 1 || of_norm.rows() > 1 || !statement.settings.share_blocks)
+  if (!statement.settings.share_blocks)
     key.insert(key.end(), {HUGE_VAL, shape.origin[0], shape.origin[1], shape.origin[2]});
-  else
-    for (const Matrix *values : {&coefficients, &of_norm})
-      key.insert(key.end(), values->data(), values->data() + values->size());
+  append(coefficients);
+  key.push_back(HUGE_VAL);
+  append(of_norm);
+  for (const auto &[face, impedance] : cell.walls) {
+    key.insert(key.end(), {HUGE_VAL, 1.0 * face, 1.0 * impedance->fluxes[0]});
+    const MappedPoints points(shape, face_grid(shape.dim, face, reference.nodes));
+    append(impedance->value(points.positions(shape.origin), shape.region,
+                            points.area_vectors(face).rowwise().normalized()));
+  }
 
   Stored &stored = classes[key];
   if (!stored.blocks)
-    stored.blocks =
-        form(shape, order, varies ? coefficients : coefficients_on(shape, reference_of(order)), {});
+    stored.blocks = form(cell, varies ? coefficients : coefficients_on(shape, reference), {});
   stored.used = true;
   return *stored.blocks;
 }

@@ -60,9 +60,15 @@ public:
       const Matrix area = map.area_vectors(face);
       Matrix &own = faces.emplace_back(
           on_reference_cell(variables, map, cell.formulation.face_form.at(area)));
-      // A flux's dofs are per reference area already.
-      for (int k = 0; k < own.cols(); ++k)
-        own.col(k) *= variables.is_trace(k) ? area.norm() : 1;
+      for (int k = 0; k < own.cols(); ++k) {
+        // A flux's dofs are per reference area already, and a tangential trace's along the
+        // reference axes.
+        own.col(k) *= variables.is_flux(k) ? 1 : area.norm();
+        if (const int axis = variables.interface_components[k].axis; axis == dim - 1)
+          own.middleCols(k - axis, dim) =
+              product(own.middleCols(k - axis, dim),
+                      Matrix(map.inverse.reshaped(3, 3)).topLeftCorner(dim, dim));
+      }
     }
     offsets.resize(n_blocks + inner.cols() + variables.n_interfaces());
     for (int axis = 0; axis < dim; ++axis)
@@ -186,11 +192,12 @@ private:
     const InterfaceLayout &layout = reference.interfaces;
     std::vector<int> images(layout.size());
     for (int k = 0; k < variables.n_interfaces(); ++k) {
-      const auto n =
-          static_cast<int>(layout.axis_nodes(variables.interface_components[k].kind).size());
+      const auto n = static_cast<int>(layout.axis_nodes(k, axis).size());
       for (int face = 0; face < 2 * dim; ++face) {
         const std::vector<int> &dofs = layout.on_face(k, face);
-        const int stride = power(n, axis > face / 2 ? axis - 1 : axis);
+        const int fastest = axes_of(face_part(dim, face)).axis[0];
+        const int stride =
+            axis == fastest ? 1 : static_cast<int>(layout.axis_nodes(k, fastest).size());
         for (int i = 0; i < static_cast<int>(dofs.size()); ++i)
           images[dofs[i]] = face / 2 == axis ? layout.on_face(k, face ^ 1)[i]
                                              : dofs[i + (n - 1 - 2 * (i / stride % n)) * stride];
@@ -243,11 +250,12 @@ private:
       column_of[first.col()] = {static_cast<Index>(group.fields.size() + j), 1 / first.value()};
     }
     for (int k = 0; k < variables.n_interfaces(); ++k) {
-      const Matrix moments = transposed_product(
-          weighted, lagrange_values(layout.axis_nodes(variables.interface_components[k].kind),
-                                    reference.nodes));
       for (int face = 0; face < 2 * dim; ++face) {
         const PartAxes axes = axes_of(face_part(dim, face));
+        std::array<Matrix, 2> moments;
+        for (int a = 0; a < axes.count; ++a)
+          moments[a] = transposed_product(
+              weighted, lagrange_values(layout.axis_nodes(k, axes.axis[a]), reference.nodes));
         const std::vector<int> &dofs = layout.on_face(k, face);
         for (Index node = 0; node < static_cast<Index>(dofs.size()); ++node) {
           const auto [column, factor] = column_of[dofs[node]];
@@ -255,8 +263,8 @@ private:
             const auto &[block, degrees] = tests[i];
             group.columns(static_cast<Index>(i), column) +=
                 factor * faces[face](block->terms[0].jet, k) * ends(face % 2, degrees[face / 2]) *
-                moments(degrees[axes.axis[0]], node % moments.cols()) *
-                (dim == 3 ? moments(degrees[axes.axis[1]], node / moments.cols()) : 1);
+                moments[0](degrees[axes.axis[0]], node % moments[0].cols()) *
+                (dim == 3 ? moments[1](degrees[axes.axis[1]], node / moments[0].cols()) : 1);
           }
         }
       }

@@ -50,9 +50,10 @@ DenseVector mean_interface_scales(const CellClass &cell, const CellForm &form,
 } // namespace
 
 CellClass::CellClass(const Formulation &formulation, const ReferenceElement &reference,
-                     CellShape shape, Matrix coefficients, DenseVector state, double spare_bytes)
+                     CellShape shape, WeakWalls walls, Matrix coefficients, DenseVector state,
+                     double spare_bytes)
     : formulation(formulation), reference(reference), shape(std::move(shape)),
-      points(this->shape, reference.grid),
+      walls(std::move(walls)), points(this->shape, reference.grid),
       weights(reference.weights.cwiseProduct(points.determinant)),
       coefficients(std::move(coefficients)), state(std::move(state)) {
   DPGSTAR_ASSERT(this->coefficients.rows() == 1 || this->coefficients.rows() == points.size(),
@@ -83,6 +84,21 @@ CellClass::CellClass(const Formulation &formulation, const ReferenceElement &ref
   schur_complement = normal_matrix(formed->remainder);
   if (formed->bytes() <= spare_bytes)
     kept = formed;
+}
+
+InterfaceLayout::FaceBasis CellClass::face_basis(int component, int face) const {
+  const InterfaceKind kind = formulation.variables().interface_components[component].kind;
+  InterfaceLayout::FaceBasis basis =
+      kind == InterfaceKind::tangential
+          ? reference.interfaces.basis_on(component, face,
+                                          face_grid(shape.dim, face, reference.nodes), faces[face])
+          : InterfaceLayout::FaceBasis{reference.interfaces.on_face(component, face),
+                                       reference.face_values(kind)};
+  // A flux's dofs are per reference area already.
+  if (kind != InterfaceKind::flux)
+    basis.values.array().colwise() *=
+        faces[face].area_vectors(face).rowwise().norm().eval().array();
+  return basis;
 }
 
 Matrix CellClass::fields_of(Matrix interior, const Matrix &interfaces) const {

@@ -4,28 +4,32 @@
 #include "element/cell_factors.h"
 #include "element/formulation.h"
 #include "element/reference_element.h"
+#include "element/weak_walls.h"
 
 namespace dpgstar {
 
-/// Cells that are translates of each other, with one order and the same coefficients. For a
-/// nonlinear equation, a single cell.
+/// Cells that are translates of each other, with one order, the same coefficients and the same weak
+/// walls. For a nonlinear equation, a single cell.
 class CellClass {
 public:
   /// `coefficients` has a row per quadrature point, or one row if they are constant on the cell.
   /// `state` has the coefficients of the fields at which to linearize, or is empty. The factors are
   /// kept if they fit into `spare_bytes`.
   CellClass(const Formulation &formulation, const ReferenceElement &reference, CellShape shape,
-            Matrix coefficients, DenseVector state, double spare_bytes);
+            WeakWalls walls, Matrix coefficients, DenseVector state, double spare_bytes);
 
   const Formulation &formulation;
   const ReferenceElement &reference;
   /// Of one of the cells.
   const CellShape shape;
+  const WeakWalls walls;
   const MappedPoints points;
   /// The quadrature weights times the Jacobian's determinant.
   const DenseVector weights;
 
   const MappedPoints &face_points(int face) const { return faces[face]; }
+  /// An interface component at those points, times the area over the reference one.
+  InterfaceLayout::FaceBasis face_basis(int component, int face) const;
   /// The means of CellForm's scales over the cell.
   const DenseVector &mean_test_scales() const { return test_means; }
   const DenseVector &mean_field_scales() const { return field_means; }

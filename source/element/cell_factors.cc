@@ -3,6 +3,8 @@
 #include "element/box_blocks.h"
 #include "element/cell_matrices.h"
 
+#include <numeric>
+
 namespace dpgstar {
 namespace {
 
@@ -29,6 +31,12 @@ struct Condensed {
   Matrix coupling;
 };
 
+std::vector<int> range(Index first, Index end) {
+  std::vector<int> indices(end - first);
+  std::iota(indices.begin(), indices.end(), first);
+  return indices;
+}
+
 } // namespace
 
 CellFactors::CellFactors(const CellClass &cell, const CellForm &form, CellBalance *balance) {
@@ -50,6 +58,11 @@ CellFactors::CellFactors(const CellClass &cell, const CellForm &form, CellBalanc
       remainder.add({std::move(own.remainder), tests, interfaces});
       field_factor.add({std::move(own.factor), fields, fields});
       coupling.add({std::move(own.coupling), fields, interfaces});
+    }
+    if (const Matrix on_walls = wall_matrix(cell); on_walls.rows() > 0) {
+      const std::vector<int> rows = range(n_tests - on_walls.rows(), n_tests);
+      gram.add_block(Matrix::Identity(on_walls.rows(), on_walls.rows()), rows);
+      remainder.add({on_walls * box->basis->transpose(), rows, range(0, n_interfaces)});
     }
     return;
   }

@@ -32,13 +32,16 @@ Matrix gram_matrix(const ReferenceElement &reference, const Jets &terms) {
         }
       reference.integral.finish(gram.block(row->first, column->first, row->size, column->size));
     }
+  gram.diagonal().tail(gram.rows() - reference.tests.size_in_cell()).setOnes();
   return gram;
 }
 
 /// M with G = M^T M: each term of the norm at each point.
 Matrix gram_root(const ReferenceElement &reference, const Jets &terms) {
   const Index n_points = reference.n_points();
-  Matrix root = Matrix::Zero(n_points * terms.front().cols(), reference.tests.size());
+  const Index n_on_walls = reference.tests.size() - reference.tests.size_in_cell();
+  Matrix root = Matrix::Zero(n_points * terms.front().cols() + n_on_walls, reference.tests.size());
+  root.bottomRightCorner(n_on_walls, n_on_walls).setIdentity();
   for (Index term = 0; term < terms.front().cols(); ++term)
     for (std::size_t b = 0; b < reference.tests.blocks().size(); ++b) {
       const TestBasis::Block &block = reference.tests.blocks()[b];
@@ -93,23 +96,19 @@ void add_face_columns(const CellClass &cell, int face, MatrixView columns) {
   const Matrix areas = points.area_vectors(face);
   const Jets forms = pull_back(variables, points, cell.formulation.face_form.at(areas));
   for (int k = 0; k < variables.n_interfaces(); ++k) {
-    // A flux's dofs are per reference area already.
-    DenseVector weights = reference.face_weights;
-    if (variables.is_trace(k))
-      weights.array() *= areas.rowwise().norm().array();
+
     double largest = 0;
     for (const Matrix &entry : forms)
       largest = entry.size() == 0 ? largest : std::max(largest, entry.col(k).cwiseAbs().maxCoeff());
-    const Matrix &trial = reference.face_values(variables.interface_components[k].kind);
-    const std::vector<int> &dofs = reference.interfaces.on_face(k, face);
+    const auto [dofs, trial] = cell.face_basis(k, face);
     for (std::size_t b = 0; b < reference.tests.blocks().size(); ++b) {
       const TestBasis::Block &block = reference.tests.blocks()[b];
       const DenseVector coefficient = column_of(forms[block.terms.front().jet], k);
       // The components of tau along the face leave only round-off in tau . n.
       if (!coefficient.isZero(1e-14 * largest))
-        columns(Eigen::seqN(block.first, block.size), dofs) +=
-            transposed_product(reference.face_test_values[face][b],
-                               coefficient.cwiseProduct(weights).asDiagonal() * trial);
+        columns(Eigen::seqN(block.first, block.size), dofs) += transposed_product(
+            reference.face_test_values[face][b],
+            coefficient.cwiseProduct(reference.face_weights).asDiagonal() * trial);
     }
   }
 }
@@ -145,6 +144,8 @@ Matrix form_matrix(const CellClass &cell, const CellForm &form) {
                                             : ultraweak_form_matrix(cell, form);
   for (int face = 0; face < 2 * variables.dim; ++face)
     add_face_columns(cell, face, matrix.rightCols(cell.reference.interfaces.size()));
+  const Matrix on_walls = wall_matrix(cell);
+  matrix.bottomRightCorner(on_walls.rows(), on_walls.cols()) = on_walls;
   return matrix;
 }
 

@@ -26,10 +26,12 @@ Discretization::Discretization(const Problem &problem, const InterfaceSpace &spa
   collectively(comm(), [&] {
     std::map<const CellClass *, int> open_batch;
     for (int c = 0; c < cells().n_owned(); ++c) {
+      const CellTraits cell{
+          cells().shapes[c], space.order(c), space.layout(c).order(),
+          weak_walls_of(cells().cells[c], cells().dim, problem.boundary_conditions)};
       if (!state.empty() && !linearized[c])
-        linearized[c] = store.linearize(cells().shapes[c], space.order(c), state[c]);
-      const CellClass *blocks =
-          state.empty() ? &store.classify(cells().shapes[c], space.order(c)) : linearized[c].get();
+        linearized[c] = store.linearize(cell, state[c]);
+      const CellClass *blocks = state.empty() ? &store.classify(cell) : linearized[c].get();
       const auto [open, is_new] = open_batch.emplace(blocks, 0);
       if (is_new || all_batches[open->second].size() == batch_size) {
         open->second = static_cast<int>(all_batches.size());

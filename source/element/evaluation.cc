@@ -36,7 +36,11 @@ Jets test_jets(const CellClass &cell, const Matrix &coefficients) {
       add_product(jets[block.terms[t].jet], 1, reference.test_values[b][t],
                   coefficients.middleRows(block.first, block.size));
   }
-  return push_forward(cell.formulation.variables(), cell.points, jets);
+  jets = push_forward(cell.formulation.variables(), cell.points, jets);
+  for (Matrix &entry : jets)
+    if (entry.size() == 0)
+      entry.setZero(reference.n_points(), coefficients.cols());
+  return jets;
 }
 
 Matrix test_values(const CellClass &cell, const Matrix &coefficients) {

@@ -115,6 +115,16 @@ CellFields transfer_fields(const InterfaceSpace &space, const std::vector<Inheri
   return result;
 }
 
+CellValues raised_fields(const Discretization &lower, const CellValues &fields,
+                         const Discretization &higher) {
+  CellFields cells = fields_by_cell(lower, fields);
+  for (int c = 0; c < lower.cells().n_owned(); ++c)
+    cells[c] =
+        in_higher_degree(lower.cells().dim, cells[c], lower.class_of(c).reference.field_degree,
+                         higher.class_of(c).reference.field_degree);
+  return fields_by_batch(higher, cells);
+}
+
 std::vector<Inheritance> unrefined(const InterfaceSpace &space, std::vector<DenseVector> values) {
   std::vector<Inheritance> sources(values.size());
   for (std::size_t c = 0; c < values.size(); ++c)

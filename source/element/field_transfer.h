@@ -23,5 +23,8 @@ CellFields transfer_fields(const InterfaceSpace &space, const std::vector<Inheri
 
 /// Fields on the cells of `space`, as sources for a space of another order on the same mesh.
 std::vector<Inheritance> unrefined(const InterfaceSpace &space, std::vector<DenseVector> values);
+/// The same functions on the same mesh at higher orders.
+CellValues raised_fields(const Discretization &lower, const CellValues &fields,
+                         const Discretization &higher);
 
 } // namespace dpgstar

@@ -59,7 +59,7 @@ ElementSettings ElementSettings::read(const Parameters &parameters, WeakForm for
   for (const Declaration &declaration : TestNorms::get(settings.norm).declarations)
     parameters[declaration.path];
   settings.norm_entries = std::make_shared<const Parameters>(parameters);
-  if ((form == WeakForm::ultraweak || form == WeakForm::primal) &&
+  if ((form == WeakForm::ultraweak || form == WeakForm::primal || form == WeakForm::mixed) &&
       (settings.norm == TestNorm::graph || settings.norm == TestNorm::standard))
     settings.norm_weight = parameters["Discretization/Test norm weight"].real();
   settings.share_blocks = parameters["Solver/Share blocks"].boolean();
@@ -104,11 +104,19 @@ Formulation::Formulation(std::shared_ptr<const Equation> equation, const Problem
     stiffness = HUGE_VAL;
 }
 
+const Formulation &Formulation::in_region(int region) const {
+  if (const auto own = settings.region_forms.find(region); own != settings.region_forms.end())
+    for (const Formulation &other : others)
+      if (other.settings.form == own->second)
+        return other;
+  return *this;
+}
+
 double Formulation::value_scale(int test, double scale) const {
   const TestSpace space = variables().test_spaces[test];
-  return space == TestSpace::l2   ? scale
-         : space == TestSpace::h1 ? norm_weight * std::min(scale, least_test_scales[test])
-                                  : norm_weight * scale;
+  return space == TestSpace::l2     ? scale
+         : space == TestSpace::hdiv ? norm_weight * scale
+                                    : norm_weight * std::min(scale, least_test_scales[test]);
 }
 
 } // namespace dpgstar

@@ -33,9 +33,12 @@ struct ElementSettings {
   double constraint_weight = 0;
 
   WeakForm form = WeakForm::ultraweak;
+  /// By id, the regions that have another. If any region is ultraweak, so is `form`.
+  std::map<int, WeakForm> region_forms;
   /// 2 if conforming test functions live on the once-refined mesh.
   int test_pieces = 1;
 
+  bool is_ultraweak() const { return form == WeakForm::ultraweak && region_forms.empty(); }
   /// The fields' Legendre basis has the degree p plus this. Conforming functions need one more.
   int field_shift() const { return form == WeakForm::ultraweak ? -1 : 0; }
 
@@ -51,6 +54,8 @@ struct Formulation {
   const Variables &variables() const { return equation->variables(); }
   /// What the norm has for the value of a test function whose scale at a point is `scale`.
   double value_scale(int test, double scale) const;
+  /// This one, or one of `others`.
+  const Formulation &in_region(int region) const;
 
   std::shared_ptr<const Equation> equation;
   FaceForm face_form;
@@ -75,6 +80,8 @@ struct Formulation {
   /// Whether frames, periodic sides or several modes tie the unknowns in ways that CG's
   /// preconditioner does not know.
   bool has_tied_unknowns;
+  /// One for each further form that some region has. They share the interface variables.
+  std::vector<Formulation> others;
 };
 
 } // namespace dpgstar

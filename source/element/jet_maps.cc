@@ -17,6 +17,22 @@ void add_scaled(Matrix &target, const Factor &factor, const Matrix &source) {
     target += factor.asDiagonal() * source;
 }
 
+/// Component i of a vector in H(curl) whose jets start at `first`. Its gradient is mapped as on an
+/// affine cell, which gives the right curl on any.
+template <typename Link>
+void link_covariant(int dim, int first, int i, const Matrix &inverse, const Link &link) {
+  for (int a = 0; a < dim; ++a) {
+    const int to = first + i * (dim + 1);
+    const int from = first + a * (dim + 1);
+    const auto factor = inverse.col(3 * a + i);
+    link(to, from, factor);
+    for (int j = 0; j < dim; ++j)
+      for (int b = 0; b < dim; ++b)
+        if (j != i && b != a)
+          link(to + 1 + j, from + 1 + b, DenseVector(factor.cwiseProduct(inverse.col(3 * b + j))));
+  }
+}
+
 Jets transform(const Variables &variables, const MappedPoints &points, const Jets &input,
                bool transposed) {
   DPGSTAR_ASSERT(static_cast<int>(input.size()) == variables.n_jets(),
@@ -30,6 +46,11 @@ Jets transform(const Variables &variables, const MappedPoints &points, const Jet
   const DenseVector per_volume = points.determinant.cwiseInverse();
   for (int t = 0; t < variables.n_tests(); ++t) {
     const int first = t * (dim + 1);
+    if (variables.test_spaces[t] == TestSpace::hcurl) {
+      const int axis = variables.axis_of_test(t);
+      link_covariant(dim, first - axis * (dim + 1), axis, points.inverse, link);
+      continue;
+    }
     const bool is_h1 = variables.test_spaces[t] != TestSpace::hdiv;
     if (is_h1)
       output[first] = input[first];

@@ -4,7 +4,8 @@
 
 #include <dpgstar/equations/equation.h>
 
-// H1 functions are mapped by composition, and H(div) functions by Piola's map.
+// H1 functions are mapped by composition, H(div) functions by Piola's map, and H(curl)
+// functions like gradients.
 namespace dpgstar {
 
 /// The jets of test functions on a cell, from those on the reference cell.

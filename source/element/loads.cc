@@ -27,15 +27,24 @@ TrialLoad trial_load(const Load &load, std::size_t b, const Batch &batch) {
 Load primal_load(const Discretization &discretization) {
   Load load{{}, {}, {}, true};
   const Expression &source = discretization.problem.source;
-  if (!source.is_zero() || discretization.problem.survey.is_nonlinear)
-    load.tests = discretization.map_batches([&](std::size_t, const Batch &batch) -> Matrix {
-      const CellClass &cell = *batch.blocks;
-      if (source.is_zero())
-        return cell.offset();
-      const Matrix tests =
-          integrate_with_tests(cell, on_test_values(cell, discretization.source(batch)));
-      return cell.offset().size() > 0 ? tests + cell.offset() : tests;
-    });
+  const Problem &problem = discretization.problem;
+  if (source.is_zero() && !problem.survey.is_nonlinear &&
+      !problem.variables().has_tangential_traces())
+    return load;
+  load.tests = discretization.map_batches([&](std::size_t, const Batch &batch) {
+    const CellClass &cell = *batch.blocks;
+    Matrix tests = cell.offset();
+    const auto add = [&](const Matrix &last_rows) {
+      if (tests.size() == 0)
+        tests.setZero(cell.reference.tests.size(), batch.size());
+      tests.bottomRows(last_rows.rows()) += last_rows;
+    };
+    if (!source.is_zero())
+      add(integrate_with_tests(cell, on_test_values(cell, discretization.source(batch))));
+    if (!cell.walls.empty())
+      add(wall_load(discretization, batch, problem.boundary_conditions, problem.data));
+    return tests;
+  });
   return load;
 }
 
@@ -54,14 +63,12 @@ Load dual_load(const Discretization &discretization, const Density &density) {
     const ReferenceElement &reference = batch.reference();
     if (load.interfaces[b].size() == 0)
       load.interfaces[b].setZero(reference.interfaces.size(), batch.size());
-    const DenseVector areas = batch.blocks->face_points(face).area_vectors(face).rowwise().norm();
-    for (int k = 0; k < variables.n_interfaces(); ++k) {
-      DenseVector weights = reference.face_weights.cwiseProduct(values.col(k));
-      if (variables.is_trace(k))
-        weights.array() *= areas.array();
-      load.interfaces[b](reference.interfaces.on_face(k, face), column) += transposed_product(
-          reference.face_values(variables.interface_components[k].kind), weights);
-    }
+    for (int k = 0; k < variables.n_interfaces(); ++k)
+      if (!values.col(k).isZero(0)) {
+        const auto [dofs, basis] = batch.blocks->face_basis(k, face);
+        load.interfaces[b](dofs, column) +=
+            transposed_product(basis, reference.face_weights.cwiseProduct(values.col(k)));
+      }
   }
   return load;
 }

@@ -13,12 +13,21 @@ struct PiecewisePolynomial {
   std::vector<Matrix> coefficients;
   /// Per owned cell: what brings the components to the same units.
   std::vector<DenseVector> weights;
+  /// Per owned cell: the degree beyond which its coefficients are zero by construction.
+  std::vector<int> degrees;
 
   static PiecewisePolynomial from_fields(const Discretization &discretization,
                                          const CellValues &fields);
-  /// The test functions' values, projected onto the test space's degree.
+  /// The test functions' values, projected onto the degree p + dp. Where regions have formulations
+  /// of
+  /// their own, only the first test function, which they share.
   static PiecewisePolynomial from_tests(const Discretization &discretization,
                                         const CellValues &tests);
+
+  /// Those, for columns of coefficients in a cell's test basis: component after component.
+  static Matrix test_coefficients(const Discretization &discretization, const CellClass &cell,
+                                  const Matrix &tests);
+  static int shift_of_fields(const Formulation &formulation);
 
   /// All components at a point: the means over the cells that have it. Collective. Throws an
   /// InputError if it is outside the mesh.

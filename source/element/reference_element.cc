@@ -22,12 +22,14 @@ GaussRule axis_rule(const Formulation &formulation, int order, int test_degree) 
 
 } // namespace
 
-ReferenceElement::ReferenceElement(const Formulation &formulation, int order)
-    : order(order), test_degree(order + (formulation.variables().tests_with_trials()
-                                             ? 0
-                                             : formulation.settings.enrichment)),
+ReferenceElement::ReferenceElement(const Formulation &formulation, int order, int interface_order,
+                                   int n_on_walls)
+    : order(order), test_degree(interface_order + (formulation.variables().tests_with_trials()
+                                                       ? 0
+                                                       : formulation.settings.enrichment)),
       field_degree(order + formulation.settings.field_shift()),
-      tests(formulation.variables(), test_degree), interfaces(formulation.variables(), order),
+      tests(formulation.variables(), test_degree, n_on_walls),
+      interfaces(formulation.variables(), interface_order),
       nodes(axis_rule(formulation, order, test_degree).points),
       grid(cell_grid(formulation.variables().dim, nodes)),
       integral(formulation.variables().dim, nodes),
@@ -38,6 +40,8 @@ ReferenceElement::ReferenceElement(const Formulation &formulation, int order)
   weights = tensor_power(axis_weights, dim);
   face_weights = tensor_power(axis_weights, dim - 1);
   field_values = legendre_table(dim, field_degree, grid);
+  test_projection =
+      weights.asDiagonal() * legendre_table(dim, test_degree + order - interface_order, grid);
   n_interior_dofs = variables.n_fields() * n_field_dofs();
   if (!variables.conforming.empty()) {
     const ConformingBasis &basis = conforming.emplace(variables, interfaces);

@@ -15,7 +15,8 @@ namespace dpgstar {
 /// The bases of one order at the quadrature points of the reference cell. A table has one row per
 /// point and one column per function.
 struct ReferenceElement {
-  ReferenceElement(const Formulation &formulation, int order);
+  /// The interfaces may have a higher order than the fields, and the tests then follow them.
+  ReferenceElement(const Formulation &formulation, int order, int interface_order, int n_on_walls);
 
   Index n_points() const { return weights.size(); }
   /// Of one component.
@@ -35,6 +36,8 @@ struct ReferenceElement {
   DenseVector weights;
   /// The Legendre basis of the fields.
   Matrix field_values;
+  /// The Legendre basis of degree p + dp, times the weights.
+  Matrix test_projection;
   /// By block and term of the test basis.
   std::vector<std::vector<Matrix>> test_values;
 
@@ -50,7 +53,7 @@ struct ReferenceElement {
   DenseVector face_weights;
   /// By face and block: the block's value alone.
   std::vector<std::vector<Matrix>> face_test_values;
-  /// For the dofs of InterfaceLayout::on_face, by InterfaceKind.
+  /// For the dofs of InterfaceLayout::on_face, of a trace and of a flux.
   std::array<Matrix, 2> face_interface_values;
 
   const Matrix &face_values(InterfaceKind kind) const {

@@ -21,9 +21,10 @@ DenseVector value_weights(const CellClass &cell, const CellForm &form, int test)
   const Formulation &formulation = cell.formulation;
   DenseVector weights = form.test_scales.col(test).unaryExpr(
       [&](double own) { return formulation.value_scale(test, own); });
-  // The condensed matrix loses (alpha h)^2 of conditioning through the constants in H1, so alpha
-  // rises in cells that are too small for it.
-  if (formulation.variables().test_spaces[test] == TestSpace::h1)
+  // The condensed matrix loses (alpha h)^2 of conditioning through the constants in H1 and the
+  // gradients in H(curl), so alpha rises in cells that are too small for it.
+  if (const TestSpace space = formulation.variables().test_spaces[test];
+      space == TestSpace::h1 || space == TestSpace::hcurl)
     weights *=
         std::max(1.0, 1e-4 * formulation.body_length / thickness(cell) / formulation.norm_weight);
   return weights;

@@ -43,7 +43,7 @@ void add_face(const Discretization &discretization, int cell, int face, const Wa
   const InterfaceLayout &layout = space.layout(cell);
   const Variables &variables = discretization.variables();
   const CellShape &shape = space.cells().shapes[cell];
-  const int p = space.order(cell);
+  const int p = layout.order();
   const GaussRule &rule = gauss_rule(p + 2);
   const Grid grid = face_grid(shape.dim, face, rule.points);
   const MappedPoints points(shape, grid);
@@ -84,7 +84,7 @@ DenseVector flux_dofs(const Discretization &discretization, const std::vector<Wa
       for (int c = 0; c < table.n_owned(); ++c)
         for (int face = 0; face < 2 * table.dim; ++face)
           if (const int id = table.cells[c].boundary_ids[face];
-              id >= 0 && wall.boundary_ids.count(id) > 0)
+              id >= 0 && !wall.is_weak && wall.boundary_ids.count(id) > 0)
             add_face(discretization, c, face, wall, interfaces, fluxes_on, dofs);
   });
   discretization.space.exchange().add_to_owners(dofs.data());

@@ -9,28 +9,19 @@
 //
 //   cell:  ... - ((sigma_xx - s) v_x + sigma_xy v_y) / r + ((S sigma)_hoop - u_x / r) w
 
-#include "equations/initial_strain.h"
 #include "equations/radius.h"
+#include "equations/solid.h"
 
 #include <dpgstar/equations/pointwise_equation.h>
 
 namespace dpgstar {
 namespace {
 
-SolidModel read_model(const Parameters &parameters, const Symbols &symbols) {
-  if (symbols.dim == 3)
-    return SolidModel::three_dimensional;
-  if (symbols.is_axisymmetric)
-    return SolidModel::axisymmetric;
-  return parameters["Equation/Coefficients/Plane"].value == "stress" ? SolidModel::plane_stress
-                                                                     : SolidModel::plane_strain;
-}
-
 template <int dim>
 struct Elasticity : PointwiseEquation<dim, Elasticity<dim>> {
   Elasticity(const Parameters &parameters, const Symbols &symbols)
       : PointwiseEquation<dim, Elasticity>(parameters, symbols),
-        radius(this->coefficients, symbols), model(read_model(parameters, symbols)),
+        radius(this->coefficients, symbols), model(read_solid_model(parameters, symbols)),
         strain_source(initial_strain_source(parameters["Equation/Coefficients/Initial strain"],
                                             this->coefficients[poisson.index].entry(), model,
                                             symbols)) {
@@ -70,8 +61,7 @@ struct Elasticity : PointwiseEquation<dim, Elasticity<dim>> {
     const double nu = at[poisson];
     at.require(at[young] > 0, young, "is not positive");
     at.require(nu > -1 && nu <= 0.5, poisson, "is not above -1 and at most 1/2");
-    return {at[young] / (1 + nu), model == SolidModel::plane_strain ? nu : nu / (1 + nu),
-            radius.inverse(at)};
+    return {at[young] / (1 + nu), trace_share(model, nu), radius.inverse(at)};
   }
 
   template <typename Number>
@@ -132,18 +122,8 @@ struct Elasticity : PointwiseEquation<dim, Elasticity<dim>> {
 const bool registered = Equations::add(
     {"elasticity",
      "-div sigma = f for an isotropic solid, with the fields displacement, stress, rotation and, "
-     "if "
-     "axisymmetric, hoop_stress, and the interface variables displacement and traction.",
-     {{"Equation/Coefficients/Young modulus", "1", Pattern::text(), "E of 'elasticity'."},
-      {"Equation/Coefficients/Poisson ratio", "0.3", Pattern::text(),
-       "nu of 'elasticity', at most 1/2."},
-      {"Equation/Coefficients/Plane", "strain", Pattern::choice({"strain", "stress"}),
-       "What 'elasticity' means in 2D: 'strain' is a long body, and 'stress' a thin plate."},
-      {"Equation/Coefficients/Initial strain", "0", Pattern::text(),
-       "The strain at which 'elasticity' has no stress, such as a thermal one: a scalar for all "
-       "three directions, or a tensor's upper triangle, and then the hoop strain if "
-       "axisymmetric."}},
-     make_equation<Elasticity>});
+     "if axisymmetric, hoop_stress, and the interface variables displacement and traction.",
+     solid_entries(), make_equation<Elasticity>});
 
 } // namespace
 } // namespace dpgstar

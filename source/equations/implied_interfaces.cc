@@ -10,13 +10,17 @@ Matrix implied_interfaces(const Equation &equation, const Position &normal) {
   // Row j: the boundary term that multiplies the value j of the test functions.
   Matrix by_parts = Matrix::Zero(variables.n_jets(), variables.n_jets());
   for (int t = 0; t < variables.n_tests(); ++t)
-    if (const int first = t * (dim + 1); variables.test_spaces[t] == TestSpace::h1)
+    if (const int first = t * (dim + 1); variables.test_spaces[t] != TestSpace::hdiv)
       by_parts.row(first).segment(first + 1, dim) = normal.head(dim);
     else
       by_parts.col(first + dim).segment(first, dim) = normal.head(dim);
 
   const Matrix face_form = equation.face_form_for(normal);
   Matrix factor = normal_matrix(face_form.transpose());
+  // The form does not see the normal component of a tangential trace, which is zero.
+  for (int k = 0; k < variables.n_interfaces(); ++k)
+    if (variables.interface_components[k].axis == 0)
+      factor.block(k, k, dim, dim) += normal.head(dim).lazyProduct(normal.head(dim).transpose());
   if (!cholesky(factor))
     throw std::runtime_error("the equation's face form does not involve every interface variable.");
   Matrix result = -product(face_form, by_parts);

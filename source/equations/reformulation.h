@@ -8,6 +8,7 @@ enum class WeakForm {
   ultraweak,
   primal,
   strong,
+  mixed,
   /// The primal form, tested with its own trial functions.
   symmetric,
   /// For the methods that form matrices of their own, on conforming test functions or continuous
@@ -16,7 +17,8 @@ enum class WeakForm {
 };
 
 /// The functions of which a conforming formulation's interface components are the traces, as the
-/// `tests` of a set of variables: one in H1 for a trace, and one in H(div) for a flux.
+/// `tests` of a set of variables: one in H1 for a trace, and one in H(div) for a flux. Then
+/// comes one in L2 for each broken field.
 Variables trial_functions(const Variables &variables);
 
 /// Whether each trace and each flux has a partner and one test function, as `reformulate` needs.
@@ -30,6 +32,8 @@ bool has_conforming_forms(const Equation &equation);
 ///
 ///     strong:  the fields are the trial functions; the rest is tested in L2
 ///     primal:  the equations of the H(div) tests hold pointwise; those in H1 stay weak
+///     mixed:   the fluxes' fields are trial functions, and the others in L2; the equations of the
+///              H(div) tests stay weak, and the rest is tested in L2
 ///
 /// The columns of the result's CellForm::adjoint are the
 /// jets of the trial functions. `pattern` is not zero where L* is not. Throws a DataError if the

@@ -7,6 +7,27 @@
 
 namespace dpgstar {
 
+bool Variables::has_tangential_traces() const {
+  return std::any_of(interface_components.begin(), interface_components.end(),
+                     [](const InterfaceComponent &any) { return any.axis >= 0; });
+}
+
+bool Variables::meets_tangential(int component) const {
+  const int partner = interface_components[component].partner;
+  return is_tangential(component) || (partner >= 0 && is_tangential(partner));
+}
+
+const Variable &Variables::interface_of(int component) const {
+  return *std::find_if(interfaces.rbegin(), interfaces.rend(),
+                       [&](const Variable &any) { return any.first <= component; });
+}
+
+int Variables::axis_of_test(int test) const {
+  return static_cast<int>(
+             std::count(test_spaces.begin(), test_spaces.begin() + test, TestSpace::hcurl)) %
+         dim;
+}
+
 bool Variables::is_value(int jet) const {
   const int entry = jet % (dim + 1);
   return test_spaces[jet / (dim + 1)] == TestSpace::hdiv ? entry < dim : entry == 0;

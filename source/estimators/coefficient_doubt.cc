@@ -46,7 +46,10 @@ Surroundings survey_cells(const Discretization &discretization, const CellValues
   const CellTable &table = discretization.cells();
   const Variables &variables = discretization.variables();
   const Matrix zeros = Matrix::Zero(table.n_local(), variables.n_fields());
-  Surroundings result{zeros, Matrix::Zero(table.n_local(), variables.n_jets()), zeros, zeros};
+  int n_jets = variables.n_jets();
+  for (const Formulation &other : discretization.formulation.others)
+    n_jets = std::max(n_jets, other.variables().n_jets());
+  Surroundings result{zeros, Matrix::Zero(table.n_local(), n_jets), zeros, zeros};
   discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
     const CellClass &cell = *batch.blocks;
     const CellForm form = cell.form();
@@ -59,13 +62,12 @@ Surroundings survey_cells(const Discretization &discretization, const CellValues
       result.inverse_scales(batch.cells, i).setConstant(inverse.minCoeff());
     }
     const Jets jets = test_jets(cell, influence[b]);
-    for (int j = 0; j < variables.n_jets(); ++j)
-      if (jets[j].size() > 0)
-        result.jets(batch.cells, j) =
-            (form.test_scales.col(j / (table.dim + 1)).asDiagonal() * jets[j])
-                .cwiseAbs()
-                .colwise()
-                .maxCoeff();
+    for (int j = 0; j < cell.formulation.variables().n_jets(); ++j)
+      result.jets(batch.cells, j) =
+          (form.test_scales.col(j / (table.dim + 1)).asDiagonal() * jets[j])
+              .cwiseAbs()
+              .colwise()
+              .maxCoeff();
   });
   for (Matrix *values : {&result.fields, &result.jets, &result.scales, &result.inverse_scales})
     spread_to_neighbours(table, *values);
@@ -134,7 +136,7 @@ double doubt_on(const Discretization &discretization, int c, const Projection &r
                 const CellValues &fields, const Surroundings &around) {
   const CellClass &cell = discretization.class_of(c);
   const CellShape &shape = discretization.cells().shapes[c];
-  const Formulation &formulation = discretization.formulation;
+  const Formulation &formulation = cell.formulation;
   const int n = discretization.n_gauss(c);
   const Positions points = cell.points.positions(shape.origin);
   const Matrix samples = discretization.problem.equation->coefficients_at(points, shape.region);

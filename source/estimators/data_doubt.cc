@@ -66,7 +66,7 @@ DenseVector influence_on(const Discretization &discretization, const RoughPart &
                    face_test_jets(cell, part.face, coefficients))
             .lpNorm<Eigen::Infinity>();
   // A trace's uncertainty is per reference area.
-  const bool is_trace = discretization.variables().is_trace(part.first);
+  const bool is_trace = !discretization.variables().is_flux(part.first);
   return DenseVector::Constant(1, is_trace ? size * areas.rowwise().norm().maxCoeff() : size);
 }
 
@@ -85,8 +85,14 @@ DenseVector solution_on(const Discretization &discretization, const RoughPart &p
   for (int c = 0; c < sizes.size(); ++c) {
     // A flux's dofs are per reference area.
     const int k = part.first + c;
-    sizes[c] = dofs(cell.reference.interfaces.on_face(k, part.face)).cwiseAbs().maxCoeff() /
-               (discretization.variables().is_trace(k) ? 1 : area);
+    if (discretization.variables().is_tangential(k)) {
+      const InterfaceLayout::FaceBasis basis = cell.face_basis(k, part.face);
+      sizes[c] =
+          product(basis.values, DenseVector(dofs(basis.dofs))).lpNorm<Eigen::Infinity>() / area;
+    } else {
+      sizes[c] = dofs(cell.reference.interfaces.on_face(k, part.face)).cwiseAbs().maxCoeff() /
+                 (discretization.variables().is_trace(k) ? 1 : area);
+    }
   }
   return sizes;
 }

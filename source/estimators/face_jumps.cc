@@ -73,7 +73,7 @@ private:
                                       .norm();
         for (int k = 0; k < n_components; ++k)
           data.col(cell).segment(start(face, k), areas.size()) -=
-              dual.discretization.variables().is_trace(k)
+              !dual.discretization.variables().is_flux(k)
                   ? DenseVector(weights.col(k).cwiseProduct(areas))
                   : weights.col(k);
       }
@@ -119,7 +119,7 @@ private:
       const Jets jets = face_test_jets(cell, face, coefficients);
       for (int k = 0; k < n_components; ++k) {
         Matrix values = apply_form(forms, k, jets);
-        if (variables.is_trace(k))
+        if (!variables.is_flux(k))
           values.array().colwise() *= areas.rowwise().norm().array();
         data(Eigen::seqN(start(face, k), points.size()), batch.cells) = values;
       }
@@ -268,7 +268,7 @@ private:
     const int id = table.cells[c].boundary_ids[face];
     Matrix jumps = samples.on_face(c, face);
     for (int k = 0; k < variables.n_interfaces(); ++k)
-      if (variables.is_trace(k))
+      if (!variables.is_flux(k))
         jumps.col(k).array() /= points.areas.array();
     if (const auto weight = dual.density.faces.find({c, face}); weight != dual.density.faces.end())
       jumps -= weight->second;
@@ -351,7 +351,7 @@ private:
     for (int k = 0; k < variables.n_interfaces(); ++k) {
       // A trace is the same from both sides, and a flux changes its sign.
       const DenseVector jump =
-          variables.is_trace(k)
+          !variables.is_flux(k)
               ? DenseVector((inside.col(k) + share * outside.col(k)).cwiseQuotient(points.areas))
               : DenseVector(inside.col(k) - outside.col(k));
       // The smaller scale keeps the indicator robust where the coefficients jump.

@@ -3,6 +3,7 @@
 #include "condensed/zero_mean.h"
 #include "estimators/data_doubt.h"
 #include "estimators/geometry_doubt.h"
+#include "estimators/layer_reflection.h"
 #include "estimators/resolution.h"
 
 #include <dpgstar/base/parallel.h>
@@ -18,7 +19,7 @@ bool has_any(const std::vector<bool> &flags, MPI_Comm comm) {
 
 DenseVector doubt_of_data(const SolvedPair &solved, const Remainder *remainder) {
   return data_doubt(solved.discretization, solved.density, solved.primal, solved.influence) +
-         geometry_doubt(solved, remainder);
+         geometry_doubt(solved, remainder) + reflection_doubt(solved);
 }
 
 /// With all checks but that of the softest mode.

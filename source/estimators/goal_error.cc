@@ -55,10 +55,7 @@ struct Shares {
 Shares cell_shares(const SolvedPair &solved, const Discretization &enriched,
                    const EnrichedSolutions &better, const EnrichedDual &dual) {
   const Discretization &lower = solved.discretization;
-  const CellValues fields = fields_by_batch(
-      enriched, transfer_fields(enriched.space,
-                                unrefined(lower.space, fields_by_cell(lower, solved.primal.fields)),
-                                lower.formulation.settings.field_shift()));
+  const CellValues fields = raised_fields(lower, solved.primal.fields, enriched);
   const DenseVector zeros = DenseVector::Zero(enriched.cells().n_owned());
   Shares shares{zeros, zeros, zeros};
   enriched.for_each_batch([&](std::size_t b, const Batch &batch) {
@@ -93,7 +90,7 @@ DenseVector next_degree(const Discretization &enriched, const Solution &solution
   return enriched.map_cells([&](std::size_t b, const Batch &batch) -> DenseVector {
     DenseVector sums = DenseVector::Zero(batch.size());
     const Matrix &weights = part_of(density.fields, b);
-    if (weights.size() == 0 || !enriched.formulation.norm->has_adjoint())
+    if (weights.size() == 0 || !batch.blocks->formulation.norm->has_adjoint())
       return sums;
     const CellClass &cell = *batch.blocks;
     Matrix residual = without_multipliers(enriched, batch, solution.whitened[b]);

@@ -19,17 +19,18 @@ double change_between(const Wall &wall, const Variables &variables, const Matrix
     return change.array().isFinite().select(change.cwiseAbs(), 0).maxCoeff();
   }
   double largest = 0;
-  for (const int flux : wall.fluxes)
+  for (const int flux : wall.fluxes) {
+    const Variable &trace = variables.interface_of(variables.interface_components[flux].partner);
     largest = std::max(
-        largest,
-        traces.col(variables.interface_components[flux].partner).lpNorm<Eigen::Infinity>());
+        largest, traces.middleCols(trace.first, trace.n_components).lpNorm<Eigen::Infinity>());
+  }
   return largest * std::abs(high[0] - low[0]);
 }
 
 double doubt_on_face(const Discretization &discretization, const Solution &solution,
                      const CellValues &influence, std::size_t w, int c, int face) {
   const Wall &wall = discretization.problem.boundary_conditions.impedances()[w];
-  const int n = discretization.space.order(c) + 2;
+  const int n = discretization.space.layout(c).order() + 2;
   const Projection *rough =
       discretization.problem.data.walls[w].projection(discretization.part(c, face), n);
   if (rough == nullptr)

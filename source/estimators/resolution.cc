@@ -58,12 +58,10 @@ std::vector<bool> too_coarse_for(const Waves &waves, const CellTable &table) {
 
 std::vector<bool> too_coarse_for(const SoftestMode &mode, const Discretization &discretization,
                                  const Discretization &enriched, SaddlePointSolver &solver) {
-  const CellFields start = transfer_fields(
-      enriched.space, unrefined(discretization.space, fields_by_cell(discretization, mode.fields)),
-      discretization.formulation.settings.field_shift());
-  const SoftestMode better = softest_mode(enriched, solver, fields_by_batch(enriched, start), 3);
+  const SoftestMode better =
+      softest_mode(enriched, solver, raised_fields(discretization, mode.fields, enriched), 3);
   if (better.compliance <= 1.25 * mode.compliance && better.response <= 1.5 * mode.response)
-    return std::vector<bool>(start.size());
+    return std::vector<bool>(discretization.cells().n_owned());
   // By the residual that one order more removes.
   return above_half_the_mean((mode.energies - better.energies).cwiseAbs(), discretization.comm());
 }

@@ -140,13 +140,18 @@ private:
         add(jet, slope.col(jet));
       return weights;
     }
-    // Cells that share their blocks are linear, with one matrix for all points.
-    const Matrix slope = equation.form_slope_at(points.col(0).replicate(1, n_fields), coefficients,
-                                                rate, Matrix::Identity(n_fields, n_fields));
-    for (int jet = 0; jet < slope.cols(); ++jet)
-      for (int i = 0; i < n_fields; ++i)
-        if (slope(i, jet) != 0)
-          add(jet, slope(i, jet) * component_of(fields, cell, i));
+    // Cells that share their blocks are linear, with the same matrices.
+    const Index n = coefficients.rows();
+    for (int i = 0; i < n_fields; ++i) {
+      const Matrix slope =
+          equation
+              .form_slope_at(points.leftCols(n), coefficients, rate,
+                             DenseVector::Unit(n_fields, i).transpose().replicate(n, 1))
+              .replicate(points.cols() / n, 1);
+      for (int jet = 0; jet < slope.cols(); ++jet)
+        if (!slope.col(jet).isZero(0))
+          add(jet, Matrix(slope.col(jet).asDiagonal() * component_of(fields, cell, i)));
+    }
     return weights;
   }
 
@@ -174,6 +179,21 @@ DenseVector reactions(const Discretization &discretization, const Sensitivities:
   return all;
 }
 
+/// F'(v) - b'(u, v) on the weak walls, for each goal. Their test functions are their own whitening.
+DenseVector on_weak_walls(const Discretization &discretization, const Solution &primal,
+                          const BoundaryConditions &rates, const ProblemData &data,
+                          const std::vector<Sensitivities::Dual> &duals) {
+  DenseVector sums = DenseVector::Zero(static_cast<Index>(duals.size()));
+  discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
+    if (batch.blocks->walls.empty())
+      return;
+    const Matrix load = wall_load(discretization, batch, rates, data, &primal.interfaces);
+    for (Index g = 0; g < sums.size(); ++g)
+      sums[g] += load.cwiseProduct(duals[g].solution.whitened[b].bottomRows(load.rows())).sum();
+  });
+  return sums;
+}
+
 void add_boundaries(const Discretization &discretization, const Solution &primal,
                     const ProblemSlopes &slopes, const std::vector<Sensitivities::Dual> &duals,
                     Matrix &sums) {
@@ -190,7 +210,10 @@ void add_boundaries(const Discretization &discretization, const Solution &primal
                              .values;
     if (!conditions.impedances().empty())
       change += added_fluxes(discretization, conditions, primal.interfaces);
-    sums.row(static_cast<Index>(constant)) += change.transpose().lazyProduct(of_goals);
+    sums.row(static_cast<Index>(constant)) +=
+        change.transpose().lazyProduct(of_goals) +
+        on_weak_walls(discretization, primal, conditions, is_rough ? data : smooth, duals)
+            .transpose();
   }
 }
 

@@ -2,6 +2,7 @@
 #include "base/text.h"
 #include "element/evaluation.h"
 #include "element/point_search.h"
+#include "equations/matched_layer.h"
 #include "goals/expression_goal.h"
 #include "goals/weight.h"
 
@@ -115,10 +116,13 @@ private:
 
 std::shared_ptr<const Goal> make(const Parameters &parameters, const Problem &problem,
                                  const Entry &weight) {
-  if (!has_expression(parameters, weight))
-    return std::make_shared<PointValue>(parameters, problem, weight);
   const Entry entry = parameters.beside(weight, "Point");
   const Position point = problem.symbols.point(entry);
+  if (const LayerPlace *layer = problem.equation->matched_layer();
+      layer != nullptr && layer->has(point))
+    entry.refuse("the point is in the matched layer or beyond it, where the fields mean nothing.");
+  if (!has_expression(parameters, weight))
+    return std::make_shared<PointValue>(parameters, problem, weight);
   for (int c = 0; c < static_cast<int>(problem.mesh.cells().size()); ++c)
     if (problem.mesh.shape(c).locate(point, 1e-9))
       return expression_goal(parameters, problem, weight, {point});

@@ -34,11 +34,11 @@ public:
       if (!goal.functional)
         continue;
       // The other indicators need L* v in L2, and know of no load on an inner face.
-      following.indicator = DualIndicators::get(element.form == WeakForm::ultraweak &&
-                                                        !goal.functional->has_inner_faces()
-                                                    ? parameters["Adaptivity/Dual indicator"].value
-                                                    : "implicit")
-                                .make(parameters, problem.symbols);
+      following.indicator =
+          DualIndicators::get(element.is_ultraweak() && !goal.functional->has_inner_faces()
+                                  ? parameters["Adaptivity/Dual indicator"].value
+                                  : "implicit")
+              .make(parameters, problem.symbols);
       if (task.marks_by_goal_error)
         continue;
       if (const Entry weight = parameters[goal.section + "Marking weight"]; !weight.value.empty())
@@ -367,32 +367,12 @@ const bool registered = Methods::add(
      [] {
        return MethodDescription{
            dpg_abilities(), [](const Parameters &parameters, const Problem &problem, Task task) {
-             return make_dpg(parameters, problem, std::move(task), read_dpg_element(parameters));
+             return make_dpg(parameters, problem, std::move(task),
+                             read_dpg_element(parameters, problem.mesh));
            }};
      }});
 
 } // namespace
-
-Declaration formulation_entry() {
-  return {"Discretization/Formulation", "ultraweak",
-          Pattern::choice({"ultraweak", "primal", "strong"}),
-          "The weak form of Method = dpg. The last two have conforming trial functions."};
-}
-
-Declaration enrichment_entry() {
-  return {"Discretization/Enrichment", "1", Pattern::integer(0, 4),
-          "dp: the test space has the degree Order + dp. DPG needs 1 or more, and ll* has none."};
-}
-
-ElementSettings read_dpg_element(const Parameters &parameters) {
-  const std::string form = parameters["Discretization/Formulation"].value;
-  ElementSettings element =
-      ElementSettings::read(parameters, form == "primal"   ? WeakForm::primal
-                                        : form == "strong" ? WeakForm::strong
-                                                           : WeakForm::ultraweak);
-  element.enrichment = parameters["Discretization/Enrichment"].integer();
-  return element;
-}
 
 void check_conforming_form(const Method &method, const Problem &problem, const Entry &entry) {
   if (problem.survey.is_nonlinear)
@@ -400,6 +380,10 @@ void check_conforming_form(const Method &method, const Problem &problem, const E
   for (const Feature feature : need_traces)
     if (method.task.asks_for(feature))
       entry.refuse(feature_names().at(feature) + " needs the ultraweak formulation.");
+  if (problem.equation->matched_layer() != nullptr &&
+      method.task.asks_for(Feature::goal_error_estimate))
+    entry.refuse(
+        "the ± of a problem with a matched layer's Thickness needs the ultraweak formulation.");
   if (problem.source.n_components() > problem.variables().tests.front().n_components)
     entry.refuse("a source in the further equations needs the ultraweak formulation.");
   try {
@@ -428,6 +412,8 @@ Abilities dpg_abilities() {
           {Feature::boundary_frame, "in the ultraweak formulation", {Feature::cg}},
           {Feature::periodic, "in the ultraweak formulation", {Feature::cg}},
           {Feature::free_body, "in the ultraweak formulation", {Feature::cg, Feature::constraints}},
+          {Feature::tangential_traces, "in the ultraweak formulation"},
+          {Feature::maximum_rule, "in the ultraweak formulation", {Feature::guaranteed_bound}},
           {Feature::continuation},
           {Feature::local_conservation},
           {Feature::constraints,
@@ -448,7 +434,7 @@ std::shared_ptr<const Method> make_dpg(const Parameters &parameters, const Probl
     parameters["Discretization/Enrichment"].refuse(
         "DPG needs at least 1: without enrichment its matrix is singular and its "
         "fluxes are not determined. Only Method = dpg* can do with 0.");
-  if (element.form != WeakForm::ultraweak)
+  if (!element.is_ultraweak())
     check_conforming_form(*method, problem, parameters["Discretization/Formulation"]);
   if (problem.free_constant && method->task.asks_for(Feature::constraints))
     method->task.constraints.front().entry.refuse(

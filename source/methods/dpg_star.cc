@@ -12,7 +12,7 @@ namespace {
 class DpgStar : public Method {
 public:
   DpgStar(const Parameters &parameters, const Problem &problem, Task wanted)
-      : Method(std::move(wanted), read_dpg_element(parameters)),
+      : Method(std::move(wanted), read_dpg_element(parameters, problem.mesh)),
         indicator(DualIndicators::get(parameters["Adaptivity/Dual indicator"].value)
                       .make(parameters, problem.symbols)) {
     const Entry name = parameters["Discretization/Method"];
@@ -29,13 +29,13 @@ public:
       parameters["Discretization/Enrichment"].refuse(
           "0 works only in 2D, with the direct solver in double precision, and without "
           "goal-oriented marking or condition numbers.");
-    if (element.form != WeakForm::ultraweak)
+    if (!element.is_ultraweak())
       parameters["Discretization/Formulation"].refuse("DPG* needs the ultraweak formulation.");
     check_partners(problem);
   }
 
   static Abilities abilities() {
-    Abilities all{{Feature::adaptive_refinement}};
+    Abilities all{{Feature::adaptive_refinement}, {Feature::maximum_rule}};
     for (const Feature feature : need_enrichment)
       all.push_back({feature, "with an Enrichment of 1 or more"});
     return all;

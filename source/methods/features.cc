@@ -20,6 +20,8 @@ const std::map<Feature, std::string> &feature_names() {
       {Feature::boundary_frame, "a condition in the boundary's frame"},
       {Feature::periodic, "a periodic pair"},
       {Feature::free_body, "a body that is not held"},
+      {Feature::tangential_traces, "an equation with tangential traces"},
+      {Feature::maximum_rule, "the maximum rule"},
       {Feature::continuation, "continuation"},
       {Feature::local_conservation, "local conservation"},
       {Feature::constraints, "a constraint"},

@@ -22,6 +22,8 @@ enum class Feature {
   boundary_frame,
   periodic,
   free_body,
+  tangential_traces,
+  maximum_rule,
   continuation,
   local_conservation,
   constraints,

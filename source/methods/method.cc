@@ -18,10 +18,23 @@ std::vector<const Solution *> CycleResults::all_solutions() const {
 }
 
 Formulation Method::formulation(const Problem &problem, const NormStretch &stretch) const {
-  Formulation result(reformulate(problem.equation, element.form, problem.survey.pattern), problem,
-                     element, stretch);
-  if (!result.variables().conforming.empty())
-    result.least_test_scales.setConstant(result.variables().n_tests(), HUGE_VAL);
+  const auto formulation_of = [&](const ElementSettings &settings, const NormStretch &own) {
+    Formulation result(reformulate(problem.equation, settings.form, problem.survey.pattern),
+                       problem, settings, own);
+    if (!result.variables().conforming.empty())
+      result.least_test_scales.setConstant(result.variables().n_tests(), HUGE_VAL);
+    return result;
+  };
+  Formulation result = formulation_of(element, stretch);
+  std::set<WeakForm> others;
+  for (const auto &[region, form] : element.region_forms)
+    others.insert(form);
+  for (const WeakForm form : others) {
+    ElementSettings settings = element;
+    settings.form = form;
+    settings.norm = TestNorm::standard;
+    result.others.push_back(formulation_of(settings, {}));
+  }
   return result;
 }
 

@@ -16,7 +16,7 @@ namespace {
 int first_component(const std::vector<Variable> &family, const std::string &family_name,
                     const Entry &name, int size, int part) {
   const Variable &variable = find_variable(family, name, family_name);
-  const int n_parts = starts_with(variable.component_name(0), variable.name + "_re") ? 2 : 1;
+  const int n_parts = variable.is_complex() ? 2 : 1;
   if (variable.n_components != n_parts * size)
     name.refuse("this norm takes '" + name.value + "' to have " + std::to_string(size) +
                 " components, but the equation's has " +
@@ -108,7 +108,10 @@ int NormStatement::find_test(const std::string &name, TestSpace space, int rank,
   const int test = variables->value_jets()[first] / (variables->dim + 1);
   if (variables->test_spaces[test] != space)
     choice.refuse("this norm takes '" + name + "' to be in " +
-                  (space == TestSpace::h1 ? "H1" : "H(div)") + ", but the equation's is not.");
+                  (space == TestSpace::h1     ? "H1"
+                   : space == TestSpace::hdiv ? "H(div)"
+                                              : "H(curl)") +
+                  ", but the equation's is not.");
   return test;
 }
 

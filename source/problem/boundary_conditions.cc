@@ -43,6 +43,40 @@ Matrix rate_of_inverse(Matrix inverse, const Matrix &rate) {
   return inverse;
 }
 
+using Term = BoundaryConditions::Impedance::Term;
+
+/// What one prescribed component has of the traces, for Z = 1.
+std::vector<Term> unit_terms(const BoundaryConditions::Impedance &wall, const Variables &variables,
+                             int flux, const Matrix &normals) {
+  const int dim = variables.dim;
+  const auto &[kind, field, partner, axis] = variables.interface_components[flux];
+  if (wall.is_weak) { // A component of n x the partner. A scalar is that along z.
+    const int own = axis < 0 ? 2 : axis;
+    const int vector = partner - std::max(axis, 0);
+    return {{flux, vector + (own + 2) % 3, normals.col((own + 1) % 3)},
+            {flux, vector + (own + 1) % 3, -normals.col((own + 2) % 3)}};
+  }
+  if (wall.first_in_frame < 0)
+    return {{flux, partner, DenseVector::Ones(normals.rows())}};
+  const int row = (flux - wall.first_in_frame) % dim;
+  Matrix directions(normals.rows(), dim);
+  for (Index q = 0; q < normals.rows(); ++q)
+    directions.row(q) = normal_axes(normals.row(q), dim).row(row);
+  std::vector<Term> terms;
+  for (int i = 0; i < dim; ++i)
+    for (int j = 0; j < dim; ++j)
+      terms.push_back(
+          {flux - row + i, partner - row + j, directions.col(i).cwiseProduct(directions.col(j))});
+  return terms;
+}
+
+/// The same component in the other part of a complex variable.
+int other_part(const Variables &variables, int component) {
+  const Variable &variable = variables.interface_of(component);
+  return variable.first +
+         (component - variable.first + variable.n_components / 2) % variable.n_components;
+}
+
 } // namespace
 
 std::vector<BoundaryConditions::Impedance::Term>
@@ -62,27 +96,19 @@ BoundaryConditions::Impedance::admittance(const Variables &variables, const Posi
   if (!inverse.allFinite())
     throw EntryFault<DataError>(value.entry(), "the value is zero near the point " +
                                                    point_text(points.col(0), variables.dim) + ".");
-  const auto partner = [&](int flux) { return variables.interface_components[flux].partner; };
+
   if (rate)
     inverse = rate_of_inverse(inverse, (*rate)(points, region, normals));
-  if (first_in_frame >= 0) {
-    const int dim = variables.dim;
-    for (int entry = 0; entry < dim * dim; ++entry)
-      terms.push_back({first_in_frame + entry % dim, partner(first_in_frame + entry / dim),
-                       DenseVector::Zero(z.rows())});
-    for (Index q = 0; q < z.rows(); ++q)
-      for (const int flux : fluxes) {
-        const DenseVector direction = normal_axes(normals.row(q), dim).row(flux - first_in_frame);
-        for (int entry = 0; entry < dim * dim; ++entry)
-          terms[entry].values[q] += inverse(q, 0) * direction[entry % dim] * direction[entry / dim];
-      }
-    return terms;
+  for (const int flux : fluxes) {
+    const int other = z.cols() == 2 ? other_part(variables, flux) : -1;
+    const bool mixes_parts = std::count(fluxes.begin(), fluxes.end(), other) > 0;
+    for (const auto &[row, trace, values] : unit_terms(*this, variables, flux, normals)) {
+      terms.push_back({row, trace, values.cwiseProduct(inverse.col(0))});
+      if (mixes_parts)
+        terms.push_back({row, other_part(variables, trace),
+                         (flux < other ? 1 : -1) * values.cwiseProduct(inverse.col(1))});
+    }
   }
-  for (const int flux : fluxes)
-    terms.push_back({flux, partner(flux), inverse.col(0)});
-  if (z.cols() == 2 && fluxes.size() == 2)
-    terms.insert(terms.end(), {{fluxes[0], partner(fluxes[1]), inverse.col(1)},
-                               {fluxes[1], partner(fluxes[0]), -inverse.col(1)}});
   return terms;
 }
 
@@ -133,9 +159,10 @@ bool BoundaryConditions::has_nonlinear_laws() const {
 
 bool BoundaryConditions::has_impedance(int boundary_id, int component,
                                        const Variables &variables) const {
-  const int flux =
-      variables.is_trace(component) ? variables.interface_components[component].partner : component;
+  const int partner = variables.interface_components[component].partner;
   return std::any_of(walls.begin(), walls.end(), [&](const Impedance &wall) {
+    const int flux =
+        (wall.is_weak ? partner > component : variables.is_trace(component)) ? partner : component;
     return wall.boundary_ids.count(boundary_id) > 0 &&
            std::count(wall.fluxes.begin(), wall.fluxes.end(), flux) > 0 &&
            (!wall.law || flux == component ||
@@ -185,7 +212,7 @@ Matrix BoundaryConditions::axes(int boundary_id, const Position &normal,
 
 int BoundaryConditions::find(int boundary_id, int component) const {
   const int index = find_in_frame(boundary_id, component);
-  return index >= 0 && conditions[index].direction < 0 ? index : -1;
+  return index >= 0 && conditions[index].direction < 0 && !conditions[index].is_weak ? index : -1;
 }
 
 int BoundaryConditions::find_in_frame(int boundary_id, int component) const {

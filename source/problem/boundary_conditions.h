@@ -22,6 +22,8 @@ public:
     std::shared_ptr<const Equation> carrier = {};
     /// In the boundary's frame: the row of normal_axes that it holds. Else -1.
     int direction = -1;
+    /// Whether it goes with a weak impedance, and so fixes no dof.
+    bool is_weak = false;
 
     /// The interface component at points of a face. A trace needs area vectors only if it names the
     /// normal.
@@ -48,17 +50,21 @@ public:
     Matrix coefficients_at(const Positions &points, const Matrix &normals, int region) const;
     bool is_nonlinear() const { return law && !law->is_linear; }
 
-    /// The components of the flux that it acts on.
+    /// The components of the flux that it acts on, or of the tangential trace.
     std::vector<int> fluxes;
     std::set<int> boundary_ids;
     /// One real number, or the two parts of a complex one.
     Expression value;
-    /// The first component of the flux, if `fluxes` count in the boundary's frame. Else -1.
+    /// The first component of the flux's variable, if `fluxes` count in the boundary's frame. Else
+    /// -1.
     int first_in_frame = -1;
     /// If it is not null, it takes the place of Z, for one flux.
     std::shared_ptr<const FluxLaw> law = {};
     /// If Z changes at this rate, the admittance is the rate of 1 / Z.
     std::optional<Expression> rate = {};
+    /// A tangential trace is its value plus n x its partner over Z. That is not in its space, so
+    /// the misfit joins the residual.
+    bool is_weak = false;
   };
 
   /// A vector trace and its flux, whose conditions on some boundaries are in their own frame.
@@ -90,7 +96,7 @@ public:
   /// In the order of the file. Where two meet, the earlier one rules the edge or vertex.
   const std::vector<Condition> &all() const { return conditions; }
   /// The index in all() of the condition on this component there, or -1 if it is open.
-  /// Conditions in the boundary's frame do not count.
+  /// Conditions in the boundary's frame do not count, nor do weak ones.
   int find(int boundary_id, int component) const;
   /// The same with those, for a component that is a row of `axes`.
   int find_in_frame(int boundary_id, int component) const;
@@ -126,12 +132,14 @@ private:
   };
 
   void add_axis(const Setting &setting);
+  void close_matched_layer(const Setting &setting);
   void read(const Setting &setting, const std::string &section, std::set<int> ids);
   /// Keeps a law of the traces as an impedance, and returns the rest.
   Expression read_flux(const Setting &setting, const Entry &entry, int flux,
                        const std::set<int> &ids);
   void add(const Setting &setting, Condition condition);
-  void add_frame(const Setting &setting, const Entry &entry, const Variable &variable,
+  /// For the vector that starts at this component of a variable.
+  void add_frame(const Setting &setting, const Entry &entry, int first,
                  const std::vector<std::string> &texts, const std::set<int> &ids);
   Periodicity::Pair read_pair(const Setting &setting, const std::string &section,
                               const std::set<int> &ids);

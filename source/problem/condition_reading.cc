@@ -2,6 +2,7 @@
 
 #include "base/assertion.h"
 #include "base/text.h"
+#include "equations/matched_layer.h"
 #include "equations/text_equation.h"
 #include "formulas/calculus.h"
 #include "formulas/spelling.h"
@@ -19,7 +20,8 @@ bool is_transport(const Variables &variables) {
 }
 
 bool is_vector(const Variable &variable, int dim) {
-  return variable.n_components == dim && variable.suffixes.front() == "x";
+  return variable.n_components == (variable.is_complex() ? 2 : 1) * dim &&
+         variable.suffixes.front().back() == 'x';
 }
 
 bool is_exact(const std::string &text, const Symbols &symbols) {
@@ -41,10 +43,14 @@ std::vector<std::string> components_of(const Entry &value, const Variable &varia
 
 Expression read_impedance(const Entry &entry, const Symbols &symbols, const Variables &variables,
                           const Variable &flux) {
-  if (variables.is_trace(flux.first) || variables.interface_components[flux.first].partner < 0)
+  const int partner = variables.interface_components[flux.first].partner;
+  if (variables.meets_tangential(flux.first) && partner > flux.first)
+    entry.refuse("an impedance goes with Prescribe = " + variables.interface_of(partner).name +
+                 ".");
+  if (!variables.meets_tangential(flux.first) && (!variables.is_flux(flux.first) || partner < 0))
     entry.refuse("an impedance goes with a flux that has a trace, and '" + flux.name +
                  "' is none.");
-  const bool is_complex = flux.suffixes == std::vector<std::string>{"re", "im"};
+  const bool is_complex = flux.is_complex();
   Expression value(entry, symbols, is_complex && split(entry.value, ';').size() > 1 ? 2 : 1);
   if (value.is_zero())
     entry.refuse("it is zero. Prescribe the trace instead.");
@@ -86,7 +92,7 @@ void BoundaryConditions::declare(Declarations &declarations) {
        {"Boundary conditions/*/Impedance", "", Pattern::text(),
         "Z, for a flux: makes it Value plus its trace over Z. So a spring, or heat "
         "loss, has Z < 0. For a complex flux "
-        "it may be 're; im'."}});
+        "it may be 're; im'. For 'maxwell' it makes magnetic Value plus n x electric over Z."}});
 }
 
 BoundaryConditions::BoundaryConditions(const Parameters &parameters, const Symbols &symbols,
@@ -104,6 +110,7 @@ BoundaryConditions::BoundaryConditions(const Parameters &parameters, const Symbo
     else
       pairs.push_back(read_pair(setting, section, ids));
   }
+  close_matched_layer(setting);
   add_axis(setting);
   free_rollers(setting);
 
@@ -148,29 +155,40 @@ void BoundaryConditions::read(const Setting &setting, const std::string &section
                      "Leave it out.");
     return;
   }
-  if (frame.value == "normal")
-    add_frame(setting, frame, variable, texts, ids);
   const bool has_frame = frame.value == "normal";
+  const bool is_tangential = variables.meets_tangential(variable.first);
+  const int dim = variables.dim;
+  if (has_frame && (!is_vector(variable, dim) || is_tangential ||
+                    variables.interface_components[variable.first].partner < 0))
+    frame.refuse("a frame is for a vector such as a displacement or a traction, and '" +
+                 variable.name + "' is none.");
+  for (int c = 0; c < variable.n_components && has_frame; c += dim)
+    add_frame(setting, frame, variable.first + c, {texts.begin() + c, texts.begin() + c + dim},
+              ids);
   std::vector<int> given;
   for (int c = 0; c < variable.n_components; ++c)
     if (folded(texts[c]) != "free")
       given.push_back(variable.first + c);
+  if (is_tangential && static_cast<int>(given.size()) < variable.n_components)
+    value.refuse("give all of '" + variable.name +
+                 "', without 'free'. Only its part along the boundary counts.");
   std::optional<Impedance> wall;
   if (!impedance.value.empty())
-    walls.push_back(
-        wall.emplace(Impedance{given, ids, read_impedance(impedance, symbols, variables, variable),
-                               has_frame ? variable.first : -1}));
+    walls.push_back(wall.emplace(
+        Impedance{given, ids, read_impedance(impedance, symbols, variables, variable),
+                  has_frame ? variable.first : -1, nullptr, std::nullopt, is_tangential}));
   for (const int k : given) {
     const Entry entry{value.path, texts[k - variable.first], value.location};
+    const int direction = has_frame ? (k - variable.first) % dim : -1;
     const bool may_have_law =
-        !variables.is_trace(k) && variables.interface_components[k].partner >= 0 && !has_frame;
+        variables.is_flux(k) && variables.interface_components[k].partner >= 0 && !has_frame;
     add(setting,
         {k, ids,
          is_exact(entry.value, symbols)
-             ? exact_condition(entry, exact, {k, has_frame ? variable.first : -1, is_inflow, wall})
+             ? exact_condition(entry, exact, {k, has_frame ? k - direction : -1, is_inflow, wall})
          : may_have_law ? read_flux(setting, entry, k, ids)
                         : Expression(entry, symbols, 1),
-         is_inflow ? equation : nullptr, has_frame ? k - variable.first : -1});
+         is_inflow ? equation : nullptr, direction, wall && wall->is_weak});
   }
 }
 
@@ -208,14 +226,11 @@ void BoundaryConditions::add(const Setting &setting, Condition condition) {
   conditions.push_back(std::move(condition));
 }
 
-void BoundaryConditions::add_frame(const Setting &setting, const Entry &entry,
-                                   const Variable &variable, const std::vector<std::string> &texts,
+void BoundaryConditions::add_frame(const Setting &setting, const Entry &entry, int first,
+                                   const std::vector<std::string> &texts,
                                    const std::set<int> &ids) {
   const Variables &variables = setting.equation->variables();
-  const int partner = variables.interface_components[variable.first].partner;
-  if (!is_vector(variable, variables.dim) || partner < 0)
-    entry.refuse("a frame is for a vector such as a displacement or a traction, and '" +
-                 variable.name + "' is none.");
+  const int partner = variables.interface_components[first].partner;
   const auto is_zero = [&](const std::string &text) {
     return folded(text) != "free" && !is_exact(text, setting.symbols) &&
            Expression({entry.path, text, entry.location}, setting.symbols, 1).is_zero();
@@ -224,11 +239,11 @@ void BoundaryConditions::add_frame(const Setting &setting, const Entry &entry,
       !(folded(texts[1]) == "free" && folded(texts[2]) == "free"))
     entry.refuse("a surface has no two tangents of its own, so both tangential components must be "
                  "0, or both 'free'.");
-  const int trace = variables.is_trace(variable.first) ? variable.first : partner;
+  const int trace = variables.is_trace(first) ? first : partner;
   auto frame = std::find_if(framed.begin(), framed.end(),
                             [&](const Frame &any) { return any.trace == trace; });
   if (frame == framed.end())
-    frame = framed.insert(frame, {trace, variable.first + partner - trace, {}});
+    frame = framed.insert(frame, {trace, first + partner - trace, {}});
   frame->boundary_ids.insert(ids.begin(), ids.end());
   frame_entry = frame_entry.value_or(entry);
 }
@@ -252,6 +267,30 @@ void BoundaryConditions::free_rollers(const Setting &setting) {
               {frame.flux + d, {id}, Expression(zero, setting.symbols, 1), nullptr, d});
         }
       }
+}
+
+/// Next to nothing reaches the walls behind it, so any condition without data will do there.
+void BoundaryConditions::close_matched_layer(const Setting &setting) {
+  const LayerPlace *layer = setting.equation->matched_layer();
+  if (layer == nullptr)
+    return;
+  const Variable &first = setting.equation->variables().interfaces.front();
+  Entry zero = setting.parameters["Equation/Matched layer/Thickness"];
+  zero.value = "0";
+  for (const int id : layer->walls) {
+    bool is_open = true;
+    for (const Condition &condition : conditions)
+      if (condition.boundary_ids.count(id) > 0) {
+        is_open = false;
+        if (!condition.value.is_zero())
+          condition.value.entry().refuse(
+              "the boundary '" + setting.mesh.boundaries.labels().at(id) +
+              "' is behind the matched layer, which would swallow these data. Name the sides that "
+              "have the layer in Equation/Matched layer/Boundaries.");
+      }
+    for (int k = 0; k < first.n_components && is_open; ++k)
+      conditions.push_back({k, {id}, Expression(zero, setting.symbols, 1)});
+  }
 }
 
 /// Nothing crosses the axis, and nothing on it moves outward.
@@ -289,7 +328,7 @@ Periodicity::Pair BoundaryConditions::read_pair(const Setting &setting, const st
                                                                   "interface variables");
   if (!variables.is_trace(trace.first))
     value.refuse("only a trace can jump between periodic sides, and '" + trace.name +
-                 "' is a flux.");
+                 (variables.is_flux(trace.first) ? "' is a flux." : "' is a tangential one."));
   const std::vector<std::string> texts = components_of(value, trace, setting.symbols);
   for (int c = 0; c < trace.n_components; ++c)
     pair.jump[trace.first + c] = setting.symbols.number({value.path, texts[c], value.location});

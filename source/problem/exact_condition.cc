@@ -39,7 +39,7 @@ Expression exact_condition(const Entry &entry, const ExactFields &exact, const P
   const int first = what.first_in_frame >= 0 ? what.first_in_frame : what.component;
   const int field = what.is_inflow ? 0 : variables.interface_components[first].field;
   // The gradient need not be finite where a trace is taken.
-  const bool is_given = field >= 0 && field < static_cast<int>(given.size());
+  const bool is_given = !what.impedance && field >= 0 && field < static_cast<int>(given.size());
   if (is_given && what.first_in_frame < 0)
     return {entry, dim, {given[field]}};
 

@@ -153,20 +153,23 @@ private:
   void linearize(State &state) const {
     state.inverses.clear();
     const Index n = is_nonlinear || !coefficients.value.is_constant() ? state.points.cols() : 1;
-    state.form = equation->cell_form_at(state.points.leftCols(n), state.coefficients.topRows(n), 1,
-                                        is_nonlinear ? state.fields : Matrix());
+    const bool is_known = !is_nonlinear && coefficients.value.is_constant() && uniform_form;
+    state.form =
+        is_known ? *uniform_form
+                 : equation->cell_form_at(state.points.leftCols(n), state.coefficients.topRows(n),
+                                          1, is_nonlinear ? state.fields : Matrix());
+    if (!uniform_form)
+      uniform_form = state.form;
   }
 
   /// The linearization's entries of the jets, for some of the first fields.
   Matrix applied(const State &state, const Matrix &fields) const {
+    if (state.form.field_scales.rows() == 1)
+      return product(fields, adjoint_at(state.form, 0).leftCols(fields.cols()).transpose());
     Matrix values(fields.rows(), variables.n_jets());
-    for (int jet = 0; jet < values.cols(); ++jet) {
-      const auto entries = state.form.adjoint[jet].leftCols(fields.cols());
-      if (entries.rows() == 1)
-        values.col(jet) = fields.lazyProduct(entries.transpose());
-      else
-        values.col(jet) = fields.cwiseProduct(entries).rowwise().sum();
-    }
+    for (int jet = 0; jet < values.cols(); ++jet)
+      values.col(jet) =
+          fields.cwiseProduct(state.form.adjoint[jet].leftCols(fields.cols())).rowwise().sum();
     return values;
   }
 
@@ -260,6 +263,8 @@ private:
   /// The strong equations that define the missing fields, and their entries of the jets.
   std::vector<int> rows;
   std::vector<int> row_jets;
+  /// The first linearization, which serves everywhere if nothing varies.
+  mutable std::optional<CellForm> uniform_form;
 };
 
 ExactFields::ExactFields(Expression given, std::shared_ptr<const Equation> equation,

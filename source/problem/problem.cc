@@ -1,10 +1,12 @@
 #include "problem/problem.h"
 
 #include "base/text.h"
+#include "equations/box_sides.h"
 #include "equations/inertia.h"
 #include "formulas/parser.h"
 #include "formulas/spelling.h"
 #include "formulas/vocabulary.h"
+#include "mesh/cell_parts.h"
 #include "problem/axis.h"
 #include "problem/exact_shapes.h"
 #include "problem/first_guess.h"
@@ -27,8 +29,33 @@ Symbols read_symbols(const Parameters &parameters, bool seeks_best_fields = fals
   return Vocabulary::extend(symbols, parameters);
 }
 
-Symbols with_regions(Symbols symbols, const CoarseMesh &mesh) {
+BoxSides box_sides_of(const CoarseMesh &mesh) {
+  const int dim = mesh.dim();
+  BoxSides box{mesh.lower(), mesh.upper(), mesh.boundaries, {}};
+  for (int c = 0; c < static_cast<int>(mesh.cells().size()); ++c)
+    for (int face = 0; face < 2 * dim; ++face)
+      if (const int id = mesh.boundary_id(c, face); id >= 0 && id != mesh.axis_id) {
+        const CellShape shape = mesh.shape(c, 2);
+        const Positions points =
+            shape.offsets_at(face_grid(dim, face, {0, 0.5, 1})).colwise() + shape.origin;
+        int found = -1;
+        for (int side = 0; side < 2 * dim; ++side)
+          if ((points.row(side / 2).array() - (side % 2 == 0 ? box.lower : box.upper)[side / 2])
+                  .abs()
+                  .maxCoeff() < 1e-6 * shape.extent())
+            found = side;
+        box.faces[id].push_back({found, shape.origin + shape.nodes.rowwise().mean(), shape.region});
+      }
+  return box;
+}
+
+Symbols on_mesh(Symbols symbols, const CoarseMesh &mesh, const Parameters &parameters) {
   symbols.regions = mesh.regions;
+  const std::vector<Entry> &given = parameters.given();
+  if (std::any_of(given.begin(), given.end(), [](const Entry &entry) {
+        return starts_with(entry.path, "Equation/Matched layer/");
+      }))
+    symbols.box_sides = std::make_shared<const BoxSides>(box_sides_of(mesh));
   return symbols;
 }
 
@@ -186,7 +213,7 @@ Problem::Problem(const Problem &other, const Parameters &parameters)
     : Problem(other.mesh, parameters, read_symbols(parameters, other.symbols.seeks_best_fields)) {}
 
 Problem::Problem(CoarseMesh complete, const Parameters &parameters, Symbols own_symbols)
-    : mesh(std::move(complete)), symbols(with_regions(std::move(own_symbols), mesh)),
+    : mesh(std::move(complete)), symbols(on_mesh(std::move(own_symbols), mesh, parameters)),
       equation(read_equation(parameters, symbols)), length(read_length(parameters, mesh)),
       has_given_length(parameters["Discretization/Length scale"].real() > 0),
       survey(first_survey(*this, parameters["Equation/Name"])),

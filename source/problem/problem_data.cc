@@ -35,8 +35,8 @@ ProblemData::ProblemData(const Expression &source, const std::shared_ptr<const E
       datum = {[condition](const Positions &points, const Matrix &normals, int region) -> Matrix {
                  return condition.at(points, normals, region);
                },
-               equation->variables().is_trace(condition.component) ? Datum::Kind::trace
-                                                                   : Datum::Kind::density,
+               equation->variables().is_flux(condition.component) ? Datum::Kind::density
+                                                                  : Datum::Kind::trace,
                condition.boundary_ids, guide_of(condition.value)};
   }
   for (const BoundaryConditions::Impedance &wall : conditions.impedances()) {

@@ -23,14 +23,16 @@ struct Roots {
   bool are_real = true;
 };
 
-double least_entry(const Matrix &matrix) {
-  const Eigen::ArrayXXd sizes = matrix.cwiseAbs();
+/// The size of the smallest row that is not zero. A complex factor gives a row a second entry,
+/// which may be any smaller.
+double least_row(const Matrix &matrix) {
+  const Eigen::ArrayXd sizes = matrix.cwiseAbs().rowwise().maxCoeff();
   return (sizes > 0).select(sizes, HUGE_VAL).minCoeff();
 }
 
 Roots largest_roots(Matrix values, Matrix slopes) {
   // Round-off can turn an infinite eigenvalue into a huge one.
-  const double credible = 10 * values.norm() / least_entry(slopes);
+  const double credible = 10 * values.norm() / least_row(slopes);
   const int n = static_cast<int>(values.rows());
   const int work_size = 16 * n;
   Matrix roots(n, 3);
@@ -81,7 +83,7 @@ LocalWave wave_at(const Variables &variables, const CellForm &form, Index q) {
     for (Index row = 0; row < values.rows(); ++row) {
       const int test = jets[row] / (dim + 1);
       const int first = test * (dim + 1);
-      const bool is_h1 = variables.test_spaces[test] == TestSpace::h1;
+      const bool is_h1 = variables.test_spaces[test] != TestSpace::hdiv;
       values.row(row) = adjoint.row(jets[row]) / form.test_scales(q, test);
       if (is_h1 || jets[row] - first == axis)
         slopes.row(row) = adjoint.row(first + (is_h1 ? 1 + axis : dim)) / form.test_scales(q, test);
@@ -89,13 +91,13 @@ LocalWave wave_at(const Variables &variables, const CellForm &form, Index q) {
     const Roots roots = largest_roots(values, slopes);
     wave.is_barrier = wave.is_barrier && roots.are_real;
     // Without a trace, a condition holds only where the stream enters, and makes no layer.
-    if (variables.is_trace(0)) {
+    if (!variables.is_flux(0)) {
       wave.decay_rate = std::max(wave.decay_rate, roots.real);
       wave.drift_rate = std::max(wave.drift_rate, std::abs(roots.sum));
     }
     if (roots.imaginary > wave.wavenumber) {
       wave.wavenumber = roots.imaginary;
-      wave.growth_rate = 1 / least_entry(slopes);
+      wave.growth_rate = 1 / least_row(slopes);
     }
   }
   return wave;

@@ -35,6 +35,7 @@ Declarations all_declarations() {
   OutputSettings::declare(declarations);
   Postprocessing::declare(declarations);
   RefinementManager::declare(declarations);
+  NearBoundaries::declare(declarations);
   DualIndicators::declare(declarations, "Adaptivity/Dual indicator", "explicit",
                           "eta*_K, the error indicator of the dual problem.");
 

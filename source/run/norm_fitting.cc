@@ -77,9 +77,13 @@ public:
 
   SoftestMode mode(const NormStretch &stretch) const {
     Formulation formulation = fitting.method.formulation(fitting.problem, stretch);
-    formulation.settings.enrichment = std::max(formulation.settings.enrichment, 1);
-    formulation.settings.local_conservation = false;
-    formulation.settings.constraint_weight = 0;
+    const auto make_plain = [](Formulation &any) {
+      any.settings.enrichment = std::max(any.settings.enrichment, 1);
+      any.settings.local_conservation = false;
+      any.settings.constraint_weight = 0;
+    };
+    make_plain(formulation);
+    std::for_each(formulation.others.begin(), formulation.others.end(), make_plain);
     BlockStore store(formulation);
     SolverSettings settings;
     settings.memory_limit = fitting.memory_limit;

@@ -80,8 +80,10 @@ void Run<dim>::mark() {
           setup.refinement.may_raise(), changes);
     });
   };
-  remember(setup.refinement.plan(mesh.cells(), results.value().indicators, in_the_way_of_a_bound(),
-                                 cut));
+  std::vector<bool> required = in_the_way_of_a_bound();
+  times.measure("indicators",
+                [&] { setup.also_near.flag(setup.problem.mesh, mesh.cells(), required); });
+  remember(setup.refinement.plan(mesh.cells(), results.value().indicators, required, cut));
 }
 
 template <int dim>
@@ -186,13 +188,15 @@ template <int dim>
 CycleResults Run<dim>::solve_on_this_mesh() {
   forget_solution();
   const Problem &problem = setup.problem;
+  const OrderRule rule = setup.refinement.order_rule();
   const InterfaceSpace &space =
-      times.measure("spaces", [&] { return &spaces.emplace(mesh, problem); })->interfaces();
+      times.measure("spaces", [&] { return &spaces.emplace(mesh, problem, 0, rule); })
+          ->interfaces();
   std::list<Spaces<dim>> further;
   CycleInput input{problem, setup.waves, space, store, setup.solver, times};
   input.solver.cg_stalls = loop_state.cg_stalls;
   input.make_enriched_space = [&]() -> const InterfaceSpace & {
-    return further.emplace_back(mesh, problem, 1).interfaces();
+    return further.emplace_back(mesh, problem, 1, rule).interfaces();
   };
   input.make_skeleton = [&](const Variables &variables, int raised) -> const InterfaceSpace & {
     return times.measure("spaces", [&] { return &further.emplace_back(mesh, variables, raised); })
@@ -232,8 +236,10 @@ void Run<dim>::remember(const RefinementPlan &plan) {
   cells.clear();
   loop_state.cuts = mesh.cells().trees->cuts();
   loop_state.next_cuts = plan.cuts;
+  // A saved cell's dofs must be those of its own order.
   const std::vector<const Solution *> kept =
-      setup.solver.type == SolverType::direct || !plan.cuts.empty()
+      setup.solver.type == SolverType::direct || !plan.cuts.empty() ||
+              setup.refinement.order_rule() == OrderRule::maximum
           ? std::vector<const Solution *>()
           : found.all_solutions();
   loop_state.n_carried = static_cast<int>(kept.size());

@@ -25,6 +25,7 @@ RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh>
                                  parameters["Discretization/Order"].integer(),
                                  read_grading(parameters, problem.mesh)},
       solver(SolverSettings::read(parameters)), refinement(parameters, problem.symbols),
+      also_near(refinement.is_uniform() ? NearBoundaries() : NearBoundaries(parameters, problem)),
       stopping(StoppingRule::read(parameters)), output(OutputSettings::read(parameters, problem)) {
   check_refined_size(parameters, Trees(problem.mesh, first_mesh.cuts).size());
   Task task = read_task(parameters, problem, refinement, stopping.tolerance, solver);

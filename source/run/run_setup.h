@@ -1,5 +1,6 @@
 #pragma once
 
+#include "adaptivity/near_boundaries.h"
 #include "adaptivity/refinement_manager.h"
 #include "adaptivity/stopping.h"
 #include "methods/method.h"
@@ -45,6 +46,7 @@ struct RunSetup {
   FirstMesh first_mesh;
   SolverSettings solver;
   RefinementManager refinement;
+  NearBoundaries also_near;
   StoppingRule stopping;
   OutputSettings output;
   std::shared_ptr<const Method> method;

@@ -107,6 +107,9 @@ Task read_task(const Parameters &parameters, const Problem &problem,
   ask(Feature::adaptive_refinement, refinement.uses_decay(), "Adaptivity/Refinement");
   ask(Feature::anisotropic_refinement, refinement.is_anisotropic(), "Adaptivity/Anisotropic");
   ask(Feature::nonlinear_equation, problem.survey.is_nonlinear, "Equation/Name");
+  ask(Feature::tangential_traces, problem.variables().has_tangential_traces(), "Equation/Name");
+  ask(Feature::maximum_rule, refinement.order_rule() == OrderRule::maximum,
+      "Discretization/Interface order");
   ask(Feature::cg, solver.type == SolverType::cg, "Solver/Type");
   ask(Feature::qr, solver.type == SolverType::qr, "Solver/Type");
   ask(Feature::single_precision, solver.in_single_precision, "Solver/Precision");

@@ -143,7 +143,7 @@ DenseVector change_of_prescribed_traces(const Discretization &enriched, const De
   const BoundaryValues &boundary = enriched.boundary;
   DenseVector change = DenseVector::Zero(lifted.size());
   enriched.space.for_each_segment([&](const InterfaceSpace::Block &block, int k, int first, int n) {
-    if (block.cell < 0 || !enriched.variables().is_trace(k))
+    if (block.cell < 0 || enriched.variables().is_flux(k))
       return;
     for (int dof = first; dof < first + n; ++dof)
       if (boundary.is_prescribed(dof))
@@ -182,9 +182,11 @@ EnrichedSolutions solve_enriched(const Discretization &discretization, const Sol
     lower.push_back(&goal.dual);
     result.duals.push_back({{}, std::move(goal.enriched_load)});
   }
-  Matrix starts = transfer_interfaces(
-      enriched.space, unrefined(discretization.space, cell_dofs(discretization, lower)),
-      static_cast<int>(lower.size()));
+  std::vector<Inheritance> sources =
+      unrefined(discretization.space, cell_dofs(discretization, lower));
+  for (int c = 0; c < discretization.cells().n_owned(); ++c)
+    sources[c].old_order = discretization.space.layout(c).order();
+  Matrix starts = transfer_interfaces(enriched.space, sources, static_cast<int>(lower.size()));
   result.trace_change = change_of_prescribed_traces(enriched, starts.col(0));
   const DenseVector level = modes_in(enriched, starts.col(0));
   for (Index k = 0; k < starts.cols(); ++k)

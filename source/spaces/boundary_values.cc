@@ -42,23 +42,34 @@ public:
       : space(space), mesh(mesh), conditions(conditions), data(data) {}
 
   DenseVector dofs_of(int index, const InterfaceSpace::Block &block) {
-    const BoundaryConditions::Condition &condition = conditions.all()[index];
-    const InterfaceKind kind = space.variables().interface_components[condition.component].kind;
-    return project(
-        space.cells(), block, kind,
-        [&](const Grid &grid, const Positions &points, const Matrix &areas) {
-          const bool needs_normals = areas.size() == 0 && condition.value.uses_arguments();
-          DenseVector samples =
-              condition.at(points, needs_normals ? normals(index, block, grid) : areas,
-                           space.cells().shapes[block.cell].region);
-          if (!condition.value.is_constant())
-            improve(data.boundary_values[index], {mesh, space.cells(), block.cell, block.part},
-                    block.order, kind, samples);
-          return samples;
-        });
+    const InterfaceComponent &component =
+        space.variables().interface_components[conditions.all()[index].component];
+    // The conditions on a tangential trace's components follow each other.
+    if (component.axis >= 0)
+      return project_tangential(
+          space.cells(), block,
+          [&](int axis, InterfaceKind kind, const Grid &grid, const Positions &points) {
+            return samples_of(index - component.axis + axis, block, kind, grid, points, {});
+          });
+    return project(space.cells(), block, component.kind,
+                   [&](const Grid &grid, const Positions &points, const Matrix &areas) {
+                     return samples_of(index, block, component.kind, grid, points, areas);
+                   });
   }
 
 private:
+  DenseVector samples_of(int index, const InterfaceSpace::Block &block, InterfaceKind kind,
+                         const Grid &grid, const Positions &points, const Matrix &areas) {
+    const BoundaryConditions::Condition &condition = conditions.all()[index];
+    const bool needs_normals = areas.size() == 0 && condition.value.uses_arguments();
+    DenseVector samples = condition.at(points, needs_normals ? normals(index, block, grid) : areas,
+                                       space.cells().shapes[block.cell].region);
+    if (!condition.value.is_constant())
+      improve(data.boundary_values[index], {mesh, space.cells(), block.cell, block.part},
+              block.order, kind, samples);
+    return samples;
+  }
+
   /// Where faces meet, the sum of theirs.
   Matrix normals(int index, const InterfaceSpace::Block &block, const Grid &grid) {
     const BoundaryLookup &lookup =
@@ -111,8 +122,9 @@ BoundaryValues::BoundaryValues(const InterfaceSpace &space, const CoarseMesh &me
   collectively(space.cells().comm(), [&] {
     space.for_each_segment([&](const InterfaceSpace::Block &block, int k, int first, int n) {
       const auto mark = static_cast<int>(marks.segment(first, n).maxCoeff());
-      std::fill_n(is_free.begin() + first, n, mark == 0 && (has_fluxes || variables.is_trace(k)));
-      if (mark > 0 && block.cell >= 0 && !conditions.all()[n_conditions - mark].value.is_zero())
+      std::fill_n(is_free.begin() + first, n, mark == 0 && (has_fluxes || !variables.is_flux(k)));
+      if (mark > 0 && block.cell >= 0 &&
+          (variables.is_tangential(k) || !conditions.all()[n_conditions - mark].value.is_zero()))
         values.segment(first, n) = projector.dofs_of(n_conditions - mark, block);
     });
     for (const InterfaceSpace::Turned &vector : space.turned()) {

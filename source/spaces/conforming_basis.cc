@@ -14,12 +14,14 @@ ConformingBasis::ConformingBasis(const Variables &variables, const InterfaceLayo
   const int p = layout.order();
   for (const int k : variables.conforming)
     n_bubbles += variables.is_trace(k) ? power(p - 1, dim) : dim * (p - 1) * power(p, dim - 1);
+  n_bubbles += static_cast<Index>(variables.broken.size()) * power(p, dim);
   placement = coefficients.setZero(legendre.size(), n_bubbles + layout.size());
 
   Index next_bubble = 0;
   std::vector<int> next_on_trace(variables.n_interfaces());
   for (const TestBasis::Block &block : legendre.blocks()) {
-    const int k = variables.conforming[block.terms.front().jet / (dim + 1)];
+    const std::size_t function = block.terms.front().jet / (dim + 1);
+    const int k = function < variables.conforming.size() ? variables.conforming[function] : -1;
     std::vector<Matrix> factors(dim);
     for (int axis = 0; axis < dim; ++axis)
       factors[axis] =
@@ -41,7 +43,7 @@ ConformingBasis::ConformingBasis(const Variables &variables, const InterfaceLayo
               ? next_bubble++
               : n_bubbles + (variables.is_trace(k) ? layout.first(k) + next_on_trace[k]++
                                                    : layout.on_face(k, face)[next_on_face[face]++]);
-      const double outward = !variables.is_trace(k) && face >= 0 && face % 2 == 0 ? -1 : 1;
+      const double outward = face >= 0 && !variables.is_trace(k) && face % 2 == 0 ? -1 : 1;
       coefficients.col(column).segment(block.first, block.size) = outward * nodal.col(node);
       placement(block.first + node, column) = outward;
     }

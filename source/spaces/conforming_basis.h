@@ -7,7 +7,8 @@ namespace dpgstar {
 
 /// A cell's share of the conforming trial space: Q(p) for a trace and Raviart-Thomas for a flux.
 /// The basis is nodal. Its functions on the cell's boundary have the interface dofs, so conformity,
-/// hanging nodes and the minimum rule are those of the InterfaceSpace. The others are bubbles.
+/// hanging nodes and the minimum rule are those of the InterfaceSpace. The others are bubbles,
+/// as are all of a broken field, in Q(p-1).
 struct ConformingBasis {
   ConformingBasis(const Variables &variables, const InterfaceLayout &layout);
 

@@ -1,6 +1,7 @@
 #include "spaces/entity_projection.h"
 
 #include "spaces/boundary_values.h"
+#include "spaces/tangential_dofs.h"
 
 #include <Eigen/LU>
 
@@ -27,6 +28,14 @@ Projector make_projector(InterfaceKind kind, int order) {
     right << moments, -of_basis.col(0), -of_basis.col(order);
     projector.matrix = of_basis.middleCols(1, order - 1).partialPivLu().solve(right);
   }
+  return projector;
+}
+
+const Projector &projector_of(InterfaceKind kind, int order) {
+  static std::map<std::pair<InterfaceKind, int>, Projector> projectors;
+  Projector &projector = projectors[{kind, order}];
+  if (projector.samples.empty())
+    projector = make_projector(kind, order);
   return projector;
 }
 
@@ -61,10 +70,7 @@ void improve(const Datum &datum, const CellPart &entity, int order, InterfaceKin
 
 DenseVector project(const CellTable &table, const InterfaceSpace::Block &block, InterfaceKind kind,
                     const EntityData &data) {
-  static std::map<std::pair<InterfaceKind, int>, Projector> projectors;
-  Projector &projector = projectors[{kind, block.order}];
-  if (projector.samples.empty())
-    projector = make_projector(kind, block.order);
+  const Projector &projector = projector_of(kind, block.order);
 
   const Entity entity = table.cells[block.cell].entities[block.part];
   const CellShape &shape = table.shapes[block.cell];
@@ -80,6 +86,36 @@ DenseVector project(const CellTable &table, const InterfaceSpace::Block &block, 
   DenseVector dofs(projected.rows());
   for (int node = 0; node < projected.rows(); ++node)
     dofs[entity.node(node % n, node / n, n)] = projected(node, 0);
+  return dofs;
+}
+
+DenseVector project_tangential(
+    const CellTable &table, const InterfaceSpace::Block &block,
+    const std::function<DenseVector(int, InterfaceKind, const Grid &, const Positions &)> &data) {
+  const PartAxes axes = axes_of(block.part);
+  const InterfaceKind kind = axes.count == 1 ? InterfaceKind::flux : InterfaceKind::trace;
+  const Projector &across = projector_of(kind, block.order);
+  Matrix along = projector_of(InterfaceKind::flux, block.order).matrix;
+  along.conservativeResizeLike(Matrix::Zero(along.rows(), across.matrix.cols()));
+
+  const CellShape &shape = table.shapes[block.cell];
+  const Grid grid = part_grid(block.part, across.samples);
+  const MappedPoints points(shape, grid);
+  Matrix vectors = Matrix::Zero(points.size(), 3);
+  for (int d = 0; d < table.dim; ++d)
+    vectors.col(d) = data(d, kind, grid, points.positions(shape.origin));
+
+  Matrix dofs(axes.count * block.order * power(block.order - 1, axes.count - 1), 1);
+  for (int direction = 0; direction < axes.count; ++direction) {
+    std::vector<Matrix> factors(axes.count, across.matrix);
+    factors[direction] = along;
+    const DenseVector samples =
+        vectors.cwiseProduct(points.jacobian(Eigen::all, Eigen::seqN(axes.axis[direction], 3, 3)))
+            .rowwise()
+            .sum();
+    place_tangential_dofs(table.cells[block.cell].entities[block.part], block.order, direction,
+                          product(tensor_product(factors), samples), dofs);
+  }
   return dofs;
 }
 

@@ -15,7 +15,8 @@ void InterfaceSpace::apply_impedances(const BoundaryConditions &conditions,
       for (int face = 0; face < 2 * table->dim; ++face) {
         const int id = table->cells[c].boundary_ids[face];
         for (const BoundaryConditions::Impedance &impedance : conditions.impedances())
-          if (impedance.boundary_ids.count(id) > 0 && (state || !impedance.is_nonlinear()))
+          if (impedance.boundary_ids.count(id) > 0 && !impedance.is_weak &&
+              (state || !impedance.is_nonlinear()))
             add_impedance(c, face, impedance, state);
         for (const BoundaryConditions::Frame &frame : conditions.frames())
           if (frame.boundary_ids.count(id) > 0 && equation.transposed_viscosity() >= 0)
@@ -35,7 +36,7 @@ void InterfaceSpace::add_true_traction(int cell, int face, const BoundaryConditi
                                        const BoundaryConditions::Frame &frame,
                                        const Equation &equation) {
   const int dim = table->dim;
-  const int p = order(cell);
+  const int p = layout(cell).order();
   const GaussRule &rule = gauss_rule(p + 2);
   const CellShape &shape = table->shapes[cell];
   const MappedPoints points(shape, face_grid(dim, face, rule.points));
@@ -72,7 +73,7 @@ void InterfaceSpace::add_impedance(int cell, int face,
                                    const BoundaryConditions::Impedance &impedance,
                                    const State &state) {
   const int dim = table->dim;
-  const int p = order(cell);
+  const int p = layout(cell).order();
   const GaussRule &rule = gauss_rule(p + 2);
   const CellShape &shape = table->shapes[cell];
   const MappedPoints points(shape, face_grid(dim, face, rule.points));

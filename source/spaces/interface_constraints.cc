@@ -5,7 +5,7 @@
 
 #include "base/communication.h"
 #include "spaces/interface_space.h"
-#include "spaces/minimum_rule.h"
+#include "spaces/tangential_dofs.h"
 
 #include <dpgstar/base/parallel.h>
 
@@ -15,11 +15,11 @@ namespace dpgstar {
 
 class InterfaceSpace::Builder {
 public:
-  Builder(InterfaceSpace &space, const DofNumbering &numbering)
+  Builder(InterfaceSpace &space, const std::vector<int> &orders, const DofNumbering &numbering)
       : space(space), table(*space.table), variables(space.declared), dim(table.dim),
         n_owned(numbering.n_owned), first_owned(sum_of_lower_ranks(n_owned, table.comm())),
         known(table.n_entities) {
-    share_entities(numbering);
+    share_entities(orders, numbering);
     if (table.is_periodic)
       join_copies();
     for (int c = 0; c < table.n_owned(); ++c)
@@ -41,8 +41,7 @@ private:
   };
 
   /// Learns the dofs and the order of each entity, those of the ghosts from their owners.
-  void share_entities(const DofNumbering &numbering) {
-    const std::vector<int> orders = entity_orders(table);
+  void share_entities(const std::vector<int> &orders, const DofNumbering &numbering) {
     const int n = n_parts(dim);
     Matrix shared = Matrix::Zero(2L * n, table.n_local());
     for (int c = 0; c < table.n_owned(); ++c)
@@ -200,6 +199,39 @@ private:
     });
   }
 
+  /// The same for v . dx/dxi along one of the part's axes. `vector` is the first component of v.
+  void add_tangential(const Cell &cell, bool of_parent, int part, int vector, int axis,
+                      const Position &point, double factor) {
+    if (!of_parent && cell.hangs(part)) {
+      add_tangential(cell, true, parent_part(dim, part, cell.child), vector, axis,
+                     ruling_coordinates(cell, part, point), factor / 2);
+      return;
+    }
+    const PartAxes axes = axes_of(part);
+    const Entity entity = (of_parent ? cell.parent_entities : cell.entities)[part];
+    const int order = known[entity.id].order;
+    const int direction = axes.axis[0] == axis ? 0 : 1;
+    const auto add_line = [&](int across, double weight) {
+      for_each_polynomial(
+          gauss_rule(order).points, {1, {axis}}, point, [&](int along, int, double value) {
+            const auto [index, sign] = tangential_dof(entity, order, direction, along, across);
+            row.push_back({index_of(entity, axes.count, vector, index), sign * weight * value});
+          });
+    };
+    if (axes.count == 1)
+      return add_line(0, factor);
+    const int other = axes.axis[1 - direction];
+    for_each_polynomial(
+        lobatto_points(order), {1, {other}}, point, [&](int across, int, double weight) {
+          if (across % order != 0)
+            return add_line(across - 1, factor * weight);
+          Position on_rim = point;
+          on_rim[other] = across == 0 ? 0 : 1;
+          add_tangential(cell, of_parent, part + power(3, other) * (across == 0 ? -1 : 1), vector,
+                         axis, on_rim, factor * weight);
+        });
+  }
+
   Position ruling_coordinates(const Cell &cell, int part, Position point) const {
     for (int axis = 0; axis < dim && cell.hangs(part); ++axis)
       point[axis] = in_parent(point[axis], cell.child, axis);
@@ -250,19 +282,27 @@ private:
   }
 
   void add_cell(int c) {
+    const int order = space.layout_orders[c];
     const InterfaceLayout &layout =
-        space.layouts.try_emplace(space.order(c), variables, space.order(c)).first->second;
+        space.layouts.try_emplace(order, variables, order).first->second;
     for (int component = 0; component < variables.n_interfaces(); ++component) {
-      const Nodes &nodes = layout.axis_nodes(variables.interface_components[component].kind);
-      if (variables.is_trace(component))
-        for (const auto &[index, part] : layout.trace_nodes()) {
-          add_trace(table.cells[c], false, part, component,
-                    {nodes[index[0]], nodes[index[1]], nodes[index[2]]}, 1);
-          finish_row();
-        }
-      else
+      if (variables.is_flux(component)) {
         for (int face = 0; face < 2 * dim; ++face)
-          add_flux_dofs(table.cells[c], component, nodes, face);
+          add_flux_dofs(table.cells[c], component, gauss_rule(order).points, face);
+        continue;
+      }
+      const int axis = variables.interface_components[component].axis;
+      const std::array<const Nodes *, 3> nodes{&layout.axis_nodes(component, 0),
+                                               &layout.axis_nodes(component, 1),
+                                               &layout.axis_nodes(component, 2)};
+      for (const auto &[index, part] : layout.nodes_of(component)) {
+        const Position point((*nodes[0])[index[0]], (*nodes[1])[index[1]], (*nodes[2])[index[2]]);
+        if (axis < 0)
+          add_trace(table.cells[c], false, part, component, point, 1);
+        else
+          add_tangential(table.cells[c], false, part, component - axis, axis, point, 1);
+        finish_row();
+      }
     }
     for (int component = 0; component < variables.n_interfaces(); ++component)
       for (int vertex = 0; vertex < power(2, dim); ++vertex)
@@ -302,9 +342,12 @@ private:
 };
 
 InterfaceSpace::InterfaceSpace(const CellTable &table, const Variables &variables,
-                               const DofNumbering &numbering, int raised)
-    : table(&table), declared(variables), raised(raised) {
-  const Builder builder(*this, numbering);
+                               const InterfaceOrders &orders, const DofNumbering &numbering,
+                               int raised)
+    : table(&table), declared(variables), raised(raised), layout_orders(orders.of_cells) {
+  for (int &order : layout_orders)
+    order += raised;
+  const Builder builder(*this, orders.of_entities, numbering);
 }
 
 } // namespace dpgstar

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mesh/cell_parts.h"
+#include "mesh/cell_shape.h"
 
 #include <dpgstar/equations/variables.h>
 
@@ -11,6 +12,9 @@ namespace dpgstar {
 /// A trace has the Gauss-Lobatto nodes of Q(p) that lie on the cell's boundary. A flux has the
 /// Gauss nodes of Q(p-1) on each face, and its dofs are the outward flux per reference area, which
 /// is the normal trace of the Piola map.
+///
+/// A tangential trace is that of Nedelec's space. Its component a has the dofs of the reference
+/// axis a, which are v . dx/dxi_a at Gauss nodes along that axis and Gauss-Lobatto nodes across it.
 class InterfaceLayout {
 public:
   struct TraceNode {
@@ -25,7 +29,11 @@ public:
   int size() const { return offsets.back(); }
   int first(int component) const { return offsets[component]; }
   int size(int component) const { return offsets[component + 1] - offsets[component]; }
-  const std::vector<TraceNode> &trace_nodes() const { return nodes; }
+  const std::vector<TraceNode> &trace_nodes() const { return nodes[0]; }
+  /// Those of a trace, or of a tangential one's reference axis.
+  const std::vector<TraceNode> &nodes_of(int component) const {
+    return nodes[1 + components[component].axis];
+  }
 
   /// The dofs of a component on a face, as a tensor grid in the order of the cell's axes.
   const std::vector<int> &on_face(int component, int face) const {
@@ -33,15 +41,31 @@ public:
   }
   /// The nodes of that grid along one axis.
   const Nodes &axis_nodes(InterfaceKind kind) const;
+  const Nodes &axis_nodes(int component, int axis) const;
+  /// The reference coordinates of one of those nodes.
+  Position place_of(int component, const TraceNode &node) const;
+
+  /// The dofs on a face that a component depends on, and its values for each, a column each.
+  struct FaceBasis {
+    std::vector<int> dofs;
+    Matrix values;
+  };
+  /// Along x, y or z and per area, at a grid of the face and its image.
+  FaceBasis basis_on(int component, int face, const Grid &grid, const MappedPoints &points) const;
 
 private:
+  Matrix reference_values(int component, int face, const Grid &grid) const;
+
+  int dim;
   int degree;
+  std::vector<InterfaceComponent> components;
   std::vector<int> offsets;
-  std::vector<TraceNode> nodes;
+  std::array<std::vector<TraceNode>, 4> nodes;
   std::vector<std::array<std::vector<int>, 6>> face_dofs;
 };
 
-/// The dofs of one component inside an entity of this dimension and order.
+/// The dofs of one component inside an entity of this dimension and order. The first component of a
+/// tangential trace has those of all: direction after direction, each with its Gauss nodes fastest.
 int n_entity_dofs(const Variables &variables, int component, int dimension, int order);
 
 /// An entity holds its dofs component after component. With `component` one past the last, this

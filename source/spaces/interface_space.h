@@ -3,6 +3,7 @@
 #include "mesh/cell_table.h"
 #include "problem/boundary_conditions.h"
 #include "spaces/interface_layout.h"
+#include "spaces/interface_orders.h"
 
 namespace dpgstar {
 
@@ -32,14 +33,18 @@ public:
   };
 
   /// Every cell has `raised` more than the order in the table.
-  InterfaceSpace(const CellTable &table, const Variables &variables, const DofNumbering &numbering,
-                 int raised);
+  InterfaceSpace(const CellTable &table, const Variables &variables, const InterfaceOrders &orders,
+                 const DofNumbering &numbering, int raised);
 
   const CellTable &cells() const { return *table; }
   const Variables &variables() const { return declared; }
+  /// That of the cell's fields. Under the maximum rule its layout may have a higher one.
   int order(int cell) const { return table->cells[cell].order + raised; }
-  const InterfaceLayout &layout(int cell) const { return layouts.at(order(cell)); }
+  const InterfaceLayout &layout(int cell) const { return layouts.at(layout_orders[cell]); }
   const GhostExchange &exchange() const { return *ghosts; }
+  /// Beside tangential traces: the space of one scalar trace, whose gradients they hold. Else null.
+  const InterfaceSpace *potentials = nullptr;
+
   /// The owned blocks, and then the ghost blocks.
   const std::vector<Block> &blocks() const { return entity_blocks; }
   /// Calls visit(block, component, first, count) for each component that has dofs on a block.
@@ -152,6 +157,7 @@ private:
   const CellTable *table;
   Variables declared;
   int raised;
+  std::vector<int> layout_orders;
   std::map<int, InterfaceLayout> layouts;
   std::vector<Block> entity_blocks;
   std::optional<GhostExchange> ghosts;

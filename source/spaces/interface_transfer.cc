@@ -1,6 +1,7 @@
 #include "spaces/interface_transfer.h"
 
 #include "base/assertion.h"
+#include "spaces/tangential_dofs.h"
 
 #include <tuple>
 
@@ -9,39 +10,51 @@ namespace {
 
 /// The values at all nodes of Q(p) from those on the boundary, by transfinite interpolation: the
 /// identity less the product, over the axes, of the errors of linear interpolation.
-Matrix extension(int dim, const InterfaceLayout &layout) {
-  const Nodes &nodes = lobatto_points(layout.order());
+/// A tangential trace has all its nodes along its own axis, `along`.
+Matrix extension(int dim, const InterfaceLayout &layout, int component, int along) {
   const int n = layout.order() + 1;
-  Matrix error = Matrix::Identity(n, n);
-  error(Eigen::all, std::array{0, n - 1}) -= lagrange_values({0, 1}, nodes);
-  const Matrix all = Matrix::Identity(power(n, dim), power(n, dim)) - tensor_power(error, dim);
-  std::vector<int> boundary;
-  for (const auto &[index, part] : layout.trace_nodes())
-    boundary.push_back(index[0] + n * (index[1] + n * index[2]));
+  std::vector<Matrix> errors(dim, Matrix::Identity(n, n));
+  for (int axis = 0; axis < dim; ++axis)
+    if (axis == along)
+      errors[axis].setIdentity(n - 1, n - 1);
+    else
+      errors[axis](Eigen::all, std::array{0, n - 1}) -=
+          lagrange_values({0, 1}, lobatto_points(n - 1));
+  Matrix all = -tensor_product(errors);
+  all.diagonal().array() += 1;
+  std::vector<Index> boundary;
+  for (const auto &[index, part] : layout.nodes_of(component))
+    boundary.push_back(index[0] + errors[0].rows() * (index[1] + errors[1].rows() * index[2]));
   return all(Eigen::all, boundary);
+}
+
+/// The nodes of a block along one axis, in the coordinates of the old cell.
+Nodes nodes_in_old(const InterfaceSpace::Block &block, int axis, bool are_gauss, int child) {
+  const Nodes &lobatto = lobatto_points(block.order);
+  const int digit = part_digit(block.part, axis);
+  Nodes points = digit != 1  ? Nodes{digit / 2.0}
+                 : are_gauss ? gauss_rule(block.order).points
+                             : Nodes(lobatto.begin() + 1, lobatto.end() - 1);
+  for (double &point : points)
+    point = child < 0 ? point : in_parent(point, child, axis);
+  return points;
 }
 
 /// From one component's dofs on the old cell to the nodes of a part of the new cell, which is the
 /// given child of the old one, or the same for -1.
-Matrix transfer_matrix(int dim, const InterfaceLayout &old, InterfaceKind kind, int child,
-                       const InterfaceSpace::Block &block) {
-  const Nodes &lobatto = lobatto_points(block.order);
-  const Nodes inside = kind == InterfaceKind::flux ? gauss_rule(block.order).points
-                                                   : Nodes(lobatto.begin() + 1, lobatto.end() - 1);
+Matrix transfer_matrix(int dim, const InterfaceLayout &old, int component, InterfaceKind kind,
+                       int child, const InterfaceSpace::Block &block) {
   std::vector<Matrix> factors;
   double across = 0;
   for (int axis = 0; axis < dim; ++axis) {
-    const int digit = part_digit(block.part, axis);
-    Nodes points = digit == 1 ? inside : Nodes{digit / 2.0};
-    for (double &point : points)
-      point = child < 0 ? point : in_parent(point, child, axis);
-    if (digit == 1 || kind == InterfaceKind::trace)
+    const Nodes points = nodes_in_old(block, axis, kind == InterfaceKind::flux, child);
+    if (part_digit(block.part, axis) == 1 || kind == InterfaceKind::trace)
       factors.push_back(lagrange_values(old.axis_nodes(kind), points));
     else
       across = points[0];
   }
   if (kind == InterfaceKind::trace)
-    return product(tensor_product(factors), extension(dim, old));
+    return product(tensor_product(factors), extension(dim, old, component, -1));
 
   // The flux along an axis goes linearly from one face to the opposite one.
   const int face = face_of_part(dim, block.part);
@@ -54,6 +67,28 @@ Matrix transfer_matrix(int dim, const InterfaceLayout &old, InterfaceKind kind, 
 
 } // namespace
 
+Matrix tangential_transfer(const CellTable &table, const InterfaceLayout &layout, int component,
+                           int child, const InterfaceSpace::Block &block) {
+  const int dim = table.dim;
+  const PartAxes axes = axes_of(block.part);
+  Matrix result(axes.count * block.order * power(block.order - 1, axes.count - 1),
+                dim * layout.size(component));
+  for (int direction = 0; direction < axes.count; ++direction) {
+    const int along = axes.axis[direction];
+    std::vector<Matrix> factors(dim);
+    for (int axis = 0; axis < dim; ++axis)
+      factors[axis] = lagrange_values(layout.axis_nodes(component + along, axis),
+                                      nodes_in_old(block, axis, axis == along, child));
+    Matrix grid = Matrix::Zero(result.rows() / axes.count, result.cols());
+    grid.middleCols(1L * along * layout.size(component), layout.size(component)) =
+        (child < 0 ? 1 : 0.5) *
+        product(tensor_product(factors), extension(dim, layout, component + along, along));
+    place_tangential_dofs(table.cells[block.cell].entities[block.part], block.order, direction,
+                          grid, result);
+  }
+  return result;
+}
+
 Matrix transfer_interfaces(const InterfaceSpace &space, const std::vector<Inheritance> &sources,
                            Index n_functions) {
   DPGSTAR_ASSERT(static_cast<int>(sources.size()) == space.cells().n_owned(),
@@ -61,7 +96,7 @@ Matrix transfer_interfaces(const InterfaceSpace &space, const std::vector<Inheri
   const Variables &variables = space.variables();
   Matrix result = Matrix::Zero(space.exchange().n_local(), n_functions);
   std::map<int, InterfaceLayout> layouts;
-  std::map<std::tuple<int, InterfaceKind, int, int, int>, Matrix> matrices;
+  std::map<std::tuple<int, InterfaceKind, int, int, int, unsigned>, Matrix> matrices;
   Matrix values;
   space.for_each_segment([&](const InterfaceSpace::Block &block, int k, int first, int count) {
     if (block.cell < 0)
@@ -76,10 +111,17 @@ Matrix transfer_interfaces(const InterfaceSpace &space, const std::vector<Inheri
     const Entity entity = cell.entities[block.part];
     const int child = source.was_split ? cell.child : -1;
     const InterfaceKind kind = variables.interface_components[k].kind;
-    Matrix &matrix = matrices[{source.old_order, kind, child, block.part, block.order}];
+    const bool is_tangential = variables.is_tangential(k);
+    Matrix &matrix = matrices[{source.old_order, kind, child, block.part, block.order,
+                               is_tangential ? unsigned{entity.frame} : 0}];
     if (matrix.size() == 0)
-      matrix = transfer_matrix(variables.dim, old, kind, child, block);
-    values.noalias() = matrix.lazyProduct(dofs.middleRows(old.first(k), old.size(k)));
+      matrix = is_tangential ? tangential_transfer(space.cells(), old, k, child, block)
+                             : transfer_matrix(variables.dim, old, k, kind, child, block);
+    values.noalias() = matrix.lazyProduct(dofs.middleRows(old.first(k), matrix.cols()));
+    if (is_tangential) {
+      result.middleRows(first, count) = values;
+      return;
+    }
     const int n = variables.is_trace(k) ? std::max(block.order - 1, 1) : block.order;
     const int sign =
         variables.is_trace(k) ? 1 : entity.outward_sign(face_of_part(variables.dim, block.part));

@@ -14,16 +14,16 @@
 namespace dpgstar {
 namespace {
 
-/// A DoFHandler with element_of(order) on each cell.
+/// A DoFHandler with element_of(order) on each cell, for orders that include the ghosts'.
 template <int dim, typename ElementOf>
-std::unique_ptr<dealii::DoFHandler<dim>> distribute(const Mesh<dim> &mesh,
-                                                    const ElementOf &element_of) {
+std::unique_ptr<dealii::DoFHandler<dim>>
+distribute(const Mesh<dim> &mesh, const std::vector<int> &orders, const ElementOf &element_of) {
   const CellTable &table = mesh.cells();
   int lowest = std::numeric_limits<int>::max();
   int highest = 0;
-  for (const Cell &cell : table.cells) {
-    lowest = std::min(lowest, cell.order);
-    highest = std::max(highest, cell.order);
+  for (const int order : orders) {
+    lowest = std::min(lowest, order);
+    highest = std::max(highest, order);
   }
   lowest = static_cast<int>(global_min(lowest, table.comm()));
   highest = static_cast<int>(global_max(highest, table.comm()));
@@ -35,20 +35,21 @@ std::unique_ptr<dealii::DoFHandler<dim>> distribute(const Mesh<dim> &mesh,
   int c = 0;
   for (const auto &cell : handler->active_cell_iterators())
     if (cell->is_locally_owned())
-      cell->set_active_fe_index(table.cells[table.rows[c++]].order - lowest);
+      cell->set_active_fe_index(orders[table.rows[c++]] - lowest);
   handler->distribute_dofs(elements);
   return handler;
 }
 
 /// Each entity has dofs for every order around it. Those of the lowest are the ones in use.
 template <int dim>
-DofNumbering first_dofs(const dealii::DoFHandler<dim> &handler, const CellTable &table) {
+DofNumbering first_dofs(const dealii::DoFHandler<dim> &handler, const CellTable &table,
+                        const std::vector<int> &orders) {
   using Info = dealii::GeometryInfo<dim>;
   std::vector<int> lowest(table.n_entities, std::numeric_limits<int>::max());
-  for (const Cell &cell : table.cells)
+  for (int c = 0; c < table.n_local(); ++c)
     for (int part = 0; part < n_parts(dim); ++part)
-      if (part != interior_part(dim))
-        lowest[cell.entities[part].id] = std::min(lowest[cell.entities[part].id], cell.order);
+      if (const unsigned id = table.cells[c].entities[part].id; part != interior_part(dim))
+        lowest[id] = std::min(lowest[id], orders[c]);
 
   DofNumbering numbering{static_cast<int>(handler.n_locally_owned_dofs()),
                          std::vector<std::array<int, max_parts>>(table.n_owned())};
@@ -57,10 +58,11 @@ DofNumbering first_dofs(const dealii::DoFHandler<dim> &handler, const CellTable 
     if (!cell->is_locally_owned())
       continue;
     const Cell &row = table.cells[*next_row];
+    const int order = orders[*next_row];
     std::array<int, max_parts> &first = numbering.first_dofs[*next_row++];
     first.fill(-1);
     const auto element = [&](int part) {
-      return cell->active_fe_index() + lowest[row.entities[part].id] - row.order;
+      return cell->active_fe_index() + lowest[row.entities[part].id] - order;
     };
     for (const unsigned v : Info::vertex_indices())
       if (const int part = vertex_part(v); handler.get_fe(element(part)).n_dofs_per_vertex() > 0)
@@ -85,23 +87,39 @@ DofNumbering first_dofs(const dealii::DoFHandler<dim> &handler, const CellTable 
 template <int dim>
 std::unique_ptr<dealii::DoFHandler<dim, dim>> make_system_handler(const Mesh<dim> &mesh, int shift,
                                                                   int n_components) {
-  return distribute(mesh, [&](int order) {
-    return dealii::FESystem<dim>(dealii::FE_DGQLegendre<dim>(order + shift), n_components);
-  });
+  return distribute(
+      mesh, InterfaceOrders(mesh.cells(), OrderRule::minimum).of_cells, [&](int order) {
+        return dealii::FESystem<dim>(dealii::FE_DGQLegendre<dim>(order + shift), n_components);
+      });
 }
 
 template <int dim>
-Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Variables &variables, int raised)
-    : skeleton(distribute(
-          mesh, [&](int order) { return SkeletonElement<dim>(variables, order + raised); })),
-      interface_space(mesh.cells(), variables, first_dofs(*skeleton, mesh.cells()), raised) {}
+Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Variables &variables, int raised,
+                    const InterfaceOrders &orders)
+    : skeleton(
+          distribute(mesh, orders.of_cells,
+                     [&](int order) { return SkeletonElement<dim>(variables, order + raised); })),
+      interface_space(mesh.cells(), variables, orders,
+                      first_dofs(*skeleton, mesh.cells(), orders.of_cells), raised) {}
+
+template <int dim>
+Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Variables &variables, int raised, OrderRule rule)
+    : Spaces(mesh, variables, raised, InterfaceOrders(mesh.cells(), rule)) {
+  if (!variables.has_tangential_traces())
+    return;
+  Variables scalar;
+  scalar.dim = dim;
+  scalar.interface_components.emplace_back();
+  potentials = std::make_unique<Spaces>(mesh, scalar, raised, rule);
+  interface_space.potentials = &potentials->interfaces();
+}
 
 template <int dim>
 Spaces<dim>::~Spaces() = default;
 
 template <int dim>
-Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Problem &problem, int raised)
-    : Spaces(mesh, problem.variables(), raised) {
+Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Problem &problem, int raised, OrderRule rule)
+    : Spaces(mesh, problem.variables(), raised, rule) {
   interface_space.apply_frames(problem.boundary_conditions, problem.mesh);
   interface_space.apply_impedances(problem.boundary_conditions, *problem.equation);
 }

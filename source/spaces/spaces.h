@@ -17,16 +17,22 @@ template <int dim>
 class Spaces {
 public:
   /// Every cell has `raised` more than the mesh's order.
-  Spaces(const Mesh<dim> &mesh, const Variables &variables, int raised = 0);
+  Spaces(const Mesh<dim> &mesh, const Variables &variables, int raised = 0,
+         OrderRule rule = OrderRule::minimum);
   /// The same, with the problem's frames and impedances.
-  Spaces(const Mesh<dim> &mesh, const Problem &problem, int raised = 0);
+  Spaces(const Mesh<dim> &mesh, const Problem &problem, int raised = 0,
+         OrderRule rule = OrderRule::minimum);
   ~Spaces();
 
   const InterfaceSpace &interfaces() const { return interface_space; }
 
 private:
+  Spaces(const Mesh<dim> &mesh, const Variables &variables, int raised,
+         const InterfaceOrders &orders);
+
   std::unique_ptr<dealii::DoFHandler<dim, dim>> skeleton;
   InterfaceSpace interface_space;
+  std::unique_ptr<const Spaces> potentials;
 };
 
 } // namespace dpgstar

@@ -6,23 +6,32 @@
 
 namespace dpgstar {
 
-TestBasis::TestBasis(const Variables &variables, int degree) : dim(variables.dim) {
+TestBasis::TestBasis(const Variables &variables, int degree, int n_on_walls)
+    : dim(variables.dim), degree(degree), n_on_walls(n_on_walls) {
   DPGSTAR_ASSERT(degree >= 1 && variables.n_tests() > 0,
                  "a test space has a function, and a degree of 1 or more");
   const auto add = [&](std::array<int, 3> degrees, std::vector<Term> terms) {
     degrees[2] = dim == 3 ? degrees[2] : 0;
-    all.push_back({all.empty() ? 0 : size(), (degrees[0] + 1) * (degrees[1] + 1) * (degrees[2] + 1),
-                   degrees, std::move(terms)});
+    all.push_back({all.empty() ? 0 : size_in_cell(),
+                   (degrees[0] + 1) * (degrees[1] + 1) * (degrees[2] + 1), degrees,
+                   std::move(terms)});
   };
   for (int t = 0; t < variables.n_tests(); ++t) {
     const int jet = t * (dim + 1);
     if (variables.test_spaces[t] == TestSpace::l2) {
       add({degree - 1, degree - 1, degree - 1}, {{jet, -1}});
-    } else if (variables.test_spaces[t] == TestSpace::h1) {
+    } else if (variables.test_spaces[t] != TestSpace::hdiv) {
+      // A component in H(curl) has a degree less along its own axis, and the curl has no such
+      // derivative.
+      const int own = variables.test_spaces[t] == TestSpace::hcurl ? variables.axis_of_test(t) : -1;
+      std::array<int, 3> degrees{degree, degree, degree};
       std::vector<Term> terms{{jet, -1}};
       for (int axis = 0; axis < dim; ++axis)
-        terms.push_back({jet + 1 + axis, axis});
-      add({degree, degree, degree}, terms);
+        if (axis == own)
+          --degrees[axis];
+        else
+          terms.push_back({jet + 1 + axis, axis});
+      add(degrees, terms);
     } else {
       for (int axis = 0; axis < dim; ++axis) {
         std::array<int, 3> degrees{degree - 1, degree - 1, degree - 1};
@@ -51,7 +60,8 @@ std::vector<Matrix> TestBasis::factors(const Block &block, const Term &term,
 }
 
 std::vector<int> TestBasis::indices_in(const TestBasis &higher) const {
-  DPGSTAR_ASSERT(higher.all.size() == all.size() && higher.size() >= size(),
+  DPGSTAR_ASSERT(higher.all.size() == all.size() && higher.n_on_walls == n_on_walls &&
+                     higher.size() >= size(),
                  "a test basis is embedded in one of the same functions and no lower degree");
   std::vector<int> indices;
   for (std::size_t b = 0; b < all.size(); ++b) {
@@ -62,6 +72,11 @@ std::vector<int> TestBasis::indices_in(const TestBasis &higher) const {
           indices.push_back(wider.first + i +
                             (wider.degrees[0] + 1) * (j + (wider.degrees[1] + 1) * k));
   }
+  const int n = higher.degree + 1;
+  for (int wall = 0; wall < n_on_walls; ++wall)
+    for (int i = 0; i < power(degree + 1, dim - 1); ++i)
+      indices.push_back(higher.size_in_cell() + wall * power(n, dim - 1) + i % (degree + 1) +
+                        n * (i / (degree + 1)));
   return indices;
 }
 

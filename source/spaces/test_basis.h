@@ -7,7 +7,8 @@
 namespace dpgstar {
 
 /// The broken test space of degree r on the reference cell, in tensor products of Legendre
-/// polynomials: Q(r) for H1, Raviart-Thomas for H(div), and Q(r-1) for L2.
+/// polynomials: Q(r) for H1, Raviart-Thomas for H(div), Nedelec for H(curl), and Q(r-1) for L2.
+/// After those come the functions on weak walls, each in Q(r) of its face.
 class TestBasis {
 public:
   /// One entry of the reference jets, as a product of one table per axis.
@@ -17,7 +18,7 @@ public:
     int derivative;
   };
 
-  /// A scalar tensor-product space: an H1 function, or one component of an H(div) function.
+  /// A scalar tensor-product space: an H1 function, or one component of a vector.
   struct Block {
     int first;
     int size;
@@ -26,9 +27,10 @@ public:
     std::vector<Term> terms;
   };
 
-  TestBasis(const Variables &variables, int degree);
+  TestBasis(const Variables &variables, int degree, int n_on_walls = 0);
 
-  int size() const { return all.back().first + all.back().size; }
+  int size() const { return size_in_cell() + n_on_walls * power(degree + 1, dim - 1); }
+  int size_in_cell() const { return all.back().first + all.back().size; }
   const std::vector<Block> &blocks() const { return all; }
   /// The index of the constant 1, for a test function in H1.
   int constant_of(int test) const;
@@ -40,6 +42,8 @@ public:
 
 private:
   int dim;
+  int degree;
+  int n_on_walls;
   std::vector<Block> all;
 };
 

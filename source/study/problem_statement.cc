@@ -86,7 +86,8 @@ public:
     if (value(section + "Frame") == "normal")
       text += ", along the normal and the tangents";
     if (const std::string impedance = value(section + "Impedance"); !impedance.empty())
-      text += " + " + trace_of(name) + " / Z, Impedance Z = " + impedance;
+      text += (problem.variables().has_tangential_traces() ? " + n x " : " + ") + trace_of(name) +
+              " / Z, Impedance Z = " + impedance;
     return text;
   }
 
@@ -154,7 +155,7 @@ ProblemText problem_statement(const Parameters &parameters, const Declarations &
   for (const std::string &coefficient : wording.entries(
            "Equation/", {"Name", "Constants", "Source", "Exact solution", "Exact where"},
            equation.declarations))
-    if (coefficient != "Initial strain = 0")
+    if (coefficient != "Initial strain = 0" && coefficient != "Absorption = 0")
       statement.emplace_back("Coefficients", coefficient);
   bool has_own_source = false;
   for (const Entry &entry : parameters.given()) {

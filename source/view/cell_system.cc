@@ -2,6 +2,7 @@
 #include "condensed/zero_mean.h"
 #include "element/cell_matrices.h"
 #include "element/evaluation.h"
+#include "element/piecewise_polynomial.h"
 #include "goals/goal.h"
 
 #include <dpgstar/view/cell_system.h>
@@ -11,18 +12,6 @@ namespace {
 
 DenseVector column_or_zeros(const Matrix &values, Index column, Index size) {
   return values.size() == 0 ? DenseVector::Zero(size) : DenseVector(values.col(column));
-}
-
-/// The Legendre coefficients of each test function's values, component after component.
-Matrix test_coefficients(const CellClass &cell) {
-  const ReferenceElement &reference = cell.reference;
-  const Index n_tests = reference.tests.size();
-  const Matrix values = test_values(cell, Matrix::Identity(n_tests, n_tests));
-  return transposed_product(
-             reference.weights.asDiagonal() *
-                 legendre_table(cell.shape.dim, reference.test_degree, reference.grid),
-             Matrix::Map(values.data(), reference.n_points(), values.size() / reference.n_points()))
-      .reshaped(Eigen::AutoSize, n_tests);
 }
 
 } // namespace
@@ -116,8 +105,13 @@ CellSystem CellSystems::operator[](int cell) const {
       column_or_zeros(state->goals[batch].interfaces, column, n_interface);
   state->add_unknowns(cell, system);
   const Matrix all = Matrix::Identity(system.B.cols(), system.B.cols());
-  system.to_solution = blocks.fields_of(all.topRows(n_interior), all.bottomRows(n_interface));
-  system.to_influence = test_coefficients(blocks);
+  system.to_solution = in_higher_degree(
+      blocks.shape.dim, blocks.fields_of(all.topRows(n_interior), all.bottomRows(n_interface)),
+      blocks.reference.field_degree,
+      blocks.reference.order +
+          PiecewisePolynomial::shift_of_fields(state->discretization.formulation));
+  system.to_influence = PiecewisePolynomial::test_coefficients(
+      state->discretization, blocks, Matrix::Identity(system.B.rows(), system.B.rows()));
   return system;
 }
 

@@ -16,7 +16,7 @@ void expect_same_blocks(const Settings &settings, int order, std::size_t n_group
   CellShape shape = setup.problem.mesh.shape({0, Position::Zero(), Position(0.5, 0.02, 0.3)}, 1);
   shape.nodes.row(0).swap(shape.nodes.row(1));
   shape.nodes.row(0) *= -1;
-  const CellClass &cell = store.classify(shape, order);
+  const CellClass &cell = store.classify({shape, order});
   const CellForm form = cell.form();
   EXPECT_EQ(box_blocks(cell, form).value().groups.size(), n_groups);
 

@@ -50,7 +50,7 @@ std::vector<Sample> random_samples(const InterfaceSpace &space, unsigned seed) {
   const int n_vertices = 1 << table.dim;
   std::vector<double> mine;
   for (int c = 0; c < table.n_owned(); ++c) {
-    mine.push_back(space.order(c));
+    mine.push_back(space.layout(c).order());
     const Positions vertices = table.shapes[c].nodes.colwise() + table.shapes[c].origin;
     mine.insert(mine.end(), vertices.data(), vertices.data() + vertices.size());
     mine.resize(mine.size() + space.layout(c).size());
@@ -98,7 +98,8 @@ void expect_single_valued(const std::vector<Sample> &samples) {
 
 /// Order 1 holds only the constants, and from order 2 on the fields hold a linear solution.
 template <int dim>
-void check_mesh(const CoarseMesh &coarse, unsigned seed, int lowest, int highest) {
+void check_mesh(const CoarseMesh &coarse, unsigned seed, int lowest, int highest,
+                OrderRule rule = OrderRule::minimum) {
   SCOPED_TRACE(testing::Message() << dim << "D, seed " << seed << ", orders " << lowest << " to "
                                   << highest);
   const Settings constant{"Dimension=" + std::to_string(dim), "Boundary conditions/walls/Value=3",
@@ -107,7 +108,7 @@ void check_mesh(const CoarseMesh &coarse, unsigned seed, int lowest, int highest
   const RunSetup setup(parameters_of(lowest == 1 ? constant : linear_problem(dim)), coarse);
   Mesh<dim> mesh(coarse, 0, lowest, MPI_COMM_WORLD);
   refine_at_random(mesh, seed, lowest, highest);
-  const Spaces<dim> spaces(mesh, setup.problem.variables());
+  const Spaces<dim> spaces(mesh, setup.problem.variables(), 0, rule);
   expect_single_valued(random_samples(spaces.interfaces(), seed));
 
   BlockStore store(setup.formulation());
@@ -146,6 +147,27 @@ TEST(conformity, MixedOrdersOnAnyRanks) {
   for (unsigned seed = 100; seed < 180; ++seed)
     check_mesh<3>(twisted_box(3, seed), seed, 1 + static_cast<int>(seed % 2),
                   seed % 10 < 2 ? 4 : 3);
+}
+
+TEST(conformity, TheMaximumRuleOnAnyRanks) {
+  for (unsigned seed = 100; seed < 130; ++seed)
+    check_mesh<2>(twisted_box(2, seed, 3), seed, 1 + static_cast<int>(seed % 2), 5,
+                  OrderRule::maximum);
+  for (unsigned seed = 100; seed < 110; ++seed)
+    check_mesh<3>(twisted_box(3, seed), seed, 1 + static_cast<int>(seed % 2), 3,
+                  OrderRule::maximum);
+}
+
+TEST(conformity, TheRulesGiveAnEdgeTheLowerOrTheHigherOrder) {
+  Mesh<2> mesh(Lattice{2, Position::Zero(), Position::Ones(), {3, 1, 1}}.box(), 0, 2,
+               MPI_COMM_WORLD);
+  mesh.refine({{false, 5}, {false, 2}, {false, 2}});
+  const Problem problem(parameters_of(sine_problem(2)));
+  // Eight vertices, and 2 p - 1 dofs on an edge of order p. Three have the order 5, and six 2.
+  EXPECT_EQ(Spaces<2>(mesh, problem, 0, OrderRule::minimum).interfaces().n_unknowns(),
+            8 + 3 * 9 + 6 * 3 + 3);
+  EXPECT_EQ(Spaces<2>(mesh, problem, 0, OrderRule::maximum).interfaces().n_unknowns(),
+            8 + 3 * 9 + 6 * 3 + 9);
 }
 
 TEST(conformity, RandomMeshesHaveWhatTheyPromise) {

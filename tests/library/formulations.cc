@@ -66,8 +66,8 @@ double distance_from_fosls(const std::string &reaction, int enrichment) {
                                  "Discretization/Enrichment=" + std::to_string(enrichment)}));
   const double h = 0.5;
   BlockStore store(setup.formulation());
-  const CellClass &cell =
-      store.classify(setup.problem.mesh.shape({0, Position::Zero(), Position::Constant(h)}, 1), 2);
+  const CellClass &cell = store.classify(
+      {setup.problem.mesh.shape({0, Position::Zero(), Position::Constant(h)}, 1), 2});
   Matrix whitened = form_matrix(cell, cell.form());
   cell.factors()->gram.solve(whitened);
 

@@ -1,3 +1,4 @@
+#include "support/conditions.h"
 #include "support/runs.h"
 
 #include <gtest/gtest.h>
@@ -148,6 +149,19 @@ TEST(hp, ThePartitionWeighsTheOrdersOnAnyRanks) {
   const auto n_costly = std::count_if(cells.begin(), cells.begin() + mesh.cells().n_owned(),
                                       [](const Cell &cell) { return cell.order == 8; });
   EXPECT_NEAR(n_costly, 64.0 / size_of(MPI_COMM_WORLD), 5);
+}
+
+TEST(hp, TheMaximumRuleConvergesExponentiallyOnAnyRanks) {
+  for (const std::string method : {"dpg", "dpg*"}) {
+    const Records records = run({"Discretization/Method=" + method,
+                                 "Discretization/Interface order=maximum", "Adaptivity/Cycles=22"},
+                                "hp/maximum-rule.prm");
+    EXPECT_LT(slope(records, 6, error_sigma), -2) << method;
+  }
+  expect_reached(sine_problem(2) + Settings{"Mesh/Subdivisions=3, 3", "Goal/Type=point",
+                                            "Goal/Point=0.2, 0.1",
+                                            "Discretization/Interface order=maximum"},
+                 std::sin(0.2 * M_PI) * std::sin(0.1 * M_PI), 1e-7);
 }
 
 } // namespace

@@ -61,4 +61,52 @@ TEST(marking, TheComparisonIsNotFooledByAChangeOfSign) {
   EXPECT_NEAR(rows[0].baseline_error / rows[0].error, 50, 1e-9);
 }
 
+double count_near(const Settings &settings, const std::string &near, int refinements) {
+  const RunSetup setup(
+      parameters_of(settings + Settings{"Dimension=2", "Boundary conditions/walls/Value=0",
+                                        "Adaptivity/Marking=smr", "Adaptivity/Also near=" + near}));
+  const Mesh<2> mesh(setup.problem.mesh, refinements, 2, MPI_COMM_WORLD);
+  std::vector<bool> flags;
+  setup.also_near.flag(setup.problem.mesh, mesh.cells(), flags);
+  return global_sum(static_cast<double>(std::count(flags.begin(), flags.end(), true)),
+                    MPI_COMM_WORLD);
+}
+
+TEST(marking, AlsoNearFlagsTheCellsWithinADistanceOnAnyRanks) {
+  EXPECT_EQ(count_near({}, "none", 3), 0);
+  EXPECT_EQ(count_near({}, "xmin: 0", 3), 8);
+  EXPECT_EQ(count_near({}, "xmin: 0.24", 3), 16);
+  EXPECT_EQ(count_near({}, "xmin: 0.26; ymax: 0", 3), 24 + 5);
+  // Rings of the width 1/8 around the unit circle, with 24 cells each.
+  const Settings ring{"Mesh/Lower corner=1, 0", "Mesh/Upper corner=2, pi/2",
+                      "Mesh/Subdivisions=1, 3", "Mesh/Displacement=x*cos(y) - x; x*sin(y) - y",
+                      "Mesh/Circles=xmin: 0, 0; xmax: 0, 0"};
+  EXPECT_EQ(count_near(ring, "xmin: 0.249", 3), 2 * 24);
+  EXPECT_EQ(count_near(ring, "xmin: 0.251", 3), 3 * 24);
+  // Of the 12 by 12 cells around the hole's 4 by 4, those beside it and at its corners, and the
+  // next ring without its corners.
+  EXPECT_EQ(
+      count_near({"Mesh/Subdivisions=3, 3", "Mesh/Hole=max(abs(x - 0.5), abs(y - 0.5)) < 0.1"},
+                 "hole: 0.1", 2),
+      20 + 24);
+}
+
+TEST(marking, AlsoNearRefinesThoseCellsToo) {
+  const Settings common =
+      sine_problem(2) + Settings{"Mesh/Subdivisions=5, 5", "Adaptivity/Marking=smr",
+                                 "Adaptivity/Theta=1", "Adaptivity/Cycles=1"};
+  // The source peaks in the middle cell.
+  const Settings peak{"Equation/Exact solution=",
+                      "Equation/Source=exp(-200*((x - 0.5)^2 + (y - 0.5)^2))"};
+  EXPECT_EQ(run(common + peak)[1].cells, 25 + 3);
+  EXPECT_EQ(run(common + peak + Settings{"Adaptivity/Also near=ymin: 0"})[1].cells, 25 + 3 * 6);
+  for (const auto &[near, fault] :
+       {std::pair("ymin", "a boundary and a distance"), std::pair("ymin: -1", "negative"),
+        std::pair("floor: 0", "floor")})
+    EXPECT_PRED2(contains, refusal([&, near = near] {
+                   run(common + Settings{std::string("Adaptivity/Also near=") + near});
+                 }),
+                 fault);
+}
+
 } // namespace

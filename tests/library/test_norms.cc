@@ -110,7 +110,7 @@ TEST(test_norms, TheGramMatrixHasTheIntegralsOfTheTerms) {
   const RunSetup setup(
       parameters_of(sine_problem(2) + with_norm("sized") + Settings{"Mesh/Upper corner=3, 0.5"}));
   BlockStore store(setup.formulation());
-  const CellClass &cell = store.classify(setup.problem.mesh.shape(0, 1), 2);
+  const CellClass &cell = store.classify({setup.problem.mesh.shape(0, 1), 2});
   const DenseVector diagonal = cell.factors()->gram.unpacked().rowwise().squaredNorm();
   // The basis is orthonormal on the reference cell, and starts with 1 and sqrt(3) (2 x / 3 - 1).
   const double area = 1.5;
@@ -129,7 +129,7 @@ TEST(test_norms, ANormSeesTheAdjointAndBothPartsOfAComplexEquation) {
                                                  "Equation/Coefficients/Angular frequency=1",
                                                  "Boundary conditions/a/Prescribe=pressure"}));
     BlockStore store(setup.formulation());
-    return store.classify(setup.problem.mesh.shape(0, 1), 2).factors()->gram.unpacked();
+    return store.classify({setup.problem.mesh.shape(0, 1), 2}).factors()->gram.unpacked();
   };
   EXPECT_LT((gram_of("sound") - gram_of("graph")).norm(), 1e-11);
 }
@@ -150,7 +150,7 @@ TEST(test_norms, CellsShareTheirBlocksOnlyWhereTheNormsCoefficientsAgreeOnAnyRan
     const Mesh<2> mesh(setup.problem.mesh, 2, 2, MPI_COMM_SELF);
     BlockStore store(setup.formulation());
     for (const CellShape &shape : mesh.cells().shapes)
-      store.classify(shape, 2);
+      store.classify({shape, 2});
     EXPECT_EQ(store.n_formed(), n_classes) << mass;
   }
 }

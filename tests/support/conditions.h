@@ -12,6 +12,25 @@ inline Settings prescribe(const std::string &boundaries, const std::string &vari
           section + "/Value=" + value, section + "/Frame=" + frame};
 }
 
+/// The same with an impedance.
+inline Settings impedance_wall(const std::string &boundaries, const std::string &variable,
+                               const std::string &value, const std::string &impedance,
+                               const std::string &frame = "axes") {
+  return prescribe(boundaries, variable, value, frame) +
+         Settings{"Boundary conditions/" + variable + " on " + boundaries +
+                  "/Impedance=" + impedance};
+}
+
+/// Each ± of a named goal must hold, and the last one must be within the relative tolerance.
+inline void expect_named_goal(const Records &records, const std::string &name, double exact,
+                              double tolerance) {
+  for (const dpgstar::CycleRecord &record : records)
+    if (const auto bound = record.extras.find("goal_" + name + "_bound");
+        bound != record.extras.end())
+      EXPECT_LE(std::abs(record.extras.at("goal_" + name) - exact), bound->second) << record.cycle;
+  EXPECT_LE(records.back().extras.at("goal_" + name + "_bound"), tolerance * std::abs(exact));
+}
+
 /// One unknown of the equation 'general'.
 inline Settings unknown(const std::string &name, const std::string &flux,
                         const std::string &source = "0") {

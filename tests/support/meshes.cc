@@ -3,6 +3,7 @@
 #include "geometries/lattice.h"
 
 #include <algorithm>
+#include <list>
 #include <random>
 
 using namespace dpgstar;
@@ -57,3 +58,43 @@ void refine_at_random(Mesh<dim> &mesh, unsigned seed, int lowest_order, int high
 
 template void refine_at_random(Mesh<2> &, unsigned, int, int);
 template void refine_at_random(Mesh<3> &, unsigned, int, int);
+
+namespace {
+
+template <int dim>
+Records run_from(const RunSetup &setup, unsigned seed, int lowest, int highest, int n_refinements) {
+  Mesh<dim> mesh(setup.problem.mesh, 0, lowest, MPI_COMM_WORLD);
+  refine_at_random(mesh, seed, lowest, highest);
+  BlockStore store(setup.formulation());
+  Records records;
+  while (true) {
+    {
+      std::list<Spaces<dim>> spaces;
+      const auto space = [&](int raised) -> const InterfaceSpace & {
+        return spaces.emplace_back(mesh, setup.problem, raised, setup.refinement.order_rule())
+            .interfaces();
+      };
+      PhaseTimes times;
+      records.push_back(
+          setup.method
+              ->solve_and_estimate({setup.problem, setup.waves, space(0), store, setup.solver,
+                                    times, [&]() -> const InterfaceSpace & { return space(1); }})
+              .record);
+    }
+    if (static_cast<int>(records.size()) > n_refinements)
+      return records;
+    std::vector<CellChange> changes(mesh.cells().n_owned());
+    for (std::size_t c = 0; c < changes.size(); ++c)
+      changes[c] = {true, mesh.cells().cells[c].order};
+    mesh.refine(changes);
+  }
+}
+
+} // namespace
+
+Records run_on_random_mesh(const Settings &settings, const CoarseMesh &coarse, unsigned seed,
+                           int lowest_order, int highest_order, int n_refinements) {
+  const RunSetup setup(parameters_of(settings), coarse);
+  return (coarse.dim() == 2 ? run_from<2> : run_from<3>)(setup, seed, lowest_order, highest_order,
+                                                         n_refinements);
+}

@@ -82,6 +82,10 @@ double slope(const Records &records, std::size_t n,
   return x.dot(y) / x.dot(x);
 }
 
+std::function<double(const CycleRecord &)> error_of(const std::string &field) {
+  return [field](const CycleRecord &record) { return record.errors.at(field); };
+}
+
 double error_u(const CycleRecord &record) {
   return record.errors.at("u");
 }

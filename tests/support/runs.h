@@ -26,6 +26,8 @@ double last_rate(const Records &records,
 /// The least-squares slope of log(error) against log(dofs), over the last `n` cycles.
 double slope(const Records &records, std::size_t n,
              const std::function<double(const dpgstar::CycleRecord &)> &error);
+/// The error of a field.
+std::function<double(const dpgstar::CycleRecord &)> error_of(const std::string &field);
 double error_u(const dpgstar::CycleRecord &record);
 double error_sigma(const dpgstar::CycleRecord &record);
 

@@ -9,6 +9,7 @@
 
 namespace dpgstar {
 
+struct BoxSides;
 class Formula;
 struct Vocabulary;
 
@@ -27,6 +28,8 @@ struct Symbols {
   std::vector<std::string> arguments = {};
   /// The user's definitions and tables. It may be null.
   std::shared_ptr<const Vocabulary> vocabulary = {};
+  /// For a matched layer: how the mesh lies in its bounding box. It may be null.
+  std::shared_ptr<const BoxSides> box_sides = {};
 
   /// Begins the name of an argument that no expression is to use.
   static constexpr const char *hidden = "_hidden_";

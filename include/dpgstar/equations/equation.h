@@ -26,6 +26,8 @@ struct CellForm {
   Jets fields = {};
 };
 
+struct LayerPlace;
+
 /// A PDE as the rest of the library sees it. To state one, derive from PointwiseEquation. A
 /// statement may override norm_weight and is_nonlinear. The other members are not public interface.
 class Equation {
@@ -50,6 +52,8 @@ public:
   /// Of a fluid whose traction has eta (grad u) n and lacks the transposed term: eta's column among
   /// the coefficients. Else -1.
   virtual int transposed_viscosity() const { return -1; }
+  /// Where it has a matched layer that was given by its thickness. Else null.
+  virtual const LayerPlace *matched_layer() const { return nullptr; }
 
   const std::vector<Expression> &all_coefficients() const { return coefficients; }
   bool has_constant_coefficients() const;

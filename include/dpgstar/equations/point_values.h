@@ -44,6 +44,18 @@ inline dealii::Tensor<1, 2> turned_left(const dealii::Tensor<1, 2> &vector) {
   return dealii::Tensor<1, 2>({-vector[1], vector[0]});
 }
 
+/// In the plane a scalar stands for a vector along z, here and in curls and tangential traces.
+template <int dim>
+auto cross_product(const dealii::Tensor<1, dim> &a, const dealii::Tensor<1, dim> &b) {
+  if constexpr (dim == 2)
+    return turned_left(a) * b;
+  else
+    return dealii::cross_product_3d(a, b);
+}
+inline dealii::Tensor<1, 2> cross_product(const dealii::Tensor<1, 2> &a, double along_z) {
+  return -along_z * turned_left(a);
+}
+
 /// Whether a component stands for two entries of a symmetric matrix.
 constexpr bool is_mirrored(int dim, int rank, int component) {
   for (int i = 0; i < dim; ++i)
@@ -69,6 +81,11 @@ struct HdivTest {
   int index;
 };
 
+/// A vector in H(curl), or in the plane a scalar in H1.
+template <int rank>
+struct HcurlTest {
+  int index;
+};
 /// A coefficient of rank 0, 1 or 2.
 template <int rank>
 struct Coefficient {
@@ -141,6 +158,22 @@ struct TestValues {
   auto divergence(HdivTest<rank> tau) const {
     return from_components<dim, rank - 1, double>(
         [&](int row) { return entry(tau.index + row, dim); });
+  }
+
+  template <int rank>
+  auto operator[](HcurlTest<rank> v) const {
+    return (*this)[H1Test<rank>{v.index}];
+  }
+  template <int rank>
+  auto curl(HcurlTest<rank> v) const {
+    if constexpr (rank == 0)
+      return -turned_left(gradient(H1Test<0>{v.index}));
+    else
+      return from_components<dim, dim - 2, double>([&](int c) {
+        const int i = dim == 2 ? 0 : (c + 1) % 3;
+        const int j = (i + 1) % dim;
+        return entry(v.index + j, 1 + i) - entry(v.index + i, 1 + j);
+      });
   }
 
 private:
@@ -221,6 +254,10 @@ struct Scales {
   }
   template <int rank>
   void set(H1Test<rank> v, double scale) {
+    fill(tests, v.index, rank, scale);
+  }
+  template <int rank>
+  void set(HcurlTest<rank> v, double scale) {
     fill(tests, v.index, rank, scale);
   }
   template <int rank>

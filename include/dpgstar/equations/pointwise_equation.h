@@ -142,6 +142,29 @@ protected:
     return result;
   }
 
+  /// The part of a field along the faces. The face form may have only its cross product with the
+  /// normal.
+  template <int rank>
+  Unknown<rank> tangential_trace(const std::string &name, Unknown<rank> of) {
+    static_assert(rank == 1 || (rank == 0 && dim == 2));
+    if constexpr (rank == 0)
+      return trace(name, of);
+    for (int c = 0; c < dim; ++c)
+      declared.interface_components.push_back({InterfaceKind::tangential, of.first + c, -1, c});
+    return {append(declared.interfaces, name, rank)};
+  }
+  /// The same, where each boundary must prescribe either it or its partner. An impedance goes with
+  /// this one.
+  template <int rank>
+  Unknown<rank> tangential_trace(const std::string &name, Unknown<rank> of, Unknown<1> partner) {
+    const Unknown<rank> result = tangential_trace(name, of);
+    for (int c = dim - 1; c >= 0; --c) {
+      declared.interface_components[partner.first + c].partner = result.first + rank * c;
+      declared.interface_components[result.first + rank * c].partner = partner.first + c;
+    }
+    return result;
+  }
+
   /// A test function with a value and a gradient.
   template <int rank>
   H1Test<rank> h1_test(const std::string &name) {
@@ -154,6 +177,13 @@ protected:
     return {append_test(name, TestSpace::hdiv, rank, n_components(dim, rank - 1))};
   }
 
+  /// A test function with a value and a curl.
+  template <int rank>
+  HcurlTest<rank> hcurl_test(const std::string &name) {
+    static_assert(rank == 1 || (rank == 0 && dim == 2));
+    return {append_test(name, rank == 0 ? TestSpace::h1 : TestSpace::hcurl, rank,
+                        n_components(dim, rank))};
+  }
   /// Says that this function tests a conservation law, which Local conservation holds on each cell.
   template <int rank>
   H1Test<rank> conserved(H1Test<rank> v) {
@@ -167,6 +197,15 @@ protected:
   Coefficient<rank> coefficient(const std::string &name) {
     return append_coefficient<dim, rank>(coefficients,
                                          (*parameters)["Equation/Coefficients/" + name], *symbols);
+  }
+
+  /// For ComplexEquation: the first of two scalars, of which the second may be left out for 0.
+  Coefficient<0> coefficient_of_two_parts(const std::string &name) {
+    Entry entry = (*parameters)["Equation/Coefficients/" + name];
+    if (Expression(entry, *symbols).n_components() == 1)
+      entry.value += "; 0";
+    const Coefficient<1> both = append_coefficient<2, 1>(coefficients, entry, *symbols);
+    return {both.index, both.first};
   }
 
 private:

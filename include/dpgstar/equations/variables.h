@@ -15,14 +15,18 @@ struct Variable {
   /// Those of the components, if they are not the name and a suffix.
   std::vector<std::string> own_names = {};
 
+  /// Its components are then those of the real part, and those of the imaginary part.
+  bool is_complex() const { return !suffixes.empty() && suffixes[0].compare(0, 2, "re") == 0; }
   std::string component_name(int c) const {
     return !own_names.empty() ? own_names[c] : suffixes.empty() ? name : name + "_" + suffixes[c];
   }
 };
 
-enum class InterfaceKind { trace, flux };
+enum class InterfaceKind { trace, flux, tangential };
 /// A function in L2 has the jet of one in H1, of which only the value is used.
-enum class TestSpace { h1, hdiv, l2 };
+/// A vector in H(curl) counts as a function per component, each with the jet of one in H1. Of their
+/// gradients, only the curl has a meaning.
+enum class TestSpace { h1, hdiv, l2, hcurl };
 
 /// One scalar interface unknown.
 struct InterfaceComponent {
@@ -31,6 +35,8 @@ struct InterfaceComponent {
   int field = -1;
   /// The component of the other kind that stays open where this one is prescribed, if any.
   int partner = -1;
+  /// Which component it is of a vector's tangential part, or -1.
+  int axis = -1;
 };
 
 /// The unknowns and the test functions of an equation.
@@ -51,6 +57,8 @@ struct Variables {
   std::vector<int> conforming = {};
   /// The same as tests_with_trials().
   bool is_galerkin = false;
+  /// The field components that are trial functions in L2 beside those, as in a mixed formulation.
+  std::vector<int> broken = {};
 
   /// Whether those trial functions are also the test functions, so that there are no fluxes.
   bool tests_with_trials() const { return is_galerkin; }
@@ -64,10 +72,22 @@ struct Variables {
   bool is_trace(int component) const {
     return interface_components[component].kind == InterfaceKind::trace;
   }
+  bool is_flux(int component) const {
+    return interface_components[component].kind == InterfaceKind::flux;
+  }
+  bool is_tangential(int component) const {
+    return interface_components[component].kind == InterfaceKind::tangential;
+  }
+  bool has_tangential_traces() const;
+  /// Whether this component or its partner is tangential.
+  bool meets_tangential(int component) const;
   /// Whether this component is the flux of a transported quantity: one with no trace as a partner.
   bool is_lone_flux(int component) const {
-    return !is_trace(component) && interface_components[component].partner < 0;
+    return is_flux(component) && interface_components[component].partner < 0;
   }
+  const Variable &interface_of(int component) const;
+  /// Which component a test function in H(curl) is of its vector.
+  int axis_of_test(int test) const;
   /// Whether this entry of the jets is a value, and not a derivative.
   bool is_value(int jet) const;
   /// The entries of the jets that are values, in their order.

@@ -3,7 +3,9 @@
 from math import pi
 
 import bodies
+import coupled
 import diffusion
+import electromagnetic
 import first_order
 import fluids
 import further_goals as goals
@@ -11,13 +13,14 @@ import rough_data as data
 import solids
 import sound
 import supports
+import vibrations
 import written
 from problem import Case, Problem
 
 QUICK = {"plate", "stream", "gradient-field", "vortices", "wire", "cantilever-100", "duct-5",
          "tube-1e-2", "l-shape", "conductor-1e6", "reaction-1e-2", "strip-source", "block-0.499",
          "couette", "polymer-channel", "von-mises", "contact-1e4", "shared-ratio",
-         "tube-on-rollers", "revolved-vessel", "furnace-wall"}
+         "tube-on-rollers", "revolved-vessel", "furnace-wall", "radar-coat", "bar-1e2", "hose"}
 
 
 def group(kind: str, smooth: dict[str, Case], rough: dict[str, Case]) -> list[Problem]:
@@ -187,6 +190,9 @@ FIXED = [
     *group("supports", supports.SMOOTH, supports.ROUGH),
     *group("bodies", bodies.SMOOTH, bodies.ROUGH),
     *group("written", written.SMOOTH, written.ROUGH),
+    *group("maxwell", electromagnetic.SMOOTH, electromagnetic.ROUGH),
+    *group("vibrations", vibrations.SMOOTH, vibrations.ROUGH),
+    *group("coupled", coupled.SMOOTH, {}),
     # No mesh within the limits reaches these. They try whether a ± is withheld.
     *group("beyond", {}, {
         "reaction-flux-1e-6": diffusion.wall_flux(1e-6),

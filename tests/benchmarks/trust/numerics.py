@@ -35,3 +35,14 @@ def bessel(order: int, x: float, modified: bool = False) -> float:
 
 def odd_sum(term: Function, last: int = 40001) -> float:
     return math.fsum(term(m) for m in range(1, last + 1, 2))
+
+
+def solve(rows: list[list[float]]) -> list[float]:
+    """By Gauss and Jordan. Each row ends with its right-hand side."""
+    rows = [[entry / max(map(abs, row[:-1])) for entry in row] for row in rows]
+    for i in range(len(rows)):
+        rows[i:] = sorted(rows[i:], key=lambda row: -abs(row[i]))
+        pivot = [entry / rows[i][i] for entry in rows[i]]
+        rows = [[a - row[i] * b for a, b in zip(row, pivot)] for row in rows]
+        rows[i] = pivot
+    return [row[-1] for row in rows]

@@ -7,7 +7,7 @@ from pathlib import Path
 MESHES = Path(__file__).resolve().parents[3] / "meshes"
 KINDS = ("smooth", "slender", "waves", "resonance", "singular", "contrast", "layers", "data",
          "unfitted", "incompressible", "flow", "goals", "supports", "bodies", "written",
-         "beyond")
+         "maxwell", "vibrations", "coupled", "beyond")
 Settings = list[str]  # each is "Section/Entry=value"
 Numbers = tuple[float, ...]
 

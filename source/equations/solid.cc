@@ -1,10 +1,32 @@
-#include "equations/initial_strain.h"
+#include "equations/solid.h"
 
 #include "base/text.h"
 
 #include <dpgstar/equations/point_values.h>
 
 namespace dpgstar {
+
+SolidModel read_solid_model(const Parameters &parameters, const Symbols &symbols) {
+  if (symbols.dim == 3)
+    return SolidModel::three_dimensional;
+  if (symbols.is_axisymmetric)
+    return SolidModel::axisymmetric;
+  return parameters["Equation/Coefficients/Plane"].value == "stress" ? SolidModel::plane_stress
+                                                                     : SolidModel::plane_strain;
+}
+
+Declarations solid_entries() {
+  return {
+      {"Equation/Coefficients/Young modulus", "1", Pattern::text(),
+       "E of a solid. For 'elastic waves' it may be 're; im', where a loss is positive."},
+      {"Equation/Coefficients/Poisson ratio", "0.3", Pattern::text(),
+       "nu of a solid, at most 1/2."},
+      {"Equation/Coefficients/Plane", "strain", Pattern::choice({"strain", "stress"}),
+       "What a solid is in 2D: 'strain' is a long body, and 'stress' a thin plate."},
+      {"Equation/Coefficients/Initial strain", "0", Pattern::text(),
+       "The strain at which a solid has no stress, such as a thermal one: a scalar for all three "
+       "directions, or a tensor's upper triangle, and then the hoop strain if axisymmetric."}};
+}
 
 std::vector<std::string> initial_strain_source(const Entry &strain, const Entry &poisson_ratio,
                                                SolidModel model, const Symbols &symbols) {

@@ -1,0 +1,70 @@
+// Without its wall, the layer would let out what reaches it. To first order, the wall thus changes
+// the goal by the integral of the solution's wave times the influence function's. Each is measured
+// by all its interface variables, since the condition makes half of them zero.
+
+#include "estimators/layer_reflection.h"
+
+#include "condensed/point_evaluation.h"
+#include "element/evaluation.h"
+#include "equations/implied_interfaces.h"
+#include "equations/matched_layer.h"
+
+#include <dpgstar/base/parallel.h>
+
+namespace dpgstar {
+namespace {
+
+double doubt_on(const SolvedPair &solved, int c, int face) {
+  const Discretization &discretization = solved.discretization;
+  const Equation &equation = *discretization.problem.equation;
+  const CellClass &cell = discretization.class_of(c);
+  const CellInfo info = discretization.cells().info(c);
+  const Matrix areas = cell.face_points(face).area_vectors(face);
+
+  // The interface variables of fields that have the size of their scales.
+  const CellForm form = equation.cell_form_at(
+      info.centre, equation.coefficients_at(info.centre, info.region),
+      discretization.problem.length,
+      cell.formulation.is_nonlinear ? Matrix::Zero(1, equation.variables().n_fields()) : Matrix());
+  const DenseVector sizes =
+      (product(implied_interfaces(equation, areas.row(0).normalized()), adjoint_at(form, 0)) *
+       form.field_scales.row(0).asDiagonal())
+          .rowwise()
+          .norm();
+
+  const auto [b, column] = discretization.place_of(c);
+  const Matrix interfaces = interfaces_on(discretization, solved.primal, c, face,
+                                          face_grid(cell.shape.dim, face, cell.reference.nodes));
+  const Jets face_form = cell.formulation.face_form.at(areas);
+  const Jets tests = face_test_jets(cell, face, solved.influence[b].col(column));
+  DenseVector primal = DenseVector::Zero(areas.rows());
+  DenseVector dual = primal;
+  for (const Variable &variable : equation.variables().interfaces) {
+    const double size = sizes.segment(variable.first, variable.n_components).maxCoeff();
+    for (int k = variable.first; k < variable.first + variable.n_components; ++k) {
+      primal += (interfaces.col(k) / size).cwiseAbs2();
+      dual += (size * apply_form(face_form, k, tests)).cwiseAbs2();
+    }
+  }
+  // For waves that graze the wall, or decay, and so have another impedance than a head-on one.
+  constexpr double margin = 4;
+  return margin * cell.reference.face_weights.cwiseProduct(areas.rowwise().norm())
+                      .dot(primal.cwiseProduct(dual).cwiseSqrt());
+}
+
+} // namespace
+
+DenseVector reflection_doubt(const SolvedPair &solved) {
+  const CellTable &table = solved.discretization.cells();
+  DenseVector doubts = DenseVector::Zero(table.n_owned());
+  if (const LayerPlace *layer = solved.discretization.problem.equation->matched_layer())
+    collectively(table.comm(), [&] {
+      for (int c = 0; c < table.n_owned(); ++c)
+        for (int face = 0; face < 2 * table.dim; ++face)
+          if (layer->walls.count(table.cells[c].boundary_ids[face]) > 0)
+            doubts[c] += doubt_on(solved, c, face);
+    });
+  return doubts;
+}
+
+} // namespace dpgstar

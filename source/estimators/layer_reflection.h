@@ -1,0 +1,11 @@
+#pragma once
+
+#include "estimators/goal_error.h"
+
+namespace dpgstar {
+
+/// For each owned cell, what the wall behind a matched layer may do to the goal. It is zero if the
+/// layer has a profile of the user's, since that problem is the one asked for. Collective.
+DenseVector reflection_doubt(const SolvedPair &solved);
+
+} // namespace dpgstar
