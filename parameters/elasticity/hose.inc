@@ -1,10 +1,12 @@
 # A quarter of a rubber hose in a thin steel sheath, in SI units, after Fuentes, Keith, Demkowicz and
 # Le Tallec. The rubber is incompressible, which the ultraweak form can take. The steel has the primal
-# form, which is cheaper. The ends stay plane.
+# form, which is cheaper. This is its section, in plane strain.
+
+set Dimension = 2
 
 subsection Mesh
   set Geometry = file
-  set File     = ../../meshes/hose.msh
+  set File     = ../../meshes/hose-section.msh
   subsection Surfaces
     subsection bore
       set Boundaries = bore
@@ -48,32 +50,22 @@ subsection Boundary conditions
   subsection x mirror
     set Boundaries = x mirror
     set Prescribe  = displacement
-    set Value      = 0; free; free
+    set Value      = 0; free
   end
   subsection x mirror no shear
     set Boundaries = x mirror
     set Prescribe  = traction
-    set Value      = free; 0; 0
+    set Value      = free; 0
   end
   subsection y mirror
     set Boundaries = y mirror
     set Prescribe  = displacement
-    set Value      = free; 0; free
+    set Value      = free; 0
   end
   subsection y mirror no shear
     set Boundaries = y mirror
     set Prescribe  = traction
-    set Value      = 0; free; 0
-  end
-  subsection ends
-    set Boundaries = ends
-    set Prescribe  = displacement
-    set Value      = free; free; 0
-  end
-  subsection ends no shear
-    set Boundaries = ends
-    set Prescribe  = traction
-    set Value      = 0; 0; free
+    set Value      = 0; free
   end
 end
 

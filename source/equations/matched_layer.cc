@@ -13,11 +13,11 @@ namespace {
 const std::string section = "Equation/Matched layer/";
 
 /// The rate grows with this power of the depth.
-const int steepness = std::getenv("PM") ? std::atoi(std::getenv("PM")) : 2;
+constexpr int steepness = 3;
 /// A wave that meets the layer head-on returns exp(-2 strength) times as large.
-const double strength = std::getenv("PS") ? std::atof(std::getenv("PS")) : 10;
+constexpr double strength = 16;
 /// The stretch's real part over its imaginary one. It damps the waves that do not travel.
-const double real_share = std::getenv("PR") ? std::atof(std::getenv("PR")) : 0.5;
+constexpr double real_share = 0.5;
 
 bool is_on_sides(const std::vector<BoxSides::Face> &faces) {
   return std::all_of(faces.begin(), faces.end(),
@@ -112,9 +112,10 @@ Declarations MatchedLayer::with_entries(Declarations own) {
               {section + "Boundaries", "", Pattern::text(),
                "The sides that have it. They need no condition. Empty: those that have none, or "
                "all if each has one."},
-              {section + "Construction", "equation", Pattern::choice({"equation", "form"}),
+              {section + "Construction", "form", Pattern::choice({"equation", "form"}),
                "What is pulled back from complex coordinates: the equation, or its ultraweak form. "
-               "They differ in what the fields are inside the layer."}});
+               "They differ in what the fields are inside the layer. With a profile of your own, "
+               "the default is 'equation'."}});
   return own;
 }
 
@@ -133,8 +134,13 @@ MatchedLayer::MatchedLayer(std::vector<Expression> &coefficients, const Paramete
   }
   rates = symbols.dim == 2 ? append_coefficient<2, 1>(coefficients, absorption, symbols)
                            : append_coefficient<3, 1>(coefficients, absorption, symbols);
-  is_of_form =
-      !coefficients.back().is_zero() && parameters[section + "Construction"].value == "form";
+  // Files from before there was a choice have a profile of their own, and mean 'equation'.
+  const std::string choice = section + "Construction";
+  const std::vector<Entry> &given = parameters.given();
+  const bool is_chosen = where || std::any_of(given.begin(), given.end(), [&](const Entry &entry) {
+                           return entry.path == choice;
+                         });
+  is_of_form = is_chosen && !coefficients.back().is_zero() && parameters[choice].value == "form";
 }
 
 } // namespace dpgstar

@@ -70,7 +70,8 @@ struct Maxwell : ComplexEquation<dim, Maxwell<dim>> {
     at.require(at[frequency] > 0, frequency, "is not positive");
     at.require(at[conductivity] >= 0, conductivity, "is negative");
     for (const Complex<Coefficient<0>> &lossy : {permittivity, permeability})
-      at.require(at[lossy.im] <= 0, lossy.im,
+      // The survey of a form puts 1e-150 for a zero that varies.
+      at.require(at[lossy.im] < 1e-100, lossy.im,
                  "has a positive imaginary part, which under the time factor exp(i omega t) is a "
                  "gain and not a loss,");
     const std::complex<double> i_omega(0, at[frequency]);

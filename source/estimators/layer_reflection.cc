@@ -67,4 +67,9 @@ DenseVector reflection_doubt(const SolvedPair &solved) {
   return doubts;
 }
 
+bool is_held_up_by_reflection(const SolvedPair &solved, const GoalEvidence &evidence) {
+  return global_sum(reflection_doubt(solved).sum(), solved.discretization.comm()) >
+         100 * (evidence.gross + evidence.noise);
+}
+
 } // namespace dpgstar

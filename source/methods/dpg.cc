@@ -5,6 +5,7 @@
 #include "bounds/coverage.h"
 #include "bounds/goal_interval.h"
 #include "condensed/zero_mean.h"
+#include "estimators/layer_reflection.h"
 #include "estimators/sensitivities.h"
 
 namespace dpgstar {
@@ -285,6 +286,10 @@ private:
                      });
     if (task.goal)
       results.record.goal_error_estimate = found[0].evidence.estimate;
+    for (std::size_t g = 0; g < solved.size(); ++g)
+      if (is_held_up_by_reflection(solved[g].solved, found[g].evidence))
+        results.notes.emplace_back("the ± is mostly what the wall behind the matched layer may "
+                                   "reflect, which no refinement cures. Make the layer thicker.");
     auto next = found.begin();
     for (std::size_t g = 0; g < task.goals.size(); ++g)
       if (loads.goals[g].linear)

@@ -1,5 +1,7 @@
 #include "methods/method.h"
 
+#include "norms/energy.h"
+
 namespace dpgstar {
 
 std::vector<const Solution *> CycleResults::all_solutions() const {
@@ -21,7 +23,9 @@ Formulation Method::formulation(const Problem &problem, const NormStretch &stret
   const auto formulation_of = [&](const ElementSettings &settings, const NormStretch &own) {
     Formulation result(reformulate(problem.equation, settings.form, problem.survey.pattern),
                        problem, settings, own);
-    if (!result.variables().conforming.empty())
+    if (settings.form == WeakForm::primal && !settings.region_forms.empty())
+      result.norm = energy_norm();
+    else if (!result.variables().conforming.empty())
       result.least_test_scales.setConstant(result.variables().n_tests(), HUGE_VAL);
     return result;
   };

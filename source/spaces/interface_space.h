@@ -42,7 +42,8 @@ public:
   int order(int cell) const { return table->cells[cell].order + raised; }
   const InterfaceLayout &layout(int cell) const { return layouts.at(layout_orders[cell]); }
   const GhostExchange &exchange() const { return *ghosts; }
-  /// Beside tangential traces: the space of one scalar trace, whose gradients they hold. Else null.
+  /// Beside tangential traces: the space of one scalar trace, whose gradients they hold. It may be
+  /// null.
   const InterfaceSpace *potentials = nullptr;
 
   /// The owned blocks, and then the ghost blocks.

@@ -105,7 +105,8 @@ Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Variables &variables, int raise
 template <int dim>
 Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Variables &variables, int raised, OrderRule rule)
     : Spaces(mesh, variables, raised, InterfaceOrders(mesh.cells(), rule)) {
-  if (!variables.has_tangential_traces())
+  // They serve CG, which does not go with periodic sides.
+  if (!variables.has_tangential_traces() || mesh.cells().is_periodic)
     return;
   Variables scalar;
   scalar.dim = dim;

@@ -51,14 +51,23 @@ def estimates(program: str) -> None:
     print()
 
 
-def markings(program: str) -> None:
+def dofs_to_levels(program: str, file: str, choices: str) -> None:
     levels = [0.01, 0.003, 0.001]
-    show("Conservation, marking", *levels, "Last dofs")
-    for label, cycles in study(program, "cylinder/smr-vs-gmr.prm", may_fail=True).items():
+    show(choices, *levels, "Last dofs")
+    for label, cycles in study(program, file, may_fail=True).items():
         reached = [staying_below(cycles, "goal_error", level) for level in levels]
         show(label, *(f"{rest[0]['dofs']:,.0f}" if rest else "" for rest in reached),
              f"{cycles[-1]['dofs']:,.0f}")
+    print()
+
+
+def markings(program: str) -> None:
+    dofs_to_levels(program, "cylinder/smr-vs-gmr.prm", "Conservation, marking")
+
+
+def ad_hoc(program: str) -> None:
+    dofs_to_levels(program, "cylinder/ad-hoc.prm", "Marking, also near")
 
 
 if __name__ == "__main__":
-    main(__doc__, targets, disputed, estimates, markings)
+    main(__doc__, targets, disputed, estimates, markings, ad_hoc)

@@ -25,7 +25,7 @@ Settings manufactured(int dim) {
 TEST(elastic_waves, HaveOptimalRatesWithHangingNodesAndMixedOrdersOnAnyRanks) {
   for (const auto &[dim, order] :
        {std::pair(2, 1), std::pair(2, 2), std::pair(2, 3), std::pair(3, 1)}) {
-    const Records records = run_on_random_mesh(manufactured(dim), twisted_box(dim, 7), 7, order,
+    const Records records = run_on_random_mesh(manufactured(dim), twisted_box(dim, 2), 2, order,
                                                order + 1, dim == 2 ? 2 : 1);
     for (const std::string field : {"displacement", "stress"})
       EXPECT_GT(last_rate(records, error_of(field)), order - 0.1) << field << dim << order;

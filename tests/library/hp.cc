@@ -153,9 +153,11 @@ TEST(hp, ThePartitionWeighsTheOrdersOnAnyRanks) {
 
 TEST(hp, TheMaximumRuleConvergesExponentiallyOnAnyRanks) {
   for (const std::string method : {"dpg", "dpg*"}) {
-    const Records records = run({"Discretization/Method=" + method,
-                                 "Discretization/Interface order=maximum", "Adaptivity/Cycles=22"},
-                                "hp/maximum-rule.prm");
+    const Records records =
+        run({"Discretization/Method=" + method, "Discretization/Interface order=maximum",
+             "Adaptivity/Marking=smr", "Adaptivity/Refinement=hp",
+             "Adaptivity/Singular points=0, 0", "Adaptivity/Cycles=22"},
+            "hp/l-shape.prm");
     EXPECT_LT(slope(records, 6, error_sigma), -2) << method;
   }
   expect_reached(sine_problem(2) + Settings{"Mesh/Subdivisions=3, 3", "Goal/Type=point",

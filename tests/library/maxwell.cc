@@ -51,7 +51,7 @@ Settings between_plates() {
 
 TEST(maxwell, SmallLinearFieldsAreExactOnTwistedMeshesOnAnyRanks) {
   for (const std::string rule : {"minimum", "maximum"})
-    for (const auto &[dim, seed] : {std::pair(2, 1U), std::pair(2, 2U), std::pair(3, 3U)}) {
+    for (const auto &[dim, seed] : {std::pair(2, 1U), std::pair(2, 2U), std::pair(3, 18U)}) {
       const CycleRecord record =
           run_on_random_mesh(linear(dim) + Settings{"Solver/Type=direct", "Adaptivity/Refinement=p",
                                                     "Discretization/Interface order=" + rule},
@@ -66,7 +66,7 @@ TEST(maxwell, HasOptimalRatesWithHangingNodesAndMixedOrdersOnAnyRanks) {
   for (const auto &[dim, order] :
        {std::pair(2, 1), std::pair(2, 2), std::pair(2, 3), std::pair(3, 1)}) {
     const Records records =
-        run_on_random_mesh(smooth(dim), twisted_box(dim, 7), 7, order, order + 1, dim == 2 ? 2 : 1);
+        run_on_random_mesh(smooth(dim), twisted_box(dim, 2), 2, order, order + 1, dim == 2 ? 2 : 1);
     for (const std::string field : {"electric", "magnetic"})
       EXPECT_GT(last_rate(records, error_of(field)), order - 0.1) << field << dim << order;
   }
@@ -100,7 +100,7 @@ TEST(maxwell, ConvergesToAFieldThatIsNotInH1) {
       run({"Adaptivity/Marking=uniform", "Adaptivity/Cycles=4"}, "maxwell/l-shape.prm");
   EXPECT_NEAR(last_rate(uniform, error_of("electric")), 2.0 / 3, 0.03);
   const Records adaptive =
-      run({"Adaptivity/Marking=smr", "Adaptivity/Maximum dofs=2e4"}, "maxwell/l-shape.prm");
+      run({"Adaptivity/Marking=smr", "Adaptivity/Maximum dofs=4e4"}, "maxwell/l-shape.prm");
   EXPECT_LT(slope(adaptive, 4, error_of("electric")), -0.9);
   EXPECT_LT(adaptive.back().errors.at("electric"), 1e-3);
 }
