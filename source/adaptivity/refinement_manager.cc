@@ -96,8 +96,8 @@ std::vector<bool> RefinementManager::select(const DenseVector &scores, MPI_Comm 
   return select_greedy(scores, std::pow(theta, rule.greedy_power), comm);
 }
 
-/// Under the minimum rule, a cell gains little from an order far above its
-/// neighbours'. They follow to one below the new order of a cell that is raised.
+/// Under the minimum rule, a cell gains little from an order far above its neighbours'. They follow
+/// to one below the new order of a cell that is raised.
 void RefinementManager::raise_neighbours(const CellTable &table,
                                          std::vector<CellChange> &changes) const {
   if (kind == Kind::h || rule_of_orders == OrderRule::maximum)

@@ -96,7 +96,6 @@ void add_face_columns(const CellClass &cell, int face, MatrixView columns) {
   const Matrix areas = points.area_vectors(face);
   const Jets forms = pull_back(variables, points, cell.formulation.face_form.at(areas));
   for (int k = 0; k < variables.n_interfaces(); ++k) {
-
     double largest = 0;
     for (const Matrix &entry : forms)
       largest = entry.size() == 0 ? largest : std::max(largest, entry.col(k).cwiseAbs().maxCoeff());

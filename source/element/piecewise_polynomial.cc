@@ -7,7 +7,6 @@
 #include <dpgstar/base/parallel.h>
 
 namespace dpgstar {
-
 namespace {
 
 std::vector<Variable> shared_tests(const Formulation &formulation) {

@@ -19,8 +19,7 @@ struct PiecewisePolynomial {
   static PiecewisePolynomial from_fields(const Discretization &discretization,
                                          const CellValues &fields);
   /// The test functions' values, projected onto the degree p + dp. Where regions have formulations
-  /// of
-  /// their own, only the first test function, which they share.
+  /// of their own, only the first test function, which they share.
   static PiecewisePolynomial from_tests(const Discretization &discretization,
                                         const CellValues &tests);
 

@@ -82,7 +82,9 @@ Entry profile(Entry thickness, const Symbols &symbols, const std::array<double, 
     for (const int end : {0, 1})
       if (const double speed = speeds[2 * axis + end]; speed > 0) {
         ends[end] += end == 0 ? width : -width;
-        (end == 0 ? place.lower : place.upper)[axis] = ends[end];
+        // Round-off must not put the inner edge into the layer.
+        (end == 0 ? place.lower : place.upper)[axis] =
+            ends[end] + (end == 0 ? -1e-9 : 1e-9) * width;
         rates[axis] +=
             join({" + ", exact_text((steepness + 1) * strength * speed / width), "*max((",
                   std::string(1, "xyz"[axis]), " - (", exact_text(ends[end]), "))/(",
@@ -134,7 +136,7 @@ MatchedLayer::MatchedLayer(std::vector<Expression> &coefficients, const Paramete
   }
   rates = symbols.dim == 2 ? append_coefficient<2, 1>(coefficients, absorption, symbols)
                            : append_coefficient<3, 1>(coefficients, absorption, symbols);
-  // Files from before there was a choice have a profile of their own, and mean 'equation'.
+  // A profile of the user's means 'equation' by default, as the first release's files need.
   const std::string choice = section + "Construction";
   const std::vector<Entry> &given = parameters.given();
   const bool is_chosen = where || std::any_of(given.begin(), given.end(), [&](const Entry &entry) {

@@ -241,7 +241,6 @@ private:
   }
 
   std::shared_ptr<const Equation> original;
-
   int dim;
   std::vector<Pair> pairs;
   /// X in the pointwise equations L* u = X w + f: a row per test jet, and a column per jet of w.

@@ -36,7 +36,6 @@ Load load_of(const Discretization &discretization, const CellValues &fields) {
 /// The part of the test norm that has the values of v.
 double norm_of_values(const Discretization &discretization, const Solution &solution) {
   const CellValues coefficients = test_function(discretization, solution);
-
   const DenseVector squares = discretization.map_cells([&](std::size_t b, const Batch &batch) {
     const CellClass &cell = *batch.blocks;
     const std::vector<int> jets = cell.formulation.variables().value_jets();

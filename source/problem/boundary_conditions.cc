@@ -96,7 +96,6 @@ BoundaryConditions::Impedance::admittance(const Variables &variables, const Posi
   if (!inverse.allFinite())
     throw EntryFault<DataError>(value.entry(), "the value is zero near the point " +
                                                    point_text(points.col(0), variables.dim) + ".");
-
   if (rate)
     inverse = rate_of_inverse(inverse, (*rate)(points, region, normals));
   for (const int flux : fluxes) {

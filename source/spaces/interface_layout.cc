@@ -3,7 +3,6 @@
 #include "base/assertion.h"
 
 namespace dpgstar {
-
 namespace {
 
 /// The nodes on the cell's boundary, with Gauss's along the axis `along`, if that is not -1.
@@ -53,13 +52,6 @@ const Nodes &InterfaceLayout::axis_nodes(int component, int axis) const {
   const auto &[kind, field, partner, along] = components[component];
   return axis_nodes(kind == InterfaceKind::flux || axis == along ? InterfaceKind::flux
                                                                  : InterfaceKind::trace);
-}
-
-Position InterfaceLayout::place_of(int component, const TraceNode &node) const {
-  Position place = Position::Zero();
-  for (int axis = 0; axis < dim; ++axis)
-    place[axis] = axis_nodes(component, axis)[node.index[axis]];
-  return place;
 }
 
 Matrix InterfaceLayout::reference_values(int component, int face, const Grid &grid) const {

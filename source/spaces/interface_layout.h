@@ -42,8 +42,6 @@ public:
   /// The nodes of that grid along one axis.
   const Nodes &axis_nodes(InterfaceKind kind) const;
   const Nodes &axis_nodes(int component, int axis) const;
-  /// The reference coordinates of one of those nodes.
-  Position place_of(int component, const TraceNode &node) const;
 
   /// The dofs on a face that a component depends on, and its values for each, a column each.
   struct FaceBasis {

@@ -3,7 +3,6 @@
 #include <limits>
 
 namespace dpgstar {
-
 namespace {
 
 template <typename Visit>
@@ -44,8 +43,8 @@ std::vector<int> lowest_on_entities(const CellTable &table, const std::vector<in
   return orders;
 }
 
-} // namespace
-
+/// For each edge and face, by Entity::id, the highest of these values among the cells that it
+/// rules.
 std::vector<int> highest_on_entities(const CellTable &table, const std::vector<int> &of_cells) {
   std::vector<int> highest(table.n_entities);
   for (int c = 0; c < table.n_local(); ++c)
@@ -53,6 +52,8 @@ std::vector<int> highest_on_entities(const CellTable &table, const std::vector<i
                    [&](unsigned id) { highest[id] = std::max(highest[id], of_cells[c]); });
   return highest;
 }
+
+} // namespace
 
 std::vector<int> highest_around(const CellTable &table, const std::vector<int> &of_cells) {
   const std::vector<int> of_entities = highest_on_entities(table, of_cells);

@@ -19,10 +19,8 @@ struct InterfaceOrders {
   std::vector<int> of_entities;
 };
 
-/// For each edge and face, by Entity::id, the highest of these values among the cells that it
-/// rules.
-std::vector<int> highest_on_entities(const CellTable &table, const std::vector<int> &of_cells);
-/// For each cell, with the ghosts, the highest of those on its edges and faces. Collective.
+/// For each cell, with the ghosts, the highest of these values among the cells at its edges and
+/// faces. Collective.
 std::vector<int> highest_around(const CellTable &table, const std::vector<int> &of_cells);
 
 } // namespace dpgstar

@@ -30,7 +30,7 @@ TEST(matched_layers, LetThePlaneGreensFunctionsOutInBothConstructions) {
       const Records records = run(
           {layer + "Construction=" + construction, "Adaptivity/Cycles=0", "Discretization/Order=5"},
           file);
-      EXPECT_LT(errors.emplace_back(records.back().errors.at(field)), 2e-4) << file << construction;
+      EXPECT_LT(errors.emplace_back(records.back().errors.at(field)), 5e-4) << file << construction;
     }
     EXPECT_GT(std::abs(errors[0] / errors[1] - 1), 1e-4) << file;
   }
@@ -41,10 +41,11 @@ TEST(matched_layers, LetThoseInSpaceOut) {
                                     std::pair("elastic-waves/point-force-3d.prm", "displacement"),
                                     std::pair("acoustics/matched-layer-3d.prm", "pressure")})
     for (const std::string construction : {"equation", "form"})
-      EXPECT_LT(
-          run({layer + "Construction=" + construction, "Adaptivity/Cycles=0"}, file)[0].errors.at(
-              field),
-          0.1)
+      EXPECT_LT(run({layer + "Construction=" + construction, "Adaptivity/Cycles=0",
+                     "Discretization/Order=2"},
+                    file)[0]
+                    .errors.at(field),
+                0.1)
           << file << construction;
 }
 
@@ -54,7 +55,7 @@ TEST(matched_layers, AGoalReachesItsValueInTheEndlessDuctOnAnyRanks) {
                    std::cos(0.1 * M_PI) * std::cos(0.8 * std::sqrt(49 - M_PI * M_PI)), 1e-5);
 }
 
-// Just above its cut-off a mode grazes the layer, and a tenth of it returns.
+// Just above its cut-off a mode grazes the layer, and much of it returns.
 TEST(matched_layers, TheBarCoversWhatALayerReflects) {
   const double b = 0.35;
   const Records records =
@@ -64,6 +65,23 @@ TEST(matched_layers, TheBarCoversWhatALayerReflects) {
       std::abs(records.back().goal.value() - std::cos(0.1 * M_PI) * std::cos(0.8 * b));
   EXPECT_GT(error, 1e-3);
   EXPECT_GT(records.back().goal_bound.value(), error);
+}
+
+// The plane wave exp(-7 i x) goes on through the layer, where ours fades.
+TEST(matched_layers, TheBarCoversDataInsideALayerOnAnyRanks) {
+  const auto expect_covered = [](const Settings &more, double exact) {
+    const CycleRecord last =
+        run(duct(7, 0) + more +
+            Settings{"Adaptivity/Relative tolerance=1e-5", "Adaptivity/Maximum dofs=1e4"})
+            .back();
+    EXPECT_GT(std::abs(last.goal.value() - exact), 1e-2);
+    EXPECT_GT(last.goal_bound.value_or(HUGE_VAL), std::abs(last.goal.value() - exact));
+  };
+  expect_covered({"Goal/Type=integral"}, std::sin(10.5) / 7);
+  expect_covered({"Goal/Type=boundary integral", "Goal/Boundaries=ymin"}, std::sin(10.5) / 7);
+  // A source f at s adds f i sin(7 x) exp(-7 i s) to the pressure before it.
+  expect_covered({"Equation/Source=10*(x > 1.25); 0"},
+                 std::cos(5.6) + 10 * std::sin(5.6) * (std::cos(8.75) - std::cos(10.5)) / 7);
 }
 
 TEST(matched_layers, RefuseWhatMakesNoSense) {

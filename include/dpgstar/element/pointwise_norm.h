@@ -125,6 +125,7 @@ protected:
   HcurlTest<rank> hcurl_test(const std::string &name, int part = 0) const {
     return {find_test(name, rank == 0 ? TestSpace::h1 : TestSpace::hcurl, rank, part)};
   }
+
   /// The equation's field of this name, for NormPoint::adjoint.
   template <int rank>
   Unknown<rank> field(const std::string &name, int part = 0) const {

@@ -67,6 +67,7 @@ protected:
                                  {this->tangential_trace(name, of.re, partner.re...),
                                   this->tangential_trace(name, of.im, partner.im...)});
   }
+
   template <int rank>
   Complex<H1Test<rank>> complex_h1_test(const std::string &name) {
     return joined<H1Test<rank>>(this->declared.tests, {this->template h1_test<rank>(name),

@@ -86,6 +86,7 @@ template <int rank>
 struct HcurlTest {
   int index;
 };
+
 /// A coefficient of rank 0, 1 or 2.
 template <int rank>
 struct Coefficient {

@@ -184,6 +184,7 @@ protected:
     return {append_test(name, rank == 0 ? TestSpace::h1 : TestSpace::hcurl, rank,
                         n_components(dim, rank))};
   }
+
   /// Says that this function tests a conservation law, which Local conservation holds on each cell.
   template <int rank>
   H1Test<rank> conserved(H1Test<rank> v) {

@@ -23,6 +23,7 @@ struct Variable {
 };
 
 enum class InterfaceKind { trace, flux, tangential };
+
 /// A function in L2 has the jet of one in H1, of which only the value is used.
 /// A vector in H(curl) counts as a function per component, each with the jet of one in H1. Of their
 /// gradients, only the curl has a meaning.
