@@ -96,16 +96,17 @@ TEST(coupled, ReachesAToleranceByEachMarking) {
 
 TEST(coupled, TheHoseHasLamesStressesAndTheirJump) {
   for (const int order : {2, 3}) {
-const Records records = run({"Discretization/Order=" + std::to_string(order)}, "elasticity/hose.prm");
-EXPECT_GT(last_rate(records, error_of("stress")), order - 0.1);
-const CycleRecord &last = records.back();
-EXPECT_NEAR(last.extras.at("goal_in_steel"), 9.86213e7, 200);
-EXPECT_LT(std::abs(last.extras.at("goal_jump_error")), 1e-6 * last.extras.at("goal_jump"));
-}
+    const Records records =
+        run({"Discretization/Order=" + std::to_string(order)}, "elasticity/hose.prm");
+    EXPECT_GT(last_rate(records, error_of("stress")), order - 0.1);
+    const CycleRecord &last = records.back();
+    EXPECT_NEAR(last.extras.at("goal_in_steel"), 9.86213e7, 200);
+    EXPECT_LT(std::abs(last.extras.at("goal_jump_error")), 1e-6 * last.extras.at("goal_jump"));
+  }
 }
 
 TEST(coupled, TheOvalHoseHasMichellsStress) {
-expect_reached({}, 6.54031869e7, 1e-4, "elasticity/hose-oval.prm");
+  expect_reached({}, 6.54031869e7, 1e-4, "elasticity/hose-oval.prm");
 }
 
 TEST(coupled, RefusesWhatMakesNoSense) {
