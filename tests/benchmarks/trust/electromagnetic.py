@@ -79,7 +79,8 @@ def oven(offset: float) -> Case:
 
 def round_cavity(k: float) -> Case:
     return Case(DISC + equation("maxwell", angular_frequency=k)
-                + prescribe("rim", "electric", "-y; x; 0; 0") + point((0.3, 0.4), "magnetic", "0; 1"),
+                + prescribe("rim", "electric", "-y; x; 0; 0")
+                + point((0.3, 0.4), "magnetic", "0; 1"),
                 bessel(0, k / 2) / bessel(1, k), "H = i J0(k r) / J1(k)")
 
 

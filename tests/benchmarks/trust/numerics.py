@@ -39,7 +39,7 @@ def odd_sum(term: Function, last: int = 40001) -> float:
 
 def solve(rows: list[list[float]]) -> list[float]:
     """By Gauss and Jordan. Each row ends with its right-hand side."""
-    rows = [[entry / max(map(abs, row[:-1])) for entry in row] for row in rows]
+    rows = [[entry / max(abs(entry) for entry in row[:-1]) for entry in row] for row in rows]
     for i in range(len(rows)):
         rows[i:] = sorted(rows[i:], key=lambda row: -abs(row[i]))
         pivot = [entry / rows[i][i] for entry in rows[i]]
