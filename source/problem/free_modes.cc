@@ -48,16 +48,15 @@ void check_balance(const Problem &problem) {
     if (work_of_data(problem, test, centre_of(problem.mesh)).is_balanced())
       continue;
     const Entry &entry = problem.boundary_conditions.entry();
-    if (first.n_components != problem.dim())
+    if (first.n_components != (first.is_complex() ? 2 : 1) * problem.dim())
       entry.refuse("all that crosses the boundary is prescribed, and does not balance the source, "
                    "so there is no solution.");
-    const std::string loads = net_loads(problem);
     if (test.leftCols(first.n_components).isZero(0))
       entry.refuse("the body is incompressible, but the prescribed values change its volume, so "
                    "there is no solution.");
     entry.refuse("the conditions leave a translation or a rigid rotation free, and the loads do "
                  "not balance. " +
-                 loads + " Prescribe '" + problem.variables().interfaces.front().name +
+                 net_loads(problem) + " Prescribe '" + problem.variables().interfaces.front().name +
                  "' on more of the boundary, or balance the loads.");
   }
 }
@@ -126,14 +125,20 @@ std::vector<FreeMode> free_motions(const Problem &problem) {
   const CoarseMesh &mesh = problem.mesh;
   const Variables &variables = problem.variables();
   const Variable &trace = variables.interfaces.front();
-  if (problem.survey.is_nonlinear || trace.n_components != problem.dim() ||
-      trace.suffixes.front() != "x" || variables.interface_components[0].partner < 0)
+  if (problem.survey.is_nonlinear ||
+      trace.n_components != (trace.is_complex() ? 2 : 1) * problem.dim() ||
+      trace.suffixes.front().back() != 'x' || variables.is_tangential(0) ||
+      variables.interface_components[0].partner < 0)
     return {};
   std::set<int> pieces;
   for (int c = 0; c < static_cast<int>(mesh.cells().size()) && pieces.size() < 100; ++c)
     pieces.insert(mesh.piece_of(c));
   for (const int piece : pieces) {
     std::vector<FreeMode> modes = affine_modes(problem, piece);
+    // Inertia holds a vibrating body at any frequency. Only its pressure may be free.
+    while (trace.is_complex() && !modes.empty() &&
+           !modes[0].coefficients.leftCols(trace.n_components).isZero(0))
+      modes.erase(modes.begin());
     if (modes.empty() || (modes.size() == 1 && (modes[0].coefficients.array() != 0).count() == 1 &&
                           modes[0].coefficients.leftCols(trace.n_components).isZero(0)))
       continue;

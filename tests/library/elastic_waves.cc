@@ -59,6 +59,25 @@ TEST(elastic_waves, APressureWaveLeavesATiltedBarThroughADashpot) {
       -1e-6 * std::sin(1.5 * k), 1e-6);
 }
 
+// The shear wave u = (sin 2y, 0) has no pressure, to which any constant could be added.
+TEST(elastic_waves, AnEnclosedRubberHasAMeanPressureOfZeroOnAnyRanks) {
+  const Settings rubber{"Dimension=2",
+                        "Equation/Name=elastic waves",
+                        "Mesh/Subdivisions=2, 2",
+                        "Equation/Coefficients/Angular frequency=2",
+                        "Equation/Coefficients/Young modulus=3",
+                        "Equation/Coefficients/Poisson ratio=0.5",
+                        "Goal/Type=integral",
+                        "Goal/Variable=stress",
+                        "Goal/Weight=1; 1; 0; 1; 0; 0"};
+  const std::string walls = "xmin, xmax, ymin, ymax";
+  expect_reached(rubber + prescribe(walls, "displacement", "sin(2*y); 0; 0; 0"), std::sin(2.0),
+                 1e-6);
+  EXPECT_PRED2(contains,
+               refusal([&] { run(rubber + prescribe(walls, "displacement", "0; 0; x; 0")); }),
+               "change its volume");
+}
+
 // A bar of length 1 without lateral strain, clamped at x = 0, has u = e sin(k x) / (k cos k).
 TEST(elastic_waves, AnInitialStrainDrivesThem) {
   expect_reached(
