@@ -217,6 +217,17 @@ TEST(plugins, ABuiltInNameGivesWayToAProgramsOwn) {
   Letters::add({"b", "built in", {}, {}, true});
   EXPECT_EQ(refusal(Letters::names), "accepted");
   EXPECT_EQ(Letters::get("a").meaning + Letters::get("b").meaning, "minemine");
+
+  const auto entry = [](const char *path, const char *value) {
+    return Declarations{{path, value, Pattern::text(), ""}};
+  };
+  Letters::add({"c", "built in", entry("A/Size", "1"), {}, true});
+  Letters::add({"d", "built in", entry("A/Mass", "1"), {}, true});
+  Letters::add({"e", "built in", entry("A/Time", "1"), {}, true});
+  Letters::add({"f", "mine", entry("A/size", "1"), {}});
+  Letters::add({"g", "mine", entry("A/Mass", "2"), {}});
+  Letters::add({"h", "mine", entry("A/Time", "1"), {}});
+  EXPECT_EQ(join(Letters::all_names(), ""), "abefgh");
 }
 
 TEST(plugins, ClashesAreRefused) {

@@ -3,6 +3,8 @@
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/parameters.h>
 
+#include <algorithm>
+#include <cctype>
 #include <map>
 
 namespace dpgstar {
@@ -75,10 +77,15 @@ public:
 
 private:
   static bool clash(const Plugin &one, const Plugin &other) {
+    const auto is_same_letter = [](unsigned char a, unsigned char b) {
+      return std::tolower(a) == std::tolower(b);
+    };
     for (const Declaration &a : one.declarations)
       for (const Declaration &b : other.declarations)
-        if (a.path == b.path &&
-            (a.default_value != b.default_value || a.pattern.description != b.pattern.description))
+        if (std::equal(a.path.begin(), a.path.end(), b.path.begin(), b.path.end(),
+                       is_same_letter) &&
+            (a.path != b.path || a.default_value != b.default_value ||
+             a.pattern.description != b.pattern.description))
           return true;
     return one.name == other.name;
   }
