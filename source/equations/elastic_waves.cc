@@ -22,8 +22,10 @@ struct ElasticWaves : ComplexEquation<dim, ElasticWaves<dim>> {
   ElasticWaves(const Parameters &parameters, const Symbols &symbols)
       : ComplexEquation<dim, ElasticWaves>(parameters, symbols),
         model(read_solid_model(parameters, symbols)),
-        layer(this->coefficients, parameters, symbols,
-              [&](const auto &at) { return fastest_speed(at); }),
+        layer(
+            this->coefficients, parameters, symbols,
+            [&](const auto &at) { return fastest_speed(at); },
+            [&](const auto &at) { return shear_wavenumber_at(at); }),
         strain_source(initial_strain_source(parameters["Equation/Coefficients/Initial strain"],
                                             this->coefficients[poisson.index].entry(), model,
                                             symbols)) {
@@ -73,6 +75,11 @@ struct ElasticWaves : ComplexEquation<dim, ElasticWaves<dim>> {
     return complex_value(at, young) / (1 + at[poisson]);
   }
 
+  template <typename Values>
+  double shear_wavenumber_at(const Values &at) const {
+    return at[frequency] * std::sqrt(2 * at[density] / std::abs(two_mu_at(at)));
+  }
+
   /// Beyond five times the shear wave's, a pressure wave is so long that it fades like a static
   /// field.
   double fastest_speed(const CoefficientValues<3> &at) const {
@@ -86,7 +93,7 @@ struct ElasticWaves : ComplexEquation<dim, ElasticWaves<dim>> {
     const std::complex<double> two_mu = two_mu_at(at);
     const auto [s, volume, is_of_form] = layer.stretch(at, at[frequency]);
     Material solid{two_mu,
-                   at[frequency] * std::sqrt(2 * at[density] / std::abs(two_mu)),
+                   shear_wavenumber_at(at),
                    -at[frequency] * at[frequency] * at[density] * volume,
                    {},
                    {},

@@ -10,7 +10,10 @@
 namespace dpgstar {
 namespace {
 
-const std::string section = "Equation/Matched layer/";
+/// A function, since the equations declare these entries before main().
+std::string path_of(const std::string &entry) {
+  return "Equation/Matched layer/" + entry;
+}
 
 /// The rate grows with this power of the depth.
 constexpr int steepness = 3;
@@ -40,7 +43,7 @@ std::set<int> default_walls(const Parameters &parameters, const BoxSides &box) {
 }
 
 std::set<int> read_walls(const Parameters &parameters, const BoxSides &box) {
-  const Entry list = parameters[section + "Boundaries"];
+  const Entry list = parameters[path_of("Boundaries")];
   std::set<int> walls;
   for (const int id : list.value.empty() ? default_walls(parameters, box)
                                          : box.boundaries.find_all(list.value, list))
@@ -52,22 +55,22 @@ std::set<int> read_walls(const Parameters &parameters, const BoxSides &box) {
       walls.insert(id);
     }
   if (walls.empty())
-    parameters[section + "Thickness"].refuse(
+    parameters[path_of("Thickness")].refuse(
         "no boundary lies on the sides of the mesh's bounding box, along which a layer must run.");
   return walls;
 }
 
 /// The greatest on each side of the box, or 0 where that has no layer.
-std::array<double, 6> speeds_on(const std::set<int> &walls, const BoxSides &box,
-                                const std::vector<Expression> &coefficients,
-                                const MatchedLayer::Speed &speed) {
-  std::array<double, 6> speeds{};
+std::array<double, 6> greatest_on(const std::set<int> &walls, const BoxSides &box,
+                                  const std::vector<Expression> &coefficients,
+                                  const MatchedLayer::Property &property) {
+  std::array<double, 6> greatest{};
   for (const int id : walls)
     for (const auto &[side, point, region] : box.faces.at(id)) {
       const Matrix values = side_by_side(coefficients, point, region);
-      speeds[side] = std::max(speeds[side], speed({coefficients, values.data(), point}));
+      greatest[side] = std::max(greatest[side], property({coefficients, values.data(), point}));
     }
-  return speeds;
+  return greatest;
 }
 
 /// The rates as a user would write them. It also narrows the box of `place`.
@@ -95,7 +98,7 @@ Entry profile(Entry thickness, const Symbols &symbols, const std::array<double, 
       thickness.refuse(
           std::string("such a layer fills the mesh along ") + "xyz"[axis] +
           ". It lies inside the mesh, so make that larger, or name the sides that have it in " +
-          section + "Boundaries.");
+          path_of("Boundaries") + ".");
   }
   thickness.value = join(rates, "; ");
   return thickness;
@@ -104,45 +107,50 @@ Entry profile(Entry thickness, const Symbols &symbols, const std::array<double, 
 } // namespace
 
 Declarations MatchedLayer::with_entries(Declarations own) {
-  own.insert(own.end(),
-             {{"Equation/Coefficients/Absorption", "0", Pattern::text(),
-               "For a matched layer with a profile of your own: a rate per axis, which depends on "
-               "that coordinate alone. Or 0."},
-              {section + "Thickness", "", Pattern::text(),
-               "Of a perfectly matched layer, through which waves leave. It lies inside the mesh, "
-               "along sides of its bounding box. Empty: none."},
-              {section + "Boundaries", "", Pattern::text(),
-               "The sides that have it. They need no condition. Empty: those that have none, or "
-               "all if each has one."},
-              {section + "Construction", "form", Pattern::choice({"equation", "form"}),
-               "What is pulled back from complex coordinates: the equation, or its ultraweak form. "
-               "They differ in what the fields are inside the layer. With a profile of your own, "
-               "the default is 'equation'."}});
+  own.insert(
+      own.end(),
+      {{"Equation/Coefficients/Absorption", "0", Pattern::text(),
+        "For a matched layer with a profile of your own: a rate per axis, which depends on "
+        "that coordinate alone. Or 0."},
+       {path_of("Thickness"), "", Pattern::text(),
+        "Of a perfectly matched layer, through which waves leave. It lies inside the mesh, "
+        "along sides of its bounding box. Empty: none."},
+       {path_of("Boundaries"), "", Pattern::text(),
+        "The sides that have it. They need no condition. Empty: those that have none, or "
+        "all if each has one."},
+       {path_of("Construction"), "automatic", Pattern::choice({"automatic", "equation", "form"}),
+        "What is pulled back from complex coordinates: the equation, or its ultraweak form. "
+        "They differ in what the fields are inside the layer. The automatic one is 'form' for a "
+        "Thickness, and 'equation' for a profile of your own."}});
   return own;
 }
 
 MatchedLayer::MatchedLayer(std::vector<Expression> &coefficients, const Parameters &parameters,
-                           const Symbols &symbols, const Speed &speed) {
+                           const Symbols &symbols, const Property &speed,
+                           const Property &guided_wavenumber) {
   Entry absorption = parameters["Equation/Coefficients/Absorption"];
-  if (const Entry thickness = parameters[section + "Thickness"]; !thickness.value.empty()) {
+  if (const Entry thickness = parameters[path_of("Thickness")]; !thickness.value.empty()) {
     if (!Expression(absorption, symbols).is_zero())
       thickness.refuse("give either this, or a profile of your own in " + absorption.path + ".");
     DPGSTAR_ASSERT(symbols.box_sides, "an equation is read on a mesh");
     where = {read_walls(parameters, *symbols.box_sides), Position::Constant(-HUGE_VAL),
              Position::Constant(HUGE_VAL)};
-    absorption = profile(thickness, symbols,
-                         speeds_on(where->walls, *symbols.box_sides, coefficients, speed), *where);
+    absorption =
+        profile(thickness, symbols,
+                greatest_on(where->walls, *symbols.box_sides, coefficients, speed), *where);
     per_rate += real_share;
+    if (guided_wavenumber)
+      where->guided_wavenumbers =
+          greatest_on(where->walls, *symbols.box_sides, coefficients, guided_wavenumber);
   }
   rates = symbols.dim == 2 ? append_coefficient<2, 1>(coefficients, absorption, symbols)
                            : append_coefficient<3, 1>(coefficients, absorption, symbols);
+  if (where)
+    where->first_rate = rates.first;
   // A profile of the user's means 'equation' by default, as the first release's files need.
-  const std::string choice = section + "Construction";
-  const std::vector<Entry> &given = parameters.given();
-  const bool is_chosen = where || std::any_of(given.begin(), given.end(), [&](const Entry &entry) {
-                           return entry.path == choice;
-                         });
-  is_of_form = is_chosen && !coefficients.back().is_zero() && parameters[choice].value == "form";
+  const std::string choice = parameters[path_of("Construction")].value;
+  is_of_form =
+      !coefficients.back().is_zero() && (choice == "form" || (choice == "automatic" && where));
 }
 
 } // namespace dpgstar

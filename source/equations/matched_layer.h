@@ -21,8 +21,10 @@ namespace dpgstar {
 
 /// A layer that the user has given by its thickness.
 struct LayerPlace {
-  bool has(const Position &point) const {
-    return (point.array() < lower.array() || point.array() > upper.array()).any();
+  bool has(const Position &point) const { return at_inner_edge(point) != point; }
+  /// The nearest point that it leaves free. There it absorbs nothing.
+  Position at_inner_edge(const Position &point) const {
+    return point.cwiseMax(lower).cwiseMin(upper);
   }
 
   /// The boundaries behind it.
@@ -30,6 +32,10 @@ struct LayerPlace {
   /// The corners of the box that it leaves free.
   Position lower;
   Position upper;
+  /// The first column of the absorption among the equation's coefficients.
+  int first_rate = 0;
+  /// On each side of the box: a guide that is wider than 2 over this may have backward waves.
+  std::array<double, 6> guided_wavenumbers{};
 };
 
 /// The coordinates' stretch at a point.
@@ -45,14 +51,15 @@ struct Stretch {
 /// The absorption of an equation for waves, as one of its coefficients.
 class MatchedLayer {
 public:
-  /// Gets the scalar coefficients that were declared before.
-  using Speed = std::function<double(const CoefficientValues<3> &)>;
+  /// Of the material. It gets the scalar coefficients that were declared before.
+  using Property = std::function<double(const CoefficientValues<3> &)>;
 
   static Declarations with_entries(Declarations own);
 
-  /// `speed` is that of the fastest wave.
+  /// `speed` is that of the fastest wave. `guided_wavenumber` may be null.
   MatchedLayer(std::vector<Expression> &coefficients, const Parameters &parameters,
-               const Symbols &symbols, const Speed &speed);
+               const Symbols &symbols, const Property &speed,
+               const Property &guided_wavenumber = {});
 
   template <int dim>
   Stretch stretch(const CoefficientValues<dim> &at, double angular_frequency) const {

@@ -85,6 +85,10 @@ struct Maxwell : ComplexEquation<dim, Maxwell<dim>> {
   Material material(const CoefficientValues<dim> &at) const {
     const Medium medium = medium_at(at);
     const Stretch stretch = layer.stretch(at, at[frequency]);
+    // A layer lets out the wave whose phase leaves, and here the energy goes the other way.
+    at.require(
+        medium.a.imag() >= 0 || medium.b.imag() >= 0 || std::abs(stretch.volume - 1.0) < 1e-100,
+        permittivity.re, "is negative, as is the permeability, which no matched layer can absorb,");
     const Eigen::Array3cd curled = stretch.is_of_form ? stretch.along : Eigen::Array3cd::Ones();
     return {medium, curled, stretch.volume * curled / stretch.along.square()};
   }

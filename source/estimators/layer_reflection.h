@@ -4,8 +4,8 @@
 
 namespace dpgstar {
 
-/// For each owned cell, what a matched layer may do to the goal: by the wall behind it, and by data
-/// inside it. It is zero if the layer has a profile of the user's, since that problem is the one
+/// For each owned cell, what a matched layer may do to the goal: by the wall behind it, and by what
+/// lies in it. It is zero if the layer has a profile of the user's, since that problem is the one
 /// asked for. Collective.
 DenseVector reflection_doubt(const SolvedPair &solved);
 /// Whether that is far more than the error of the mesh. Collective.

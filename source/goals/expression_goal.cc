@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "element/evaluation.h"
 #include "element/point_search.h"
+#include "equations/matched_layer.h"
 #include "goals/field_expression.h"
 #include "goals/linear_term.h"
 
@@ -161,6 +162,14 @@ private:
                          discretization.cells().shapes[cell].place() +
                          ". Put that factor into Weight, which multiplies the expression.");
     Matrix samples = weight.at(site.points, site.normals, site.region);
+    // The tangent fades with the fields there, so the error bar would not see what is lost.
+    if (const LayerPlace *layer = discretization.problem.equation->matched_layer())
+      for (Index q = 0; q < samples.rows(); ++q)
+        if (samples(q, 0) != 0 && layer->has(site.points.col(q)))
+          throw EntryFault<DataError>(
+              weight.entry, "for an expression or a mean it must be 0 in the matched layer, where "
+                            "the fields mean nothing. It is not at " +
+                                point_text(site.points.col(q), discretization.cells().dim) + ".");
     site.rough = discretization.improve(datum, cell, face, samples);
     site.weight = samples;
     return site;

@@ -289,8 +289,10 @@ private:
     for (std::size_t g = 0; g < solved.size(); ++g)
       if (is_held_up_by_reflection(solved[g].solved, found[g].evidence))
         results.notes.emplace_back(
-            "the ± is mostly from the matched layer, which no refinement cures. Keep the source "
-            "and the goal's weight out of it. If they are, make it thicker.");
+            "the ± is mostly from the matched layer, which no refinement cures. Keep sources, "
+            "the walls' data, changes of the material and the goal's weight out of it. If they "
+            "are, "
+            "make it thicker.");
     auto next = found.begin();
     for (std::size_t g = 0; g < task.goals.size(); ++g)
       if (loads.goals[g].linear)

@@ -11,6 +11,7 @@
 #include "problem/exact_shapes.h"
 #include "problem/first_guess.h"
 #include "problem/free_modes.h"
+#include "problem/layer_shape.h"
 #include "problem/well_posedness.h"
 
 #include <dpgstar/base/errors.h>
@@ -230,6 +231,7 @@ Problem::Problem(CoarseMesh complete, const Parameters &parameters, Symbols own_
   mesh.periodicity = boundary_conditions.periodicity();
   check_inflow(*this);
   check_periodic_traces(*this);
+  check_layer_shape(*this, parameters);
   warn_of_kinks(boundary_conditions, mesh);
   settle_free_modes(*this);
 }

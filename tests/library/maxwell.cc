@@ -116,7 +116,7 @@ TEST(maxwell, TheReflectionFromASlabIsWithinItsBar) {
                     "reflection", std::abs(step * (1.0 - trip) / (1.0 - step * step * trip)), 1e-3);
 }
 
-TEST(maxwell, EveryDualIndicatorFallsAtTheRateOfTheOrderOnAnyRanks) {
+TEST(maxwell, TheDualSolveGivesTheGoalAndItsErrorOnAnyRanks) {
   for (const std::string indicator : {"explicit", "implicit", "ad hoc"}) {
     const Records records = run(
         smooth(2) +
@@ -126,9 +126,12 @@ TEST(maxwell, EveryDualIndicatorFallsAtTheRateOfTheOrderOnAnyRanks) {
     EXPECT_NEAR(records.back().dual_goal.value(), records.back().goal.value(), 1e-10);
     EXPECT_NEAR(records.back().goal_error_estimate.value() / records.back().goal_error.value(), 1,
                 0.05);
-    EXPECT_GT(last_rate(records, [](const CycleRecord &record) { return record.eta_dual.value(); }),
-              indicator == "ad hoc" ? -0.1 : 1.4)
-        << indicator;
+    // That one tends to zero only in the optimal test norm.
+    if (indicator != "ad hoc")
+      EXPECT_GT(
+          last_rate(records, [](const CycleRecord &record) { return record.eta_dual.value(); }),
+          1.4)
+          << indicator;
   }
 }
 
