@@ -46,7 +46,7 @@ TEST(matched_layers, LetThoseInSpaceOut) {
           run({constructed_by + construction, "Adaptivity/Cycles=0", "Discretization/Order=2"},
               file)[0]
               .errors.at(field),
-          0.1)
+          0.025)
           << file << construction;
 }
 

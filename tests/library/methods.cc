@@ -97,6 +97,9 @@ TEST(methods, TheTableIsTrue) {
        {"Boundary conditions/walls/Boundaries=ymin, ymax",
         "Boundary conditions/pair/Boundaries=xmin", "Boundary conditions/pair/Periodic with=xmax"}},
       {Feature::free_body, {"Boundary conditions/walls/Prescribe=traction"}},
+      {Feature::tangential_traces, {"Equation/Name=maxwell"}},
+      {Feature::maximum_rule,
+       {"Discretization/Interface order=maximum", "Adaptivity/Refinement=p"}},
       {Feature::continuation, {"Equation/Constants=a=1", "Solver/Continuation=a: 0"}},
       {Feature::local_conservation, {"Discretization/Local conservation=true"}},
       {Feature::constraints, {"Constraints/mean/Type=integral"}},
@@ -112,6 +115,9 @@ TEST(methods, TheTableIsTrue) {
   const auto problem_for = [&](Feature feature) {
     if (feature == Feature::boundary_frame || feature == Feature::free_body)
       return solid;
+    if (feature == Feature::tangential_traces)
+      return Settings{"Dimension=2", "Equation/Source=y; 0; 0; 0",
+                      "Boundary conditions/walls/Prescribe=electric"};
     const bool is_flow = feature == Feature::nonlinear_equation || feature == Feature::continuation;
     return is_flow ? slow_flow : sine_problem(2);
   };

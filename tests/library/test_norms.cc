@@ -137,10 +137,10 @@ TEST(test_norms, ANormSeesTheAdjointAndBothPartsOfAComplexEquation) {
 TEST(test_norms, CellsShareTheirBlocksOnlyWhereTheNormsCoefficientsAgreeOnAnyRanks) {
   const Settings settings = sine_problem(2) + with_norm("laplace") +
                             Settings{"Mesh/Initial refinements=2", "Adaptivity/Cycles=0"};
-  // The last one has a term at only some of a cell's points.
+  // The last two have a term at only some of a cell's points. One of them repeats in each cell.
   for (const auto &[mass, n_classes] :
        {std::pair("50", 1), std::pair("if(x < 0.5, 1, 50)", 2), std::pair("1 + 50*x*y", 16),
-        std::pair("50*(sin(8*pi*x) > 0)", 16)}) {
+        std::pair("50*(sin(8*pi*x) > 0)", 1), std::pair("50*x*(sin(8*pi*x) > 0)", 4)}) {
     const Settings weighted = settings + Settings{std::string("Discretization/Mass=") + mass};
     const Records records = run(weighted);
     expect_same(records, run(weighted + Settings{"Solver/Share blocks=false"}), 1e-10);

@@ -112,13 +112,20 @@ TEST_F(command_line, EveryShippedFileRuns) {
           : contains(content, "include step.inc")
               ? " --set Equation/Constants=Re=1 --set 'Mesh/Initial refinements=0'"
               : "";
-      const Result result = dpgstar(name + row + " --set Adaptivity/Cycles=1");
+      // So are waves in space, of which one solve at the lowest order must do.
+      const bool is_heavy =
+          contains(content, "subsection Matched layer") && !contains(content, "set Dimension = 2");
+      const Result result =
+          dpgstar(name + row +
+                  (is_heavy ? " --set Adaptivity/Cycles=0 --set Discretization/Order=1"
+                            : " --set Adaptivity/Cycles=1"));
       const bool has_tolerance =
           contains(content, "set Tolerance") || contains(content, "set Relative tolerance");
       EXPECT_EQ(result.status, has_tolerance && contains(content, "subsection Goal") ? 3 : 0)
           << file.path() << result.errors;
       EXPECT_FALSE(contains(result.errors, "Warning")) << result.errors;
-      EXPECT_GE(read_csv(directory / "output" / file.path().stem() / "history.csv").size(), 2);
+      EXPECT_GE(read_csv(directory / "output" / file.path().stem() / "history.csv").size(),
+                is_heavy ? 1 : 2);
     }
 }
 
