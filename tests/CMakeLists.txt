@@ -39,6 +39,10 @@ function(dpgstar_add_test name ranks)
     set(launcher ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks})
   endif()
   add_test(NAME ${name} COMMAND ${launcher} ${ARGN})
+  # An mpiexec that ends can remove the scratch directory of one that starts, so no two tests share one.
+  set(scratch ${CMAKE_CURRENT_BINARY_DIR}/mpi/${name})
+  file(MAKE_DIRECTORY ${scratch})
+  list(APPEND mpi_environment OMPI_MCA_orte_tmpdir_base=${scratch} PRTE_MCA_prte_tmpdir_base=${scratch})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment}" PROCESSORS ${ranks} TIMEOUT 900
                                           FAIL_REGULAR_EXPRESSION "PASSED  . 0 tests")
 endfunction()

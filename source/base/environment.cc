@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <filesystem>
 #include <string>
 
 namespace dpgstar {
@@ -38,9 +39,41 @@ void spare_open_mpi_needless_work() {
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
 }
 
+/// Open MPI 4 gives all lone processes of a user the same scratch directory. One that ends removes
+/// it, and MPI_Init then fails in another that is just starting. So each gets a place of its own.
+class OpenMpiScratch {
+public:
+  OpenMpiScratch() {
+    if (has_launcher())
+      return;
+    const char *entry = "OMPI_MCA_orte_tmpdir_base";
+    const char *chosen = std::getenv(entry);
+    std::error_code error;
+    const std::filesystem::path base =
+        chosen != nullptr ? chosen : std::filesystem::temp_directory_path(error);
+    std::string name = base / "dpgstar-mpi-XXXXXX";
+    // Without one, Open MPI makes its own choice, or says why it cannot.
+    if (base.empty() || mkdtemp(name.data()) == nullptr)
+      return;
+    directory = name;
+    setenv(entry, name.c_str(), 1);
+  }
+  OpenMpiScratch(const OpenMpiScratch &) = delete;
+  OpenMpiScratch &operator=(const OpenMpiScratch &) = delete;
+  ~OpenMpiScratch() {
+    std::error_code ignored;
+    if (!directory.empty())
+      std::filesystem::remove_all(directory, ignored);
+  }
+
+private:
+  std::filesystem::path directory;
+};
+
 } // namespace
 
 struct Environment::Libraries {
+  OpenMpiScratch scratch;
   // PETSc would read our command line as its own, so the libraries get none.
   std::string name = "dpgstar";
   std::array<char *, 2> arguments{name.data(), nullptr};

@@ -99,11 +99,23 @@ TEST_F(command_line, AnswersWithoutSolving) {
   EXPECT_FALSE(exists("output"));
 }
 
+TEST_F(command_line, LoneRunsShareNoScratchDirectory) {
+  // A file blocks the name under which Open MPI would share one, as a run that ends does by chance.
+  const Result result =
+      shell("mkdir scratch && shared=scratch/ompi.$(uname -n | cut -d. -f1).$(id -u) && touch "
+            "$shared && unset OMPI_MCA_orte_tmpdir_base && TMPDIR=$PWD/scratch '" DPGSTAR_PROGRAM
+            "' --check " +
+            bar + " && rm $shared");
+  ASSERT_EQ(result.status, 0) << result.errors;
+  EXPECT_TRUE(std::filesystem::is_empty(directory / "scratch"));
+}
+
 TEST_F(command_line, EveryShippedFileRuns) {
   for (const auto &file : std::filesystem::recursive_directory_iterator(source_path("parameters")))
     if (file.path().extension() == ".prm") {
       const std::string name = "'" + file.path().string() + "'";
-      EXPECT_EQ(dpgstar(name + " --check").status, 0) << name;
+      const Result checked = dpgstar(name + " --check");
+      EXPECT_EQ(checked.status, 0) << name << checked.errors;
       // The tables of flows are long, so one row stands for each.
       const std::string content = content_of(file.path());
       const std::string row =
