@@ -20,8 +20,10 @@ DenseVector legendre_decay(const CellTable &table, const PiecewisePolynomial &fu
     const DenseVector squares =
         (function.coefficients[c] * function.weights[c].asDiagonal()).rowwise().squaredNorm();
     DenseVector energies = DenseVector::Zero(n);
-    for (int i = 0; i < squares.size(); ++i)
-      energies[std::max({i % n, i / n % n, i / (n * n)})] += squares[i];
+    for (int i = 0; i < squares.size(); ++i) {
+      const auto [x, y, z] = degrees_of(table.dim, n, i);
+      energies[std::max({x, y, z})] += squares[i];
+    }
     const double noise = 1e-26 * energies.sum();
     if (!(energies[order - 1] > noise))
       continue;
@@ -40,7 +42,7 @@ Position highest_degree_energies(int dim, const PiecewisePolynomial &function, i
   Position energies = Position::Zero();
   for (int axis = 0; axis < dim; ++axis)
     for (int i = 0; i < squares.size(); ++i)
-      energies[axis] += i / power(n, axis) % n == function.degrees[cell] ? squares[i] : 0;
+      energies[axis] += degrees_of(dim, n, i)[axis] == function.degrees[cell] ? squares[i] : 0;
   return energies;
 }
 

@@ -13,6 +13,19 @@ using Nodes = std::vector<double>;
 /// A tensor grid on the reference cell. An axis with one node pins it to a face, or is unused.
 using Grid = std::array<Nodes, 3>;
 
+using Degrees = std::array<int, 3>;
+
+/// The degree along each axis of an entry of a tensor with these sizes.
+inline Degrees degrees_of(const Degrees &sizes, Index entry) {
+  const auto i = static_cast<int>(entry);
+  return {i % sizes[0], i / sizes[0] % sizes[1], i / (sizes[0] * sizes[1]) % sizes[2]};
+}
+
+/// The same with one size along `dim` axes.
+inline Degrees degrees_of(int dim, int size, Index entry) {
+  return degrees_of({size, dim > 1 ? size : 1, dim > 2 ? size : 1}, entry);
+}
+
 struct GaussRule {
   Nodes points;
   DenseVector weights;

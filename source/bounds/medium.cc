@@ -7,7 +7,6 @@
 #include <Eigen/LU>
 
 #include <algorithm>
-#include <cfloat>
 
 namespace dpgstar {
 namespace {
@@ -38,26 +37,13 @@ double diagonal_above(const Matrix &tensor, int dim, int i) {
   return range_of(sums).most;
 }
 
-bool is_parallelepiped(const CellShape &shape) {
-  if (shape.degree > 1)
-    return false;
-  for (Index v = 3; v < shape.nodes.cols(); ++v) {
-    Position miss = shape.nodes.col(v);
-    for (int axis = 0; axis < shape.dim; ++axis)
-      miss -= static_cast<double>((v >> axis) & 1) * shape.nodes.col(1 << axis);
-    const Position sizes = shape.origin.cwiseAbs() + shape.nodes.cwiseAbs().rowwise().maxCoeff();
-    if ((miss.cwiseAbs() - 4 * DBL_EPSILON * sizes).maxCoeff() > 0)
-      return false;
-  }
-  return true;
-}
-
 } // namespace
 
 Medium::Medium(const Discretization &discretization, const CellTable &true_cells, int cell)
     : cell(cell), dim(true_cells.dim), n_components(n_potentials(discretization.problem)),
-      size(true_cells.cells[cell].order + 2), is_affine(is_parallelepiped(true_cells.shapes[cell])),
-      problem(&discretization.problem), table(&true_cells), n_gauss(discretization.n_gauss(cell)) {
+      size(true_cells.cells[cell].order + 2),
+      is_affine(true_cells.shapes[cell].is_parallelepiped()), problem(&discretization.problem),
+      table(&true_cells), n_gauss(discretization.n_gauss(cell)) {
   const Projection *rough = roughness(problem->data.coefficients, -1);
   const double reaction_excess = rough != nullptr ? find_floor(*rough) : 0;
   is_uniform =

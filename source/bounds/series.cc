@@ -64,13 +64,6 @@ int side_of(int dim, Index n_entries) {
   return side;
 }
 
-std::array<int, 3> degrees_of(int dim, int size, Index entry) {
-  std::array<int, 3> degrees{};
-  for (int axis = 0; axis < dim; ++axis, entry /= size)
-    degrees[axis] = static_cast<int>(entry % size);
-  return degrees;
-}
-
 Matrix along_axes(const std::vector<const Matrix *> &tables, Matrix columns) {
   const Index n_columns = columns.cols();
   // Each product takes the fastest index, and makes it the slowest.

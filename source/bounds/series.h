@@ -9,8 +9,6 @@ namespace dpgstar {
 
 /// The entries along an axis of a tensor with so many in all.
 int side_of(int dim, Index n_entries);
-/// The degree along each axis of an entry.
-std::array<int, 3> degrees_of(int dim, int size, Index entry);
 
 /// Multiplies each column by the tensor product of the tables, one axis after another.
 Matrix along_axes(const std::vector<const Matrix *> &tables, Matrix columns);

@@ -8,8 +8,6 @@
 namespace dpgstar {
 namespace {
 
-using Degrees = std::array<int, 3>;
-
 /// The map at the centre, with exact zeros, if the cell's edges run along the axes.
 std::optional<MappedPoints> map_of_box(const CellShape &shape) {
   if (shape.degree > 1)
@@ -85,8 +83,7 @@ public:
     int field = 0;
     for (int c = 0; c < inner.cols(); ++c)
       for (int mode = 0; mode < power(size_of(c), dim); ++mode) {
-        const unsigned g =
-            group_of(n_blocks + c, degrees_of(mode, {size_of(c), size_of(c), size_of(c)}));
+        const unsigned g = group_of(n_blocks + c, degrees_of(dim, size_of(c), mode));
         places[c].push_back(is_field(c) ? static_cast<int>(groups[g].fields.size()) : n_roots[g]++);
         if (is_field(c))
           groups[g].fields.push_back(field++);
@@ -95,7 +92,7 @@ public:
     for (int b = 0; b < n_blocks; ++b)
       for (int i = 0; i < blocks[b].size; ++i) {
         const Degrees &top = blocks[b].degrees;
-        const Degrees degrees = degrees_of(i, {top[0] + 1, top[1] + 1, top[2] + 1});
+        const Degrees degrees = degrees_of({top[0] + 1, top[1] + 1, top[2] + 1}, i);
         groups[group_of(b, degrees)].tests.push_back(blocks[b].first + i);
         tests[group_of(b, degrees)].push_back({&blocks[b], degrees});
       }
@@ -127,9 +124,6 @@ private:
     Degrees degrees;
   };
 
-  static Degrees degrees_of(int index, const Degrees &sizes) {
-    return {index % sizes[0], index / sizes[0] % sizes[1], index / (sizes[0] * sizes[1])};
-  }
   bool is_field(int column) const { return column < variables.n_fields(); }
   int size_of(int column) const {
     return 1 + (is_field(column) ? reference.field_degree : reference.test_degree);

@@ -4,6 +4,7 @@
 
 #include <Eigen/LU>
 
+#include <cfloat>
 #include <utility>
 
 namespace dpgstar {
@@ -46,6 +47,18 @@ double CellShape::shortest_edge() const {
   for (int axis = 0; axis < dim; ++axis)
     shortest = std::min(shortest, nodes.col(1L * degree * power(degree + 1, axis)).norm());
   return shortest;
+}
+
+bool CellShape::is_parallelepiped() const {
+  if (degree > 1)
+    return false;
+  const Position sizes = origin.cwiseAbs() + nodes.cwiseAbs().rowwise().maxCoeff();
+  for (Index v = 3; v < nodes.cols(); ++v) {
+    const Position miss = nodes.col(v) - nodes.col(v & 1) - nodes.col(v & 2) - nodes.col(v & 4);
+    if ((miss.cwiseAbs() - 4 * DBL_EPSILON * sizes).maxCoeff() > 0)
+      return false;
+  }
+  return true;
 }
 
 std::string CellShape::place() const {

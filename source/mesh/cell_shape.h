@@ -28,6 +28,8 @@ struct CellShape {
   }
   /// Of the chords from the first vertex.
   double shortest_edge() const;
+  /// Whether the map is affine, to the round-off of the vertices' coordinates.
+  bool is_parallelepiped() const;
   /// The reference coordinates of a point, if it is in the closed cell or within `slack` of
   /// the cell's size from it.
   std::optional<Position> locate(const Position &point, double slack = 1e-11) const;

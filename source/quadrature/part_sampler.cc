@@ -10,20 +10,9 @@
 namespace dpgstar {
 namespace {
 
-bool is_parallelepiped(const CellShape &shape) {
-  if (shape.degree > 1)
-    return false;
-  for (int v = 3; v < shape.nodes.cols(); ++v)
-    if ((shape.nodes.col(v) - shape.nodes.col(v & 1) - shape.nodes.col(v & 2) -
-         shape.nodes.col(v & 4))
-            .norm() > 1e-14 * shape.shortest_edge())
-      return false;
-  return true;
-}
-
 /// Enough nodes along an axis for the map, and if asked for its measure and its normals.
 int n_geometry_nodes(const CellShape &shape, bool is_face, bool is_weighted) {
-  if (is_parallelepiped(shape))
+  if (shape.is_parallelepiped())
     return 2;
   if (is_face && shape.dim == 3)
     return std::max(8, 2 * shape.degree);
