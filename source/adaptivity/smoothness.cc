@@ -38,11 +38,13 @@ DenseVector legendre_decay(const CellTable &table, const PiecewisePolynomial &fu
 Position highest_degree_energies(int dim, const PiecewisePolynomial &function, int cell) {
   const DenseVector squares =
       (function.coefficients[cell] * function.weights[cell].asDiagonal()).rowwise().squaredNorm();
-  const auto n = static_cast<int>(std::lround(std::pow(squares.size(), 1.0 / dim)));
+  const int n = side_of(dim, squares.size());
   Position energies = Position::Zero();
-  for (int axis = 0; axis < dim; ++axis)
-    for (int i = 0; i < squares.size(); ++i)
-      energies[axis] += degrees_of(dim, n, i)[axis] == function.degrees[cell] ? squares[i] : 0;
+  for (int i = 0; i < squares.size(); ++i) {
+    const Degrees degrees = degrees_of(dim, n, i);
+    for (int axis = 0; axis < dim; ++axis)
+      energies[axis] += degrees[axis] == function.degrees[cell] ? squares[i] : 0;
+  }
   return energies;
 }
 

@@ -28,6 +28,13 @@ Matrix tabulate(std::size_t n_functions, const Nodes &points, const Function &fu
 
 } // namespace
 
+int side_of(int dim, Index n_entries) {
+  int side = 1;
+  while (power(side, dim) < n_entries)
+    ++side;
+  return side;
+}
+
 const GaussRule &gauss_rule(int n_points) {
   DPGSTAR_ASSERT(n_points >= 1, "a Gauss rule has a point");
   static std::map<int, GaussRule> rules;
@@ -122,18 +129,25 @@ Matrix legendre_table(int dim, int degree, const Grid &grid) {
   return tensor_product(factors);
 }
 
+std::vector<Index> rows_within(int n, int size, int dim) {
+  DPGSTAR_ASSERT(n >= 1 && n <= size, "a projection has the degree that is asked of it");
+  std::vector<Index> rows(power(n, dim));
+  for (int i = 0; i < power(n, dim); ++i) {
+    const auto [x, y, z] = degrees_of(dim, n, i);
+    rows[i] = x + size * (y + size * z);
+  }
+  return rows;
+}
+
 Matrix in_higher_degree(int dim, const Matrix &coefficients, int from, int to) {
   if (from == to)
     return coefficients;
-  const int n = from + 1;
-  const int size = power(n, dim);
+  const std::vector<Index> rows = rows_within(from + 1, to + 1, dim);
+  const int size = power(from + 1, dim);
   Matrix result =
       Matrix::Zero(coefficients.rows() / size * power(to + 1, dim), coefficients.cols());
-  for (int row = 0; row < coefficients.rows(); ++row) {
-    const int i = row % size;
-    result.row(row / size * power(to + 1, dim) + i % n +
-               (to + 1) * (i / n % n + (to + 1) * (i / (n * n)))) = coefficients.row(row);
-  }
+  for (Index row = 0; row < coefficients.rows(); ++row)
+    result.row(row / size * power(to + 1, dim) + rows[row % size]) = coefficients.row(row);
   return result;
 }
 

@@ -26,6 +26,9 @@ inline Degrees degrees_of(int dim, int size, Index entry) {
   return degrees_of({size, dim > 1 ? size : 1, dim > 2 ? size : 1}, entry);
 }
 
+/// The entries along an axis of a tensor with so many in all.
+int side_of(int dim, Index n_entries);
+
 struct GaussRule {
   Nodes points;
   DenseVector weights;
@@ -53,6 +56,8 @@ Matrix tensor_power(const Matrix &factor, int dim);
 /// The Legendre basis of Q(degree) at the points of a grid.
 Matrix legendre_table(int dim, int degree, const Grid &grid);
 
+/// The rows of the polynomials of Q(n - 1) among those of Q(size - 1).
+std::vector<Index> rows_within(int n, int size, int dim);
 /// Legendre coefficients in Q(from), component after component in each column, as those in Q(to).
 Matrix in_higher_degree(int dim, const Matrix &coefficients, int from, int to);
 

@@ -57,13 +57,6 @@ Matrix sum_over_axes(int dim, const Matrix &table, const Matrix &field) {
 
 } // namespace
 
-int side_of(int dim, Index n_entries) {
-  int side = 1;
-  while (power(side, dim) < n_entries)
-    ++side;
-  return side;
-}
-
 Matrix along_axes(const std::vector<const Matrix *> &tables, Matrix columns) {
   const Index n_columns = columns.cols();
   // Each product takes the fastest index, and makes it the slowest.

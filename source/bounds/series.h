@@ -7,9 +7,6 @@
 // axis.
 namespace dpgstar {
 
-/// The entries along an axis of a tensor with so many in all.
-int side_of(int dim, Index n_entries);
-
 /// Multiplies each column by the tensor product of the tables, one axis after another.
 Matrix along_axes(const std::vector<const Matrix *> &tables, Matrix columns);
 /// The same with one table along all axes, and with one along a single axis of `size`.

@@ -219,15 +219,6 @@ private:
   Projection result;
 };
 
-/// The rows of the polynomials of Q(n - 1) among those of Q(size - 1).
-std::vector<Index> rows_within(int n, int size, int dim) {
-  DPGSTAR_ASSERT(n >= 1 && n <= size, "a projection has the degree that is asked of it");
-  std::vector<Index> rows(power(n, dim));
-  for (int i = 0; i < power(n, dim); ++i)
-    rows[i] = i % n + size * (i / n % n + size * (i / n / n));
-  return rows;
-}
-
 } // namespace
 
 Matrix Projection::values(int n, const Nodes &nodes) const {
