@@ -1,5 +1,7 @@
 #pragma once
 
+#include "base/progress.h"
+
 #include <chrono>
 #include <string>
 #include <utility>
@@ -11,9 +13,11 @@ namespace dpgstar {
 /// cannot hang while an exception passes.
 class PhaseTimes {
 public:
-  /// Runs `work` and returns its result. A phase inside another is not counted twice.
+  /// Runs `work` and returns its result. A phase inside another is not counted twice. The progress
+  /// on the screen has its name.
   template <typename Work>
   auto measure(const std::string &phase, const Work &work) {
+    const ProgressPhase shown(phase);
     const Scope scope(*this, phase);
     return work();
   }

@@ -1,6 +1,7 @@
 #include "element/discretization.h"
 
 #include "base/assertion.h"
+#include "base/progress.h"
 #include "element/boundary_balance.h"
 #include "element/wall_fluxes.h"
 
@@ -26,6 +27,7 @@ Discretization::Discretization(const Problem &problem, const InterfaceSpace &spa
   collectively(comm(), [&] {
     std::map<const CellClass *, int> open_batch;
     for (int c = 0; c < cells().n_owned(); ++c) {
+      report_progress(c + 1, cells().n_owned());
       const CellTraits cell{
           cells().shapes[c], space.order(c), space.layout(c).order(),
           weak_walls_of(cells().cells[c], cells().dim, problem.boundary_conditions)};
@@ -75,8 +77,10 @@ double Discretization::n_dofs() const {
 void Discretization::for_each_batch(
     const std::function<void(std::size_t, const Batch &)> &work) const {
   collectively(comm(), [&] {
-    for (std::size_t b = 0; b < all_batches.size(); ++b)
+    for (std::size_t b = 0; b < all_batches.size(); ++b) {
       work(b, all_batches[b]);
+      report_progress(static_cast<double>(b + 1), static_cast<double>(all_batches.size()));
+    }
   });
 }
 

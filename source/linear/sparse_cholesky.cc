@@ -1,6 +1,7 @@
 #include "linear/sparse_cholesky.h"
 
 #include "base/assertion.h"
+#include "base/progress.h"
 #include "linear/nested_dissection.h"
 
 #include <algorithm>
@@ -205,6 +206,16 @@ bool SparseCholesky::factorize() {
   std::vector<Matrix> updates(fronts.size());
   std::vector<int> position(places.size());
   std::vector<int> at;
+  // The last few fronts take most of the time, so the progress counts multiplications.
+  const auto work_of = [](const Front &front) {
+    const auto n = static_cast<double>(front.size);
+    const auto width = static_cast<double>(front.remaining.size());
+    return n * (n * n / 3 + n * width + width * width);
+  };
+  double all_work = 0;
+  for (const Front &front : fronts)
+    all_work += work_of(front);
+  double work = 0;
   for (std::size_t f = 0; f < fronts.size(); ++f) {
     Front &front = fronts[f];
     const auto n = static_cast<int>(front.size);
@@ -260,6 +271,7 @@ bool SparseCholesky::factorize() {
       }
       values.resize(0, 0);
     });
+    report_progress(work += work_of(front), all_work);
   }
   blocks = std::vector<Block>();
   return true;

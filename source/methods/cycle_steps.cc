@@ -78,6 +78,7 @@ void CycleSteps::note_fallback(const std::string &text) {
 const Discretization &CycleSteps::enriched() {
   if (one_order_more)
     return *one_order_more;
+  const ProgressPhase phase("cell blocks");
   const InterfaceSpace &space = input.make_enriched_space();
   const CellFields &state = results.system->state;
   return one_order_more.emplace(
