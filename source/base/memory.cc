@@ -2,10 +2,10 @@
 
 #include "base/text.h"
 
-#include <dpgstar/base/errors.h>
 #include <dpgstar/base/parallel.h>
 
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -62,12 +62,33 @@ int ranks_on_this_machine(MPI_Comm comm) {
   return size;
 }
 
-double spare_memory_now(double limit, MPI_Comm comm) {
-  if (limit > 0)
-    return global_min(limit - 1024 * read_number("/proc/self/status", "RssAnon:", 0), comm);
+/// What the heap has taken from the system, and can hand out again.
+double idle_heap() {
+#ifdef __GLIBC__
+  return static_cast<double>(mallinfo2().fordblks);
+#else
+  return 0;
+#endif
+}
+
+/// ulimit -v and -d count the addresses that a process has, whether or not it has used them.
+double free_under_ulimit() {
+  double least = HUGE_VAL;
+  for (const auto &[resource, key] : {std::pair(RLIMIT_AS, "VmSize:"), {RLIMIT_DATA, "VmData:"}})
+    if (rlimit limit{}; getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+      least = std::min(least, static_cast<double>(limit.rlim_cur) + idle_heap() -
+                                  1024 * read_number("/proc/self/status", key, 0));
+  return least;
+}
+
+double share_of_machine(MPI_Comm comm) {
   const double machine = 1024 * read_number("/proc/meminfo", "MemAvailable:", HUGE_VAL);
-  return global_min(std::min(machine, free_in_control_groups()) / ranks_on_this_machine(comm),
-                    comm);
+  return std::min(machine, free_in_control_groups()) / ranks_on_this_machine(comm);
+}
+
+double spare_memory_now(double limit, MPI_Comm comm) {
+  const double spare = limit > 0 ? limit - resident_memory() : share_of_machine(comm);
+  return global_min(std::min(spare, free_under_ulimit()), comm);
 }
 
 /// The next cycle would have to fetch freed pages again, which takes as long as to fill them.
@@ -99,13 +120,26 @@ void grow_heap_in_huge_pages() {
 #endif
 }
 
+double resident_memory() {
+  return 1024 * read_number("/proc/self/status", "RssAnon:", 0);
+}
+
+std::string gigabytes(double bytes) {
+  const double count = std::max(bytes, 0.0) / 1e9;
+  return (count < 10 ? formatted("%.2g", count) : grouped(std::round(count))) + " GB";
+}
+
+std::string shortage_text(double needed, double spare, const std::string &purpose) {
+  return purpose + " needs about " + gigabytes(needed) + " a rank, and " + gigabytes(spare) +
+         " are free";
+}
+
 void require_memory(double needed, double spare, const std::string &purpose,
-                    const std::string &advice, MPI_Comm comm) {
+                    const std::string &remedy, MPI_Comm comm) {
   needed = global_max(needed, comm);
   if (needed > spare)
-    throw RunError(purpose + " needs about " + formatted("%.2g", needed / 1e9) +
-                   " GB a rank, and " + formatted("%.2g", std::max(spare, 0.0) / 1e9) +
-                   " GB are free. " + advice);
+    throw OutOfMemory(shortage_text(needed, spare, purpose) + (remedy.empty() ? "." : ". ") +
+                      remedy);
 }
 
 } // namespace dpgstar

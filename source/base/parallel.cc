@@ -1,4 +1,5 @@
 #include "base/communication.h"
+#include "base/memory.h"
 
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/parallel.h>
@@ -63,7 +64,9 @@ void collectively(MPI_Comm comm, const std::function<void()> &work) {
   } catch (const InputError &error) {
     failure = std::string("i") + error.what();
   } catch (const std::bad_alloc &) {
-    failure = "rout of memory. Lower Adaptivity/Maximum dofs, or use more machines.";
+    failure = "mout of memory.";
+  } catch (const OutOfMemory &error) {
+    failure = std::string("m") + error.what();
   } catch (const std::exception &error) {
     failure = std::string("r") + error.what();
   } catch (...) {
@@ -76,6 +79,8 @@ void collectively(MPI_Comm comm, const std::function<void()> &work) {
   failure = broadcast(failure, first, comm);
   if (failure.front() == 'i')
     throw InputError(failure.substr(1));
+  if (failure.front() == 'm')
+    throw OutOfMemory(failure.substr(1));
   throw RunError(failure.substr(1));
 }
 

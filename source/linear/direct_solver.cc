@@ -57,15 +57,13 @@ public:
       status = attempt(job);
     }
     if (status == -13 || status == -7 || status == -5)
-      throw RunError("the direct solver ran out of memory. Lower Adaptivity/Maximum dofs, or use "
-                     "more machines.");
+      throw OutOfMemory("the direct solver ran out of memory.");
     if (status == -10 || status == -6 || status == -40)
       throw Breakdown(
           "the matrix is singular to round-off. Either the boundary conditions do not "
           "determine the solution, or the problem needs Solver/Type = automatic or qr.");
     if (wants_workspace(status) || status == -11 || status == -14 || status == -19)
-      throw RunError("the direct solver needs far more memory than it foresaw. Lower "
-                     "Adaptivity/Maximum dofs, or use more machines.");
+      throw OutOfMemory("the direct solver needs far more memory than it foresaw.");
     if (status == -51 || status == -69)
       throw RunError("the system is too large for the direct solver's 32-bit integers. Set "
                      "Solver/Type = cg, or lower Adaptivity/Maximum dofs.");
@@ -113,9 +111,7 @@ DirectSolver::DirectSolver(const CondensedMatrix &system, double shift, double s
     return;
   mumps = std::make_unique<Mumps>(comm);
   const auto require = [&](double bytes) {
-    require_memory(bytes, spare_bytes, "the direct solver",
-                   "The earlier cycles are kept. Set Solver/Type = cg, lower Adaptivity/Maximum "
-                   "dofs, or use more machines.",
+    require_memory(bytes, spare_bytes, "the direct solver", "Solver/Type = cg may need less.",
                    comm);
   };
   double n_entries = 0;

@@ -70,9 +70,7 @@ GatheredSystem<Number>::GatheredSystem(const Discretization &discretization,
                                              : 0.5 * std::cbrt(free_dofs.size);
   require_memory(global_sum(n_entries, comm) * (24 + sizeof(Number) * fill),
                  spare_bytes * size_of(comm), "the factorization on one rank",
-                 "The earlier cycles are kept. Lower Adaptivity/Maximum dofs, or choose another "
-                 "Solver/Type and Precision.",
-                 comm);
+                 "Another Solver/Type or Precision may need less.", comm);
 
   std::vector<int> outline;
   std::vector<double> entries;

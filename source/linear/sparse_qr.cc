@@ -1,4 +1,5 @@
 #include "base/assertion.h"
+#include "base/memory.h"
 #include "linear/rank_check.h"
 #include "linear/sparse_factorization.h"
 
@@ -23,8 +24,7 @@ public:
   template <typename Type>
   std::shared_ptr<Type> own(Type *made, int (*release)(Type **, cholmod_common *)) {
     if (made == nullptr)
-      throw std::runtime_error("SuiteSparseQR ran out of memory. Lower Adaptivity/Maximum dofs, or "
-                               "choose another Solver/Type.");
+      throw OutOfMemory("SuiteSparseQR ran out of memory. Another Solver/Type may need less.");
     return {made, [this, release](Type *object) { release(&object, &common); }};
   }
 

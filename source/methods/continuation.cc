@@ -1,6 +1,7 @@
 // Continuation in one of the user's constants. Each step is a problem of its own, read from the
 // entries with another value, so whatever is defined from the constant follows it.
 
+#include "base/memory.h"
 #include "base/text.h"
 #include "formulas/vocabulary.h"
 #include "methods/gauss_newton.h"
@@ -41,6 +42,8 @@ public:
     CellFields fields;
     try {
       fields = solve_at(0, {}, rough).fields;
+    } catch (const OutOfMemory &) {
+      throw;
     } catch (const RunError &error) {
       throw RunError("at the start of the continuation, " + value_text(0) + ": " + error.what());
     }
@@ -81,6 +84,8 @@ private:
     try {
       NewtonResult result = solve_at(share, start, newton);
       return result.has_overshot ? std::nullopt : std::optional(std::move(result));
+    } catch (const OutOfMemory &) {
+      throw; // A shorter step needs no less.
     } catch (const RunError &) {
       return std::nullopt;
     }

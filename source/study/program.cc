@@ -22,7 +22,7 @@ Ending attempt(const std::function<ExitStatus()> &work) {
   } catch (const InputError &error) {
     return {ExitStatus::bad_input, std::string("dpgstar: ") + error.what()};
   } catch (const std::bad_alloc &) {
-    return {ExitStatus::run_failed, "dpgstar: out of memory. Lower Adaptivity/Maximum dofs."};
+    return {ExitStatus::run_failed, "dpgstar: out of memory."};
   } catch (const std::exception &error) {
     return {ExitStatus::run_failed, std::string("dpgstar: ") + error.what()};
   } catch (...) {
