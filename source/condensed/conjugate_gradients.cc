@@ -1,6 +1,7 @@
 #include "condensed/conjugate_gradients.h"
 
 #include "base/assertion.h"
+#include "base/progress.h"
 #include "condensed/condensation.h"
 #include "condensed/zero_mean.h"
 
@@ -14,15 +15,18 @@
 namespace dpgstar {
 
 ConjugateGradients::ConjugateGradients(const Discretization &discretization,
-                                       Precondition precondition, std::vector<System> given,
-                                       bool with_load_norms)
+                                       Precondition precondition, const Matrix &right_hand_sides,
+                                       const Matrix &guesses, bool with_load_norms)
     : discretization(discretization), precondition(std::move(precondition)),
-      systems(std::move(given)) {
-  for (System &system : systems) {
-    DPGSTAR_ASSERT(system.right_hand_side.size() == discretization.space.exchange().n_local() &&
-                       (system.solution.size() == 0 ||
-                        system.solution.size() == system.right_hand_side.size()),
-                   "a right-hand side and a guess have an entry per local dof");
+      systems(right_hand_sides.cols()) {
+  DPGSTAR_ASSERT(right_hand_sides.rows() == discretization.space.exchange().n_local() &&
+                     (guesses.cols() == 0 || guesses.rows() == right_hand_sides.rows()),
+                 "a right-hand side and a guess have an entry per local dof");
+  for (Index k = 0; k < right_hand_sides.cols(); ++k) {
+    System &system = systems[k];
+    system.right_hand_side = right_hand_sides.col(k);
+    if (k < guesses.cols())
+      system.solution = guesses.col(k);
     system.residual = system.right_hand_side;
     system.smoothed.setZero(system.residual.size());
     const bool has_guess = on_any_rank(system.solution.size() > 0, discretization.comm());
@@ -42,6 +46,21 @@ ConjugateGradients::ConjugateGradients(const Discretization &discretization,
     system.residual_norm = std::sqrt(dot(system.residual, system.smoothed));
     system.direction = system.smoothed;
   }
+}
+
+Matrix ConjugateGradients::solutions() const {
+  Matrix columns(systems[0].solution.size(), systems.size());
+  for (Index k = 0; k < columns.cols(); ++k)
+    columns.col(k) = systems[k].solution;
+  return columns;
+}
+
+std::vector<double> ConjugateGradients::targets(double tolerance) const {
+  std::vector<double> result;
+  result.reserve(systems.size());
+  for (const System &system : systems)
+    result.push_back(tolerance * (system.load_norm > 0 ? system.load_norm : system.residual_norm));
+  return result;
 }
 
 double ConjugateGradients::dot(const DenseVector &a, const DenseVector &b) const {
@@ -85,6 +104,7 @@ bool ConjugateGradients::step(const std::vector<double> &targets) {
       active.push_back(&systems[k]);
   if (active.empty())
     return false;
+  report_progress(active.front()->iterations + 1, 0);
   multiply(active);
   for (System *system : active) {
     const double curvature = dot(system->direction, system->image);
@@ -99,6 +119,11 @@ bool ConjugateGradients::step(const std::vector<double> &targets) {
     ++system->iterations;
   }
   return true;
+}
+
+void ConjugateGradients::step_towards(double tolerance, int most_steps) {
+  for (int n = 0; n < most_steps && step(targets(tolerance));)
+    ++n;
 }
 
 bool ConjugateGradients::converge(const std::vector<double> &targets) {
@@ -119,11 +144,10 @@ bool ConjugateGradients::converge(const std::vector<double> &targets) {
 
 void ConjugateGradients::project_jointly() {
   const auto n = static_cast<Index>(systems.size());
-  Matrix solutions(systems[0].solution.size(), n);
+  const Matrix before = solutions();
   Matrix energies(n, n);
   Matrix defects(n, n);
   for (Index i = 0; i < n; ++i) {
-    solutions.col(i) = systems[i].solution;
     for (Index j = 0; j < n; ++j) {
       defects(i, j) = dot(systems[i].solution, systems[j].residual);
       energies(i, j) = dot(systems[i].solution, systems[j].right_hand_side) - defects(i, j);
@@ -133,7 +157,7 @@ void ConjugateGradients::project_jointly() {
   energies.diagonal() = energies.diagonal() * (1 + 1e-8) + DenseVector::Constant(n, 1e-300);
   const Matrix weights = energies.ldlt().solve(defects);
   for (Index j = 0; j < n; ++j)
-    systems[j].solution += product(solutions, weights.col(j));
+    systems[j].solution += product(before, weights.col(j));
 }
 
 } // namespace dpgstar

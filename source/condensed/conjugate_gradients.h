@@ -25,17 +25,24 @@ public:
     DenseVector smoothed;
   };
 
-  /// Each system comes with its right-hand side, and a first guess or none.
+  /// `guesses` has a column for each of the first right-hand sides, or none.
   ConjugateGradients(const Discretization &discretization, Precondition precondition,
-                     std::vector<System> given, bool with_load_norms = true);
+                     const Matrix &right_hand_sides, const Matrix &guesses = {},
+                     bool with_load_norms = true);
 
   const System &operator[](std::size_t k) const { return systems[k]; }
   std::size_t size() const { return systems.size(); }
+  /// A column per system.
+  Matrix solutions() const;
+  /// This share of each load's norm, or of the residual's if that is zero.
+  std::vector<double> targets(double tolerance) const;
 
   /// Iterates until each residual's norm is at most its target. False if that stalls.
   bool converge(const std::vector<double> &targets);
   /// One step for each system that is above its target. False if none is.
   bool step(const std::vector<double> &targets);
+  /// Iterates to the targets of this tolerance, but for no more than so many steps.
+  void step_towards(double tolerance, int most_steps);
 
   /// Improves all solutions by the best combination of them. Then each residual is orthogonal to
   /// each solution, so the error in a goal is the product of the primal and the dual errors.

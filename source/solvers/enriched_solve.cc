@@ -4,6 +4,7 @@
 #include "condensed/zero_mean.h"
 #include "element/field_transfer.h"
 #include "element/wall_fluxes.h"
+#include "solvers/cg_solver.h"
 #include "spaces/interface_transfer.h"
 
 #include <dpgstar/base/errors.h>
@@ -60,63 +61,100 @@ private:
   std::vector<double> values;
 };
 
-/// False if CG stalls.
-bool by_cg(const Loads &loads, const Matrix &starts, const std::vector<DualStart> &lower,
-           const EnrichedSolver &solver, EnrichedSolutions &result) {
-  const Discretization &enriched = loads.discretization;
-  const Preconditioner preconditioner(enriched);
-  std::vector<CondensedLoad> duals;
-  duals.reserve(lower.size());
-  for (const EnrichedDual &dual : result.duals)
-    duals.emplace_back(enriched, dual.load);
-  std::vector<ConjugateGradients::System> systems(1 + duals.size());
-  for (std::size_t k = 0; k < systems.size(); ++k) {
-    systems[k].right_hand_side = (k == 0 ? loads.primal : duals[k - 1]).right_hand_side();
-    systems[k].solution = starts.col(static_cast<Index>(k));
-  }
-  ConjugateGradients cg(
-      enriched,
-      [&](DenseVector &residual, DenseVector &result) { preconditioner.apply(residual, result); },
-      std::move(systems), false);
+/// A CgSolver::StoppingRule. It stops once the goals are known, if that result is good enough, and
+/// else once the residuals are small.
+class UntilGoalsAreKnown {
+public:
+  /// `accepts` takes the solutions at the step at which the goals are first known.
+  UntilGoalsAreKnown(const Discretization &enriched, DenseVector start,
+                     const std::vector<DualStart> &lower,
+                     std::function<bool(const ConjugateGradients &)> accepts,
+                     EnrichedSolutions &result)
+      : enriched(enriched), start(std::move(start)), lower(lower), accepts(std::move(accepts)),
+        result(result) {}
 
-  std::vector<GoalInCg> goals;
-  goals.reserve(duals.size());
-  for (std::size_t g = 0; g < duals.size(); ++g)
-    goals.emplace_back(cg, g + 1, enriched, result.start, lower[g].goal, result.duals[g]);
-  const double first = cg[0].residual_norm;
-  std::vector<double> targets(cg.size());
-  for (std::size_t k = 0; k < cg.size(); ++k)
-    targets[k] = 1e-6 * cg[k].residual_norm;
-  const auto recover = [&] {
-    result.primal = loads.primal.recover(cg[0].solution);
-    for (std::size_t g = 0; g < duals.size(); ++g)
-      result.duals[g].solution = duals[g].recover(cg[g + 1].solution);
-  };
-  const auto has_goals = [&] {
-    return std::all_of(goals.begin(), goals.end(),
-                       [&](const GoalInCg &goal) { return goal.is_known(first); });
-  };
-  const DenseVector start = starts.col(0);
-  int n_updates = 0;
-  const auto update_goals = [&] {
+  std::vector<double> operator()(const ConjugateGradients &cg) {
+    if (n_calls++ == 0)
+      begin(cg);
     for (GoalInCg &goal : goals)
       goal.update(start);
-    ++n_updates;
+    if (!has_goals) {
+      has_goals = std::all_of(goals.begin(), goals.end(),
+                              [&](const GoalInCg &goal) { return goal.is_known(first_residual); });
+      if (!has_goals && n_calls > most_steps_to_goals)
+        throw RunError("CG stalled before it had the goals.");
+      if (!has_goals)
+        return std::vector<double>(cg.size());
+      if (accepts(cg))
+        return {};
+    }
+    for (std::size_t k = 0; k < cg.size() && n_calls <= most_steps; ++k)
+      if (cg[k].residual_norm > targets[k])
+        return targets;
+    return {};
+  }
+
+private:
+  static constexpr int most_steps_to_goals = 200;
+  static constexpr int most_steps = 400;
+  /// Of the first residuals, which are about as large as the errors that the estimate is after.
+  static constexpr double reduction = 1e-6;
+
+  void begin(const ConjugateGradients &cg) {
+    for (std::size_t g = 0; g < lower.size(); ++g)
+      goals.emplace_back(cg, g + 1, enriched, result.start, lower[g].goal, result.duals[g]);
+    first_residual = cg[0].residual_norm;
+    for (std::size_t k = 0; k < cg.size(); ++k)
+      targets.push_back(reduction * cg[k].residual_norm);
+  }
+
+  const Discretization &enriched;
+  DenseVector start;
+  const std::vector<DualStart> &lower;
+  std::function<bool(const ConjugateGradients &)> accepts;
+  EnrichedSolutions &result;
+  std::vector<GoalInCg> goals;
+  std::vector<double> targets;
+  double first_residual = 0;
+  int n_calls = 0;
+  bool has_goals = false;
+};
+
+/// Throws a RunError if CG stalls.
+void by_cg(const Loads &loads, const Matrix &starts, const std::vector<DualStart> &lower,
+           const EnrichedSolver &solver, EnrichedSolutions &result) {
+  const Discretization &enriched = loads.discretization;
+  const SolverSettings settings;
+  PhaseTimes untimed;
+  SolverReport report;
+  const CgSolver cg_solver({enriched, settings, untimed, report});
+  const ProgressPhase phase("solve");
+
+  std::vector<CondensedLoad> duals;
+  duals.reserve(lower.size());
+  Matrix right_hand_sides(starts.rows(), starts.cols());
+  right_hand_sides.col(0) = loads.primal.right_hand_side();
+  for (Index k = 1; k < starts.cols(); ++k)
+    right_hand_sides.col(k) =
+        duals.emplace_back(enriched, result.duals[k - 1].load).right_hand_side();
+  const auto recover = [&](const Matrix &dofs) {
+    result.primal = loads.primal.recover(dofs.col(0));
+    for (Index k = 1; k < dofs.cols(); ++k)
+      result.duals[k - 1].solution = duals[k - 1].recover(dofs.col(k));
   };
-  for (update_goals(); !has_goals(); update_goals()) {
-    if (n_updates > 200)
-      return false;
-    cg.step(std::vector<double>(cg.size()));
-  }
-  if (solver.accepts_rough) {
-    recover();
-    if (solver.accepts_rough(result))
-      return true;
-  }
-  while (n_updates <= 400 && cg.step(targets))
-    update_goals();
-  recover();
-  return true;
+  bool is_accepted = false;
+  const auto accepts = [&](const ConjugateGradients &cg) {
+    if (solver.accepts_rough) {
+      recover(cg.solutions());
+      is_accepted = solver.accepts_rough(result);
+    }
+    return is_accepted;
+  };
+  const Matrix dofs =
+      cg_solver.solve_until(right_hand_sides, starts,
+                            UntilGoalsAreKnown(enriched, starts.col(0), lower, accepts, result));
+  if (!is_accepted)
+    recover(dofs);
 }
 
 /// A linearization leaves out a term that is as large as the goal's error, since both are of
@@ -193,11 +231,12 @@ EnrichedSolutions solve_enriched(const Discretization &discretization, const Sol
     starts.col(k) = free_part_of(enriched, starts.col(k));
   result.start = loads.primal.recover(starts.col(0));
   add_modes(enriched, level, result.start);
-  try {
-    if (solver.tries_cg && by_cg(loads, starts, goals, solver, result))
+  if (solver.tries_cg)
+    try {
+      by_cg(loads, starts, goals, solver, result);
       return result;
-  } catch (const RunError &) { // The direct solver will do, or tell why not.
-  }
+    } catch (const RunError &) { // The direct solver will do, or tell why not.
+    }
 
   std::vector<const Load *> all{&loads.source};
   for (const EnrichedDual &dual : result.duals)

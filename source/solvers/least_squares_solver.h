@@ -1,13 +1,15 @@
 #pragma once
 
 #include "condensed/condensation.h"
+#include "linear/linear_solver.h"
 
 namespace dpgstar {
 
 /// The solvers of Keith, Petrides, Fuentes and Demkowicz, "Discrete least-squares finite element
 /// methods". They take G, B and the load of each cell, and do all the rest themselves in one
-/// precision. The cells are distributed, but the global factorization is on the first rank.
-class LeastSquaresSolver {
+/// precision. The cells are distributed, but the global factorization is on the first rank. The
+/// inverse is that of the condensed normal equations.
+class LeastSquaresSolver : public LinearSolver {
 public:
   /// By QR, which never forms W^T W. Collective, like the other calls.
   static std::unique_ptr<LeastSquaresSolver> by_qr(const Discretization &discretization,
@@ -15,10 +17,7 @@ public:
   static std::unique_ptr<LeastSquaresSolver>
   by_normal_equations_in_single_precision(const Discretization &discretization, double spare_bytes);
 
-  virtual ~LeastSquaresSolver() = default;
   virtual Solution solve(const Load &load) const = 0;
-  /// Takes a right-hand side of the condensed normal equations to their solution.
-  virtual DenseVector apply_inverse(const DenseVector &right_hand_side) const = 0;
 };
 
 } // namespace dpgstar

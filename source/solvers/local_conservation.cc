@@ -81,7 +81,7 @@ private:
 
 } // namespace
 
-void conserve_locally(const Discretization &discretization, const CondensedInverse &inverse,
+void conserve_locally(const Discretization &discretization, const LinearSolver &solver,
                       CondensedLoad &load, DenseVector &free_dofs) {
   DPGSTAR_ASSERT(!discretization.variables().conserved.empty(),
                  "the equation has a law to conserve");
@@ -102,7 +102,7 @@ void conserve_locally(const Discretization &discretization, const CondensedInver
   DenseVector multipliers = DenseVector::Zero(defect.size());
   DenseVector direction = defect;
   for (int step = 0; square > round_off; ++step) {
-    const DenseVector response = inverse(space.right_hand_side(direction));
+    const DenseVector response = solver.apply_inverse(space.right_hand_side(direction));
     const DenseVector image = space.without_kernel(space.balance_of(direction, response));
     const double curvature = space.dot(direction, image);
     if (step == 2000 || !(curvature > 0) || square > 1e8 * least)

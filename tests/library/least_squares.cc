@@ -1,3 +1,4 @@
+#include "linear/free_dofs.h"
 #include "solvers/condition_number.h"
 #include "spaces/spaces.h"
 #include "support/files.h"
