@@ -1,5 +1,6 @@
 #include "methods/method.h"
 
+#include "methods/cell_sizes.h"
 #include "norms/energy.h"
 
 namespace dpgstar {
@@ -40,6 +41,11 @@ Formulation Method::formulation(const Problem &problem, const NormStretch &stret
     result.others.push_back(formulation_of(settings, {}));
   }
   return result;
+}
+
+CellCost Method::cell_cost(const Problem &problem, int order) const {
+  const CellSizes sizes(*this, problem, order);
+  return {sizes.dofs, sizes.vector_bytes + unshared_share(problem, element) * sizes.block_bytes};
 }
 
 PiecewisePolynomial Method::fields(const CycleResults &results) const {

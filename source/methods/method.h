@@ -104,6 +104,14 @@ struct CycleResults {
   bool has_fallen_back = false;
 };
 
+/// What one cell adds to a cycle.
+struct CellCost {
+  /// To the count in the history.
+  double dofs;
+  /// To the most that the cycle holds, with its estimate.
+  double bytes;
+};
+
 /// A way to solve the problem on a mesh and to estimate the errors: a choice of
 /// Discretization/Method, with its entries read.
 class Method {
@@ -119,6 +127,9 @@ public:
   /// Whether its solution depends on the test norm, which the run then checks and may stretch.
   virtual bool has_test_norm() const { return false; }
   virtual bool solves_dual() const { return false; }
+  /// Of an average cell of this order, for the forecast before a cycle. It leaves out a direct
+  /// solver, which checks its own memory, and the cell factors, which Solver/Block memory caps.
+  virtual CellCost cell_cost(const Problem &problem, int order) const;
   /// The keys of CycleRecord::errors that are no fields.
   virtual std::vector<std::string> extra_errors() const { return {}; }
 
