@@ -33,6 +33,9 @@ struct LoopState {
   /// Of the last cycle's mesh, and of the next one if that has more.
   Cuts cuts = {};
   Cuts next_cuts = {};
+  /// Why the next cycle does not fit into memory, or empty. It is not saved: a resumed run may have
+  /// more.
+  std::string memory_shortage = {};
 };
 
 struct CheckpointHead {

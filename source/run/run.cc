@@ -6,7 +6,6 @@
 #include "base/text.h"
 #include "run/cycle.h"
 #include "run/goal_progress.h"
-#include "run/memory_check.h"
 #include "run/view_of_cycle.h"
 #include "solvers/enriched_solve.h"
 
@@ -18,9 +17,25 @@
 namespace dpgstar {
 
 template <int dim>
+template <typename Step>
+auto Run<dim>::with_advice(const Step &step) const {
+  const auto cycle = static_cast<int>(loop_state.cycles.size());
+  try {
+    return step();
+  } catch (const OutOfMemory &error) {
+    throw CycleTooLarge(error.what(), memory.advice(cycle));
+  } catch (const std::bad_alloc &) {
+    // Other ranks would not know of it.
+    if (size_of(comm) > 1)
+      throw;
+    throw CycleTooLarge("an allocation failed for lack of memory.", memory.advice(cycle));
+  }
+}
+
+template <int dim>
 Run<dim>::Run(const RunSetup &setup, MPI_Comm comm, PhaseTimes &times,
               const std::optional<FittedNorm> &saved_norm)
-    : setup(setup), comm(comm), times(times), start(times.elapsed()),
+    : setup(setup), comm(comm), times(times), start(times.elapsed()), memory(setup, comm),
       mesh(times.measure("mesh", [&] { return initial_mesh(); })),
       norm(saved_norm ? *saved_norm
                       : times.measure("test norm",
@@ -128,28 +143,28 @@ template <int dim>
 void Run<dim>::refine() {
   if (on_any_rank(static_cast<int>(cells.size()) != mesh.cells().n_owned(), comm))
     throw RunError("the marking failed, so there is nothing to refine by.");
+  refuse(loop_state.memory_shortage);
   forget_solution();
+  const bool has_cuts = !loop_state.next_cuts.empty();
   times.measure("mesh", [&] {
     std::vector<CellChange> changes;
     std::vector<DenseVector> carried;
-    std::map<int, double> n_cells;
     for (SavedCell &cell : std::exchange(cells, {})) {
-      n_cells[cell.change.order] += cell.change.split ? power(2, dim) : 1;
       changes.push_back(cell.change);
       carried.push_back(std::move(cell.values));
     }
-    const std::string advice = "The earlier cycles are kept. Lower Adaptivity/Maximum dofs";
-    check_memory(n_cells, advice);
-    if (loop_state.next_cuts.empty()) {
-      inherited = mesh.refine(changes, carried);
-      return;
-    }
-    inherited = mesh.cut(std::exchange(loop_state.next_cuts, {}), changes, carried);
-    n_cells.clear();
-    for (int c = 0; c < mesh.cells().n_owned(); ++c)
-      ++n_cells[mesh.cells().cells[c].order];
-    check_memory(n_cells, advice);
+    inherited = with_advice([&] {
+      return has_cuts ? mesh.cut(std::exchange(loop_state.next_cuts, {}), changes, carried)
+                      : mesh.refine(changes, carried);
+    });
   });
+  CellCounts n_cells;
+  for (int c = 0; c < mesh.cells().n_owned(); ++c)
+    ++n_cells[mesh.cells().cells[c].order];
+  expected = memory.forecast(n_cells);
+  // The plan does not tell how many cells a cut makes.
+  if (has_cuts)
+    refuse(memory.shortage(static_cast<int>(loop_state.cycles.size()), expected));
 }
 
 template <int dim>
@@ -159,6 +174,7 @@ void Run<dim>::restore(const Checkpoint &checkpoint) {
   loop_state.norm = norm;
   start -= loop_state.cycles.back().seconds;
   cells = times.measure("mesh", [&] { return restore_mesh(checkpoint, mesh); });
+  look_ahead();
 }
 
 template <int dim>
@@ -207,7 +223,9 @@ CycleResults Run<dim>::solve_on_this_mesh() {
   input.norm_serves = norm.serves();
   input.number = static_cast<int>(loop_state.cycles.size());
 
-  CycleResults found = setup.method->solve_and_estimate(input);
+  CycleResults found = with_advice([&] { return setup.method->solve_and_estimate(input); });
+  if (setup.method->has_test_norm())
+    memory.learn_from(found.discretization());
   loop_state.cg_stalls = loop_state.cg_stalls || found.has_fallen_back;
   for (const std::string &text : found.notes)
     note(text);
@@ -254,6 +272,7 @@ void Run<dim>::remember(const RefinementPlan &plan) {
     }
     cells.push_back({cell.key, cell.order, plan.changes[cells.size()], std::move(dofs)});
   }
+  look_ahead();
 }
 
 template <int dim>
@@ -263,17 +282,27 @@ void Run<dim>::forget_solution() {
 }
 
 template <int dim>
-Mesh<dim> Run<dim>::initial_mesh() const {
+Mesh<dim> Run<dim>::initial_mesh() {
   const auto &[refinements, order, cuts] = setup.first_mesh;
   const double n_cells = std::ldexp(Trees(setup.problem.mesh, cuts).size(), dim * refinements);
-  check_memory({{order, n_cells / size_of(comm)}}, "Lower Mesh/Initial refinements");
+  expected = memory.forecast({{order, n_cells / size_of(comm)}});
+  refuse(memory.shortage(0, expected));
   return {setup.problem.mesh, refinements, order, comm, cuts};
 }
 
 template <int dim>
-void Run<dim>::check_memory(const std::map<int, double> &n_cells, const std::string &advice) const {
-  require_memory_for_cycle(static_cast<int>(loop_state.cycles.size()), n_cells, setup.problem,
-                           *setup.method, setup.solver.memory_limit, advice, comm);
+void Run<dim>::look_ahead() {
+  CellCounts n_cells;
+  for (const SavedCell &cell : cells)
+    n_cells[cell.change.order] += cell.change.split ? power(2, dim) : 1;
+  loop_state.memory_shortage =
+      memory.shortage(static_cast<int>(loop_state.cycles.size()), memory.forecast(n_cells));
+}
+
+template <int dim>
+void Run<dim>::refuse(const std::string &shortage) const {
+  if (!shortage.empty())
+    throw CycleTooLarge(shortage + ".", memory.advice(static_cast<int>(loop_state.cycles.size())));
 }
 
 template <int dim>

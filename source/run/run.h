@@ -2,6 +2,7 @@
 
 #include "mesh/sheets.h"
 #include "run/checkpoint.h"
+#include "run/memory_check.h"
 #include "run/run_setup.h"
 #include "spaces/spaces.h"
 
@@ -26,7 +27,8 @@ struct FinishedCycle {
 };
 
 /// A mesh, the solution on it, and what passes from one cycle to the next. Its steps are
-/// collective, and come in the order solve, mark, refine.
+/// collective, and come in the order solve, mark, refine. One that lacks memory throws an
+/// OutOfMemory.
 template <int dim>
 class Run {
 public:
@@ -51,6 +53,8 @@ public:
 
   bool is_solved() const { return results.has_value(); }
   const LoopState &state() const { return loop_state; }
+  /// Of the cycle on the present mesh.
+  CycleForecast forecast() const { return expected; }
   /// Valid from solve to refine.
   FinishedCycle<dim> cycle(bool is_last) const;
   /// What the user should know, each thing once, in the order in which it came up.
@@ -69,9 +73,15 @@ private:
   void remember(const RefinementPlan &plan);
   void forget_solution();
 
-  Mesh<dim> initial_mesh() const;
+  Mesh<dim> initial_mesh();
   std::optional<double> find_exact_goal();
-  void check_memory(const std::map<int, double> &n_cells, const std::string &advice) const;
+  /// Notes in the state whether the cycle after the planned refinement fits.
+  void look_ahead();
+  /// Throws if there is a shortage.
+  void refuse(const std::string &shortage) const;
+  /// Runs a step, and adds the advice to its lack of memory.
+  template <typename Step>
+  auto with_advice(const Step &step) const;
   void note(const std::string &text);
 
   const RunSetup &setup;
@@ -80,6 +90,8 @@ private:
   double start;
   LoopState loop_state;
   std::vector<std::string> all_notes;
+  MemoryCheck memory;
+  CycleForecast expected;
   Mesh<dim> mesh;
   /// Found when they are first needed.
   std::optional<Sheets> sheets;

@@ -8,12 +8,21 @@
 namespace dpgstar {
 namespace {
 
-std::string limit_reached(const StoppingRule &rule, const LoopState &state) {
+std::string limit_reached(const RunSetup &setup, const LoopState &state) {
+  const StoppingRule &rule = setup.stopping;
   if (state.cycles.back().cycle >= rule.cycles)
     return "reached Cycles = " + std::to_string(rule.cycles);
   if (state.cycles.back().dofs > rule.maximum_dofs)
     return "passed Maximum dofs = " + grouped(rule.maximum_dofs);
-  return state.refines ? "" : "found no cell that can be refined further";
+  if (!state.refines)
+    return "found no cell that can be refined further";
+  // A run without a tolerance has asked for its cycles, and fails if it cannot have them.
+  if (state.memory_shortage.empty() || !setup.has_tolerance())
+    return "";
+  const double limit = setup.solver.memory_limit;
+  return "reached the end of its memory (Solver/Memory limit = " +
+         (limit > 0 ? formatted("%g", limit / 1e9) : "0, so all that is free") +
+         "): " + state.memory_shortage;
 }
 
 std::string as_conclusion(Obstacle obstacle) {
@@ -139,8 +148,7 @@ RunOutcome judge(const RunSetup &setup, const LoopState &state) {
   DPGSTAR_ASSERT(!state.cycles.empty() && state.evidence.size() <= state.cycles.size(),
                  "a run is judged after a cycle, by evidence of its own cycles");
   const std::vector<NamedGoal> &goals = setup.goals();
-  RunOutcome outcome{state.cycles, limit_reached(setup.stopping, state),
-                     state.cycles.back().goal_bound};
+  RunOutcome outcome{state.cycles, limit_reached(setup, state), state.cycles.back().goal_bound};
   outcome.goals = progress_of(setup, state);
   outcome.answer = goals.empty() ? state.cycles.size() - 1 : outcome.goals[0].answer;
   std::vector<std::string> met;

@@ -63,7 +63,7 @@ public:
   /// estimated it, and show that the mesh resolves the problem.
   std::optional<double> goal_error_bound() const;
   /// Whether a tolerance, Cycles or Maximum dofs is reached, no cell can be refined, or a tolerance
-  /// proves to be out of reach. Nothing else heeds those limits.
+  /// proves to be out of reach, also for lack of memory. Nothing else heeds those limits.
   bool is_finished() const;
 
   /// Refines the cells that Adaptivity/Marking chooses, in h or p as Adaptivity/Refinement says.
