@@ -1,5 +1,6 @@
 #include "output/console.h"
 
+#include "base/memory.h"
 #include "base/text.h"
 #include "output/comparison.h"
 #include "output/statement.h"
@@ -91,6 +92,13 @@ void print_cycle(std::ostream &screen, const RunHistory &run, std::size_t cycle,
       screen << std::setw(5) << (std::abs(rate) < 9.9 ? formatted("%.1f", rate) : "-");
   }
   screen << std::endl;
+}
+
+std::string forecast_line(int cycle, double dofs, double bytes) {
+  const double unit = std::pow(10, std::floor(std::log10(std::max(dofs, 10.0))) - 1);
+  return "Cycle " + std::to_string(cycle) + " has about " +
+         grouped(unit * std::round(dofs / unit)) + " dofs, and needs about " + gigabytes(bytes) +
+         " a rank, besides any factorization.";
 }
 
 void print_comparison(std::ostream &screen, const History &history) {

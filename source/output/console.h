@@ -12,6 +12,9 @@ namespace dpgstar {
 /// h = dofs^(-1/dim) since the cycle before.
 void print_cycle(std::ostream &screen, const RunHistory &run, std::size_t cycle, int dim);
 
+/// What a cycle is expected to take, in the two digits that a forecast has.
+std::string forecast_line(int cycle, double dofs, double bytes);
+
 /// The table of compare_with_smr, if it has rows.
 void print_comparison(std::ostream &screen, const History &history);
 

@@ -10,6 +10,8 @@
 
 #include <boost/program_options.hpp>
 
+#include <iostream>
+
 namespace dpgstar {
 namespace {
 
@@ -29,6 +31,8 @@ options::options_description described_options() {
   add("print-reference", "the same as a Markdown page");
   add("print-methods", "a table of what each method can do, in Markdown");
   add("quiet", "prints errors alone");
+  add("progress-after", options::value<double>()->value_name("SECONDS"),
+      "the silence before progress shows; default 1 on a terminal, else 5");
   add("help,h", "this text");
   add("version", "the version");
   return described;
@@ -52,6 +56,15 @@ options::variables_map parse(const std::vector<std::string> &arguments) {
     throw InputError(std::string(error.what()) + ". See 'dpgstar --help'.");
   }
   return given;
+}
+
+ProgressStyle progress_style(const options::variables_map &given, const std::ostream &out) {
+  ProgressStyle style = &out == &std::cout ? ProgressStyle::of_standard_output() : ProgressStyle();
+  if (given.count("progress-after") > 0)
+    style.delay = given["progress-after"].as<double>();
+  if (!(style.delay >= 0))
+    throw InputError("--progress-after takes a number of seconds that is not negative.");
+  return style;
 }
 
 /// Each different one once.
@@ -90,6 +103,11 @@ ExitStatus run_command_line(const std::vector<std::string> &arguments, std::ostr
 
   std::ostream nowhere(nullptr);
   std::ostream &screen = given.count("quiet") > 0 ? nowhere : out;
+  const ProgressStyle style = progress_style(given, out);
+  std::optional<ProgressDisplay> progress;
+  // Only the first rank has a screen.
+  if (screen.rdbuf() != nullptr)
+    progress.emplace(screen, errors, style);
   const std::filesystem::path file = given["file"].as<std::string>();
   const StudyPlan plan =
       read_study(file,
@@ -110,7 +128,8 @@ ExitStatus run_command_line(const std::vector<std::string> &arguments, std::ostr
   screen << "dpgstar " << version() << " on " << size_of(comm)
          << (size_of(comm) == 1 ? " rank: " : " ranks: ") << file.string() << '\n';
   leave_whole_files_on_signals();
-  return run_study(plan, directory, given.count("resume") > 0, screen, errors, comm);
+  return run_study(plan, directory, given.count("resume") > 0, screen, errors, comm,
+                   progress ? &*progress : nullptr);
 }
 
 } // namespace dpgstar

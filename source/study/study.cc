@@ -24,6 +24,7 @@ ParameterFile read_entries(const std::filesystem::path &file,
 
 StudyPlan read_study(const std::filesystem::path &file, const std::vector<std::string> &overrides,
                      MPI_Comm comm) {
+  const ProgressPhase phase("reading and checking the input");
   const ParameterFile parsed = read_entries(file, overrides, comm);
   std::optional<StudyPlan> plan;
   collectively(comm, [&] { plan.emplace(parsed.entries, file.string(), parsed.faults); });
@@ -40,7 +41,8 @@ void check_same_meshes(const StudyPlan &plan, MPI_Comm comm) {
 }
 
 ExitStatus run_study(const StudyPlan &plan, const std::filesystem::path &directory, bool resume,
-                     std::ostream &screen, std::ostream &errors, MPI_Comm comm) {
+                     std::ostream &screen, std::ostream &errors, MPI_Comm comm,
+                     ProgressDisplay *progress) {
   check_same_meshes(plan, comm);
   // The ranks also wait for each other here, so that no clock starts while one is still cold.
   collectively(comm, [&] {
@@ -48,7 +50,7 @@ ExitStatus run_study(const StudyPlan &plan, const std::filesystem::path &directo
       warm_up(run.setup.problem.dim(), run.setup.solver.type);
   });
   PhaseTimes times;
-  StudyOutput output(plan, directory, resume, screen, comm);
+  StudyOutput output(plan, directory, resume, screen, comm, progress);
   std::set<ExitStatus> met;
   for (std::size_t index = 0; index < plan.runs.size(); ++index) {
     const PlannedRun &run = plan.runs[index];

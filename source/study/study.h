@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/parameter_file.h"
+#include "output/progress_display.h"
 #include "study/study_plan.h"
 
 #include <filesystem>
@@ -22,8 +23,9 @@ StudyPlan read_study(const std::filesystem::path &file, const std::vector<std::s
 void check_same_meshes(const StudyPlan &plan, MPI_Comm comm);
 
 /// Makes all runs. One that fails is reported to `errors`, and the others go on. With
-/// `resume` they continue from their checkpoints in the directory.
+/// `resume` they continue from their checkpoints in the directory. `progress` may be null.
 ExitStatus run_study(const StudyPlan &plan, const std::filesystem::path &directory, bool resume,
-                     std::ostream &screen, std::ostream &errors, MPI_Comm comm);
+                     std::ostream &screen, std::ostream &errors, MPI_Comm comm,
+                     ProgressDisplay *progress = nullptr);
 
 } // namespace dpgstar

@@ -76,8 +76,8 @@ void writing(const std::function<void()> &work) {
 } // namespace
 
 StudyOutput::StudyOutput(const StudyPlan &plan, std::filesystem::path directory, bool resume,
-                         std::ostream &screen, MPI_Comm comm)
-    : plan(plan), directory(std::move(directory)), screen(screen), comm(comm),
+                         std::ostream &screen, MPI_Comm comm, ProgressDisplay *progress)
+    : plan(plan), directory(std::move(directory)), screen(screen), comm(comm), progress(progress),
       history(empty_history(plan)), pictures(plan.runs.size()), checkpoints(plan.runs.size()) {
   std::set<std::string> folders;
   for (const PlannedRun &run : plan.runs)
@@ -91,23 +91,38 @@ StudyOutput::StudyOutput(const StudyPlan &plan, std::filesystem::path directory,
     read_checkpoints();
 }
 
+std::optional<Checkpoint> StudyOutput::checkpoint_of(const PlannedRun &run,
+                                                     std::vector<std::string> &notes) const {
+  std::optional<Checkpoint> checkpoint = find_checkpoint(
+      directory / run.folder, run.fingerprint,
+      [&] { return first_released_checksum(run.parameters, run.setup.problem.mesh); }, notes);
+  if (checkpoint) {
+    const CheckpointHead &head = checkpoint->head;
+    checkpoint->lacks_graphics = run.setup.output.wants_graphics(true) &&
+                                 std::count(head.drawn_cycles.begin(), head.drawn_cycles.end(),
+                                            head.state.cycles.back().cycle) == 0;
+  }
+  return checkpoint;
+}
+
+std::optional<Checkpoint> StudyOutput::checkpoint_without_graphics() {
+  std::optional<Checkpoint> checkpoint;
+  std::vector<std::string> notes;
+  collectively(comm, [&] { checkpoint = checkpoint_of(plan.runs[current], notes); });
+  // After a damaged one, it is of an earlier cycle.
+  const bool serves = checkpoint && checkpoint->lacks_graphics && notes.empty();
+  return on_any_rank(!serves, comm) ? std::nullopt : checkpoint;
+}
+
 void StudyOutput::read_checkpoints() {
+  const ProgressPhase phase("reading the checkpoints");
   std::vector<std::string> notes;
   collectively(comm, [&] {
     for (std::size_t run = 0; run < plan.runs.size(); ++run) {
-      const PlannedRun &planned = plan.runs[run];
-      checkpoints[run] = find_checkpoint(
-          directory / planned.folder, planned.fingerprint,
-          [&] { return first_released_checksum(planned.parameters, planned.setup.problem.mesh); },
-          notes);
+      checkpoints[run] = checkpoint_of(plan.runs[run], notes);
       if (checkpoints[run]) {
         history.runs[run].cycles = checkpoints[run]->head.state.cycles;
         pictures[run] = checkpoints[run]->head.pictures;
-        const CheckpointHead &head = checkpoints[run]->head;
-        checkpoints[run]->lacks_graphics =
-            plan.runs[run].setup.output.wants_graphics(true) &&
-            std::count(head.drawn_cycles.begin(), head.drawn_cycles.end(),
-                       head.state.cycles.back().cycle) == 0;
         is_resumed = true;
       }
     }
@@ -135,6 +150,14 @@ const Checkpoint *StudyOutput::begin_run(std::size_t run) {
   if (checkpoint != nullptr)
     note("resumed after cycle " + std::to_string(history.runs[run].cycles.size() - 1) + ".");
   return checkpoint;
+}
+
+void StudyOutput::cycle_begins(int cycle, const CycleForecast &forecast) {
+  // To fill so much takes some seconds on any machine.
+  constexpr double bytes_of_long_cycle = 1e9;
+  if (progress != nullptr)
+    progress->announce(forecast_line(cycle, forecast.dofs, forecast.bytes),
+                       forecast.bytes > bytes_of_long_cycle);
 }
 
 template <int dim>
@@ -192,6 +215,7 @@ void StudyOutput::write_tables() {
 }
 
 void StudyOutput::update_report() {
+  const ProgressPhase phase("report");
   on_first_rank(comm, [&] {
     std::vector<RunSamples> samples(plan.runs.size());
     for (std::size_t run = 0; run < samples.size(); ++run)

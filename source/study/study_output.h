@@ -1,5 +1,6 @@
 #pragma once
 
+#include "output/progress_display.h"
 #include "run/adaptive_loop.h"
 #include "study/output_directory.h"
 #include "study/study_plan.h"
@@ -18,21 +19,25 @@ public:
 /// the directory stays in place until the first cycle has, so input that fails early moves nothing.
 class StudyOutput : public RunObserver {
 public:
-  /// Takes hold of the directory, and with `resume` reads its checkpoints.
+  /// Takes hold of the directory, and with `resume` reads its checkpoints. `progress` may be null.
   StudyOutput(const StudyPlan &plan, std::filesystem::path directory, bool resume,
-              std::ostream &screen, MPI_Comm comm);
+              std::ostream &screen, MPI_Comm comm, ProgressDisplay *progress = nullptr);
 
   /// Returns the checkpoint to go on from, or null.
   const Checkpoint *begin_run(std::size_t run);
+  void cycle_begins(int cycle, const CycleForecast &forecast) override;
   void cycle_finished(const FinishedCycle<2> &cycle) override { write(cycle); }
   void cycle_finished(const FinishedCycle<3> &cycle) override { write(cycle); }
   std::filesystem::path postprocessing_folder() override;
   void note(const std::string &text) override;
+  std::optional<Checkpoint> checkpoint_without_graphics() override;
   void end_run(const std::string &conclusion);
   void end_study(const PhaseTimes &times);
 
 private:
   void read_checkpoints();
+  std::optional<Checkpoint> checkpoint_of(const PlannedRun &run,
+                                          std::vector<std::string> &notes) const;
   template <int dim>
   void write(const FinishedCycle<dim> &cycle);
   void write_tables();
@@ -42,6 +47,7 @@ private:
   std::filesystem::path directory;
   std::ostream &screen;
   MPI_Comm comm;
+  ProgressDisplay *progress;
   std::optional<OutputDirectory> hold;
   /// These three have an element for each run.
   History history;
