@@ -44,15 +44,16 @@ void GoalTolerance::declare(Declarations &declarations) {
         "Absolute, on the goal: the run stops once its ± is below this. 0 for none."},
        {"Adaptivity/Relative tolerance", "0", Pattern::real(0, 1),
         "The same, as a share of the goal's size. With Tolerance too, either one suffices. It lets "
-        "dpgstar choose Order and the entries of Adaptivity that are left out, but for Maximum "
-        "dofs."}});
+        "dpgstar choose Order and the entries of Adaptivity that are left out."}});
 }
 
 void StoppingRule::declare(Declarations &declarations) {
-  declarations.insert(declarations.end(), {{"Adaptivity/Cycles", "12", Pattern::integer(0, 10000),
-                                            "At most this many refinements."},
-                                           {"Adaptivity/Maximum dofs", "1e6", Pattern::real(0, 2e9),
-                                            "The run stops after the first cycle with more."}});
+  declarations.insert(
+      declarations.end(),
+      {{"Adaptivity/Cycles", "12", Pattern::integer(0, 10000), "At most this many refinements."},
+       {"Adaptivity/Maximum dofs", "1e6", Pattern::real(0, 2e9),
+        "The run stops after the first cycle with more. With a Relative tolerance, memory is the "
+        "only limit unless this is given."}});
   GoalTolerance::declare(declarations);
 }
 

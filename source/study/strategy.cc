@@ -39,6 +39,8 @@ std::vector<Entry> chosen_strategy(const std::vector<Entry> &given) {
   const std::vector<std::pair<std::string, std::string>> best{
       {"Discretization/Order", is_plane ? "3" : "2"},
       {"Adaptivity/Cycles", "200"},
+      // The most that the entry takes, so that memory is the limit.
+      {"Adaptivity/Maximum dofs", "2e9"},
       {"Adaptivity/Marking", is_guaranteed ? "interval" : "estimate"},
       {"Adaptivity/Refinement", "hp"},
       {"Adaptivity/Anisotropic", "true"},
