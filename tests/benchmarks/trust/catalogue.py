@@ -9,6 +9,7 @@ import electromagnetic
 import first_order
 import fluids
 import further_goals as goals
+import parts
 import rough_data as data
 import solids
 import sound
@@ -193,6 +194,8 @@ FIXED = [
     *group("maxwell", electromagnetic.SMOOTH, electromagnetic.ROUGH),
     *group("vibrations", vibrations.SMOOTH, vibrations.ROUGH),
     *group("coupled", coupled.SMOOTH, {}),
+    *group("orders", parts.SMOOTH, parts.ROUGH),
+    *group("parts", {}, parts.PARTS),
     # No mesh within the limits reaches these. They try whether a ± is withheld.
     *group("beyond", {}, {
         "reaction-flux-1e-6": diffusion.wall_flux(1e-6),

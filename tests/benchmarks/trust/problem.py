@@ -7,7 +7,7 @@ from pathlib import Path
 MESHES = Path(__file__).resolve().parents[3] / "meshes"
 KINDS = ("smooth", "slender", "waves", "resonance", "singular", "contrast", "layers", "data",
          "unfitted", "incompressible", "flow", "goals", "supports", "bodies", "written",
-         "maxwell", "vibrations", "coupled", "beyond")
+         "maxwell", "vibrations", "coupled", "orders", "parts", "beyond")
 Settings = list[str]  # each is "Section/Entry=value"
 Numbers = tuple[float, ...]
 
@@ -67,6 +67,16 @@ BALL = mesh_file(3, MESHES / "ball.msh", "sphere: 0, 0, 0")
 SECTOR = mesh_file(2, "mesh.msh", "arc: 0, 0")
 
 
+def msh_text(names: list[str], nodes: list[str], elements: list[str]) -> str:
+    """A file in Gmsh's format 2.2. The nodes and the elements get their numbers here."""
+    sections = {"PhysicalNames": names,
+                "Nodes": [f"{i} {node}" for i, node in enumerate(nodes, 1)],
+                "Elements": [f"{i} {element}" for i, element in enumerate(elements, 1)]}
+    return "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n" + "".join(
+        "\n".join([f"${name}", str(len(lines)), *lines, f"$End{name}\n"])
+        for name, lines in sections.items())
+
+
 def sector_mesh(angle: float) -> str:
     """The unit disc's sector about the positive x axis, with the boundaries lower, upper, arc."""
     n = math.ceil(angle)
@@ -75,12 +85,7 @@ def sector_mesh(angle: float) -> str:
     elements = ["1 2 1 1 1 2", f"1 2 2 2 {n + 2} 1",
                 *(f"1 2 3 3 {i + 2} {i + 3}" for i in range(n)),
                 *(f"2 2 4 4 1 {i + 2} {i + 3}" for i in range(n))]
-    sections = {"PhysicalNames": ['1 1 "lower"', '1 2 "upper"', '1 3 "arc"', '2 4 "sector"'],
-                "Nodes": [f"{i} {node}" for i, node in enumerate(nodes, 1)],
-                "Elements": [f"{i} {element}" for i, element in enumerate(elements, 1)]}
-    return "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n" + "".join(
-        "\n".join([f"${name}", str(len(lines)), *lines, f"$End{name}\n"])
-        for name, lines in sections.items())
+    return msh_text(['1 1 "lower"', '1 2 "upper"', '1 3 "arc"', '2 4 "sector"'], nodes, elements)
 
 
 def quarter_ring(inner: float, outer: float) -> Settings:

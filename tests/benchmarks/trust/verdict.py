@@ -7,7 +7,12 @@ from problem import Problem
 
 TOLERANCES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
 REQUEST_DOFS = 200_000
+PART_DOFS = 3_000_000
 ROUND_OFF = 1e-12
+
+
+def request_dofs(problem: Problem) -> int:
+    return PART_DOFS if problem.kind == "parts" else REQUEST_DOFS
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,7 @@ class Run:
     seconds: float
     cycles: list[Cycle]
     allowed_error: float  # by the tolerances that the run was given
-    is_covered: bool = True  # false if a guaranteed bound was refused
+    is_covered: bool = True  # false if a guaranteed bound or Galerkin's method was refused
 
     def error(self, cycle: Cycle) -> float:
         return abs(self.problem.case.exact - cycle.goal)
@@ -55,7 +60,7 @@ class Run:
 
     def first_within(self, tolerance: float) -> Cycle | None:
         return next((cycle for cycle in self.cycles
-                     if cycle.bound is not None and cycle.dofs <= REQUEST_DOFS
+                     if cycle.bound is not None and cycle.dofs <= request_dofs(self.problem)
                      and cycle.bound <= tolerance * (abs(cycle.goal) - cycle.bound)), None)
 
     def reached(self) -> list[float]:

@@ -21,15 +21,17 @@ from pathlib import Path
 from catalogue import FIXED
 from families import SEEDS, drawn
 from problem import KINDS, MESHES, Problem, Settings, parameter_file
-from verdict import REQUEST_DOFS, TOLERANCES, Cycle, Run
+from verdict import TOLERANCES, Cycle, Run, request_dofs
 
 STRATEGIES: dict[str, Settings] = {
-    "default": [f"Adaptivity/Maximum dofs={REQUEST_DOFS}"],
-    "guaranteed": [f"Adaptivity/Maximum dofs={REQUEST_DOFS}", "Adaptivity/Error bound=guaranteed"],
+    "default": [],
+    **{method: [f"Discretization/Method={method}"] for method in ("dpg", "galerkin")},
+    "guaranteed": ["Adaptivity/Error bound=guaranteed"],
     **{f"{marking}-{refinement}": [f"Adaptivity/Marking={marking}",
                                    f"Adaptivity/Refinement={refinement}",
                                    "Adaptivity/Maximum dofs=30000", "Discretization/Order=2"]
        for marking in ("smr", "gmr1") for refinement in ("h", "hp")}}
+BAD_INPUT = 2  # the program's exit status
 LINE = "{:<22} {:<8} {:>7} {:>7} {:>7} {:>8} {:>7} {:>6} {:>4} {:>11} {:>11}  {}"
 
 
@@ -57,7 +59,8 @@ def entries_of(problem: Problem, strategy: str, options: argparse.Namespace) -> 
     limit = [f"Adaptivity/Maximum dofs={options.maximum_dofs}"] if options.maximum_dofs else []
     section = f"Goals/{problem.case.goal}" if problem.case.goal else "Goal"
     settings = [*problem.case.settings, f"{section}/Exact value={problem.case.exact}",
-                f"Adaptivity/Relative tolerance={TOLERANCES[-1]}", *STRATEGIES[strategy],
+                f"Adaptivity/Relative tolerance={TOLERANCES[-1]}",
+                f"Adaptivity/Maximum dofs={request_dofs(problem)}", *STRATEGIES[strategy],
                 "Output/Graphics=none", *limit, *options.set]
     entries = {path.strip(): value.strip()
                for path, _, value in (setting.partition("=") for setting in settings)}
@@ -72,6 +75,14 @@ def read_cycles(history: Path, name: str = "") -> list[Cycle]:
                   (float(row[f"{goal}_lower"]), float(row[f"{goal}_upper"]))
                   if row.get(f"{goal}_lower") else None)
             for row in csv.DictReader(lines)]
+
+
+def is_covered(entries: dict[str, str], status: int | None, printed: str) -> bool:
+    """False if the problem is not one for a guaranteed bound, or for Galerkin's method."""
+    if entries.get("Discretization/Method") == "galerkin" and status == BAD_INPUT and (
+            "Discretization/Method" in printed or "is not for this method" in printed):
+        return False
+    return "a guaranteed bound does not cover" not in printed
 
 
 def solve(problem: Problem, strategy: str, options: argparse.Namespace, parent: Path) -> Run:
@@ -96,7 +107,7 @@ def solve(problem: Problem, strategy: str, options: argparse.Namespace, parent: 
     return Run(problem, strategy, status, time.monotonic() - start,
                read_cycles(output / "history.csv", problem.case.goal),
                max(relative * abs(problem.case.exact), absolute) or math.inf,
-               "a guaranteed bound does not cover" not in (directory / "stdout.txt").read_text())
+               is_covered(entries, status, (directory / "stdout.txt").read_text()))
 
 
 def figure(value: float | None, layout: str = ".3g") -> str:
