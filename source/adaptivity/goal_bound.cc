@@ -6,6 +6,11 @@
 namespace dpgstar {
 namespace {
 
+/// A rate needs three solutions: on three meshes, or at three orders on one.
+bool are_enough(const std::vector<GoalEvidence> &cycles) {
+  return cycles.size() >= 3 || (!cycles.empty() && cycles.back().shows_its_rate);
+}
+
 /// What a cycle by itself takes its error to be.
 double size(const GoalEvidence &cycle) {
   return std::abs(cycle.estimate) + cycle.unseen;
@@ -14,6 +19,8 @@ double size(const GoalEvidence &cycle) {
 /// The factor of safety is least where one order more leaves next to nothing, and the goal moves as
 /// its estimates foretold.
 double margin(const GoalEvidence &cycle, double shortfall) {
+  if (cycle.shows_its_rate)
+    return 2;
   const double unseen_share = cycle.unseen > 0 ? cycle.unseen / size(cycle) : 0;
   return std::min(2.0, 1.5 * shortfall * (1 + unseen_share));
 }
@@ -25,12 +32,16 @@ bool is_stalled(const std::vector<GoalEvidence> &cycles, std::size_t cycle) {
   double peak = 0;
   for (std::size_t c = 0; c <= cycle; ++c)
     peak = std::max(peak, cycles[c].stalled);
-  return now.stalled > std::max({0.05 * size(now), 0.4 * peak, 30 * now.noise});
+  // Among many cells, three orders give a few a wrong rate by chance.
+  const double small = now.shows_its_rate ? 0.2 : 0.05;
+  return now.stalled > std::max({small * size(now), 0.4 * peak, 30 * now.noise});
 }
 
 /// A residual can fall by chance on a mesh or two, as with the place of a narrow load in its cell.
 bool has_stalled_lately(const std::vector<GoalEvidence> &cycles) {
   const std::size_t last = cycles.size() - 1;
+  if (cycles.back().shows_its_rate)
+    return is_stalled(cycles, last);
   // A mesh that was known to be too coarse is no such case, if no cell has stalled since.
   const bool is_outgrown =
       !cycles[last - 2].is_resolved && cycles[last - 1].stalled == 0 && cycles[last].stalled == 0;
@@ -43,7 +54,7 @@ bool has_stalled_lately(const std::vector<GoalEvidence> &cycles) {
 double shortfall(const std::vector<GoalEvidence> &cycles) {
   const GoalEvidence &now = cycles.back();
   const double least_move = size(now) / 2 + now.doubt + 10 * now.noise;
-  double largest = size(cycles[cycles.size() - 3]);
+  double largest = size(cycles[std::max<std::size_t>(cycles.size(), 3) - 3]);
   for (auto cycle = cycles.rbegin() + 1; cycle != cycles.rend(); ++cycle) {
     largest = std::max(largest, size(*cycle) + cycle->doubt);
     if (const double move = std::abs(now.value - cycle->value); move > least_move)
@@ -106,22 +117,27 @@ double drift(const GoalEvidence &before, const GoalEvidence &now) {
 } // namespace
 
 std::optional<double> goal_bound(const std::vector<GoalEvidence> &cycles) {
-  if (cycles.size() < 3 || !cycles.back().is_estimated || !cycles.back().is_resolved ||
+  if (!are_enough(cycles) || !cycles.back().is_estimated || !cycles.back().is_resolved ||
       has_stalled_lately(cycles) || shows_no_progress(cycles) || is_still_emerging(cycles))
     return std::nullopt;
   const double factor = std::max(1.0, shortfall(cycles));
   if (factor > 10)
     return std::nullopt;
   const GoalEvidence &now = cycles.back();
-  const GoalEvidence &before = cycles[cycles.size() - 2];
   const double own = margin(now, factor) * factor * size(now);
+  if (cycles.size() == 1)
+    return own + now.doubt + now.noise;
+  const GoalEvidence &before = cycles[cycles.size() - 2];
+  // A ± that falls more than twice as fast as the cells' bounds does so by chance.
+  if (now.shows_its_rate)
+    return std::max(own, size(before) * shrinkage(before.gross, now.gross)) + now.doubt + now.noise;
   if (breaks_through(before, now))
     return own + 0.05 * surprise(before, now) + now.doubt + now.noise;
   return std::max(own, 2 * least_size(before, now)) + drift(before, now) + now.doubt + now.noise;
 }
 
 bool rests_on_guesses(const std::vector<GoalEvidence> &cycles) {
-  return cycles.size() >= 3 &&
+  return are_enough(cycles) &&
          (is_stalled(cycles, cycles.size() - 1) || cycles.back().doubt > size(cycles.back()));
 }
 

@@ -1,13 +1,13 @@
 #include "base/vector_kernels.h"
 
+#include "base/vector_clones.h"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstring>
 
 // All is inlined into the functions at the end, and so compiled for their instruction sets.
-#define DPGSTAR_INLINE __attribute__((always_inline)) inline
-
 namespace dpgstar {
 namespace {
 

@@ -91,8 +91,6 @@ std::string gap_for_a_solid(const Parameters &parameters, const Problem &problem
   return "";
 }
 
-} // namespace
-
 void require_coverage(const Parameters &parameters, const Problem &problem, const Entry &asking) {
   const auto refuse = [&](const std::string &what) {
     asking.refuse("a guaranteed bound does not cover " + what + ".");
@@ -118,6 +116,18 @@ void require_coverage(const Parameters &parameters, const Problem &problem, cons
   if (const std::optional<Position> jump = find_jump(problem, problem.boundary_conditions))
     refuse("prescribed values that jump, as near the point " + point_text(*jump, problem.dim()) +
            ": the solution then has an infinite energy");
+}
+
+} // namespace
+
+std::vector<DualData> covered_duals(const Parameters &parameters, const Problem &problem,
+                                    const std::vector<NamedGoal> &goals, const Entry &asking) {
+  require_coverage(parameters, problem, asking);
+  std::vector<DualData> duals;
+  duals.reserve(goals.size());
+  for (const NamedGoal &goal : goals)
+    duals.emplace_back(problem, goal, asking);
+  return duals;
 }
 
 } // namespace dpgstar

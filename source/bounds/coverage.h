@@ -1,11 +1,12 @@
 #pragma once
 
-#include "problem/problem.h"
+#include "bounds/dual_data.h"
 
 namespace dpgstar {
 
-/// Refuses a problem that has no guaranteed bound, in the name of the entry that asks for one. It
-/// goes by the equation's forms, whatever its name.
-void require_coverage(const Parameters &parameters, const Problem &problem, const Entry &asking);
+/// The dual problem of each goal. Refuses a problem or a goal that a guaranteed bound does not
+/// cover, in the name of the entry that asks for one.
+std::vector<DualData> covered_duals(const Parameters &parameters, const Problem &problem,
+                                    const std::vector<NamedGoal> &goals, const Entry &asking);
 
 } // namespace dpgstar

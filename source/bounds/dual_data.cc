@@ -196,11 +196,14 @@ double DualData::uncertainty() const {
   return terms.front().uncertainty;
 }
 
+DenseVector DualData::boundary_values(const Discretization &discretization) const {
+  return BoundaryValues(discretization.space, discretization.problem.mesh, conditions, roughness)
+      .values;
+}
+
 Load DualData::load(const Discretization &discretization) const {
   Load load{{}, {}, {}, true};
-  load.own_boundary_values =
-      BoundaryValues(discretization.space, discretization.problem.mesh, conditions, roughness, true)
-          .values;
+  load.own_boundary_values = boundary_values(discretization);
   load.tests = discretization.map_batches([&](std::size_t, const Batch &batch) {
     const Matrix samples =
         discretization.sample(batch, [&](int cell, const Positions &points, int region) {

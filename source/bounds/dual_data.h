@@ -24,6 +24,8 @@ public:
   /// The share of the goal by which its weights may be off.
   double uncertainty() const;
 
+  /// As BoundaryValues::values. Collective.
+  DenseVector boundary_values(const Discretization &discretization) const;
   /// For DPG. Collective.
   Load load(const Discretization &discretization) const;
 

@@ -155,7 +155,7 @@ DenseVector field_norms(const Discretization &discretization, const CellValues &
                                     .transpose()
                                     .replicate(cell.reference.n_field_dofs(), 1)
                                     .reshaped();
-    return std::sqrt(cell.weights.sum()) * (weights.asDiagonal() * fields[b]).colwise().norm();
+    return std::sqrt(cell.weights().sum()) * (weights.asDiagonal() * fields[b]).colwise().norm();
   };
   return discretization.map_cells(norms);
 }

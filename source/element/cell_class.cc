@@ -53,19 +53,18 @@ CellClass::CellClass(const Formulation &formulation, const ReferenceElement &ref
                      CellShape shape, WeakWalls walls, Matrix coefficients, DenseVector state,
                      double spare_bytes)
     : formulation(formulation), reference(reference), shape(std::move(shape)),
-      walls(std::move(walls)), points(this->shape, reference.grid),
-      weights(reference.weights.cwiseProduct(points.determinant)),
-      coefficients(std::move(coefficients)), state(std::move(state)) {
-  DPGSTAR_ASSERT(this->coefficients.rows() == 1 || this->coefficients.rows() == points.size(),
+      walls(std::move(walls)), coefficients(std::move(coefficients)), state(std::move(state)) {
+  DPGSTAR_ASSERT(this->coefficients.rows() == 1 ||
+                     this->coefficients.rows() == reference.n_points(),
                  "a cell has its coefficients once, or at each quadrature point");
   DPGSTAR_ASSERT(this->state.size() == 0 ||
                      this->state.size() ==
                          formulation.variables().n_fields() * reference.n_field_dofs(),
                  "a state has the coefficients of all fields at the cell's order");
-  if (!(weights.minCoeff() > 0))
+  if (formulation.settings.is_matrix_free())
+    return;
+  if (!(weights().minCoeff() > 0))
     throw DataError(this->shape.place() + " is tangled.");
-  for (int face = 0; face < 2 * this->shape.dim; ++face)
-    faces.emplace_back(this->shape, face_grid(this->shape.dim, face, reference.nodes));
   CellForm pointwise = unstretched_form();
   const Matrix own_scales = pointwise.field_scales;
   pointwise = stretched(std::move(pointwise), formulation);
@@ -86,18 +85,51 @@ CellClass::CellClass(const Formulation &formulation, const ReferenceElement &ref
     kept = formed;
 }
 
+const MappedPoints &CellClass::points() const {
+  if (!inside)
+    inside = std::make_unique<const MappedPoints>(shape, reference.grid);
+  return *inside;
+}
+
+const DenseVector &CellClass::weights() const {
+  if (measure.size() == 0)
+    measure = reference.weights.cwiseProduct(points().determinant);
+  return measure;
+}
+
+const MappedPoints &CellClass::face_points(int face) const {
+  if (!faces[face])
+    faces[face] =
+        std::make_unique<const MappedPoints>(shape, face_grid(shape.dim, face, reference.nodes));
+  return *faces[face];
+}
+
+void CellClass::forget_geometry() const {
+  inside.reset();
+  faces = {};
+  measure.resize(0);
+}
+
+const DenseVector &CellClass::mean_field_scales() const {
+  if (field_means.size() > 0)
+    return field_means;
+  // Without blocks no norm depends on them, so those at one point will do.
+  const Matrix fields = state.size() > 0 ? Matrix(values_of(state).topRows(1)) : Matrix();
+  return field_means = formulation.field_scales_at(shape.origin, coefficients.topRows(1), fields);
+}
+
 InterfaceLayout::FaceBasis CellClass::face_basis(int component, int face) const {
   const InterfaceKind kind = formulation.variables().interface_components[component].kind;
   InterfaceLayout::FaceBasis basis =
       kind == InterfaceKind::tangential
-          ? reference.interfaces.basis_on(component, face,
-                                          face_grid(shape.dim, face, reference.nodes), faces[face])
+          ? reference.interfaces.basis_on(
+                component, face, face_grid(shape.dim, face, reference.nodes), face_points(face))
           : InterfaceLayout::FaceBasis{reference.interfaces.on_face(component, face),
                                        reference.face_values(kind)};
   // A flux's dofs are per reference area already.
   if (kind != InterfaceKind::flux)
     basis.values.array().colwise() *=
-        faces[face].area_vectors(face).rowwise().norm().eval().array();
+        face_points(face).area_vectors(face).rowwise().norm().eval().array();
   return basis;
 }
 
@@ -110,7 +142,7 @@ Matrix CellClass::fields_of(Matrix interior, const Matrix &interfaces) const {
 }
 
 Matrix CellClass::values_of(const DenseVector &fields) const {
-  return field_values(*this, fields).reshaped(points.size(), Eigen::AutoSize);
+  return field_values(*this, fields).reshaped(reference.n_points(), Eigen::AutoSize);
 }
 
 Matrix CellClass::integrate_jets(const Matrix &density) const {
@@ -121,7 +153,7 @@ Matrix CellClass::integrate_jets(const Matrix &density) const {
 }
 
 Matrix CellClass::apply_form(const DenseVector &fields) const {
-  return integrate_jets(formulation.equation->form_values_at(points.positions(shape.origin),
+  return integrate_jets(formulation.equation->form_values_at(points().positions(shape.origin),
                                                              coefficients, values_of(fields)));
 }
 
@@ -131,12 +163,13 @@ CellForm CellClass::form() const {
 
 CellForm CellClass::unstretched_form() const {
   const bool is_uniform = state.size() == 0 && coefficients.rows() == 1;
-  const Positions where = points.positions(shape.origin).leftCols(is_uniform ? 1 : points.size());
+  const Positions where =
+      points().positions(shape.origin).leftCols(is_uniform ? 1 : reference.n_points());
   CellForm result = formulation.equation->cell_form_at(
       where, coefficients, formulation.length, state.size() > 0 ? values_of(state) : Matrix());
 
   if (is_uniform) {
-    const auto spread = [&](Matrix &row) { row = row.replicate(points.size(), 1).eval(); };
+    const auto spread = [&](Matrix &row) { row = row.replicate(reference.n_points(), 1).eval(); };
     std::for_each(result.adjoint.begin(), result.adjoint.end(), spread);
     std::for_each(result.fields.begin(), result.fields.end(), spread);
     spread(result.field_scales);

@@ -23,16 +23,20 @@ public:
   /// Of one of the cells.
   const CellShape shape;
   const WeakWalls walls;
-  const MappedPoints points;
-  /// The quadrature weights times the Jacobian's determinant.
-  const DenseVector weights;
 
-  const MappedPoints &face_points(int face) const { return faces[face]; }
+  /// The map at the quadrature points. It is made when first asked for, like the next two.
+  const MappedPoints &points() const;
+  /// The quadrature weights times the Jacobian's determinant.
+  const DenseVector &weights() const;
+  const MappedPoints &face_points(int face) const;
+  /// Frees those three. On a cell without blocks they would be nearly all of its memory.
+  void forget_geometry() const;
+
   /// An interface component at those points, times the area over the reference one.
   InterfaceLayout::FaceBasis face_basis(int component, int face) const;
   /// The means of CellForm's scales over the cell.
   const DenseVector &mean_test_scales() const { return test_means; }
-  const DenseVector &mean_field_scales() const { return field_means; }
+  const DenseVector &mean_field_scales() const;
   /// The size of each interface variable for fields of the size of their scales.
   const DenseVector &interface_scales() const { return interface_means; }
 
@@ -72,8 +76,10 @@ private:
   Matrix conforming_fields;
   CellBalance conservation_laws;
   DenseVector interface_means;
-  std::vector<MappedPoints> faces;
-  DenseVector field_means;
+  mutable std::unique_ptr<const MappedPoints> inside;
+  mutable std::array<std::unique_ptr<const MappedPoints>, 6> faces;
+  mutable DenseVector measure;
+  mutable DenseVector field_means;
   DenseVector test_means;
   std::shared_ptr<const CellFactors> kept;
   Matrix schur_complement;

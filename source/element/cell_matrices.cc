@@ -77,7 +77,7 @@ Matrix ultraweak_form_matrix(const CellClass &cell, const CellForm &form) {
   Matrix matrix = Matrix::Zero(reference.tests.size(),
                                variables.n_fields() * per_field + reference.interfaces.size());
 
-  const Jets adjoint = weighted(pull_back(variables, cell.points, form.adjoint), cell.weights);
+  const Jets adjoint = weighted(pull_back(variables, cell.points(), form.adjoint), cell.weights());
   const TensorBasis fields{{reference.order - 1, reference.order - 1, reference.order - 1}};
   for (const TestBasis::Block &block : reference.tests.blocks())
     for (int i = 0; i < variables.n_fields(); ++i) {
@@ -120,11 +120,9 @@ bool has_accurate_cholesky(Matrix &gram) {
 }
 
 Matrix gram_factor(const CellClass &cell, const CellForm &form) {
-  if (cell.formulation.variables().tests_with_trials())
-    return Matrix::Identity(cell.reference.tests.size(), cell.reference.tests.size());
-  const Jets terms = weighted(pull_back(cell.formulation.variables(), cell.points,
+  const Jets terms = weighted(pull_back(cell.formulation.variables(), cell.points(),
                                         cell.formulation.norm->terms(cell, form)),
-                              cell.weights.cwiseSqrt());
+                              cell.weights().cwiseSqrt());
   if (Matrix gram = gram_matrix(cell.reference, terms); has_accurate_cholesky(gram))
     return gram;
   if (cell.formulation.norm->has_known_scales())
@@ -137,8 +135,6 @@ Matrix gram_factor(const CellClass &cell, const CellForm &form) {
 
 Matrix form_matrix(const CellClass &cell, const CellForm &form) {
   const Variables &variables = cell.formulation.variables();
-  if (variables.tests_with_trials())
-    return stiffness_root(cell, form);
   Matrix matrix = cell.reference.conforming ? conforming_form_matrix(cell, form)
                                             : ultraweak_form_matrix(cell, form);
   for (int face = 0; face < 2 * variables.dim; ++face)

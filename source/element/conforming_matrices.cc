@@ -2,20 +2,16 @@
 
 #include "element/evaluation.h"
 
-#include <dpgstar/base/errors.h>
-
-#include <Eigen/Cholesky>
-
 namespace dpgstar {
 namespace {
 
 /// Linear forms in the trial jets, at the trial functions.
 Jets at_trial_functions(const CellClass &cell, const Jets &forms) {
   const Jets trial =
-      push_forward(cell.reference.conforming->functions, cell.points, cell.reference.trial_jets);
+      push_forward(cell.reference.conforming->functions, cell.points(), cell.reference.trial_jets);
   Jets values(forms.size());
   for (std::size_t i = 0; i < forms.size(); ++i) {
-    values[i].setZero(cell.points.size(), cell.reference.conforming->coefficients.cols());
+    values[i].setZero(cell.reference.n_points(), cell.reference.conforming->coefficients.cols());
     for (std::size_t jet = 0; jet < trial.size(); ++jet)
       if (const auto factor = forms[i].col(static_cast<Index>(jet)); !factor.isZero(0))
         values[i] += factor.asDiagonal() * trial[jet];
@@ -37,22 +33,6 @@ Matrix conforming_field_map(const CellClass &cell, const CellForm &form) {
     map.middleRows(static_cast<Index>(i) * projection.cols(), projection.cols()) =
         transposed_product(projection, fields[i]);
   return map;
-}
-
-Matrix stiffness_root(const CellClass &cell, const CellForm &form) {
-  const Matrix stiffness = transposed_product(cell.reference.conforming->coefficients,
-                                              conforming_form_matrix(cell, form));
-  const Eigen::LDLT<Matrix> factors(stiffness);
-  const Matrix lower = factors.transpositionsP().transpose() * Matrix(factors.matrixL());
-  // The pivots fall, and the fluxes' are zero.
-  Matrix root = (lower * factors.vectorD().cwiseMax(0).cwiseSqrt().asDiagonal())
-                    .leftCols(cell.reference.tests.size())
-                    .transpose();
-  if (!((normal_matrix(root) - stiffness).norm() <= 1e-8 * stiffness.norm()))
-    throw DataError("Discretization/Method: this method is for symmetric positive problems, "
-                    "and this one is not so on " +
-                    cell.shape.place() + ".");
-  return root;
 }
 
 } // namespace dpgstar

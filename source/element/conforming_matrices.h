@@ -12,7 +12,4 @@ Matrix conforming_form_matrix(const CellClass &cell, const CellForm &form);
 /// The Legendre coefficients of the fields that each trial function implies.
 Matrix conforming_field_map(const CellClass &cell, const CellForm &form);
 
-/// A matrix W with W^T W = Galerkin's stiffness matrix. Throws a DataError if there is none.
-Matrix stiffness_root(const CellClass &cell, const CellForm &form);
-
 } // namespace dpgstar

@@ -11,12 +11,12 @@ namespace dpgstar {
 
 Discretization::Discretization(const Problem &problem, const InterfaceSpace &space,
                                BlockStore &store, const CellFields &state, Linearizations known)
-    : own_space(problem.boundary_conditions.has_nonlinear_laws()
+    : own_space(problem.boundary_conditions.has_nonlinear_laws() &&
+                        !store.formulation().settings.is_matrix_free()
                     ? std::make_unique<InterfaceSpace>(space)
                     : nullptr),
       problem(problem), space(own_space ? *own_space : space), formulation(store.formulation()),
-      boundary(space, problem, !formulation.variables().tests_with_trials()),
-      linearized(std::move(known)) {
+      boundary(space, problem), linearized(std::move(known)) {
   DPGSTAR_ASSERT(state.empty() || static_cast<int>(state.size()) == cells().n_owned(),
                  "a linearization has a state on each owned cell");
   DPGSTAR_ASSERT(space.variables().n_interfaces() == variables().n_interfaces(),
@@ -67,11 +67,7 @@ double Discretization::n_dofs() const {
   double count = 0;
   for (const Batch &batch : all_batches)
     count += static_cast<double>(batch.size() * batch.reference().n_interior_dofs);
-  for (const InterfaceSpace::Block &block : space.blocks())
-    for (int k = 0; k < variables().n_interfaces() && block.cell >= 0; ++k)
-      if (variables().is_trace(k) || !variables().tests_with_trials())
-        count += n_entity_dofs(variables(), k, block.dimension, block.order);
-  return global_sum(count, comm());
+  return global_sum(count, comm()) + space.n_unknowns();
 }
 
 void Discretization::for_each_batch(
@@ -80,6 +76,8 @@ void Discretization::for_each_batch(
     for (std::size_t b = 0; b < all_batches.size(); ++b) {
       work(b, all_batches[b]);
       report_progress(static_cast<double>(b + 1), static_cast<double>(all_batches.size()));
+      if (formulation.settings.is_matrix_free() && all_batches[b].size() == 1)
+        all_batches[b].blocks->forget_geometry();
     }
   });
 }
@@ -118,7 +116,7 @@ Matrix Discretization::sample(const Batch &batch, const CellFunction &function) 
   for (Index j = 0; j < batch.size(); ++j) {
     const CellShape &shape = cells().shapes[batch.cells[j]];
     const Matrix on_cell =
-        function(batch.cells[j], batch.blocks->points.positions(shape.origin), shape.region);
+        function(batch.cells[j], batch.blocks->points().positions(shape.origin), shape.region);
     values.resize(on_cell.size(), batch.size());
     values.col(j) = on_cell.reshaped();
   }

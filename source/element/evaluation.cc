@@ -16,9 +16,9 @@ Matrix field_values(const CellClass &cell, const Matrix &coefficients) {
 }
 
 Matrix integrate_with_fields(const CellClass &cell, const Matrix &density) {
-  DPGSTAR_ASSERT(density.rows() % cell.points.size() == 0,
+  DPGSTAR_ASSERT(density.rows() % cell.reference.n_points() == 0,
                  "a density has whole components at the cell's points");
-  const Matrix table = cell.weights.asDiagonal() * cell.reference.field_values;
+  const Matrix table = cell.weights().asDiagonal() * cell.reference.field_values;
   return transposed_product(
              table, Matrix::Map(density.data(), table.rows(), density.size() / table.rows()))
       .reshaped(Eigen::AutoSize, density.cols());
@@ -36,7 +36,7 @@ Jets test_jets(const CellClass &cell, const Matrix &coefficients) {
       add_product(jets[block.terms[t].jet], 1, reference.test_values[b][t],
                   coefficients.middleRows(block.first, block.size));
   }
-  jets = push_forward(cell.formulation.variables(), cell.points, jets);
+  jets = push_forward(cell.formulation.variables(), cell.points(), jets);
   for (Matrix &entry : jets)
     if (entry.size() == 0)
       entry.setZero(reference.n_points(), coefficients.cols());
@@ -44,9 +44,12 @@ Jets test_jets(const CellClass &cell, const Matrix &coefficients) {
 }
 
 Matrix test_values(const CellClass &cell, const Matrix &coefficients) {
-  const Jets jets = test_jets(cell, coefficients);
+  return test_values(cell, test_jets(cell, coefficients));
+}
+
+Matrix test_values(const CellClass &cell, const Jets &jets) {
   const std::vector<int> entries = cell.formulation.variables().value_jets();
-  Matrix values(static_cast<Index>(entries.size()) * cell.points.size(), coefficients.cols());
+  Matrix values(static_cast<Index>(entries.size()) * cell.reference.n_points(), jets[0].cols());
   for (std::size_t c = 0; c < entries.size(); ++c)
     component_of(values, cell, static_cast<Index>(c)) = jets[entries[c]];
   return values;
@@ -67,7 +70,7 @@ Jets face_test_jets(const CellClass &cell, int face, const Matrix &coefficients)
 Matrix integrate_with_tests(const CellClass &cell, const Jets &density) {
   const ReferenceElement &reference = cell.reference;
   const Jets pulled =
-      weighted(pull_back(cell.formulation.variables(), cell.points, density), cell.weights);
+      weighted(pull_back(cell.formulation.variables(), cell.points(), density), cell.weights());
   Matrix integrals;
   for (std::size_t b = 0; b < reference.tests.blocks().size(); ++b) {
     const TestBasis::Block &block = reference.tests.blocks()[b];
@@ -85,14 +88,14 @@ Matrix integrate_with_tests(const CellClass &cell, const Jets &density) {
 Jets on_test_values(const CellClass &cell, const Matrix &density) {
   const std::vector<int> entries = cell.formulation.variables().value_jets();
   Jets jets(cell.formulation.variables().n_jets());
-  for (Index c = 0; c < density.rows() / cell.points.size(); ++c)
+  for (Index c = 0; c < density.rows() / cell.reference.n_points(); ++c)
     jets[entries[c]] = component_of(density, cell, c);
   return jets;
 }
 
 DenseVector integrate_squares(const CellClass &cell, const ConstMatrixView &values) {
   return transposed_product(values.cwiseAbs2(),
-                            cell.weights.replicate(values.rows() / cell.points.size(), 1));
+                            cell.weights().replicate(values.rows() / cell.reference.n_points(), 1));
 }
 
 } // namespace dpgstar

@@ -9,7 +9,7 @@ namespace dpgstar {
 /// The rows of one component, in a matrix of values at the cell's points.
 template <typename Values>
 auto component_of(Values &values, const CellClass &cell, Index component) {
-  return values.middleRows(component * cell.points.size(), cell.points.size());
+  return values.middleRows(component * cell.reference.n_points(), cell.reference.n_points());
 }
 
 Matrix field_values(const CellClass &cell, const Matrix &coefficients);
@@ -19,6 +19,7 @@ Matrix integrate_with_fields(const CellClass &cell, const Matrix &density);
 Jets test_jets(const CellClass &cell, const Matrix &coefficients);
 /// The test functions' values, without their derivatives.
 Matrix test_values(const CellClass &cell, const Matrix &coefficients);
+Matrix test_values(const CellClass &cell, const Jets &jets);
 /// The values alone, at the points of a face.
 Jets face_test_jets(const CellClass &cell, int face, const Matrix &coefficients);
 /// The integrals of a density against the jets of the test basis.

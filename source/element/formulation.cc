@@ -112,6 +112,16 @@ const Formulation &Formulation::in_region(int region) const {
   return *this;
 }
 
+const DenseVector &Formulation::field_scales_at(const Position &point, const Matrix &coefficients,
+                                                const Matrix &state) const {
+  if (last_field_scales.size() == 0 || state.size() > 0 || coefficients != last_coefficients) {
+    last_field_scales =
+        equation->cell_form_at(point, coefficients, length, state).field_scales.row(0);
+    last_coefficients = coefficients;
+  }
+  return last_field_scales;
+}
+
 double Formulation::value_scale(int test, double scale) const {
   const TestSpace space = variables().test_spaces[test];
   return space == TestSpace::l2     ? scale

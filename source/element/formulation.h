@@ -39,6 +39,8 @@ struct ElementSettings {
   int test_pieces = 1;
 
   bool is_ultraweak() const { return form == WeakForm::ultraweak && region_forms.empty(); }
+  /// Whether the method applies its form point by point, so that a cell has no blocks.
+  bool is_matrix_free() const { return form == WeakForm::symmetric; }
   /// The fields' Legendre basis has the degree p plus this. Conforming functions need one more.
   int field_shift() const { return form == WeakForm::ultraweak ? -1 : 0; }
 
@@ -54,6 +56,9 @@ struct Formulation {
   const Variables &variables() const { return equation->variables(); }
   /// What the norm has for the value of a test function whose scale at a point is `scale`.
   double value_scale(int test, double scale) const;
+  /// CellForm::field_scales at one point. It remembers the last, which most cells ask for again.
+  const DenseVector &field_scales_at(const Position &point, const Matrix &coefficients,
+                                     const Matrix &state) const;
   /// This one, or one of `others`.
   const Formulation &in_region(int region) const;
 
@@ -82,6 +87,10 @@ struct Formulation {
   bool has_tied_unknowns;
   /// One for each further form that some region has. They share the interface variables.
   std::vector<Formulation> others;
+
+private:
+  mutable Matrix last_coefficients;
+  mutable DenseVector last_field_scales;
 };
 
 } // namespace dpgstar

@@ -55,6 +55,18 @@ PiecewisePolynomial PiecewisePolynomial::from_fields(const Discretization &discr
   return result;
 }
 
+PiecewisePolynomial PiecewisePolynomial::from_coefficients(const Discretization &discretization,
+                                                           std::vector<Variable> variables,
+                                                           const CellValues &coefficients) {
+  PiecewisePolynomial result = without_values(discretization, std::move(variables),
+                                              shift_of_fields(discretization.formulation));
+  discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
+    fill(result, batch, coefficients[b], DenseVector::Ones(n_components_of(result.variables)),
+         batch.reference().field_degree);
+  });
+  return result;
+}
+
 Matrix PiecewisePolynomial::test_coefficients(const Discretization &discretization,
                                               const CellClass &cell, const Matrix &tests) {
   const ReferenceElement &reference = cell.reference;

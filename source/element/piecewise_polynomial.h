@@ -18,6 +18,10 @@ struct PiecewisePolynomial {
 
   static PiecewisePolynomial from_fields(const Discretization &discretization,
                                          const CellValues &fields);
+  /// Other variables in the fields' basis, which all count alike.
+  static PiecewisePolynomial from_coefficients(const Discretization &discretization,
+                                               std::vector<Variable> variables,
+                                               const CellValues &coefficients);
   /// The test functions' values, projected onto the degree p + dp. Where regions have formulations
   /// of their own, only the first test function, which they share.
   static PiecewisePolynomial from_tests(const Discretization &discretization,

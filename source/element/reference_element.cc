@@ -24,9 +24,7 @@ GaussRule axis_rule(const Formulation &formulation, int order, int test_degree) 
 
 ReferenceElement::ReferenceElement(const Formulation &formulation, int order, int interface_order,
                                    int n_on_walls)
-    : order(order), test_degree(interface_order + (formulation.variables().tests_with_trials()
-                                                       ? 0
-                                                       : formulation.settings.enrichment)),
+    : order(order), test_degree(interface_order + formulation.settings.enrichment),
       field_degree(order + formulation.settings.field_shift()),
       tests(formulation.variables(), test_degree, n_on_walls),
       interfaces(formulation.variables(), interface_order),
@@ -40,6 +38,11 @@ ReferenceElement::ReferenceElement(const Formulation &formulation, int order, in
   weights = tensor_power(axis_weights, dim);
   face_weights = tensor_power(axis_weights, dim - 1);
   field_values = legendre_table(dim, field_degree, grid);
+  for (const InterfaceKind kind : {InterfaceKind::trace, InterfaceKind::flux})
+    face_interface_values[static_cast<int>(kind)] =
+        tensor_power(lagrange_values(interfaces.axis_nodes(kind), nodes), dim - 1);
+  if (formulation.settings.is_matrix_free())
+    return;
   test_projection =
       weights.asDiagonal() * legendre_table(dim, test_degree + order - interface_order, grid);
   n_interior_dofs = variables.n_fields() * n_field_dofs();
@@ -62,9 +65,6 @@ ReferenceElement::ReferenceElement(const Formulation &formulation, int order, in
       face_test_values[face].push_back(
           tensor_product(tests.factors(block, block.terms.front(), face_grid(dim, face, nodes))));
   }
-  for (const InterfaceKind kind : {InterfaceKind::trace, InterfaceKind::flux})
-    face_interface_values[static_cast<int>(kind)] =
-        tensor_power(lagrange_values(interfaces.axis_nodes(kind), nodes), dim - 1);
 }
 
 } // namespace dpgstar

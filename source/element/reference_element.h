@@ -13,7 +13,7 @@
 namespace dpgstar {
 
 /// The bases of one order at the quadrature points of the reference cell. A table has one row per
-/// point and one column per function.
+/// point and one column per function. A matrix-free method gets no tables of test functions.
 struct ReferenceElement {
   /// The interfaces may have a higher order than the fields, and the tests then follow them.
   ReferenceElement(const Formulation &formulation, int order, int interface_order, int n_on_walls);

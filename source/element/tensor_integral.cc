@@ -1,5 +1,7 @@
 #include "element/tensor_integral.h"
 
+#include "base/vector_clones.h"
+
 #include <cstring>
 #include <utility>
 
@@ -13,11 +15,8 @@ Index padded(Index size) {
 }
 
 /// C += A B, for contiguous matrices that are too small for BLAS. `rows` is a multiple of `lanes`.
-/// It is compiled for several instruction sets, and the loader takes the machine's.
-#if defined(__x86_64__) && defined(__linux__)
-__attribute__((target_clones("avx512f", "fma", "default")))
-#endif
-void add_small_product(double *c, const double *a, const double *b, Index rows, Index inner, Index columns) {
+DPGSTAR_VECTOR_CLONES void add_small_product(double *c, const double *a, const double *b,
+                                             Index rows, Index inner, Index columns) {
   using Pack = double __attribute__((vector_size(lanes * sizeof(double))));
   for (Index j = 0; j < columns; ++j)
     for (Index i = 0; i < rows; i += lanes) {

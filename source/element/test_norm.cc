@@ -14,7 +14,7 @@ double thickness(const CellClass &cell) {
   for (int face = 0; face < 2 * cell.shape.dim; ++face)
     largest = std::max(largest, cell.face_points(face).area_vectors(face).rowwise().norm().dot(
                                     cell.reference.face_weights));
-  return cell.weights.sum() / largest;
+  return cell.weights().sum() / largest;
 }
 
 DenseVector value_weights(const CellClass &cell, const CellForm &form, int test) {

@@ -20,8 +20,6 @@ public:
   Reformulation(std::shared_ptr<const Equation> equation, WeakForm form, const Matrix &pattern)
       : Equation(*equation), original(std::move(equation)), dim(declared.dim) {
     pair_tests_with_interfaces();
-    if (form == WeakForm::symmetric)
-      declared.test_with_trials();
     for (int k = 0; k < declared.n_interfaces(); ++k)
       if (form == WeakForm::strong || declared.is_trace(k) == (form != WeakForm::mixed))
         declared.conforming.push_back(k);
@@ -275,7 +273,7 @@ Variables trial_functions(const Variables &variables) {
 
 std::shared_ptr<const Equation> reformulate(std::shared_ptr<const Equation> equation, WeakForm form,
                                             const Matrix &pattern) {
-  if (form == WeakForm::ultraweak || form == WeakForm::none)
+  if (form == WeakForm::ultraweak || form == WeakForm::symmetric || form == WeakForm::none)
     return equation;
   return std::make_shared<Reformulation>(std::move(equation), form, pattern);
 }

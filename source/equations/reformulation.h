@@ -9,7 +9,8 @@ enum class WeakForm {
   primal,
   strong,
   mixed,
-  /// The primal form, tested with its own trial functions.
+  /// The primal form, tested with its own trial functions. It keeps the ultraweak variables, and
+  /// is derived point by point: see PrimalForm.
   symmetric,
   /// For the methods that form matrices of their own, on conforming test functions or continuous
   /// fields.

@@ -14,13 +14,13 @@ void add_layer(const CellClass &cell, int face, const Matrix &weights, MatrixVie
   const Matrix areas = cell.face_points(face).area_vectors(face);
   const int n = static_cast<int>(cell.reference.nodes.size());
   const int stride = power(n, face / 2);
-  for (int q = 0; q < cell.points.size(); ++q) {
+  for (int q = 0; q < cell.reference.n_points(); ++q) {
     const int on_face = q % stride + q / (stride * n) * stride;
     const Matrix implied =
         product(implied_interfaces(*cell.formulation.equation, areas.row(on_face).normalized()),
                 adjoint_at(form, q));
-    density(Eigen::seqN(q, implied.cols(), cell.points.size()), 0) +=
-        areas.row(on_face).norm() / cell.points.determinant[q] *
+    density(Eigen::seqN(q, implied.cols(), cell.reference.n_points()), 0) +=
+        areas.row(on_face).norm() / cell.points().determinant[q] *
         transposed_product(implied, weights.row(on_face).transpose());
   }
 }

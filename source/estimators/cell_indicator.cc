@@ -20,10 +20,10 @@ public:
       DenseVector result(batch.size());
       for (Index j = 0; j < batch.size(); ++j) {
         const int c = batch.cells[j];
-        result[j] =
-            indicator({table.info(c), cell.points.positions(table.shapes[c].origin), cell.weights,
-                       values.col(j).reshaped(cell.points.size(), Eigen::AutoSize),
-                       residual.col(j).reshaped(cell.points.size(), Eigen::AutoSize), jumps[c]});
+        result[j] = indicator(
+            {table.info(c), cell.points().positions(table.shapes[c].origin), cell.weights(),
+             values.col(j).reshaped(cell.reference.n_points(), Eigen::AutoSize),
+             residual.col(j).reshaped(cell.reference.n_points(), Eigen::AutoSize), jumps[c]});
         if (!std::isfinite(result[j]) || result[j] < 0)
           throw RunError("the dual indicator is negative or not finite on " +
                          table.shapes[c].place() + ".");

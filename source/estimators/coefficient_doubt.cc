@@ -42,7 +42,7 @@ void spread_to_neighbours(const CellTable &table, Matrix &values) {
 }
 
 Surroundings survey_cells(const Discretization &discretization, const CellValues &fields,
-                          const CellValues &influence) {
+                          const Influence &influence) {
   const CellTable &table = discretization.cells();
   const Variables &variables = discretization.variables();
   const Matrix zeros = Matrix::Zero(table.n_local(), variables.n_fields());
@@ -61,7 +61,7 @@ Surroundings survey_cells(const Discretization &discretization, const CellValues
       result.scales(batch.cells, i).setConstant(form.field_scales.col(i).minCoeff());
       result.inverse_scales(batch.cells, i).setConstant(inverse.minCoeff());
     }
-    const Jets jets = test_jets(cell, influence[b]);
+    const Jets jets = influence.in_batch(b);
     for (int j = 0; j < cell.formulation.variables().n_jets(); ++j)
       result.jets(batch.cells, j) =
           (form.test_scales.col(j / (table.dim + 1)).asDiagonal() * jets[j])
@@ -138,7 +138,7 @@ double doubt_on(const Discretization &discretization, int c, const Projection &r
   const CellShape &shape = discretization.cells().shapes[c];
   const Formulation &formulation = cell.formulation;
   const int n = discretization.n_gauss(c);
-  const Positions points = cell.points.positions(shape.origin);
+  const Positions points = cell.points().positions(shape.origin);
   const Matrix samples = discretization.problem.equation->coefficients_at(points, shape.region);
   const DenseVector misfits =
       transposed_product((rough.values(n, cell.reference.nodes) - samples).cwiseAbs(),
@@ -178,10 +178,11 @@ double doubt_on(const Discretization &discretization, int c, const Projection &r
     // The second term is of second order: the fields jump with the coefficient, which polynomials
     // cannot follow. left_out / range^2 is about 0.03 for a jump across the cell.
     const double share = misfits[k] / range + 8 * contrast * left_out[k] / (range * range);
-    doubt += std::min(share, 1.0) * cell.weights.sum() * change_between(low, high, around, c, cell);
+    doubt +=
+        std::min(share, 1.0) * cell.weights().sum() * change_between(low, high, around, c, cell);
     if (TextEquation::of(*formulation.equation) != nullptr && formulation.is_nonlinear)
-      doubt +=
-          std::min(share, 1.0) * cell.weights.sum() * change_of_values(low, high, state, around, c);
+      doubt += std::min(share, 1.0) * cell.weights().sum() *
+               change_of_values(low, high, state, around, c);
   }
   return doubt;
 }
@@ -189,7 +190,7 @@ double doubt_on(const Discretization &discretization, int c, const Projection &r
 } // namespace
 
 DenseVector coefficient_doubt(const Discretization &discretization, const CellValues &fields,
-                              const CellValues &influence) {
+                              const Influence &influence) {
   DenseVector doubt = DenseVector::Zero(discretization.cells().n_owned());
   std::vector<std::pair<int, const Projection *>> rough_cells;
   collectively(discretization.comm(), [&] {

@@ -39,7 +39,10 @@ std::vector<RoughPart> rough_data(const Discretization &discretization) {
 
 /// The greatest absolute value of each component, from a cell's column of values.
 DenseVector greatest(const CellClass &cell, const Matrix &values) {
-  return values.reshaped(cell.points.size(), Eigen::AutoSize).cwiseAbs().colwise().maxCoeff();
+  return values.reshaped(cell.reference.n_points(), Eigen::AutoSize)
+      .cwiseAbs()
+      .colwise()
+      .maxCoeff();
 }
 
 Matrix column_of(const Discretization &discretization, const CellValues &values, int cell) {
@@ -49,11 +52,11 @@ Matrix column_of(const Discretization &discretization, const CellValues &values,
 
 /// The size of what each component of the source, or the boundary value, is integrated against.
 DenseVector influence_on(const Discretization &discretization, const RoughPart &part,
-                         const CellValues &influence) {
+                         const Influence &influence) {
   const CellClass &cell = discretization.class_of(part.cell);
-  const Matrix coefficients = column_of(discretization, influence, part.cell);
   if (part.face < 0)
-    return greatest(cell, test_values(cell, coefficients)).head(part.uncertainty.size());
+    return greatest(cell, test_values(cell, influence.in_cell(part.cell)))
+        .head(part.uncertainty.size());
   const Matrix areas = cell.face_points(part.face).area_vectors(part.face);
   const BoundaryConditions &conditions = discretization.problem.boundary_conditions;
   const int id = discretization.cells().cells[part.cell].boundary_ids[part.face];
@@ -63,7 +66,7 @@ DenseVector influence_on(const Discretization &discretization, const RoughPart &
   for (int d = 0; d < (direction < 0 ? 1 : cell.shape.dim); ++d)
     size +=
         apply_form(cell.formulation.face_form.at(areas), part.first - std::max(direction, 0) + d,
-                   face_test_jets(cell, part.face, coefficients))
+                   influence.on_face(part.cell, part.face))
             .lpNorm<Eigen::Infinity>();
   // A trace's uncertainty is per reference area.
   const bool is_trace = !discretization.variables().is_flux(part.first);
@@ -100,7 +103,7 @@ DenseVector solution_on(const Discretization &discretization, const RoughPart &p
 } // namespace
 
 DenseVector data_doubt(const Discretization &discretization, const Density &goal,
-                       const Solution &solution, const CellValues &influence) {
+                       const Solution &solution, const Influence &influence) {
   DenseVector doubt = coefficient_doubt(discretization, solution.fields, influence);
   doubt += wall_doubt(discretization, solution, influence);
   doubt += diffusion_doubt(discretization, solution, influence);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "condensed/condensation.h"
+#include "estimators/influence.h"
 
 // What data that jump or peak inside a cell leave open. All results have an entry per owned cell,
 // which is exactly zero where the data are smooth.
@@ -10,7 +10,7 @@ namespace dpgstar {
 /// source, the boundary values, the goal's weight and the coefficients. `goal` is Goal::density,
 /// and `influence` is test_function of the solution for it. Collective.
 DenseVector data_doubt(const Discretization &discretization, const Density &goal,
-                       const Solution &solution, const CellValues &influence);
+                       const Solution &solution, const Influence &influence);
 
 /// The cells in which a load and the goal are both far narrower than the cell. The goal then
 /// depends on their widths and their distance, of which no order there can tell. Collective.

@@ -45,21 +45,20 @@ double density_in_cell(const SolvedPair &solved, std::size_t b, Index column) {
   const Batch &batch = discretization.batches()[b];
   const CellClass &cell = *batch.blocks;
   const auto by_point = [&](const Matrix &values) -> Matrix {
-    return values.reshaped(cell.points.size(), Eigen::AutoSize).cwiseAbs();
+    return values.reshaped(cell.reference.n_points(), Eigen::AutoSize).cwiseAbs();
   };
-  const Matrix influence = solved.influence[b].col(column);
   const Matrix fields = by_point(field_values(cell, solved.primal.fields[b].col(column)));
   const Matrix source = by_point(discretization.source({batch.blocks, {batch.cells[column]}}));
 
   Matrix against_fields = Matrix::Zero(fields.rows(), fields.cols());
   if (const Matrix &weight = part_of(solved.density.fields, b); weight.size() > 0)
     against_fields = by_point(weight.col(column));
-  const Jets jets = test_jets(cell, influence);
+  const Jets jets = solved.influence.in_cell(batch.cells[column]);
   const Jets adjoint = cell.form().adjoint;
   for (std::size_t j = 0; j < jets.size(); ++j)
     if (jets[j].size() > 0 && adjoint[j].size() > 0)
       against_fields += jets[j].col(0).cwiseAbs().asDiagonal() * adjoint[j].cwiseAbs();
-  const Matrix tests = by_point(test_values(cell, influence)).leftCols(source.cols());
+  const Matrix tests = by_point(test_values(cell, jets)).leftCols(source.cols());
   return (fields.cwiseProduct(against_fields).rowwise().sum() +
           source.cwiseProduct(tests).rowwise().sum())
       .maxCoeff();
@@ -69,12 +68,11 @@ double density_in_cell(const SolvedPair &solved, std::size_t b, Index column) {
 double integral_on_face(const SolvedPair &solved, int c, int face) {
   const Discretization &discretization = solved.discretization;
   const CellClass &cell = discretization.class_of(c);
-  const auto [b, column] = discretization.place_of(c);
   const Matrix areas = cell.face_points(face).area_vectors(face);
   const Matrix interfaces = interfaces_on(discretization, solved.primal, c, face,
                                           face_grid(cell.shape.dim, face, cell.reference.nodes));
   const Jets form = cell.formulation.face_form.at(areas);
-  const Jets jets = face_test_jets(cell, face, solved.influence[b].col(column));
+  const Jets jets = solved.influence.on_face(c, face);
   Matrix against = Matrix::Zero(interfaces.rows(), interfaces.cols());
   if (const auto weight = solved.density.faces.find({c, face});
       weight != solved.density.faces.end())

@@ -17,18 +17,30 @@ bool has_any(const std::vector<bool> &flags, MPI_Comm comm) {
   return on_any_rank(std::count(flags.begin(), flags.end(), true) > 0, comm);
 }
 
-DenseVector doubt_of_data(const SolvedPair &solved, const Remainder *remainder) {
-  return data_doubt(solved.discretization, solved.density, solved.primal, solved.influence) +
-         geometry_doubt(solved, remainder) + reflection_doubt(solved);
+/// A residual that one order more leaves as it is does not come from the mesh's spaces. It is the
+/// data's share in a mode that neither order can show.
+bool is_the_same_residual(const SolvedPair &solved, const Discretization &enriched,
+                          const Solution &better) {
+  const double eta = global_norm(solved.eta, enriched.comm());
+  const double after = global_norm(primal_indicators(enriched, better), enriched.comm());
+  return std::abs(after - eta) < 0.01 * eta && eta > 1e-9 * field_norm(enriched, better.fields);
 }
 
-/// With all checks but that of the softest mode.
+} // namespace
+
+DenseVector doubt_of_data(const SolvedPair &solved, const Remainder *remainder) {
+  const DenseVector doubts =
+      data_doubt(solved.discretization, solved.density, solved.primal, solved.influence) +
+      geometry_doubt(solved, remainder) + reflection_doubt(solved);
+  return remainder != nullptr ? doubts + remainder->doubts : doubts;
+}
+
 GoalAssessment assessment_of(const SolvedPair &solved, const GoalError &error,
-                             const DenseVector &of_data, const Waves &waves) {
+                             const Remainder *remainder, const DenseVector &of_data,
+                             const Waves &waves) {
   const Discretization &discretization = solved.discretization;
   MPI_Comm comm = discretization.comm();
-  const DenseVector of_layers =
-      layer_doubt(waves, discretization, solved.primal, solved.dual, error.gains);
+  const DenseVector of_layers = layer_doubt(waves, solved, error.gains);
   const DenseVector doubts = of_layers + of_data;
   GoalAssessment result{error.evidence, error.by_cell + doubts, error.stalled + doubts,
                         (doubts.array() > error.by_cell.array()).select(1, error.gains),
@@ -41,20 +53,13 @@ GoalAssessment assessment_of(const SolvedPair &solved, const GoalError &error,
     result.unresolved = too_coarse_for_spikes(solved, error);
   if (waves.peclet > 10 && !has_any(result.unresolved, comm))
     result.unresolved = at_open_inflow(solved, error.gains);
+  // An integrand such as max(u - 1, 0) may live between the quadrature points.
+  if (remainder != nullptr && !on_any_rank(!solved.density.point_cells.empty(), comm) &&
+      remainder->magnitude == 0)
+    result.unresolved.assign(result.unresolved.size(), true);
+  result.evidence.is_resolved = !has_any(result.unresolved, comm);
   return result;
 }
-
-/// A residual that one order more leaves as it is does not come from the mesh's spaces. It is the
-/// data's share in a mode that neither order can show.
-bool is_the_same_residual(const SolvedPair &solved, const Discretization &enriched,
-                          const Solution &better) {
-  const double eta =
-      global_norm(primal_indicators(solved.discretization, solved.primal), enriched.comm());
-  const double after = global_norm(primal_indicators(enriched, better), enriched.comm());
-  return std::abs(after - eta) < 0.01 * eta && eta > 1e-9 * field_norm(enriched, better.fields);
-}
-
-} // namespace
 
 std::vector<GoalAssessment>
 assess_goals(const std::vector<SolvedGoal> &goals, const Discretization &enriched,
@@ -116,20 +121,16 @@ assess_goals(const std::vector<SolvedGoal> &goals, const Discretization &enriche
   for (std::size_t g = 0; g < goals.size(); ++g) {
     const auto &[linear, tangent, solved] = goals[g];
     GoalError error = accepted.empty() ? weigh(g, better) : accepted[g];
-    bool is_unseen = false;
+    std::optional<Remainder> remainder;
     if (tangent != nullptr) {
       const EnrichedDual &dual = better.duals[g];
-      const Remainder remainder = tangent->remainder(enriched, better.best());
-      add_remainder(solved, remainder, tangent->value(),
+      remainder = tangent->remainder(enriched, better.best());
+      add_remainder(solved, *remainder, tangent->value(),
                     dual.goal - apply_trial_load(enriched, dual.load, better.best()), error);
-      of_data[g] = doubt_of_data(solved, &remainder) + remainder.doubts;
-      // An integrand such as max(u - 1, 0) may live between the quadrature points.
-      is_unseen =
-          !on_any_rank(!solved.density.point_cells.empty(), comm) && remainder.magnitude == 0;
+      of_data[g] = doubt_of_data(solved, &*remainder);
     }
-    GoalAssessment &result = results.emplace_back(assessment_of(solved, error, of_data[g], waves));
-    if (is_unseen)
-      result.unresolved.assign(result.unresolved.size(), true);
+    GoalAssessment &result = results.emplace_back(
+        assessment_of(solved, error, remainder ? &*remainder : nullptr, of_data[g], waves));
     if (mode && !has_any(result.unresolved, comm)) {
       if (!for_mode)
         for_mode = is_the_same_residual(solved, enriched, better.primal)

@@ -22,13 +22,23 @@ struct GoalAssessment {
   std::vector<bool> unresolved;
 };
 
+/// What rough data and curved cells may add to the error, by owned cell. The remainder is null for
+/// a linear goal. Collective.
+DenseVector doubt_of_data(const SolvedPair &solved, const Remainder *remainder);
+
+/// Adds those and the layers to what a comparison of orders has shown, by any method, and checks
+/// that the mesh resolves the problem. It leaves out the softest mode. Collective.
+GoalAssessment assessment_of(const SolvedPair &solved, const GoalError &error,
+                             const Remainder *remainder, const DenseVector &of_data,
+                             const Waves &waves);
+
 /// A goal and its solved dual problem.
 struct SolvedGoal {
   /// The goal itself, or its tangent.
   const Goal &linear;
   /// Null for a linear goal.
   const Tangent *tangent;
-  SolvedPair solved;
+  SolvedBlocks solved;
 };
 
 /// Solves at one order more, on `enriched`, and checks what that cannot see. The goals have one

@@ -20,7 +20,7 @@ double tail(double ratio) {
 }
 
 /// What the solvers and round-off may have done to the goal.
-double noise_of(const SolvedPair &solved) {
+double noise_of(const SolvedBlocks &solved) {
   const Discretization &discretization = solved.discretization;
   // The residual against the influence function, the terms that make it, and those of the goal.
   DenseVector sums = DenseVector::Zero(3);
@@ -52,7 +52,7 @@ struct Shares {
   DenseVector boundary;
 };
 
-Shares cell_shares(const SolvedPair &solved, const Discretization &enriched,
+Shares cell_shares(const SolvedBlocks &solved, const Discretization &enriched,
                    const EnrichedSolutions &better, const EnrichedDual &dual) {
   const Discretization &lower = solved.discretization;
   const CellValues fields = raised_fields(lower, solved.primal.fields, enriched);
@@ -73,9 +73,9 @@ Shares cell_shares(const SolvedPair &solved, const Discretization &enriched,
         sums += weights.cwiseProduct(traces).colwise().sum();
       shares.boundary(batch.cells) = sums;
     }
-    const Matrix terms =
-        without_multipliers(enriched, batch, step)
-            .cwiseProduct(dual.solution.whitened[b] - whitened_in(batch, lower, solved.influence));
+    const Matrix terms = without_multipliers(enriched, batch, step)
+                             .cwiseProduct(dual.solution.whitened[b] -
+                                           whitened_in(batch, lower, solved.coefficients));
     shares.inner(batch.cells) = terms.colwise().sum();
     shares.inner_size(batch.cells) = terms.cwiseAbs().colwise().sum();
   });
@@ -99,8 +99,9 @@ DenseVector next_degree(const Discretization &enriched, const Solution &solution
     const CellForm form = cell.form();
     for (Index i = 0; i < form.field_scales.cols(); ++i)
       if (const auto weight = component_of(weights, cell, i); !weight.isZero(0))
-        sums += transposed_product(apply_form(form.adjoint, i, jets).cwiseProduct(weight),
-                                   form.field_scales.col(i).cwiseAbs2().cwiseProduct(cell.weights));
+        sums +=
+            transposed_product(apply_form(form.adjoint, i, jets).cwiseProduct(weight),
+                               form.field_scales.col(i).cwiseAbs2().cwiseProduct(cell.weights()));
     return sums;
   });
 }
@@ -129,13 +130,13 @@ void locate_largest(const Discretization &discretization, const DenseVector &val
   evidence.place_size = found[3] / discretization.problem.mesh.shortest_side();
 }
 
-GoalError weigh_goal_error(const SolvedPair &solved, const Discretization &enriched,
+GoalError weigh_goal_error(const SolvedBlocks &solved, const Discretization &enriched,
                            const EnrichedSolutions &better, const EnrichedDual &dual,
                            const Density &sharper_density) {
   MPI_Comm comm = enriched.comm();
   const Shares shares = cell_shares(solved, enriched, better, dual);
   const DenseVector next = next_degree(enriched, better.primal, sharper_density);
-  const DenseVector before = primal_indicators(solved.discretization, solved.primal);
+  const DenseVector &before = solved.eta;
   const DenseVector after = primal_indicators(enriched, better.primal);
   const DenseVector zeros = DenseVector::Zero(next.size());
   GoalError result{{solved.goal, dual.goal - solved.goal}, zeros, zeros, zeros};
@@ -160,7 +161,7 @@ GoalError weigh_goal_error(const SolvedPair &solved, const Discretization &enric
   return result;
 }
 
-void add_remainder(const SolvedPair &solved, const Remainder &remainder, double value,
+void add_remainder(const SolvedBlocks &solved, const Remainder &remainder, double value,
                    double correction, GoalError &error) {
   MPI_Comm comm = solved.discretization.comm();
   // A term of second order has as a rule one sign, so nothing of what is left of it cancels.

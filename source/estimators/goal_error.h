@@ -1,22 +1,31 @@
 #pragma once
 
 #include "estimators/goal_evidence.h"
+#include "estimators/influence.h"
 #include "goals/goal.h"
 #include "solvers/enriched_solve.h"
 
 namespace dpgstar {
 
-/// A problem and its dual, solved on one discretization.
+/// A problem and its dual, solved on one discretization by any method.
 struct SolvedPair {
   const Discretization &discretization;
-  /// The goal's density, its load and its value.
+  /// The goal's density, and its value.
   const Density &density;
-  const Load &goal_load;
   double goal;
   const Solution &primal;
+  const Influence &influence;
+  /// The size of each one's error or residual, on each owned cell.
+  DenseVector eta;
+  DenseVector eta_dual;
+};
+
+/// The same from the cells' blocks.
+struct SolvedBlocks : SolvedPair {
+  const Load &goal_load;
   const Solution &dual;
   /// test_function of `dual`
-  const CellValues &influence;
+  const CellValues &coefficients;
   /// That found them.
   const SaddlePointSolver &solver;
 };
@@ -38,13 +47,13 @@ void locate_largest(const Discretization &discretization, const DenseVector &val
 
 /// Compares the solutions with those at one order more. `sharper_density` is the goal's, on
 /// `enriched`. Collective.
-GoalError weigh_goal_error(const SolvedPair &solved, const Discretization &enriched,
+GoalError weigh_goal_error(const SolvedBlocks &solved, const Discretization &enriched,
                            const EnrichedSolutions &better, const EnrichedDual &dual,
                            const Density &sharper_density);
 
 /// Turns the error of a tangent into that of its goal, which has this value. `correction` is what
 /// the solver knows that u+ lacks of the tangent's value. Collective.
-void add_remainder(const SolvedPair &solved, const Remainder &remainder, double value,
+void add_remainder(const SolvedBlocks &solved, const Remainder &remainder, double value,
                    double correction, GoalError &error);
 
 } // namespace dpgstar

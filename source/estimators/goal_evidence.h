@@ -25,6 +25,9 @@ struct GoalEvidence {
   /// Without a solve at one order more, only the value and the place are known. Nor does more count
   /// under a test norm whose scales are unknown.
   bool is_estimated = true;
+  /// Whether three orders on this mesh have shown the rate, so that a ± needs no earlier cycle.
+  /// Only the newest cycle is asked, so a checkpoint does not hold it.
+  bool shows_its_rate = false;
   /// The cell that adds most to the error: its centre, and its size over the domain's shortest
   /// side.
   Position place = Position::Zero();

@@ -28,7 +28,7 @@ double change_between(const Wall &wall, const Variables &variables, const Matrix
 }
 
 double doubt_on_face(const Discretization &discretization, const Solution &solution,
-                     const CellValues &influence, std::size_t w, int c, int face) {
+                     const Influence &influence, std::size_t w, int c, int face) {
   const Wall &wall = discretization.problem.boundary_conditions.impedances()[w];
   const int n = discretization.space.layout(c).order() + 2;
   const Projection *rough =
@@ -56,9 +56,8 @@ double doubt_on_face(const Discretization &discretization, const Solution &solut
                                                                    rough->at_highest.col(k));
 
   const CellClass &cell = discretization.class_of(c);
-  const auto [b, column] = discretization.place_of(c);
   const Jets form = cell.formulation.face_form.at(cell.face_points(face).area_vectors(face));
-  const Jets tests = face_test_jets(cell, face, influence[b].col(column));
+  const Jets tests = influence.on_face(c, face);
   double size = 0;
   for (const int flux : wall.fluxes)
     size += apply_form(form, flux, tests).lpNorm<Eigen::Infinity>();
@@ -67,11 +66,11 @@ double doubt_on_face(const Discretization &discretization, const Solution &solut
 
 double doubt_in_cell(const Discretization &discretization, const Batch &batch,
                      const TextEquation &equation, const Matrix &coefficients_of_fields,
-                     const Matrix &dofs, const Matrix &influence) {
+                     const Matrix &dofs, const Influence &influence) {
   const CellClass &cell = *batch.blocks;
   const Variables &variables = discretization.variables();
   const int m = equation.n_components();
-  const Positions points = cell.points.positions(cell.shape.origin);
+  const Positions points = cell.points().positions(cell.shape.origin);
   // The fields with each unknown at its least, and at its greatest, in the cell and on its faces.
   Matrix low = field_values(cell, coefficients_of_fields).reshaped(points.cols(), Eigen::AutoSize);
   Matrix high = low;
@@ -95,10 +94,10 @@ double doubt_in_cell(const Discretization &discretization, const Batch &batch,
       continue;
     const Matrix change = equation.form_values_at(points, cell.coefficient_values(), high) -
                           equation.form_values_at(points, cell.coefficient_values(), low);
-    const Jets jets = test_jets(cell, influence);
+    const Jets jets = influence.in_cell(batch.cells[0]);
     for (int jet = k * (variables.dim + 1) + 1; jet < (k + 1) * (variables.dim + 1); ++jet) {
       const DenseVector terms = change.col(jet).cwiseProduct(jets[jet]).cwiseAbs();
-      doubt += terms.array().isFinite().select(terms, 0).matrix().dot(cell.weights);
+      doubt += terms.array().isFinite().select(terms, 0).matrix().dot(cell.weights());
     }
   }
   return doubt;
@@ -107,7 +106,7 @@ double doubt_in_cell(const Discretization &discretization, const Batch &batch,
 } // namespace
 
 DenseVector wall_doubt(const Discretization &discretization, const Solution &solution,
-                       const CellValues &influence) {
+                       const Influence &influence) {
   const CellTable &table = discretization.cells();
   const std::vector<Wall> &walls = discretization.problem.boundary_conditions.impedances();
   DenseVector doubt = DenseVector::Zero(table.n_owned());
@@ -122,14 +121,14 @@ DenseVector wall_doubt(const Discretization &discretization, const Solution &sol
 }
 
 DenseVector diffusion_doubt(const Discretization &discretization, const Solution &solution,
-                            const CellValues &influence) {
+                            const Influence &influence) {
   const TextEquation *equation = TextEquation::of(*discretization.problem.equation);
   if (equation == nullptr || !equation->is_nonlinear())
     return DenseVector::Zero(discretization.cells().n_owned());
   return discretization.map_cells([&](std::size_t b, const Batch &batch) -> DenseVector {
     const Matrix dofs = discretization.gather(batch, solution.interfaces.data());
     return DenseVector::Constant(
-        1, doubt_in_cell(discretization, batch, *equation, solution.fields[b], dofs, influence[b]));
+        1, doubt_in_cell(discretization, batch, *equation, solution.fields[b], dofs, influence));
   });
 }
 

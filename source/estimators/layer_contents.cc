@@ -38,8 +38,9 @@ struct Sizes {
       const Matrix values = function(b, batch).cwiseAbs();
       for (Index j = 0; j < batch.size() && values.size() > 0; ++j) {
         const int c = batch.cells[j];
-        const DenseVector weights = weights_in(
-            layer, cell.points.positions(discretization.cells().shapes[c].origin), cell.weights);
+        const DenseVector weights =
+            weights_in(layer, cell.points().positions(discretization.cells().shapes[c].origin),
+                       cell.weights());
         for (int i = 0; i < n_components; ++i) {
           const DenseVector component = component_of(values, cell, i).col(j);
           integrals(c, i) = component.dot(weights);
@@ -122,10 +123,9 @@ DenseVector weigh_on_faces(const LayerPlace &layer, const Discretization &discre
 /// What the goal gains per value of each interface component on a face.
 Matrix influence_on(const SolvedPair &solved, int c, int face) {
   const CellClass &cell = solved.discretization.class_of(c);
-  const auto [b, column] = solved.discretization.place_of(c);
   const Matrix normals = cell.face_points(face).area_vectors(face).rowwise().normalized();
   const Jets face_form = cell.formulation.face_form.at(normals);
-  const Jets tests = face_test_jets(cell, face, solved.influence[b].col(column));
+  const Jets tests = solved.influence.on_face(c, face);
   Matrix result(normals.rows(), solved.discretization.variables().n_interfaces());
   for (Index k = 0; k < result.cols(); ++k)
     result.col(k) = apply_form(face_form, k, tests);
@@ -159,8 +159,8 @@ DenseVector of_material(const LayerPlace &layer, const SolvedPair &solved,
   const CellTable &table = discretization.cells();
   const int n_jets = discretization.variables().n_jets();
   const Sizes jets(layer, discretization, n_jets, [&](std::size_t b, const Batch &batch) {
-    const Jets entries = test_jets(*batch.blocks, solved.influence[b]);
-    Matrix stacked(n_jets * batch.blocks->points.size(), batch.size());
+    const Jets entries = solved.influence.in_batch(b);
+    Matrix stacked(n_jets * batch.blocks->points().size(), batch.size());
     for (int j = 0; j < n_jets; ++j)
       component_of(stacked, *batch.blocks, j) = entries[j];
     return stacked;
@@ -171,9 +171,9 @@ DenseVector of_material(const LayerPlace &layer, const SolvedPair &solved,
       const CellClass &cell = discretization.class_of(c);
       const CellShape &shape = table.shapes[c];
       const Jets change = change_with_depth(layer, discretization.problem,
-                                            cell.points.positions(shape.origin), shape.region);
+                                            cell.points().positions(shape.origin), shape.region);
       for (int j = 0; j < static_cast<int>(change.size()); ++j)
-        doubts[c] += jets.greatest[j] * cell.weights.dot(change[j].lazyProduct(fields));
+        doubts[c] += jets.greatest[j] * cell.weights().dot(change[j].lazyProduct(fields));
     }
   });
   return doubts;
@@ -200,7 +200,7 @@ DenseVector doubt_of_contents(const LayerPlace &layer, const SolvedPair &solved)
         [&](std::size_t, const Batch &batch) { return discretization.source(batch); });
     const Sizes tests(layer, discretization, source.n_components(),
                       [&](std::size_t b, const Batch &batch) {
-                        return test_values(*batch.blocks, solved.influence[b]);
+                        return test_values(*batch.blocks, solved.influence.in_batch(b));
                       });
     doubts += sources.integrals.lazyProduct(tests.greatest);
   }

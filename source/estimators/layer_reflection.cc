@@ -32,11 +32,10 @@ double doubt_on(const SolvedPair &solved, int c, int face) {
           .rowwise()
           .norm();
 
-  const auto [b, column] = discretization.place_of(c);
   const Matrix interfaces = interfaces_on(discretization, solved.primal, c, face,
                                           face_grid(cell.shape.dim, face, cell.reference.nodes));
   const Jets face_form = cell.formulation.face_form.at(areas);
-  const Jets tests = face_test_jets(cell, face, solved.influence[b].col(column));
+  const Jets tests = solved.influence.on_face(c, face);
   DenseVector primal = DenseVector::Zero(areas.rows());
   DenseVector dual = primal;
   for (const Variable &variable : equation.variables().interfaces) {

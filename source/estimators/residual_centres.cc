@@ -10,10 +10,10 @@ Matrix energies_of(const CellClass &cell, Matrix whitened) {
   cell.factors()->gram.solve_transposed(whitened);
   const Jets jets = test_jets(cell, whitened);
   const Jets terms = cell.formulation.norm->terms(cell, cell.form());
-  Matrix squares = Matrix::Zero(cell.points.size(), whitened.cols());
+  Matrix squares = Matrix::Zero(cell.reference.n_points(), whitened.cols());
   for (Index term = 0; term < terms.front().cols(); ++term)
     squares += apply_form(terms, term, jets).cwiseAbs2();
-  return cell.weights.asDiagonal() * squares;
+  return cell.weights().asDiagonal() * squares;
 }
 
 } // namespace

@@ -66,13 +66,12 @@ std::vector<bool> too_coarse_for(const SoftestMode &mode, const Discretization &
   return above_half_the_mean((mode.energies - better.energies).cwiseAbs(), discretization.comm());
 }
 
-DenseVector layer_doubt(const Waves &waves, const Discretization &discretization,
-                        const Solution &primal, const Solution &dual, const DenseVector &gains) {
+DenseVector layer_doubt(const Waves &waves, const SolvedPair &solved, const DenseVector &gains) {
+  const Discretization &discretization = solved.discretization;
   const CellTable &table = discretization.cells();
-  DenseVector doubts = primal_indicators(discretization, primal)
-                           .cwiseProduct(primal_indicators(discretization, dual));
+  DenseVector doubts = solved.eta.cwiseProduct(solved.eta_dual);
   const auto layers_over = [&](int c) {
-    return discretization.formulation.is_nonlinear
+    return discretization.class_of(c).linearized_at().size() > 0
                ? decay_rate_of(*discretization.problem.equation,
                                discretization.class_of(c).form()) *
                      table.shapes[c].extent()
@@ -96,7 +95,7 @@ std::vector<bool> too_coarse_for(const SolvedPair &solved, const DenseVector &la
   MPI_Comm comm = solved.discretization.comm();
   const double share = sum_over(flags, error.by_cell, comm);
   // Their share of the goal's error fades with the influence function. Their residual does not.
-  const DenseVector residuals = primal_indicators(solved.discretization, solved.primal).cwiseAbs2();
+  const DenseVector residuals = solved.eta.cwiseAbs2();
   const bool hold_residual =
       sum_over(flags, residuals, comm) > 0.1 * global_sum(residuals.sum(), comm);
   const bool matters =
@@ -121,7 +120,7 @@ std::vector<bool> at_open_inflow(const SolvedPair &solved, const DenseVector &ga
             !cell.has_neighbour(face) && is_open(cell.boundary_ids[face]))
           flags[c] = flags[c] || flows_in(discretization.class_of(c), face);
   });
-  const DenseVector squares = primal_indicators(discretization, solved.primal).cwiseAbs2();
+  const DenseVector squares = solved.eta.cwiseAbs2();
   const double total = global_sum(squares.sum(), discretization.comm());
   const bool matters = sum_over(flags, squares, discretization.comm()) > 0.1 * total &&
                        std::sqrt(total) > 1e-11 * field_norm(discretization, solved.primal.fields);

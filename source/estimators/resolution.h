@@ -23,8 +23,7 @@ std::vector<bool> too_coarse_for(const SoftestMode &mode, const Discretization &
 /// What each owned cell may add to the goal's error by a layer far thinner than it is, which both
 /// orders miss alike. Such a layer keeps the residual from falling: `gains` are as in GoalError.
 /// The influence function may then be all wrong in the cell.
-DenseVector layer_doubt(const Waves &waves, const Discretization &discretization,
-                        const Solution &primal, const Solution &dual, const DenseVector &gains);
+DenseVector layer_doubt(const Waves &waves, const SolvedPair &solved, const DenseVector &gains);
 
 /// The cells with a `layer_doubt` through which a goal on the boundary is taken, if they matter to
 /// it. A flux through such a layer fades out, and with it the doubt. Collective.

@@ -72,12 +72,9 @@ public:
              const std::vector<Sensitivities::Dual> &duals)
       : discretization(discretization), batch(discretization.batches()[b]), cell(*batch.blocks),
         slopes(slopes) {
-    for (const Sensitivities::Dual &dual : duals) {
-      Matrix coefficients = dual.solution.whitened[b];
-      cell.factors()->gram.solve_transposed(coefficients);
-      for (Matrix &jet : influences.emplace_back(test_jets(cell, coefficients)))
-        jet = cell.weights.asDiagonal() * jet;
-    }
+    for (const Sensitivities::Dual &dual : duals)
+      for (Matrix &jet : influences.emplace_back(dual.influence->in_batch(b)))
+        jet = cell.weights().asDiagonal() * jet;
   }
 
   /// F'(v)
@@ -118,7 +115,7 @@ public:
 private:
   Matrix sample(const Expression &expression, Index j) const {
     const CellShape &shape = discretization.cells().shapes[batch.cells[j]];
-    return expression(cell.points.positions(shape.origin), shape.region);
+    return expression(cell.points().positions(shape.origin), shape.region);
   }
 
   /// For each goal, the derivative of b(u, v) by one coefficient at each point of each cell.
@@ -126,7 +123,7 @@ private:
     const Equation &equation = *discretization.problem.equation;
     const Matrix &coefficients = cell.coefficient_values();
     const Matrix rate = DenseVector::Unit(coefficients.cols(), column).transpose();
-    const Positions points = cell.points.positions(cell.shape.origin);
+    const Positions points = cell.points().positions(cell.shape.origin);
     const int n_fields = discretization.variables().n_fields();
     std::vector<Matrix> weights(influences.size(), Matrix::Zero(points.cols(), batch.size()));
     const auto add = [&](int jet, const auto &slope) {
@@ -163,22 +160,6 @@ private:
   std::vector<Jets> influences;
 };
 
-/// G(w) - b(w, v) for each interface dof w, from the owned cells.
-DenseVector reactions(const Discretization &discretization, const Sensitivities::Dual &dual) {
-  DenseVector all = DenseVector::Zero(discretization.boundary.values.size());
-  discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
-    const std::shared_ptr<const CellFactors> factors = batch.blocks->factors();
-    const Matrix &whitened = dual.solution.whitened[b];
-    Matrix local = -transposed_product(factors->remainder, whitened);
-    add_transposed_product(local, -1, factors->coupling,
-                           transposed_product(factors->field_range, whitened));
-    if (const Matrix &of_goal = part_of(dual.load.interfaces, b); of_goal.size() > 0)
-      local += of_goal;
-    discretization.scatter(batch, local, all.data());
-  });
-  return all;
-}
-
 /// F'(v) - b'(u, v) on the weak walls, for each goal. Their test functions are their own whitening.
 DenseVector on_weak_walls(const Discretization &discretization, const Solution &primal,
                           const BoundaryConditions &rates, const ProblemData &data,
@@ -189,7 +170,7 @@ DenseVector on_weak_walls(const Discretization &discretization, const Solution &
       return;
     const Matrix load = wall_load(discretization, batch, rates, data, &primal.interfaces);
     for (Index g = 0; g < sums.size(); ++g)
-      sums[g] += load.cwiseProduct(duals[g].solution.whitened[b].bottomRows(load.rows())).sum();
+      sums[g] += load.cwiseProduct(duals[g].influence->on_walls(b, load.rows())).sum();
   });
   return sums;
 }
@@ -199,14 +180,14 @@ void add_boundaries(const Discretization &discretization, const Solution &primal
                     Matrix &sums) {
   Matrix of_goals(primal.interfaces.size(), duals.size());
   for (Index g = 0; g < of_goals.cols(); ++g)
-    of_goals.col(g) = reactions(discretization, duals[g]);
+    of_goals.col(g) = duals[g].influence->reactions();
   const bool is_rough = may_have_rough_slopes_on_boundary(discretization);
   ProblemData smooth(slopes.source.with({}), discretization.problem.equation,
                      slopes.boundaries[0].conditions);
   std::fill(smooth.boundary_values.begin(), smooth.boundary_values.end(), Datum());
   for (const auto &[constant, conditions, data] : slopes.boundaries) {
     DenseVector change = BoundaryValues(discretization.space, discretization.problem.mesh,
-                                        conditions, is_rough ? data : smooth, true)
+                                        conditions, is_rough ? data : smooth)
                              .values;
     if (!conditions.impedances().empty())
       change += added_fluxes(discretization, conditions, primal.interfaces);

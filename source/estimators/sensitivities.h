@@ -1,5 +1,6 @@
 #pragma once
 
+#include "estimators/influence.h"
 #include "goals/named_goal.h"
 #include "problem/problem_slopes.h"
 
@@ -15,11 +16,10 @@ public:
   Sensitivities(const Parameters &parameters, const Problem &problem,
                 const std::vector<NamedGoal> &goals);
 
-  /// A goal's load, and the solution for it.
+  /// A goal, and its influence function.
   struct Dual {
     std::size_t goal;
-    const Load &load;
-    const Solution &solution;
+    std::shared_ptr<const Influence> influence;
   };
 
   /// Sets the columns of these goals. Collective.

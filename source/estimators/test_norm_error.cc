@@ -20,7 +20,7 @@ void subtract_exact(const CellClass &cell, const CellForm &form, const Matrix &e
   for (int jet = 0; jet < variables.n_jets(); ++jet)
     if (!variables.is_value(jet))
       derivatives.push_back(jet);
-  const Index n_points = cell.points.size();
+  const Index n_points = cell.reference.n_points();
   for (Index q = 0; q < n_points; ++q) {
     const Matrix adjoint = adjoint_at(form, q).transpose();
     const auto at_point = Eigen::seqN(q, variables.n_fields(), n_points);

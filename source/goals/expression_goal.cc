@@ -299,11 +299,11 @@ private:
           const Matrix moments =
               transposed_product(legendre_table(dim, degree, site.grid), weighted);
           samples = product(legendre_table(dim, degree, cell.reference.grid), moments);
-          samples.array().colwise() /= cell.points.determinant.array();
+          samples.array().colwise() /= cell.points().determinant.array();
         }
         const auto [b, column] = on.place_of(site.cell);
         if (density.fields[b].size() == 0)
-          density.fields[b].setZero(on.variables().n_fields() * cell.points.size(),
+          density.fields[b].setZero(on.variables().n_fields() * cell.reference.n_points(),
                                     on.batches()[b].size());
         density.fields[b].col(column).head(samples.size()) +=
             DenseVector::Map(samples.data(), samples.size());

@@ -66,13 +66,13 @@ public:
       for (Index j = 0; j < batch.size(); ++j)
         if (const auto place = found.find(batch.cells[j]); place != found.end()) {
           if (values.size() == 0)
-            values.setZero(discretization.variables().n_fields() * cell.points.size(),
+            values.setZero(discretization.variables().n_fields() * cell.reference.n_points(),
                            batch.size());
           const int degree = cell.reference.field_degree - lowered;
           const Matrix basis = legendre_table(table.dim, degree, point_grid(place->second));
           const DenseVector samples =
               product(legendre_table(table.dim, degree, cell.reference.grid), basis.transpose())
-                  .cwiseQuotient(cell.points.determinant);
+                  .cwiseQuotient(cell.points().determinant);
           for (int c = 0; c < field.n_components; ++c)
             component_of(values, cell, field.first + c).col(j) = weights[c] * samples;
           cells.push_back(batch.cells[j]);

@@ -1,9 +1,9 @@
 #include "linear/direct_solver.h"
 
 #include "base/assertion.h"
+#include "base/communication.h"
 #include "base/memory.h"
 #include "linear/nested_dissection.h"
-#include "linear/sparse_cholesky.h"
 
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/parallel.h>
@@ -15,7 +15,7 @@
 namespace dpgstar {
 
 // Amesos would call MUMPS in its unsymmetric mode, at twice the cost.
-class DirectSolver::Mumps {
+class SparseFactors::Mumps {
 public:
   enum Job { start = -1, finish = -2, analyse = 1, factorize = 2, solve = 3 };
 
@@ -78,19 +78,18 @@ public:
 
 namespace {
 
-/// The lower triangles of the cells' matrices. MUMPS sums the entries that repeat.
+/// The lower triangles of the blocks. MUMPS sums the entries that repeat.
 struct Triplets {
-  Triplets(const CondensedMatrix &system, const DenseVector &row_of, double shift) {
-    collectively(system.comm(), [&] {
-      for (int cell = 0; cell < system.space.cells().n_owned(); ++cell) {
-        const auto [indices, matrix] =
-            system.space.restrict_matrix(cell, system.block(cell), system.is_free);
+  Triplets(const SummedMatrix &system, double shift) {
+    collectively(system.comm, [&] {
+      for (int b = 0; b < system.n_blocks; ++b) {
+        const auto [unknowns, matrix] = system.block(b);
         for (Index j = 0; j < matrix.cols(); ++j)
           for (Index i = j; i < matrix.rows(); ++i) {
             if (matrix(i, j) == 0 && i != j)
               continue;
-            rows.push_back(static_cast<int>(row_of[indices[i]]));
-            columns.push_back(static_cast<int>(row_of[indices[j]]));
+            rows.push_back(unknowns[i] + 1);
+            columns.push_back(unknowns[j] + 1);
             values.push_back(matrix(i, j) * (i == j ? 1 + shift : 1));
           }
       }
@@ -102,29 +101,46 @@ struct Triplets {
   std::vector<double> values;
 };
 
+SummedMatrix summed(const CondensedMatrix &system, const FreeDofs &free_dofs) {
+  const int n_cells = system.space.cells().n_owned();
+  const auto block = [&](int cell) -> SparseCholesky::Block {
+    auto [indices, matrix] = system.space.restrict_matrix(cell, system.block(cell), system.is_free);
+    for (int &index : indices)
+      index = static_cast<int>(free_dofs.numbers[index]) - 1;
+    return {std::move(indices), std::move(matrix)};
+  };
+  const auto count_entries = [&, n_cells] {
+    double count = 0;
+    for (int cell = 0; cell < n_cells; ++cell)
+      count += static_cast<double>((system.block(cell).array() != 0).count());
+    return count;
+  };
+  return {system.comm(), static_cast<int>(free_dofs.owned.size()),
+          n_cells,       block,
+          count_entries, [&] { return nested_dissection(system.space, free_dofs.numbers); }};
+}
+
 } // namespace
 
-DirectSolver::DirectSolver(const CondensedMatrix &system, double shift, double spare_bytes)
-    : comm(system.comm()), free_dofs(system) {
-  const DenseVector &row_of = free_dofs.numbers;
-  if (free_dofs.size == 0 || (size_of(comm) == 1 && factorize_alone(system, shift, spare_bytes)))
+SparseFactors::SparseFactors(const SummedMatrix &system, double shift, double spare_bytes)
+    : comm(system.comm), first_owned(sum_of_lower_ranks(system.n_owned, comm)) {
+  const auto size = static_cast<int>(global_sum(system.n_owned, comm));
+  if (size == 0 || (size_of(comm) == 1 && factorize_alone(system, shift, spare_bytes)))
     return;
   mumps = std::make_unique<Mumps>(comm);
   const auto require = [&](double bytes) {
     require_memory(bytes, spare_bytes, "the direct solver", "Solver/Type = cg may need less.",
                    comm);
   };
-  double n_entries = 0;
-  for (int cell = 0; cell < system.space.cells().n_owned(); ++cell)
-    n_entries += static_cast<double>((system.block(cell).array() != 0).count()) / 2;
+  const double n_entries = system.count_entries() / 2;
   const double matrix_bytes = 24 * n_entries;
   // For the analysis each rank also has its entries' graph twice, and the first rank that of all.
   const double of_all = global_sum(n_entries, comm);
   require(matrix_bytes + 12 * n_entries + (rank_of(comm) == 0 ? 12 * of_all : 0));
-  std::vector<int> order = nested_dissection(system.space, row_of);
-  Triplets matrix(system, row_of, shift);
+  std::vector<int> order = system.ordering();
+  Triplets matrix(system, shift);
   DMUMPS_STRUC_C &state = mumps->state;
-  state.n = free_dofs.size;
+  state.n = size;
   state.perm_in = order.data();
   state.nnz_loc = static_cast<MUMPS_INT8>(matrix.values.size());
   state.irn_loc = matrix.rows.data();
@@ -138,50 +154,40 @@ DirectSolver::DirectSolver(const CondensedMatrix &system, double shift, double s
   state.nnz_loc = 0;
 }
 
-DirectSolver::~DirectSolver() = default;
+SparseFactors::~SparseFactors() = default;
 
 /// False at a negative pivot, past which MUMPS goes on, and if memory is short: MUMPS needs less.
-bool DirectSolver::factorize_alone(const CondensedMatrix &system, double shift,
-                                   double spare_bytes) {
+bool SparseFactors::factorize_alone(const SummedMatrix &system, double shift, double spare_bytes) {
   std::vector<SparseCholesky::Block> blocks;
-  for (int cell = 0; cell < system.space.cells().n_owned(); ++cell) {
-    auto [indices, matrix] = system.space.restrict_matrix(cell, system.block(cell), system.is_free);
+  for (int b = 0; b < system.n_blocks; ++b) {
+    Matrix &matrix = blocks.emplace_back(system.block(b)).values;
     if ((spare_bytes -= 8 * static_cast<double>(matrix.size())) < 0)
       return false;
-    for (int &index : indices)
-      index = static_cast<int>(free_dofs.numbers[index]) - 1;
     matrix.diagonal() *= 1 + shift;
-    blocks.push_back({std::move(indices), std::move(matrix)});
   }
   collectively(
-      comm, [&] { alone = std::make_unique<SparseCholesky>(std::move(blocks), free_dofs.size); });
+      comm, [&] { alone = std::make_unique<SparseCholesky>(std::move(blocks), system.n_owned); });
   if (alone->bytes() > spare_bytes || !alone->factorize())
     alone.reset();
   return alone != nullptr;
 }
 
-bool DirectSolver::has_negative_pivots() const {
+bool SparseFactors::has_negative_pivots() const {
   return mumps && mumps->state.infog[11] > 0;
 }
 
-Matrix DirectSolver::solve(const Matrix &right_hand_sides) const {
-  DPGSTAR_ASSERT(right_hand_sides.rows() == free_dofs.numbers.size(),
-                 "a right-hand side has a row per local dof");
-  Matrix solutions = Matrix::Zero(right_hand_sides.rows(), right_hand_sides.cols());
-  if (alone) {
-    Matrix own = right_hand_sides(free_dofs.owned, Eigen::all);
-    alone->solve(own);
-    solutions(free_dofs.owned, Eigen::all) = own;
-  }
+Matrix SparseFactors::solve(Matrix right_hand_sides) const {
+  if (alone)
+    alone->solve(right_hand_sides);
   if (!mumps)
-    return solutions;
+    return right_hand_sides;
   // MUMPS wants arrays also from a rank that has nothing, hence the spare rows.
-  const int n_owned = static_cast<int>(free_dofs.owned.size());
+  const auto n_owned = static_cast<int>(right_hand_sides.rows());
   const Index n_columns = right_hand_sides.cols();
   Matrix given = Matrix::Zero(n_owned + 1, n_columns);
-  given.topRows(n_owned) = right_hand_sides(free_dofs.owned, Eigen::all);
+  given.topRows(n_owned) = right_hand_sides;
   std::vector<int> given_rows(n_owned);
-  Eigen::VectorXi::Map(given_rows.data(), n_owned) = free_dofs.numbers(free_dofs.owned).cast<int>();
+  std::iota(given_rows.begin(), given_rows.end(), first_owned + 1);
   given_rows.push_back(1);
 
   DMUMPS_STRUC_C &state = mumps->state;
@@ -206,7 +212,18 @@ Matrix DirectSolver::solve(const Matrix &right_hand_sides) const {
   Matrix all = Matrix::Zero(n_columns, n_owned + n_found);
   all.rightCols(n_found) = found.topRows(n_found).transpose();
   exchange.add_to_owners(all.data(), static_cast<int>(n_columns));
-  solutions(free_dofs.owned, Eigen::all) = all.leftCols(n_owned).transpose();
+  return all.leftCols(n_owned).transpose();
+}
+
+DirectSolver::DirectSolver(const CondensedMatrix &system, double shift, double spare_bytes)
+    : free_dofs(system), factors(summed(system, free_dofs), shift, spare_bytes) {}
+
+Matrix DirectSolver::solve(const Matrix &right_hand_sides) const {
+  DPGSTAR_ASSERT(right_hand_sides.rows() == free_dofs.numbers.size(),
+                 "a right-hand side has a row per local dof");
+  Matrix solutions = Matrix::Zero(right_hand_sides.rows(), right_hand_sides.cols());
+  solutions(free_dofs.owned, Eigen::all) =
+      factors.solve(right_hand_sides(free_dofs.owned, Eigen::all));
   return solutions;
 }
 

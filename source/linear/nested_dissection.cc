@@ -97,8 +97,12 @@ std::vector<int> elimination_turns(const Cliques &graph) {
 
 std::vector<int> nested_dissection(const InterfaceSpace &space, const DenseVector &row_of) {
   MPI_Comm comm = space.cells().comm();
-  const std::vector<int> cliques = gather_on_first_rank(list_cliques(space, row_of), comm);
   const int n_rows = static_cast<int>(global_max(row_of.size() == 0 ? 0 : row_of.maxCoeff(), comm));
+  return nested_dissection(list_cliques(space, row_of), n_rows, comm);
+}
+
+std::vector<int> nested_dissection(const std::vector<int> &own_cliques, int n_rows, MPI_Comm comm) {
+  const std::vector<int> cliques = gather_on_first_rank(own_cliques, comm);
   std::vector<int> places;
   on_first_rank(comm, [&] { places = order_rows(cliques, n_rows); });
   return places;

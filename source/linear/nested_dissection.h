@@ -20,5 +20,8 @@ std::vector<int> elimination_turns(const Cliques &graph);
 /// Debian's MUMPS has no METIS, and its own orderings fill much more in 3D. The graph here is that
 /// of the entities, which is many times smaller than that of the dofs.
 std::vector<int> nested_dissection(const InterfaceSpace &space, const DenseVector &row_of);
+/// The same for any matrix whose rows fall into consecutive groups. For each of a rank's blocks,
+/// `own_cliques` has the number of groups that it couples, and then the first row of each.
+std::vector<int> nested_dissection(const std::vector<int> &own_cliques, int n_rows, MPI_Comm comm);
 
 } // namespace dpgstar

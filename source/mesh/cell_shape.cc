@@ -1,5 +1,6 @@
 #include "mesh/cell_shape.h"
 
+#include "base/tensor_times.h"
 #include "base/text.h"
 
 #include <Eigen/LU>
@@ -11,18 +12,9 @@ namespace dpgstar {
 
 namespace {
 
-/// The map at a grid, a row per point, from a table of its basis along each axis. Each product
-/// takes the slowest index of the nodes, and makes it the fastest of the points.
+/// The map at a grid, a row per point, from a table of its basis along each axis.
 Matrix evaluate(const CellShape &shape, const std::vector<Matrix> &tables) {
-  Matrix values = shape.nodes;
-  for (int axis = shape.dim - 1; axis >= 0; --axis) {
-    const Matrix &table = tables[axis];
-    const auto flat = Matrix::Map(values.data(), values.size() / table.cols(), table.cols());
-    values = shape.degree > 5 ? product(table, flat.transpose())
-                              : Matrix(table.lazyProduct(flat.transpose()));
-  }
-  values.resize(values.size() / 3, 3);
-  return values;
+  return tensor_times_transposed(tables, shape.nodes);
 }
 
 std::vector<Matrix> value_tables(const CellShape &shape, const Grid &grid) {

@@ -35,6 +35,7 @@ CoarseMesh::CoarseMesh(MeshDescription description, NamedSets boundaries)
   orient_cells();
   for (std::size_t c = 0; c < corners.size(); ++c) {
     details[c].region = description.region_ids.empty() ? 0 : description.region_ids[c];
+    details[c].simplex = description.simplices.empty() ? -1 : description.simplices[c];
     if (description.bend_of)
       details[c].bend = description.bend_of(static_cast<int>(c), corners[c]);
   }

@@ -29,6 +29,8 @@ struct MeshDescription {
   std::function<std::shared_ptr<const CellShape>(int cell, const CellVertices &)> bend_of = {};
   /// The vertices from here on come from splitting cells, and need not lie on a curved boundary.
   std::size_t n_given_vertices = SIZE_MAX;
+  /// CoarseMesh::simplex_of each cell, if any is split.
+  std::vector<int> simplices = {};
 };
 
 /// A mesh whose edges cannot be oriented consistently, which p4est needs.
@@ -80,6 +82,9 @@ public:
   int region_id(int cell) const { return details[cell].region; }
   /// The first cell of the piece that this one is joined to through faces.
   int piece_of(int cell) const { return details[cell].piece; }
+  /// Of a cell that comes from splitting a triangle or a tetrahedron: the first of that element's
+  /// dim + 1 cells, which follow each other. Else -1.
+  int simplex_of(int cell) const { return details[cell].simplex; }
   /// -1 for an interior face.
   int boundary_id(int cell, int face) const { return details[cell].boundary_ids[face]; }
   bool is_curved(int cell) const { return !details[cell].arcs.empty() || details[cell].bend; }
@@ -124,6 +129,7 @@ private:
   struct Details {
     int region = 0;
     int piece = 0;
+    int simplex = -1;
     std::array<int, 6> boundary_ids{};
     std::vector<Arc> arcs;
     /// How far a file's nodes or manifolds move the straight cell's points. Copies of the mesh

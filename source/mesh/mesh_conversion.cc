@@ -79,6 +79,10 @@ public:
     };
     description.n_given_vertices = n_given_vertices;
     for (const Source &source : sources) {
+      description.simplices.push_back(source.element->type->n_corners == dim + 1
+                                          ? static_cast<int>(description.cells.size()) -
+                                                source.corner
+                                          : -1);
       description.cells.push_back(source.cell);
       description.region_ids.push_back(source.corner > 0 ? description.region_ids.back()
                                                          : regions.id_of(*source.element));

@@ -1,5 +1,7 @@
 #include "methods/cell_sizes.h"
 
+#include "adaptivity/refinement_manager.h"
+
 #include <algorithm>
 
 namespace dpgstar {
@@ -49,6 +51,9 @@ CellSizes::CellSizes(const Method &method, const Problem &problem, int order)
     vector_bytes += 8 * ((3 * n_tests + 6 * n_interfaces) * n_loads + 8 * n_interfaces);
     block_bytes += 8 * (n_interfaces * n_interfaces + numbers_per_point * n_points);
     factor_bytes += dense_factor_bytes(n_tests, n_interior, n_interfaces);
+    const double n_trials = n_interior + n_interfaces;
+    factor_flops +=
+        n_tests * (n_tests * n_tests / 3 + n_tests * n_trials + 2 * n_trials * n_trials);
   };
   const int n_loads = 1 + static_cast<int>(method.task.goals.size());
   add_order(order, method.solves_dual() ? n_loads : 1);
@@ -59,6 +64,26 @@ CellSizes::CellSizes(const Method &method, const Problem &problem, int order)
 double dense_factor_bytes(double n_tests, double n_interior, double n_interfaces) {
   // L, then Q and Z, then R and Y.
   return 8 * (n_tests * n_tests / 2 + (n_tests + n_interior) * (n_interior + n_interfaces));
+}
+
+double seconds_by_blocks(const Method &method, const Problem &problem, const FirstMeshSize &mesh,
+                         double digits) {
+  // Both are measured on whole cycles, with the estimate.
+  constexpr double flops_per_second = 2e10;
+  constexpr double seconds_per_dof = 1e-5;
+  // The first ± is that of the third cycle, and a cycle gains about a digit. It raises the order of
+  // half of the cells that the one before did.
+  const int n_cycles = std::max(3, static_cast<int>(digits));
+  const double n_classes = std::max(1.0, unshared_share(problem, method.element) * mesh.n_cells);
+  double seconds = 0;
+  for (int cycle = 0; cycle < n_cycles; ++cycle) {
+    const CellSizes sizes(method, problem,
+                          std::min(mesh.order + cycle, highest_order(problem.dim())));
+    const double share = std::ldexp(1.0, -cycle);
+    seconds += std::max(1.0, share * n_classes) * sizes.factor_flops / flops_per_second +
+               std::max(1.0, share * mesh.n_cells) * sizes.dofs * seconds_per_dof;
+  }
+  return seconds;
 }
 
 double unshared_share(const Problem &problem, const ElementSettings &element) {

@@ -17,10 +17,16 @@ struct CellSizes {
   double block_bytes = 0;
   /// Its factors, which it keeps only within Solver/Block memory.
   double factor_bytes = 0;
+  /// The operations that form those.
+  double factor_flops = 0;
 };
 
 /// Of CellFactors with so many test functions and unknowns. Those of a box take less.
 double dense_factor_bytes(double n_tests, double n_interior, double n_interfaces);
+
+/// Method::predicted_seconds for one that forms the blocks of DPG.
+double seconds_by_blocks(const Method &method, const Problem &problem, const FirstMeshSize &mesh,
+                         double digits);
 
 /// The share of the cells that are each a class of their own, as far as it shows before a cycle.
 double unshared_share(const Problem &problem, const ElementSettings &element);

@@ -19,7 +19,7 @@ void for_each_boundary_face(
       const Matrix areas = geometry.face_points(face).area_vectors(face);
       const DenseVector measure =
           geometry.reference.face_weights.cwiseProduct(areas.rowwise().norm());
-      visit(face, areas, measure, geometry.weights.sum() / measure.sum());
+      visit(face, areas, measure, geometry.weights().sum() / measure.sum());
     }
 }
 
@@ -41,11 +41,11 @@ Matrix right_hand_side(const Discretization &discretization, int cell, const Cel
   const CellClass &geometry = discretization.class_of(cell);
   const CellShape &shape = discretization.cells().shapes[cell];
   const std::vector<int> values = discretization.variables().value_jets();
-  Matrix jets = form.offset.size() > 0
-                    ? form.offset
-                    : Matrix::Zero(geometry.points.size(), discretization.variables().n_jets());
+  Matrix jets = form.offset.size() > 0 ? form.offset
+                                       : Matrix::Zero(geometry.reference.n_points(),
+                                                      discretization.variables().n_jets());
   const Matrix source =
-      discretization.problem.source(geometry.points.positions(shape.origin), shape.region);
+      discretization.problem.source(geometry.points().positions(shape.origin), shape.region);
   for (Index c = 0; c < source.cols(); ++c)
     jets.col(values[c]) += source.col(c);
   return jets;
@@ -118,7 +118,7 @@ void append(Matrix &rows, const Matrix &more) {
 }
 
 DenseVector row_weights(const CellClass &geometry) {
-  return (geometry.weights.cwiseSqrt().asDiagonal() * geometry.form().field_scales.cwiseInverse())
+  return (geometry.weights().cwiseSqrt().asDiagonal() * geometry.form().field_scales.cwiseInverse())
       .reshaped();
 }
 
@@ -130,7 +130,7 @@ Matrix adjoint_table(const ConformingSpace &tests, int cell, const CellClass &ge
   Matrix table(form.field_scales.size(), jets[0].cols());
   for (Index i = 0; i < form.field_scales.cols(); ++i)
     component_of(table, geometry, i) =
-        form.field_scales.col(i).cwiseProduct(geometry.weights.cwiseSqrt()).asDiagonal() *
+        form.field_scales.col(i).cwiseProduct(geometry.weights().cwiseSqrt()).asDiagonal() *
         apply_form(form.adjoint, i, jets);
   return table;
 }
@@ -148,8 +148,8 @@ DenseVector field_column(const CellClass &geometry, const DenseVector &coefficie
 }
 
 DenseVector field_coefficients(const CellClass &geometry, const DenseVector &column) {
-  const Matrix values =
-      column.cwiseQuotient(row_weights(geometry)).reshaped(geometry.points.size(), Eigen::AutoSize);
+  const Matrix values = column.cwiseQuotient(row_weights(geometry))
+                            .reshaped(geometry.reference.n_points(), Eigen::AutoSize);
   return transposed_product(geometry.reference.field_values,
                             geometry.reference.weights.asDiagonal() * values)
       .reshaped();
@@ -162,8 +162,8 @@ Matrix regularization(const ConformingSpace &space, int cell, const CellClass &g
   Matrix rows;
   for (int k = 0; k < variables.n_interfaces(); ++k)
     if (variables.is_trace(k))
-      append(rows,
-             scales[k] * geometry.weights.cwiseSqrt().asDiagonal() * jets[k * (variables.dim + 1)]);
+      append(rows, scales[k] * geometry.weights().cwiseSqrt().asDiagonal() *
+                       jets[k * (variables.dim + 1)]);
   return 1e-9 * normal_matrix(rows);
 }
 
@@ -191,7 +191,7 @@ DenseVector adjoint_load(const ConformingSpace &tests, int cell,
   DenseVector load = DenseVector::Zero(tests.n_bubbles(cell) + tests.skeleton.layout(cell).size());
   if (discretization.formulation.is_nonlinear || !discretization.problem.source.is_zero()) {
     const Matrix given =
-        geometry.weights.asDiagonal() *
+        geometry.weights().asDiagonal() *
         right_hand_side(discretization, cell,
                         discretization.formulation.is_nonlinear ? geometry.form() : CellForm());
     const Jets jets = tests.jets(cell, geometry);
@@ -221,11 +221,11 @@ Rows strong_residual(const ConformingSpace &fields, int cell,
   const CellForm form = geometry.form();
   const Jets forms =
       forms_at(form, fields.jets(cell, geometry), right_hand_side(discretization, cell, form), dim);
-  std::vector<Matrix> derivatives(dim,
-                                  Matrix::Zero(geometry.points.size(), geometry.points.size()));
+  std::vector<Matrix> derivatives(
+      dim, Matrix::Zero(geometry.reference.n_points(), geometry.reference.n_points()));
   for (int a = 0; a < dim; ++a)
     for (int d = 0; d < dim; ++d)
-      derivatives[d] += geometry.points.inverse.col(3 * a + d).asDiagonal() *
+      derivatives[d] += geometry.points().inverse.col(3 * a + d).asDiagonal() *
                         interpolation(geometry, geometry.reference.grid, a);
 
   // Integration by parts takes the derivatives off the test functions.
@@ -238,7 +238,8 @@ Rows strong_residual(const ConformingSpace &fields, int cell,
     else
       for (int d = 0; d < dim; ++d)
         add_product(residual, -1, derivatives[d], forms[first + 1 + d]);
-    append(rows, (geometry.weights.cwiseSqrt() / scales[jet / (dim + 1)]).asDiagonal() * residual);
+    append(rows,
+           (geometry.weights().cwiseSqrt() / scales[jet / (dim + 1)]).asDiagonal() * residual);
   }
 
   const Equation &equation = *discretization.formulation.equation;

@@ -71,7 +71,7 @@ Jets ConformingSpace::jets(int cell, const CellClass &geometry, int face) const 
                     basis.placement.middleRows(block.first, block.size));
       }
   }
-  return push_forward(basis.functions, face < 0 ? geometry.points : geometry.face_points(face),
+  return push_forward(basis.functions, face < 0 ? geometry.points() : geometry.face_points(face),
                       tables);
 }
 

@@ -1,6 +1,7 @@
 #include "methods/cycle_steps.h"
 
 #include "base/assertion.h"
+#include "bounds/goal_interval.h"
 #include "condensed/zero_mean.h"
 #include "element/evaluation.h"
 #include "element/field_transfer.h"
@@ -28,6 +29,22 @@ CellFields carried_fields(const Method &method, const CycleInput &input) {
                  !input.inherited.empty()
              ? transfer_fields(input.space, input.inherited, method.element.field_shift())
              : CellFields();
+}
+
+Density nonzero_density(const Goal &functional, const Discretization &discretization,
+                        const NamedGoal &goal) {
+  Density density = without_constants(discretization, functional.density(discretization));
+  if (is_zero(density, discretization.comm()))
+    throw InputError(goal.weight_origin + ": " +
+                     zero_weight_fault(discretization.problem.free_constant.has_value()));
+  return density;
+}
+
+std::shared_ptr<const Goal> marking_functional(const Parameters &parameters, const Problem &problem,
+                                               const NamedGoal &goal) {
+  const Entry weight = parameters[goal.section + "Marking weight"];
+  return weight.value.empty() ? nullptr
+                              : Goals::get(goal.type.value).make(parameters, problem, weight);
 }
 
 CycleSteps::CycleSteps(const Method &method, const CycleInput &input,
@@ -79,7 +96,7 @@ const Discretization &CycleSteps::enriched() {
   if (one_order_more)
     return *one_order_more;
   const ProgressPhase phase("cell blocks");
-  const InterfaceSpace &space = input.make_enriched_space();
+  const InterfaceSpace &space = input.make_space(1);
   const CellFields &state = results.system->state;
   return one_order_more.emplace(
       input.problem, space, input.store,
@@ -89,13 +106,8 @@ const Discretization &CycleSteps::enriched() {
 Density CycleSteps::density_of(const Goal *functional, std::size_t goal) {
   if (functional == nullptr)
     return {};
-  Density density = times.measure("loads", [&] {
-    return without_constants(discretization(), functional->density(discretization()));
-  });
-  if (is_zero(density, discretization().comm()))
-    throw InputError(task.goals.at(goal).weight_origin + ": " +
-                     zero_weight_fault(input.problem.free_constant.has_value()));
-  return density;
+  return times.measure(
+      "loads", [&] { return nonzero_density(*functional, discretization(), task.goals.at(goal)); });
 }
 
 void CycleSteps::solve(const std::vector<Wanted> &wanted, const std::function<void()> &meanwhile) {
@@ -141,6 +153,38 @@ CycleSteps::set_star_indicators(DenseVector &indicators, const DualIndicator &in
   return settle(indicators, test_norm(discretization(), solution));
 }
 
+void CycleSteps::record_goal(std::size_t goal, double value, std::optional<double> eta_dual) {
+  CycleRecord &record = results.record;
+  if (!task.goals[goal].is_unnamed()) {
+    record.extras[task.goals[goal].column] = value;
+    return;
+  }
+  record.goal = value;
+  record.eta_dual = eta_dual;
+  const DenseVector extras = task.goal->extra_values(discretization(), results.solution);
+  for (Index i = 0; i < extras.size(); ++i)
+    record.extras[task.goal->extra_columns()[i]] = extras[i];
+}
+
+void CycleSteps::bound_goals(const std::vector<DualData> &duals,
+                             std::vector<const Solution *> solutions) {
+  solutions.insert(solutions.begin(), &results.solution);
+  const std::vector<GoalInterval> intervals =
+      dpgstar::bound_goals(discretization(), duals, solutions, solver.step_limit);
+  CycleRecord &record = results.record;
+  for (std::size_t g = 0; g < intervals.size(); ++g) {
+    const NamedGoal &goal = task.goals[g];
+    const GoalInterval &interval = intervals[g];
+    results.goals[g].assessment =
+        assessment_of(discretization(), interval,
+                      goal.is_unnamed() ? record.goal.value() : record.extras.at(goal.column));
+    if (std::isfinite(interval.half_width)) {
+      record.extras[goal.lower_column()] = interval.centre - interval.half_width;
+      record.extras[goal.upper_column()] = interval.centre + interval.half_width;
+    }
+  }
+}
+
 void CycleSteps::measure_goal() {
   if (task.goal)
     results.record.goal =
@@ -168,8 +212,7 @@ CycleResults CycleSteps::finish() {
     const double condition = times.measure(
         "condition numbers", [&] { return condition_number(discretization(), solver); });
     record.extras["condition_normal"] = condition;
-    if (!discretization().variables().tests_with_trials())
-      record.extras["condition_whitened"] = std::sqrt(condition);
+    record.extras["condition_whitened"] = std::sqrt(condition);
   }
   note_fallback(results.system->solver.note());
   return std::move(results);

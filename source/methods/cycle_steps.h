@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bounds/dual_data.h"
 #include "estimators/dual_indicator.h"
 #include "methods/method.h"
 
@@ -7,6 +8,15 @@ namespace dpgstar {
 
 /// Where a nonlinear iteration starts: the last cycle's fields, or nothing.
 CellFields carried_fields(const Method &method, const CycleInput &input);
+
+/// A functional's density, less its part in the free modes. Refuses one that is zero, as a weight
+/// of that goal. Collective.
+Density nonzero_density(const Goal &functional, const Discretization &discretization,
+                        const NamedGoal &goal);
+
+/// What a goal's dual indicator is to follow in its place, or null.
+std::shared_ptr<const Goal> marking_functional(const Parameters &parameters, const Problem &problem,
+                                               const NamedGoal &goal);
 
 /// A load, and where its solution goes.
 struct Wanted {
@@ -41,6 +51,11 @@ public:
   double set_star_indicators(DenseVector &indicators, const DualIndicator &indicator,
                              const Solution &solution, const Density &density,
                              const std::function<Density(const Discretization &)> &density_on);
+
+  /// Puts a goal's value into the record, and for that of the section Goal its further columns.
+  void record_goal(std::size_t goal, double value, std::optional<double> eta_dual);
+  /// Gives each recorded goal its guaranteed interval, from a solution of each dual problem.
+  void bound_goals(const std::vector<DualData> &duals, std::vector<const Solution *> solutions);
 
   /// For a solution in the fields: its goal, and its errors against the exact solution.
   void measure_goal();

@@ -3,10 +3,12 @@
 #include "methods/dpg.h"
 
 #include "bounds/coverage.h"
-#include "bounds/goal_interval.h"
 #include "condensed/zero_mean.h"
 #include "estimators/layer_reflection.h"
 #include "estimators/sensitivities.h"
+#include "methods/cell_sizes.h"
+
+#include <list>
 
 namespace dpgstar {
 namespace {
@@ -20,12 +22,9 @@ public:
       constraint_weight = parameters["Discretization/Constraint weight"].real();
     if (task.asks_for(Feature::sensitivities))
       sensitivities.emplace(parameters, problem, task.goals);
-    if (task.asks_for(Feature::guaranteed_bound)) {
-      const Entry &asking = task.requests.at(Feature::guaranteed_bound);
-      require_coverage(parameters, problem, asking);
-      for (const NamedGoal &goal : task.goals)
-        dual_problems.emplace_back(problem, goal, asking);
-    }
+    if (task.asks_for(Feature::guaranteed_bound))
+      dual_problems = covered_duals(parameters, problem, task.goals,
+                                    task.requests.at(Feature::guaranteed_bound));
     // SMR is the baseline for the cost, so it does no dual work.
     if (task.goals.empty() ||
         !(task.asks_for(Feature::dual_marking) || (task.marks_all && task.constraints.empty())))
@@ -40,16 +39,19 @@ public:
                                   ? parameters["Adaptivity/Dual indicator"].value
                                   : "implicit")
               .make(parameters, problem.symbols);
-      if (task.marks_by_goal_error)
-        continue;
-      if (const Entry weight = parameters[goal.section + "Marking weight"]; !weight.value.empty())
-        following.functional = Goals::get(goal.type.value).make(parameters, problem, weight);
+      if (!task.marks_by_goal_error)
+        following.functional = marking_functional(parameters, problem, goal);
     }
   }
 
   bool has_test_norm() const override { return true; }
   bool solves_dual() const override {
     return !followings.empty() || sensitivities || task.asks_for(Feature::goal_error_estimate);
+  }
+
+  std::optional<double> predicted_seconds(const Problem &problem, const FirstMeshSize &mesh,
+                                          double digits) const override {
+    return seconds_by_blocks(*this, problem, mesh, digits);
   }
 
   CycleResults solve_and_estimate(const CycleInput &input) const override {
@@ -245,35 +247,32 @@ private:
       found.influence = std::move(results.test_function);
     }
 
-    CycleRecord &record = results.record;
-    if (!task.goals[g].is_unnamed()) {
-      record.extras[task.goals[g].column] = value;
-      return;
-    }
-    record.goal = value;
-    record.eta_dual = eta_dual;
-    const DenseVector extras = task.goal->extra_values(discretization, results.solution);
-    for (Index i = 0; i < extras.size(); ++i)
-      record.extras[task.goal->extra_columns()[i]] = extras[i];
-    if (found.dual_solution)
-      record.dual_goal = apply_test_load(discretization, primal, loads.load, *found.dual_solution) +
-                         (value - loads.value);
+    cycle.record_goal(g, value, eta_dual);
+    if (task.goals[g].is_unnamed() && found.dual_solution)
+      results.record.dual_goal =
+          apply_test_load(discretization, primal, loads.load, *found.dual_solution) +
+          (value - loads.value);
   }
 
   void estimate_goal_errors(CycleSteps &cycle, const Loads &loads,
                             const std::optional<SoftestMode> &mode) const {
     const Discretization &discretization = cycle.discretization();
     CycleResults &results = cycle.results;
-    std::vector<CellValues> influences(task.goals.size());
+    std::list<BlockInfluence> influences;
     std::vector<SolvedGoal> solved;
     for (std::size_t g = 0; g < task.goals.size(); ++g)
       if (const GoalLoads &of = loads.goals[g]; of.linear) {
         const Solution &dual = results.goals[g].dual_solution.value();
-        influences[g] = test_function(discretization, dual);
+        const BlockInfluence &influence = influences.emplace_back(discretization, of.load, dual);
         solved.push_back({*of.linear,
                           results.goals[g].tangent.get(),
-                          {discretization, of.density, of.load, of.value, results.solution, dual,
-                           influences[g], results.system->solver}});
+                          {{discretization, of.density, of.value, results.solution, influence,
+                            primal_indicators(discretization, results.solution),
+                            primal_indicators(discretization, dual)},
+                           of.load,
+                           dual,
+                           influence.coefficients,
+                           results.system->solver}});
       }
     std::vector<GoalAssessment> found =
         assess_goals(solved, cycle.enriched(), cycle.input.waves, mode, cycle.solver,
@@ -300,31 +299,20 @@ private:
   }
 
   void bound(CycleSteps &cycle) const {
-    CycleResults &results = cycle.results;
-    std::vector<const Solution *> solutions{&results.solution};
-    for (const GoalResults &goal : results.goals)
+    std::vector<const Solution *> solutions;
+    solutions.reserve(dual_problems.size());
+    for (const GoalResults &goal : cycle.results.goals)
       solutions.push_back(&goal.bounding_solution.value());
-    const std::vector<GoalInterval> intervals =
-        bound_goals(cycle.discretization(), dual_problems, solutions, cycle.solver.step_limit);
-    CycleRecord &record = results.record;
-    for (std::size_t g = 0; g < intervals.size(); ++g) {
-      const NamedGoal &goal = task.goals[g];
-      const GoalInterval &interval = intervals[g];
-      results.goals[g].assessment =
-          assessment_of(cycle.discretization(), interval,
-                        goal.is_unnamed() ? record.goal.value() : record.extras.at(goal.column));
-      if (std::isfinite(interval.half_width)) {
-        record.extras[goal.lower_column()] = interval.centre - interval.half_width;
-        record.extras[goal.upper_column()] = interval.centre + interval.half_width;
-      }
-    }
+    cycle.bound_goals(dual_problems, solutions);
   }
 
   void differentiate(CycleResults &results, const Loads &loads) const {
     std::vector<Sensitivities::Dual> duals;
     for (std::size_t g = 0; g < task.goals.size(); ++g)
       if (task.goals[g].functional && !task.goals[g].sensitivities.empty())
-        duals.push_back({g, loads.goals[g].load, results.goals[g].dual_solution.value()});
+        duals.push_back(
+            {g, std::make_shared<BlockInfluence>(results.discretization(), loads.goals[g].load,
+                                                 results.goals[g].dual_solution.value())});
     sensitivities.value().evaluate(results.discretization(), results.solution, duals,
                                    results.record.extras);
   }
@@ -336,7 +324,8 @@ private:
     for (std::size_t g = 0; g < task.goals.size(); ++g)
       if (task.goals[g].functional)
         if (const EnrichedDual &dual = *next++; !task.goals[g].sensitivities.empty())
-          duals.push_back({g, dual.load, dual.solution});
+          duals.push_back(
+              {g, std::make_shared<BlockInfluence>(cycle.enriched(), dual.load, dual.solution)});
     sensitivities.value().evaluate(cycle.enriched(), better.best(), duals,
                                    cycle.results.record.extras);
   }

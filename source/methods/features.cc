@@ -39,4 +39,13 @@ const Ability *find_ability(const Abilities &abilities, Feature feature) {
   return found == abilities.end() ? nullptr : &*found;
 }
 
+std::optional<Feature> first_lacking(const Abilities &abilities, const Requests &requests) {
+  for (const auto &[feature, entry] : requests)
+    if (const Ability *ability = find_ability(abilities, feature);
+        ability == nullptr || std::any_of(ability->excludes.begin(), ability->excludes.end(),
+                                          [&](Feature other) { return requests.count(other) > 0; }))
+      return feature;
+  return std::nullopt;
+}
+
 } // namespace dpgstar

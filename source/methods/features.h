@@ -3,6 +3,7 @@
 #include <dpgstar/base/parameters.h>
 
 #include <map>
+#include <optional>
 
 namespace dpgstar {
 
@@ -51,5 +52,8 @@ using Abilities = std::vector<Ability>;
 
 /// Null if there is none.
 const Ability *find_ability(const Abilities &abilities, Feature feature);
+
+/// The first request that the abilities do not meet beside the others.
+std::optional<Feature> first_lacking(const Abilities &abilities, const Requests &requests);
 
 } // namespace dpgstar

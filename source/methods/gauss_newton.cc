@@ -113,22 +113,20 @@ void take_prescribed_fluxes(const Discretization &discretization, DenseVector &i
       });
 }
 
-/// The steps may pass a table's ends, or fields at which an equation from text changes its type.
-/// The solution may do so only by about its `error`, which is relative.
+} // namespace
+
 void check_solution(const Discretization &discretization, const Solution &solution, double error) {
   const double slack = error < 0.025 ? std::max(10 * error, Program::usual_slack) : 0.25;
   check_laws(discretization, solution.interfaces, slack);
   if (const TextEquation *text = TextEquation::of(*discretization.problem.equation))
     discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
       const CellClass &cell = *batch.blocks;
-      text->check_solution(
-          cell.points.positions(cell.shape.origin), cell.coefficient_values(),
-          field_values(cell, solution.fields[b]).reshaped(cell.points.size(), Eigen::AutoSize),
-          slack);
+      text->check_solution(cell.points().positions(cell.shape.origin), cell.coefficient_values(),
+                           field_values(cell, solution.fields[b])
+                               .reshaped(cell.reference.n_points(), Eigen::AutoSize),
+                           slack);
     });
 }
-
-} // namespace
 
 void fail_to_converge(const std::string &what, double change) {
   throw RunError(

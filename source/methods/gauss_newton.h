@@ -33,6 +33,10 @@ struct NewtonSettings {
 /// Throws the RunError of an iteration whose last step was this share of the solution.
 [[noreturn]] void fail_to_converge(const std::string &what, double change);
 
+/// The steps may pass a table's ends, or fields at which an equation from text changes its type.
+/// The solution may do so only by about its `error`, which is relative. Collective.
+void check_solution(const Discretization &discretization, const Solution &solution, double error);
+
 struct NewtonResult {
   /// The last linearization, whose solution is that of the nonlinear problem.
   std::unique_ptr<LinearSystem> system;

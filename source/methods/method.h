@@ -1,5 +1,6 @@
 #pragma once
 
+#include "adaptivity/error_shapes.h"
 #include "element/piecewise_polynomial.h"
 #include "estimators/goal_assessment.h"
 #include "goals/constraints.h"
@@ -30,6 +31,8 @@ struct Task {
   /// Whether the marking rule takes every cell, and whether it reads Indicators::goal_error.
   bool marks_all = true;
   bool marks_by_goal_error = false;
+  /// Whether the run is to stop at a tolerance.
+  bool has_tolerance = false;
   NewtonSettings newton;
 };
 
@@ -45,8 +48,8 @@ struct CycleInput {
   BlockStore &store;
   SolverSettings solver;
   PhaseTimes &times;
-  /// Makes `space` at one order more, and keeps it for the cycle.
-  std::function<const InterfaceSpace &()> make_enriched_space = {};
+  /// Makes `space` at other orders, and keeps it as long as the results.
+  std::function<const InterfaceSpace &(const OrderShift &)> make_space = {};
   SkeletonMaker make_skeleton = {};
   /// For each owned cell, or empty: the interface dofs of `n_carried` solutions, and then the
   /// fields of a nonlinear problem.
@@ -94,6 +97,8 @@ struct CycleResults {
   CellValues test_function;
   /// Those at one order more, if the method has them and the run cuts sheets.
   std::optional<PiecewisePolynomial> better_fields;
+  /// For each owned cell, if the method knows them without the blocks.
+  std::optional<std::vector<Directions>> directions;
   /// The method sets `primal`, and may set `dual`. Else that and `goal_error` come from `goals`.
   Indicators indicators;
   /// Without the cycle's number, cells and time, and the goal's error and bound.
@@ -110,6 +115,12 @@ struct CellCost {
   double dofs;
   /// To the most that the cycle holds, with its estimate.
   double bytes;
+};
+
+/// The cells of cycle 0, on all ranks.
+struct FirstMeshSize {
+  double n_cells;
+  int order;
 };
 
 /// A way to solve the problem on a mesh and to estimate the errors: a choice of
@@ -130,6 +141,15 @@ public:
   /// Of an average cell of this order, for the forecast before a cycle. It leaves out a direct
   /// solver, which checks its own memory, and the cell factors, which Solver/Block memory caps.
   virtual CellCost cell_cost(const Problem &problem, int order) const;
+  /// Whether a cycle needs the solutions of the one before, which a checkpoint then holds.
+  virtual bool starts_from_last_cycle() const { return true; }
+  /// About how long one core takes to a tolerance of so many digits. Nothing if the method cannot
+  /// tell, or cannot be sure to get there.
+  virtual std::optional<double> predicted_seconds(const Problem & /*problem*/,
+                                                  const FirstMeshSize & /*mesh*/,
+                                                  double /*digits*/) const {
+    return std::nullopt;
+  }
   /// The keys of CycleRecord::errors that are no fields.
   virtual std::vector<std::string> extra_errors() const { return {}; }
 
@@ -151,6 +171,8 @@ struct MethodDescription {
   std::function<std::shared_ptr<const Method>(const Parameters &, const Problem &, Task)> make;
   /// Symbols::seeks_best_fields
   bool seeks_best_fields = false;
+  /// Whether a run may take it in place of the default, by its predicted time.
+  bool may_be_picked = false;
 };
 
 /// MethodDescription::make, for a class with such a constructor.

@@ -84,7 +84,7 @@ Load simultaneous_load(const Discretization &discretization, const Density &goal
       return source;
     // The product of g with L* v is that of the graph norm, with the fields' scales.
     const CellForm form = cell.form();
-    Jets jets(form.adjoint.size(), Matrix::Zero(cell.points.size(), batch.size()));
+    Jets jets(form.adjoint.size(), Matrix::Zero(cell.reference.n_points(), batch.size()));
     for (std::size_t j = 0; j < jets.size(); ++j)
       for (Index i = 0; i < form.field_scales.cols(); ++i)
         jets[j] +=

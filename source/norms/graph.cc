@@ -31,7 +31,7 @@ public:
     Index next = variables.n_fields();
     Jets terms(
         variables.n_jets(),
-        Matrix::Zero(cell.points.size(),
+        Matrix::Zero(cell.reference.n_points(),
                      next + n_rotations + static_cast<Index>(values.size() + transported.size())));
     for (int jet = 0; jet < variables.n_jets(); ++jet)
       terms[jet].leftCols(next) = form.adjoint[jet].cwiseProduct(form.field_scales);

@@ -32,9 +32,9 @@ public:
       : statement(std::move(statement)) {}
 
   Jets terms(const CellClass &cell, const CellForm &form) const override {
-    const Positions points = cell.points.positions(cell.shape.origin);
+    const Positions points = cell.points().positions(cell.shape.origin);
     const Matrix values = side_by_side(coefficients(), points, cell.shape.region).transpose();
-    const NormCell sizes{cell.weights.sum(), cell.shape.extent(), thickness(cell),
+    const NormCell sizes{cell.weights().sum(), cell.shape.extent(), thickness(cell),
                          cell.reference.order};
     Jets terms(form.adjoint.size(), Matrix(points.cols(), 0));
     for (Index q = 0; q < points.cols(); ++q) {

@@ -32,12 +32,20 @@ public:
       compress();
   }
 
+  /// Whether no further condition can matter. It looks only when the calls have doubled.
+  bool leave_nothing() {
+    ++n_calls;
+    if (!is_settled && n_calls >= 16 && (n_calls & (n_calls - 1)) == 0)
+      is_settled = kernel(std::sqrt(negligible)).cols() == 0;
+    return is_settled;
+  }
+
   /// An orthonormal basis, a column each.
-  Matrix kernel() {
+  Matrix kernel(double least = negligible) {
     compress();
     const Eigen::JacobiSVD<Matrix, Eigen::NoQRPreconditioner> svd(rows, Eigen::ComputeFullV);
     return svd.matrixV().rightCols(
-        (svd.singularValues().array() < negligible * svd.singularValues()[0]).count());
+        (svd.singularValues().array() < least * svd.singularValues()[0]).count());
   }
 
   /// As FreeMode has it.
@@ -74,6 +82,8 @@ private:
   Index n;
   Matrix rows;
   std::vector<DenseVector> pending;
+  int n_calls = 0;
+  bool is_settled = false;
 };
 
 Matrix adjoint_of(const Problem &problem, const Position &point, int region) {
@@ -88,6 +98,8 @@ void for_each_form(const Problem &problem, int piece,
                    const std::function<void(const Position &, const Matrix &)> &visit) {
   const CoarseMesh &mesh = problem.mesh;
   std::set<int> regions;
+  Matrix coefficients;
+  Matrix adjoint;
   for (int c = piece; c < static_cast<int>(mesh.cells().size()); ++c)
     if (mesh.piece_of(c) == piece &&
         (regions.insert(mesh.region_id(c)).second || c % (1 + mesh.cells().size() / 200) == 0)) {
@@ -97,8 +109,13 @@ void for_each_form(const Problem &problem, int piece,
                                                                       sample_nodes(mesh).back()}))
                                    .colwise() +
                                shape.origin;
-      for (Index q = 0; q < points.cols(); ++q)
-        visit(points.col(q), adjoint_of(problem, points.col(q), shape.region));
+      for (Index q = 0; q < points.cols(); ++q) {
+        Matrix here = problem.equation->coefficients_at(points.col(q), shape.region);
+        if (adjoint.size() == 0 || problem.symbols.is_axisymmetric || here != coefficients)
+          adjoint = adjoint_of(problem, points.col(q), shape.region);
+        coefficients = std::move(here);
+        visit(points.col(q), adjoint);
+      }
     }
 }
 
@@ -189,6 +206,8 @@ std::vector<FreeMode> affine_modes(const Problem &problem, int piece) {
   });
   for_some_boundary_points(
       problem, piece, [&](int id, int region, const Position &point, const Position &normal) {
+        if (conditions.leave_nothing())
+          return;
         const Matrix implied = product(implied_interfaces(*problem.equation, normal),
                                        adjoint_of(problem, point, region));
         Matrix interfaces = product(implied, conditions.value(point));

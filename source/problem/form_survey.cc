@@ -173,7 +173,7 @@ void FormSurvey::take_in(const CellForm &at_rest) {
 }
 
 FormSurvey::FormSurvey(const TextEquation &equation) : FormSurvey(equation.variables()) {
-  is_nonlinear = equation.is_nonlinear();
+  is_nonlinear = has_nonlinear_form = equation.is_nonlinear();
   pattern = equation.pattern();
 }
 
@@ -238,6 +238,7 @@ FormSurvey::FormSurvey(const Equation &equation, const CoarseMesh &mesh, double 
     for (Index q = 0; q < points.cols(); ++q)
       pattern += finite_size(adjoint_at(in_motion, q));
   }
+  has_nonlinear_form = is_nonlinear;
   check_face_form(equation, mesh, name);
   for (const Variable &field : variables.fields)
     if (pattern.middleCols(field.first, field.n_components).isZero(0))

@@ -30,6 +30,8 @@ struct FormSurvey {
 
   /// Whether the equation or a boundary condition is.
   bool is_nonlinear = false;
+  /// Whether the equation itself is.
+  bool has_nonlinear_form = false;
   /// The least of each test function's scale over the domain. A function in H1 can be large where
   /// the coefficients are, at no cost in energy, so the norm weighs its value by this.
   DenseVector least_test_scales;

@@ -38,6 +38,8 @@ int loose_piece(const Problem &problem, const FreeConstant &constant) {
   const double noise = 1e-8 * constant.interfaces.norm();
   for_each_boundary_point(
       problem.mesh, 2, [&](int cell, int id, const Position &, const Position &normal) {
+        if (is_held[problem.mesh.piece_of(cell)])
+          return;
         const Matrix values =
             product(constant.interfaces_at(normal.transpose()),
                     problem.boundary_conditions.axes(id, normal, problem.variables()).transpose());
@@ -70,6 +72,8 @@ std::vector<int> find_balanced_tests(const Problem &problem) {
     bool is_closed = true;
     for_each_boundary_point(
         problem.mesh, 2, [&](int, int id, const Position &, const Position &normal) {
+          if (!is_closed)
+            return;
           const DenseVector form = product(conditions.axes(id, normal, variables),
                                            problem.equation->face_form_for(normal).col(jet));
           for (int k = 0; k < form.size(); ++k)

@@ -85,6 +85,15 @@ std::optional<Checkpoint> find_checkpoint(const std::filesystem::path &folder,
   return std::nullopt;
 }
 
+std::optional<Fingerprint> stored_fingerprint(const std::filesystem::path &folder) {
+  for (const char *name : checkpoint_names)
+    try {
+      return read(folder / name, [](SavedCell &&) {}).fingerprint;
+    } catch (const std::runtime_error &) { // find_checkpoint says what is wrong with it.
+    }
+  return std::nullopt;
+}
+
 template <int dim>
 std::vector<SavedCell> restore_mesh(const Checkpoint &checkpoint, Mesh<dim> &mesh) {
   MPI_Comm comm = mesh.cells().comm();

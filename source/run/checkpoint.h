@@ -38,4 +38,7 @@ std::optional<Checkpoint> find_checkpoint(const std::filesystem::path &folder,
 template <int dim>
 std::vector<SavedCell> restore_mesh(const Checkpoint &checkpoint, Mesh<dim> &mesh);
 
+/// That of the checkpoint from which a run in this folder would resume, if there is a sound one.
+std::optional<Fingerprint> stored_fingerprint(const std::filesystem::path &folder);
+
 } // namespace dpgstar

@@ -65,6 +65,20 @@ DenseVector decay(const Method &method, const RefinementManager &refinement,
   return own.cwiseProduct(legendre_decay(table, method.influence(results).value())).cwiseSqrt();
 }
 
+std::vector<Directions> directions_from_blocks(const Method &method, const CycleResults &results,
+                                               const std::vector<bool> &is_wanted) {
+  const CellTable &table = results.discretization().cells();
+  const std::optional<PiecewisePolynomial> own =
+      results.better_fields ? std::nullopt : std::optional(method.fields(results));
+  const PiecewisePolynomial &fields = own ? *own : results.better_fields.value();
+  const Positions centres = residual_centres(results.discretization(), results.solution, is_wanted);
+  std::vector<Directions> directions(table.n_owned());
+  for (int c = 0; c < table.n_owned(); ++c)
+    if (is_wanted[c])
+      directions[c] = {highest_degree_energies(table.dim, fields, c), centres.col(c)};
+  return directions;
+}
+
 } // namespace
 
 void complete_indicators(const Method &method, const RefinementManager &refinement,
@@ -93,21 +107,19 @@ std::vector<Directions> directions_of(const Method &method, const Waves &waves,
                                       const CycleResults &results,
                                       const std::vector<CellChange> &changes) {
   const CellTable &table = results.discretization().cells();
-  const std::optional<PiecewisePolynomial> own =
-      results.better_fields ? std::nullopt : std::optional(method.fields(results));
-  const PiecewisePolynomial &fields = own ? *own : results.better_fields.value();
   std::vector<bool> may_be_cut(table.n_owned());
   // Round-off has no direction, and the ± needs a cell to be short against a wave along all axes.
   for (int c = 0; c < table.n_owned(); ++c)
     may_be_cut[c] = changes[c].split && results.indicators.primal[c] > 0 &&
                     waves.phase_over(table, c) <= table.cells[c].order;
-  const Positions centres =
-      residual_centres(results.discretization(), results.solution, may_be_cut);
-  std::vector<Directions> directions(table.n_owned());
+  std::vector<Directions> directions = results.directions
+                                           ? *results.directions
+                                           : directions_from_blocks(method, results, may_be_cut);
   for (int c = 0; c < table.n_owned(); ++c)
     if (may_be_cut[c])
-      directions[c] = {highest_degree_energies(table.dim, fields, c), centres.col(c),
-                       waves.layers_over(table, c) > 2 * table.cells[c].order};
+      directions[c].may_hold_layer = waves.layers_over(table, c) > 2 * table.cells[c].order;
+    else
+      directions[c] = {};
   return directions;
 }
 

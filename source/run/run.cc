@@ -11,7 +11,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <list>
 #include <utility>
 
 namespace dpgstar {
@@ -205,15 +204,20 @@ CycleResults Run<dim>::solve_on_this_mesh() {
   forget_solution();
   const Problem &problem = setup.problem;
   const OrderRule rule = setup.refinement.order_rule();
-  const InterfaceSpace &space =
-      times.measure("spaces", [&] { return &spaces.emplace(mesh, problem, 0, rule); })
-          ->interfaces();
-  std::list<Spaces<dim>> further;
-  CycleInput input{problem, setup.waves, space, store, setup.solver, times};
-  input.solver.cg_stalls = loop_state.cg_stalls;
-  input.make_enriched_space = [&]() -> const InterfaceSpace & {
-    return further.emplace_back(mesh, problem, 1, rule).interfaces();
+  const auto make_space = [&](const OrderShift &shift) -> const InterfaceSpace & {
+    return *times.measure("spaces", [&] {
+      InterfaceSpace &space =
+          spaces.emplace_back(mesh, problem.variables(), shift, rule).interfaces();
+      space.apply_frames(problem.boundary_conditions, problem.mesh);
+      // A form that is applied point by point has the impedances as terms of its own.
+      if (!setup.method->element.is_matrix_free())
+        space.apply_impedances(problem.boundary_conditions, *problem.equation);
+      return &space;
+    });
   };
+  std::list<Spaces<dim>> further;
+  CycleInput input{problem, setup.waves, make_space(0), store, setup.solver, times, make_space};
+  input.solver.cg_stalls = loop_state.cg_stalls;
   input.make_skeleton = [&](const Variables &variables, int raised) -> const InterfaceSpace & {
     return times.measure("spaces", [&] { return &further.emplace_back(mesh, variables, raised); })
         ->interfaces();
@@ -224,6 +228,9 @@ CycleResults Run<dim>::solve_on_this_mesh() {
   input.number = static_cast<int>(loop_state.cycles.size());
 
   CycleResults found = with_advice([&] { return setup.method->solve_and_estimate(input); });
+  spaces.remove_if([&](const Spaces<dim> &any) {
+    return &any.interfaces() != &input.space && &any.interfaces() != &found.discretization().space;
+  });
   if (setup.method->has_test_norm())
     memory.learn_from(found.discretization());
   loop_state.cg_stalls = loop_state.cg_stalls || found.has_fallen_back;
@@ -254,9 +261,10 @@ void Run<dim>::remember(const RefinementPlan &plan) {
   cells.clear();
   loop_state.cuts = mesh.cells().trees->cuts();
   loop_state.next_cuts = plan.cuts;
+  const bool is_carried = setup.method->starts_from_last_cycle();
   // A saved cell's dofs must be those of its own order.
   const std::vector<const Solution *> kept =
-      setup.solver.type == SolverType::direct || !plan.cuts.empty() ||
+      !is_carried || setup.solver.type == SolverType::direct || !plan.cuts.empty() ||
               setup.refinement.order_rule() == OrderRule::maximum
           ? std::vector<const Solution *>()
           : found.all_solutions();
@@ -264,7 +272,7 @@ void Run<dim>::remember(const RefinementPlan &plan) {
   loop_state.refines = plan.refines;
   for (DenseVector &dofs : cell_dofs(discretization, kept)) {
     const Cell &cell = mesh.cells().cells[cells.size()];
-    if (setup.problem.survey.is_nonlinear) {
+    if (is_carried && setup.problem.survey.is_nonlinear) {
       const auto [batch, column] = discretization.place_of(static_cast<int>(cells.size()));
       const auto fields = found.solution.fields[batch].col(column);
       dofs.conservativeResize(dofs.size() + fields.size());
@@ -278,7 +286,7 @@ void Run<dim>::remember(const RefinementPlan &plan) {
 template <int dim>
 void Run<dim>::forget_solution() {
   results.reset();
-  spaces.reset();
+  spaces.clear();
 }
 
 template <int dim>

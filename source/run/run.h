@@ -6,6 +6,8 @@
 #include "run/run_setup.h"
 #include "spaces/spaces.h"
 
+#include <list>
+
 namespace dpgstar {
 
 /// A cycle that has ended.
@@ -99,7 +101,8 @@ private:
   BlockStore store;
   /// From the exact solution, unless the user gave it.
   std::optional<double> exact_goal;
-  std::optional<Spaces<dim>> spaces;
+  /// That of the mesh's orders, and of the results if they have others.
+  std::list<Spaces<dim>> spaces;
   std::optional<CycleResults> results;
   /// The owned cells between marking and refinement, and what the new ones inherit.
   std::vector<SavedCell> cells;

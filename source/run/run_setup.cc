@@ -17,9 +17,17 @@ Problem read_problem(const Parameters &parameters, const std::optional<CoarseMes
   return Problem(parameters, mesh, chosen_method(parameters).seeks_best_fields);
 }
 
+double digits_of(const std::vector<GoalTolerance> &tolerances) {
+  double digits = 0;
+  for (const GoalTolerance &tolerance : tolerances)
+    digits = std::max(digits, tolerance.relative > 0 ? -std::log10(tolerance.relative) : 0);
+  return digits;
+}
+
 } // namespace
 
-RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh> &mesh)
+RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh> &mesh,
+                   bool may_pick)
     : problem(read_problem(parameters, mesh)),
       waves(problem), first_mesh{parameters["Mesh/Initial refinements"].integer(),
                                  parameters["Discretization/Order"].integer(),
@@ -27,14 +35,23 @@ RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh>
       solver(SolverSettings::read(parameters)), refinement(parameters, problem.symbols),
       also_near(refinement.is_uniform() ? NearBoundaries() : NearBoundaries(parameters, problem)),
       stopping(StoppingRule::read(parameters)), output(OutputSettings::read(parameters, problem)) {
-  check_refined_size(parameters, Trees(problem.mesh, first_mesh.cuts).size());
+  const double n_trees = Trees(problem.mesh, first_mesh.cuts).size();
+  check_refined_size(parameters, n_trees);
   Task task = read_task(parameters, problem, refinement, stopping.tolerance, solver);
   for (const NamedGoal &goal : task.goals) {
     const GoalTolerance own =
         goal.is_unnamed() ? GoalTolerance() : GoalTolerance::read(parameters, goal.section);
     tolerances.push_back(own.is_set() ? own : stopping.tolerance);
   }
-  const MethodDescription description = chosen_method(parameters);
+  task.has_tolerance = has_tolerance();
+  // A postprocessor may ask the view for a cell's blocks.
+  if (may_pick && task.has_tolerance && parameters["Output/Postprocessors"].value.empty())
+    pick =
+        pick_method(parameters, problem, task,
+                    {std::ldexp(n_trees, problem.dim() * first_mesh.refinements), first_mesh.order},
+                    digits_of(tolerances));
+  const MethodDescription description =
+      pick ? Methods::get(pick->name).make() : chosen_method(parameters);
   check_abilities(parameters, description.abilities, task.requests);
   method = description.make(parameters, problem, std::move(task));
   // Making the norm also refuses one that does not suit the equation.

@@ -3,7 +3,7 @@
 #include "adaptivity/near_boundaries.h"
 #include "adaptivity/refinement_manager.h"
 #include "adaptivity/stopping.h"
-#include "methods/method.h"
+#include "methods/method_pick.h"
 #include "output/output_settings.h"
 #include "run/norm_fitting.h"
 #include "view/postprocessing.h"
@@ -22,8 +22,10 @@ struct FirstMesh {
 
 /// One run, read and checked: the settings of each of its parts.
 struct RunSetup {
-  /// On the geometry that the parameters name, unless the caller has a mesh.
-  explicit RunSetup(const Parameters &parameters, const std::optional<CoarseMesh> &mesh = {});
+  /// On the geometry that the parameters name, unless the caller has a mesh. If it
+  /// `may_pick`, it takes the method that suits it best in place of the default.
+  explicit RunSetup(const Parameters &parameters, const std::optional<CoarseMesh> &mesh = {},
+                    bool may_pick = false);
 
   /// That of the section Goal. Null if there is none.
   const Goal *goal() const { return method->task.goal.get(); }
@@ -50,6 +52,8 @@ struct RunSetup {
   StoppingRule stopping;
   OutputSettings output;
   std::shared_ptr<const Method> method;
+  /// If it has picked that itself.
+  std::optional<MethodPick> pick;
   Postprocessing postprocessing;
   /// One for each goal.
   std::vector<GoalTolerance> tolerances;

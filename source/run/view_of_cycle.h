@@ -13,7 +13,8 @@ std::shared_ptr<const CycleView<dim>> view_of(const FinishedCycle<dim> &cycle) {
     goal = cycle.results.goals.front().tangent.get();
   return make_view<dim>({cycle.mesh, cycle.discretization, cycle.solution(), cycle.influence(),
                          cycle.results.record, cycle.results.indicators,
-                         cycle.results.has_interfaces, goal});
+                         cycle.results.has_interfaces && !cycle.method.element.is_matrix_free(),
+                         goal});
 }
 
 } // namespace dpgstar

@@ -1,10 +1,10 @@
 #include "solvers/condition_number.h"
 
+#include "linear/lanczos.h"
+
 #include <dpgstar/base/parallel.h>
 
 #include <random>
-
-extern "C" void dsterf_(const int *, double *, double *, int *);
 
 namespace dpgstar {
 namespace {
@@ -16,8 +16,7 @@ double largest_eigenvalue(const std::function<DenseVector(const DenseVector &)> 
   DenseVector next = mask.unaryExpr(
       [&](double free) { return free * std::uniform_real_distribution<>(-1, 1)(random); });
   DenseVector current = DenseVector::Zero(mask.size());
-  std::vector<double> diagonal;
-  std::vector<double> beside;
+  LanczosMatrix lanczos;
   double largest = 0;
   for (int size = 1; size <= 200; ++size) {
     const double length = global_norm(next, comm);
@@ -25,14 +24,10 @@ double largest_eigenvalue(const std::function<DenseVector(const DenseVector &)> 
       break;
     const DenseVector previous = std::exchange(current, next / length);
     next = apply(current) - length * previous;
-    diagonal.push_back(global_sum(next.dot(current), comm));
-    next -= diagonal.back() * current;
-    beside.push_back(length);
-
-    std::vector<double> eigenvalues = diagonal;
-    std::vector<double> work = beside;
-    int info = 0;
-    dsterf_(&size, eigenvalues.data(), work.data() + 1, &info);
+    const double diagonal = global_sum(next.dot(current), comm);
+    next -= diagonal * current;
+    lanczos.add_row(diagonal, length);
+    const std::vector<double> eigenvalues = lanczos.eigenvalues();
     if (std::exchange(largest, eigenvalues.back()) > (1 - 1e-5) * eigenvalues.back() && size > 8)
       break;
   }
@@ -41,17 +36,18 @@ double largest_eigenvalue(const std::function<DenseVector(const DenseVector &)> 
 
 } // namespace
 
-double condition_number(const Discretization &discretization, const SolverSettings &settings) {
-  const GhostExchange &exchange = discretization.space.exchange();
+double condition_number(const CondensedMatrix &matrix,
+                        const std::function<DenseVector(const DenseVector &)> &inverse) {
+  const InterfaceSpace &space = matrix.space;
+  const GhostExchange &exchange = space.exchange();
+  const int n_cells = space.cells().n_owned();
   DenseVector diagonal = DenseVector::Zero(exchange.n_local());
-  discretization.for_each_batch([&](std::size_t, const Batch &batch) {
-    for (const int cell : batch.cells) {
-      const auto [indices, matrix] = discretization.space.restrict_matrix(
-          cell, batch.blocks->condensed(), discretization.boundary.is_free);
-      diagonal(indices) += matrix.diagonal();
-    }
-  });
-  finish_assembly(discretization, diagonal.data());
+  for (int cell = 0; cell < n_cells; ++cell) {
+    const auto [indices, block] = space.restrict_matrix(cell, matrix.block(cell), matrix.is_free);
+    diagonal(indices) += block.diagonal();
+  }
+  exchange.add_to_owners(diagonal.data());
+  diagonal.tail(exchange.n_local() - exchange.n_owned()).setZero();
   const DenseVector mask = diagonal.cwiseSign();
   const DenseVector roots = diagonal.cwiseSqrt();
   const DenseVector inverse_roots =
@@ -61,24 +57,29 @@ double condition_number(const Discretization &discretization, const SolverSettin
     DenseVector scaled = vector.cwiseProduct(inverse_roots);
     exchange.update(scaled.data());
     DenseVector image = DenseVector::Zero(vector.size());
-    discretization.for_each_batch([&](std::size_t, const Batch &batch) {
-      discretization.scatter(
-          batch, product(batch.blocks->condensed(), discretization.gather(batch, scaled.data())),
-          image.data());
-    });
-    finish_assembly(discretization, image.data());
+    for (int cell = 0; cell < n_cells; ++cell) {
+      DenseVector local(space.layout(cell).size());
+      space.gather(cell, scaled.data(), local.data());
+      space.scatter(cell, product(matrix.block(cell), local).data(), image.data());
+    }
+    exchange.add_to_owners(image.data());
     return image.cwiseProduct(inverse_roots);
   };
+  const auto divide = [&](const DenseVector &vector) -> DenseVector {
+    return inverse(vector.cwiseProduct(roots)).cwiseProduct(roots);
+  };
+  return std::max(1.0, largest_eigenvalue(multiply, mask, matrix.comm()) *
+                           largest_eigenvalue(divide, mask, matrix.comm()));
+}
+
+double condition_number(const Discretization &discretization, const SolverSettings &settings) {
   PhaseTimes untimed;
   SaddlePointSolver solver(discretization,
                            {settings.type == SolverType::qr ? SolverType::qr : SolverType::direct,
                             0, settings.memory_limit},
                            untimed);
-  const auto divide = [&](const DenseVector &vector) -> DenseVector {
-    return solver.apply_inverse(vector.cwiseProduct(roots)).cwiseProduct(roots);
-  };
-  return std::max(1.0, largest_eigenvalue(multiply, mask, discretization.comm()) *
-                           largest_eigenvalue(divide, mask, discretization.comm()));
+  return condition_number(CondensedMatrix(discretization),
+                          [&](const DenseVector &vector) { return solver.apply_inverse(vector); });
 }
 
 } // namespace dpgstar

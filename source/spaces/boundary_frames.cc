@@ -113,19 +113,23 @@ void InterfaceSpace::turn_terms() {
         for (int axis = 0; axis < table->dim; ++axis)
           replacements[vector.first + c * vector.count + node].push_back(
               {vector.first + axis * vector.count + node, vector.axes[node](c, axis)});
+  std::vector<bool> is_replaced(exchange().n_local());
+  for (const auto &replacement : replacements)
+    is_replaced[replacement.first] = true;
   for (int cell = 0; cell < table->n_owned(); ++cell)
     for (int dof = 0; dof < n_dofs(cell); ++dof) {
-      std::map<int, double> row;
       bool is_turned = false;
+      for_each_term(cell, dof,
+                    [&](int index, double) { is_turned = is_turned || is_replaced[index]; });
+      if (!is_turned)
+        continue;
+      std::map<int, double> row;
       for_each_term(cell, dof, [&](int index, double weight) {
         const auto found = replacements.find(index);
-        is_turned = is_turned || found != replacements.end();
         for (const Term &term :
              found == replacements.end() ? std::vector<Term>{{index, 1}} : found->second)
           row[term.index] += weight * term.weight;
       });
-      if (!is_turned)
-        continue;
       for (const auto &[index, weight] : row)
         terms.push_back({index, weight});
       codes[cell_starts[cell] + dof] = -static_cast<int>(row_starts.size());

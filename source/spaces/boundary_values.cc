@@ -112,8 +112,7 @@ void set_turned_values(const InterfaceSpace &space, const InterfaceSpace::Turned
 } // namespace
 
 BoundaryValues::BoundaryValues(const InterfaceSpace &space, const CoarseMesh &mesh,
-                               const BoundaryConditions &conditions, const ProblemData &data,
-                               bool has_fluxes)
+                               const BoundaryConditions &conditions, const ProblemData &data)
     : is_free(space.exchange().n_local()), values(DenseVector::Zero(space.exchange().n_local())) {
   const Variables &variables = space.variables();
   const auto n_conditions = static_cast<int>(conditions.all().size());
@@ -122,7 +121,7 @@ BoundaryValues::BoundaryValues(const InterfaceSpace &space, const CoarseMesh &me
   collectively(space.cells().comm(), [&] {
     space.for_each_segment([&](const InterfaceSpace::Block &block, int k, int first, int n) {
       const auto mark = static_cast<int>(marks.segment(first, n).maxCoeff());
-      std::fill_n(is_free.begin() + first, n, mark == 0 && (has_fluxes || !variables.is_flux(k)));
+      std::fill_n(is_free.begin() + first, n, mark == 0);
       if (mark > 0 && block.cell >= 0 &&
           (variables.is_tangential(k) || !conditions.all()[n_conditions - mark].value.is_zero()))
         values.segment(first, n) = projector.dofs_of(n_conditions - mark, block);
@@ -138,8 +137,8 @@ BoundaryValues::BoundaryValues(const InterfaceSpace &space, const CoarseMesh &me
   space.exchange().update(values.data());
 }
 
-BoundaryValues::BoundaryValues(const InterfaceSpace &space, const Problem &problem, bool has_fluxes)
-    : BoundaryValues(space, problem.mesh, problem.boundary_conditions, problem.data, has_fluxes) {
+BoundaryValues::BoundaryValues(const InterfaceSpace &space, const Problem &problem)
+    : BoundaryValues(space, problem.mesh, problem.boundary_conditions, problem.data) {
   if (problem.mesh.periodicity) {
     if (space.unit_dof() >= 0)
       values[space.unit_dof()] = 1;

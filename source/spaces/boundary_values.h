@@ -12,11 +12,11 @@ constexpr int n_boundary_samples(int order) {
 
 /// The boundary conditions in an InterfaceSpace. Both vectors include the ghosts.
 struct BoundaryValues {
-  /// Projects the data. Without `has_fluxes`, no flux is an unknown.
-  BoundaryValues(const InterfaceSpace &space, const Problem &problem, bool has_fluxes = true);
+  /// Projects the data.
+  BoundaryValues(const InterfaceSpace &space, const Problem &problem);
   /// The same for some conditions alone, without periodic jumps and modes.
   BoundaryValues(const InterfaceSpace &space, const CoarseMesh &mesh,
-                 const BoundaryConditions &conditions, const ProblemData &data, bool has_fluxes);
+                 const BoundaryConditions &conditions, const ProblemData &data);
 
   /// Whether a dof is an unknown of the linear system: in use, and not prescribed.
   std::vector<bool> is_free;

@@ -48,9 +48,8 @@ private:
       for (int part = 0; part < n; ++part)
         if (part != interior_part(dim) && !table.cells[c].hangs(part)) {
           shared(part, c) = numbering.first_dofs[c][part];
-          shared(n + part, c) = axes_of(part).count == 0
-                                    ? 1
-                                    : orders[table.cells[c].entities[part].id] + space.raised;
+          shared(n + part, c) =
+              axes_of(part).count == 0 ? 1 : space.shift(orders[table.cells[c].entities[part].id]);
         }
     table.exchange.update(shared.data(), 2 * n);
     for (int c = 0; c < table.n_local(); ++c)
@@ -343,10 +342,10 @@ private:
 
 InterfaceSpace::InterfaceSpace(const CellTable &table, const Variables &variables,
                                const InterfaceOrders &orders, const DofNumbering &numbering,
-                               int raised)
-    : table(&table), declared(variables), raised(raised), layout_orders(orders.of_cells) {
+                               OrderShift shift)
+    : table(&table), declared(variables), shift(shift), layout_orders(orders.of_cells) {
   for (int &order : layout_orders)
-    order += raised;
+    order = shift(order);
   const Builder builder(*this, orders.of_entities, numbering);
 }
 

@@ -2,11 +2,32 @@
 
 #include "mesh/cell_table.h"
 
+#include <algorithm>
+#include <limits>
+
 namespace dpgstar {
 
 /// Whether an edge or a face gets the lowest or the highest order of the cells that touch it, finer
 /// ones included.
 enum class OrderRule { minimum, maximum };
+
+/// The order of a space, from that of the mesh. It never falls as that rises, so the minimum rule
+/// may be applied before it or after.
+struct OrderShift {
+  /// So much more than the mesh has.
+  OrderShift(int raised = 0) : raised(raised) {}
+  /// And not above `highest`. An order that is lowered stops at `lowest`.
+  OrderShift(int raised, int lowest, int highest)
+      : raised(raised), lowest(lowest), highest(highest) {}
+
+  int operator()(int order) const {
+    return std::max(std::min(order + raised, highest), std::min(order, lowest));
+  }
+
+  int raised;
+  int lowest = 1;
+  int highest = std::numeric_limits<int>::max();
+};
 
 struct InterfaceOrders {
   /// Collective.

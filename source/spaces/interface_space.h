@@ -32,14 +32,13 @@ public:
     int part;
   };
 
-  /// Every cell has `raised` more than the order in the table.
   InterfaceSpace(const CellTable &table, const Variables &variables, const InterfaceOrders &orders,
-                 const DofNumbering &numbering, int raised);
+                 const DofNumbering &numbering, OrderShift shift);
 
   const CellTable &cells() const { return *table; }
   const Variables &variables() const { return declared; }
   /// That of the cell's fields. Under the maximum rule its layout may have a higher one.
-  int order(int cell) const { return table->cells[cell].order + raised; }
+  int order(int cell) const { return shift(table->cells[cell].order); }
   const InterfaceLayout &layout(int cell) const { return layouts.at(layout_orders[cell]); }
   const GhostExchange &exchange() const { return *ghosts; }
   /// Beside tangential traces: the space of one scalar trace, whose gradients they hold. It may be
@@ -157,7 +156,7 @@ private:
 
   const CellTable *table;
   Variables declared;
-  int raised;
+  OrderShift shift;
   std::vector<int> layout_orders;
   std::map<int, InterfaceLayout> layouts;
   std::vector<Block> entity_blocks;

@@ -94,24 +94,27 @@ std::unique_ptr<dealii::DoFHandler<dim, dim>> make_system_handler(const Mesh<dim
 }
 
 template <int dim>
-Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Variables &variables, int raised,
+Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Variables &variables, OrderShift shift,
                     const InterfaceOrders &orders)
-    : skeleton(
-          distribute(mesh, orders.of_cells,
-                     [&](int order) { return SkeletonElement<dim>(variables, order + raised); })),
-      interface_space(mesh.cells(), variables, orders,
-                      first_dofs(*skeleton, mesh.cells(), orders.of_cells), raised) {}
+    : interface_space(mesh.cells(), variables, orders,
+                      first_dofs(*distribute(mesh, orders.of_cells,
+                                             [&](int order) {
+                                               return SkeletonElement<dim>(variables, shift(order));
+                                             }),
+                                 mesh.cells(), orders.of_cells),
+                      shift) {}
 
 template <int dim>
-Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Variables &variables, int raised, OrderRule rule)
-    : Spaces(mesh, variables, raised, InterfaceOrders(mesh.cells(), rule)) {
+Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Variables &variables, OrderShift shift,
+                    OrderRule rule)
+    : Spaces(mesh, variables, shift, InterfaceOrders(mesh.cells(), rule)) {
   // They serve CG, which does not go with periodic sides.
   if (!variables.has_tangential_traces() || mesh.cells().is_periodic)
     return;
   Variables scalar;
   scalar.dim = dim;
   scalar.interface_components.emplace_back();
-  potentials = std::make_unique<Spaces>(mesh, scalar, raised, rule);
+  potentials = std::make_unique<Spaces>(mesh, scalar, shift, rule);
   interface_space.potentials = &potentials->interfaces();
 }
 
@@ -119,8 +122,8 @@ template <int dim>
 Spaces<dim>::~Spaces() = default;
 
 template <int dim>
-Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Problem &problem, int raised, OrderRule rule)
-    : Spaces(mesh, problem.variables(), raised, rule) {
+Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Problem &problem, OrderShift shift, OrderRule rule)
+    : Spaces(mesh, problem.variables(), shift, rule) {
   interface_space.apply_frames(problem.boundary_conditions, problem.mesh);
   interface_space.apply_impedances(problem.boundary_conditions, *problem.equation);
 }

@@ -16,21 +16,20 @@ std::unique_ptr<dealii::DoFHandler<dim, dim>> make_system_handler(const Mesh<dim
 template <int dim>
 class Spaces {
 public:
-  /// Every cell has `raised` more than the mesh's order.
-  Spaces(const Mesh<dim> &mesh, const Variables &variables, int raised = 0,
+  Spaces(const Mesh<dim> &mesh, const Variables &variables, OrderShift shift = {},
          OrderRule rule = OrderRule::minimum);
   /// The same, with the problem's frames and impedances.
-  Spaces(const Mesh<dim> &mesh, const Problem &problem, int raised = 0,
+  Spaces(const Mesh<dim> &mesh, const Problem &problem, OrderShift shift = {},
          OrderRule rule = OrderRule::minimum);
   ~Spaces();
 
   const InterfaceSpace &interfaces() const { return interface_space; }
+  InterfaceSpace &interfaces() { return interface_space; }
 
 private:
-  Spaces(const Mesh<dim> &mesh, const Variables &variables, int raised,
+  Spaces(const Mesh<dim> &mesh, const Variables &variables, OrderShift shift,
          const InterfaceOrders &orders);
 
-  std::unique_ptr<dealii::DoFHandler<dim, dim>> skeleton;
   InterfaceSpace interface_space;
   std::unique_ptr<const Spaces> potentials;
 };

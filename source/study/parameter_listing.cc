@@ -21,10 +21,10 @@ bool has_order(const std::string &path) {
 }
 
 /// The varied entries come first, because their order makes the labels.
-std::string listing(const std::vector<Entry> &given) {
+std::string listing(const std::vector<Entry> &given, const std::string &left_out = "") {
   const Declarations declarations = all_declarations();
   std::vector<Entry> entries;
-  std::set<std::string> listed;
+  std::set<std::string> listed{left_out};
   const auto add = [&](const std::string &path, const std::string &default_value) {
     const auto found = std::find_if(given.begin(), given.end(),
                                     [&](const Entry &entry) { return entry.path == path; });
@@ -70,9 +70,9 @@ std::string escaped(std::string text) {
 
 } // namespace
 
-std::string complete_parameter_text(const std::vector<Entry> &given) {
+std::string complete_parameter_text(const std::vector<Entry> &given, const std::string &left_out) {
   return std::string("# Every value of this study, written by dpgstar ") + version() + ".\n" +
-         listing(given);
+         listing(given, left_out);
 }
 
 std::string default_parameter_text() {

@@ -54,6 +54,10 @@ std::vector<Entry> chosen_strategy(const std::vector<Entry> &given) {
   return chosen;
 }
 
+bool leaves_method_open(const std::vector<Entry> &given) {
+  return request(given) != nullptr && find(given, "Discretization/Method") == nullptr;
+}
+
 std::string strategy_warning(const std::vector<Entry> &given) {
   const Entry *marking = find(given, "Adaptivity/Marking");
   if (request(given) == nullptr || marking == nullptr || folded(marking->value) != "uniform")

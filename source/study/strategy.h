@@ -11,4 +11,7 @@ std::vector<Entry> chosen_strategy(const std::vector<Entry> &given);
 /// A warning if the file asks for a Relative tolerance and also for uniform marking, or nothing.
 std::string strategy_warning(const std::vector<Entry> &given);
 
+/// Whether these entries leave Discretization/Method to the runs.
+bool leaves_method_open(const std::vector<Entry> &given);
+
 } // namespace dpgstar

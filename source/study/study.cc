@@ -23,11 +23,13 @@ ParameterFile read_entries(const std::filesystem::path &file,
 }
 
 StudyPlan read_study(const std::filesystem::path &file, const std::vector<std::string> &overrides,
-                     MPI_Comm comm) {
+                     MPI_Comm comm, bool lets_runs_pick) {
   const ProgressPhase phase("reading and checking the input");
   const ParameterFile parsed = read_entries(file, overrides, comm);
   std::optional<StudyPlan> plan;
-  collectively(comm, [&] { plan.emplace(parsed.entries, file.string(), parsed.faults); });
+  collectively(comm, [&] {
+    plan.emplace(parsed.entries, file.string(), parsed.faults, std::nullopt, lets_runs_pick);
+  });
   return std::move(plan.value());
 }
 

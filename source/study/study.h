@@ -17,7 +17,7 @@ ParameterFile read_entries(const std::filesystem::path &file,
 
 /// Reads a parameter file on the first rank, and plans its runs on all. Throws an InputError.
 StudyPlan read_study(const std::filesystem::path &file, const std::vector<std::string> &overrides,
-                     MPI_Comm comm);
+                     MPI_Comm comm, bool lets_runs_pick = false);
 
 /// Refuses a mesh that a user's code has made differently on different ranks. Collective.
 void check_same_meshes(const StudyPlan &plan, MPI_Comm comm);

@@ -145,6 +145,8 @@ const Checkpoint *StudyOutput::begin_run(std::size_t run) {
          << std::endl;
   for (const std::string &text : plan.runs[run].setup.problem.mesh.notes)
     note(text);
+  if (const std::optional<MethodPick> &pick = plan.runs[run].setup.pick)
+    note(pick->reason);
   for (std::size_t cycle = 0; cycle < history.runs[run].cycles.size(); ++cycle)
     print_cycle(screen, history.runs[run], cycle, plan.runs[run].setup.problem.dim());
   if (checkpoint != nullptr)
@@ -207,7 +209,7 @@ void StudyOutput::write_tables() {
           !aside.empty())
         note("the earlier results have moved to " + aside.string() + ".");
       hold->claim();
-      write_file(directory / "parameters.prm", plan.parameter_text);
+      write_file(directory / "parameters.prm", plan.parameter_text());
     }
     write_file(directory / "history.csv", history.csv());
   });
@@ -223,7 +225,7 @@ void StudyOutput::update_report() {
         if (!history.runs[run].cycles.empty())
           samples[run][curve.name()] =
               read_samples(directory / plan.runs[run].folder, curve.name());
-    write_report(directory, plan.title, history, pictures, samples, plan.parameter_text);
+    write_report(directory, plan.title, history, pictures, samples, plan.parameter_text());
   });
 }
 

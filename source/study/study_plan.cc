@@ -3,6 +3,7 @@
 #include "base/declarations.h"
 #include "base/parameter_file.h"
 #include "base/text.h"
+#include "run/checkpoint.h"
 #include "run/data_check.h"
 #include "study/alternatives.h"
 #include "study/fault_search.h"
@@ -15,6 +16,8 @@
 
 namespace dpgstar {
 namespace {
+
+constexpr const char *method_path = "Discretization/Method";
 
 /// Each entry once, with its declared spelling and its last value, at its first place. One that
 /// is unknown, or has a value that its pattern refuses, goes to `faults` instead.
@@ -72,14 +75,40 @@ std::string unique(const std::string &name, const std::set<std::string> &taken) 
   return candidate;
 }
 
+/// A run that has picked a method, as it goes on from its checkpoint.
+PlannedRun with_stored_method(const PlannedRun &run, const Fingerprint &stored) {
+  const bool is_named = stored.count(method_path) > 0;
+  Entry method = run.parameters[method_path];
+  method.value = is_named ? stored.at(method_path) : method.value;
+  if (method.value == run.setup.pick->name)
+    return run;
+  std::vector<Entry> entries = run.parameters.given();
+  entries.push_back(method);
+  PlannedRun result{run.label,
+                    run.folder,
+                    run.family,
+                    run.marking,
+                    run.fingerprint,
+                    run.statement,
+                    RunSetup(Parameters(all_declarations(), entries, method.location)),
+                    run.parameters};
+  result.setup.pick = {method.value,
+                       "the stored study goes on with its Method = " + method.value + "."};
+  result.fingerprint.erase(method_path);
+  if (is_named)
+    result.fingerprint[method_path] = method.value;
+  return result;
+}
+
 } // namespace
 
 StudyPlan::StudyPlan(const std::vector<Entry> &entries, const std::string &file,
-                     std::vector<std::string> faults, const std::optional<CoarseMesh> &mesh)
+                     std::vector<std::string> faults, const std::optional<CoarseMesh> &mesh,
+                     bool lets_runs_pick)
     : title(std::filesystem::path(file).stem()) {
   const Declarations declarations = all_declarations();
   const std::vector<Entry> given = accepted(entries, declarations, faults, warnings);
-  std::vector<Entry> complete = given;
+  complete = given;
   const std::vector<Entry> chosen = chosen_strategy(given);
   complete.insert(complete.end(), chosen.begin(), chosen.end());
   if (const std::string warning = strategy_warning(given); !warning.empty())
@@ -94,7 +123,7 @@ StudyPlan::StudyPlan(const std::vector<Entry> &entries, const std::string &file,
   for (Combination &combination : combinations)
     try {
       const Parameters parameters(declarations, combination.entries, file);
-      RunSetup setup(parameters, mesh);
+      RunSetup setup(parameters, mesh, lets_runs_pick && leaves_method_open(given));
       // A value that the run never read cannot change it.
       auto &choices = combination.choices;
       choices.erase(
@@ -121,6 +150,8 @@ StudyPlan::StudyPlan(const std::vector<Entry> &entries, const std::string &file,
         add_once(warnings, warning);
       for (const Entry &entry : chosen)
         fingerprint["chosen"] += entry.path + ';';
+      if (setup.pick && setup.pick->name != parameters[method_path].value)
+        fingerprint[method_path] = setup.pick->name;
       add({join(words, " "), "", join(family, "|"), parameters["Adaptivity/Marking"].value,
            fingerprint, problem_statement(parameters, declarations, setup.problem),
            std::move(setup), parameters});
@@ -134,7 +165,31 @@ StudyPlan::StudyPlan(const std::vector<Entry> &entries, const std::string &file,
   for (const Entry &entry : given)
     if (used.count(entry.path) == 0 && is_deliberate(entry, declarations))
       warnings.push_back(entry.origin() + ": no run uses this entry.");
-  parameter_text = complete_parameter_text(complete);
+}
+
+void StudyPlan::take_stored_methods(const std::filesystem::path &directory) {
+  std::vector<PlannedRun> planned;
+  for (const PlannedRun &run : runs) {
+    const std::optional<Fingerprint> stored =
+        run.setup.pick ? stored_fingerprint(directory / run.folder) : std::nullopt;
+    planned.push_back(stored ? with_stored_method(run, *stored) : run);
+  }
+  runs = std::move(planned);
+}
+
+std::string StudyPlan::parameter_text() const {
+  std::set<std::string> picked;
+  for (const PlannedRun &run : runs)
+    picked.insert(run.setup.pick ? run.setup.pick->name : run.parameters[method_path].value);
+  if (std::none_of(runs.begin(), runs.end(),
+                   [](const PlannedRun &run) { return run.setup.pick.has_value(); }))
+    return complete_parameter_text(complete);
+  // Runs that have picked different methods must pick again.
+  if (picked.size() > 1)
+    return complete_parameter_text(complete, method_path);
+  std::vector<Entry> entries = complete;
+  entries.push_back({method_path, *picked.begin(), ""});
+  return complete_parameter_text(entries);
 }
 
 void StudyPlan::add(PlannedRun run) {

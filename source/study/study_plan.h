@@ -4,6 +4,8 @@
 #include "run/run_setup.h"
 #include "study/problem_statement.h"
 
+#include <filesystem>
+
 namespace dpgstar {
 
 struct PlannedRun {
@@ -24,18 +26,25 @@ struct PlannedRun {
 struct StudyPlan {
   /// `entries` are the file's, followed by the overrides. Throws an InputError with all the faults
   /// that it can find, after those that are known already. The caller's `mesh` takes the place of
-  /// Mesh/Geometry.
+  /// Mesh/Geometry. A program that gets a view of each cycle does not let the runs pick a method,
+  /// since it may ask for what only the default has.
   StudyPlan(const std::vector<Entry> &entries, const std::string &file,
-            std::vector<std::string> faults = {}, const std::optional<CoarseMesh> &mesh = {});
+            std::vector<std::string> faults = {}, const std::optional<CoarseMesh> &mesh = {},
+            bool lets_runs_pick = false);
 
   /// Makes the run's label unique, and gives it a folder.
   void add(PlannedRun run);
 
+  /// Gives each run that has picked its method the one of its checkpoint in this directory.
+  void take_stored_methods(const std::filesystem::path &directory);
+  /// Every value, as a parameter file that repeats the study.
+  std::string parameter_text() const;
+
   /// The name of the parameter file.
   std::string title;
   std::vector<PlannedRun> runs;
-  /// Every value, as a parameter file that repeats the study.
-  std::string parameter_text;
+  /// Those that were given, and those that a Relative tolerance has chosen for all runs.
+  std::vector<Entry> complete;
   /// Of the mesh, and of entries that are given twice or that no run uses.
   std::vector<std::string> warnings;
 };

@@ -115,9 +115,9 @@ TEST(input, AlternativesMakeTheirProductLessWhatCannotDiffer) {
 
 TEST(input, TheWrittenParametersRepeatTheStudy) {
   const StudyPlan first = plan_of(varied);
-  const StudyPlan second = plan_of(first.parameter_text);
+  const StudyPlan second = plan_of(first.parameter_text());
   EXPECT_EQ(labels_of(second), labels_of(first));
-  EXPECT_EQ(second.parameter_text, first.parameter_text);
+  EXPECT_EQ(second.parameter_text(), first.parameter_text());
   EXPECT_EQ(plan_of(default_parameter_text()).runs.size(), 1);
 }
 

@@ -230,9 +230,9 @@ TEST(named_goals, WhatCannotWorkIsRefused) {
   expect_refused({"Goal/Side="}, layers, "Set Goal/Side");
   expect_refused({"Goal/Side=lower, upper"}, layers, "on both sides");
   expect_refused({"Goal/Boundaries=top"}, layers, "does not touch");
-  const Settings galerkin = sine() + Settings{"Discretization/Method=galerkin"};
-  expect_refused(galerkin + goal("a", point), "", "a named goal is not for this method");
-  expect_refused(galerkin + Settings{"Goal/Type=mean"}, "", "a mean as the goal is not for this");
+  const Settings star = sine() + Settings{"Discretization/Method=dpg*"};
+  expect_refused(star + goal("a", point), "", "a named goal is not for this method");
+  expect_refused(star + Settings{"Goal/Type=mean"}, "", "a mean as the goal is not for this");
 }
 
 } // namespace

@@ -35,11 +35,12 @@ struct Level {
       const Matrix source = discretization.source(batch);
       DenseVector sums(batch.size());
       for (Index k = 0; k < batch.size(); ++k) {
-        const Eigen::ArrayXXd points =
-            batch.blocks->points.positions(mesh.cells().shapes[batch.cells[k]].origin).transpose();
+        const Eigen::ArrayXXd points = batch.blocks->points()
+                                           .positions(mesh.cells().shapes[batch.cells[k]].origin)
+                                           .transpose();
         sums[k] = (points.col(0).pow(i) * points.col(1).pow(j) * source.col(k).array())
                       .matrix()
-                      .dot(batch.blocks->weights);
+                      .dot(batch.blocks->weights());
       }
       return sums;
     }));
@@ -54,7 +55,7 @@ struct Level {
         SaddlePointSolver(discretization, setup.solver, times).solve({&primal, &dual});
     return {apply_trial_load(discretization, dual, solutions[0]),
             sum_of(data_doubt(discretization, density, solutions[0],
-                              test_function(discretization, solutions[1])))};
+                              BlockInfluence(discretization, dual, solutions[1])))};
   }
 
   const RunSetup &setup;

@@ -46,6 +46,8 @@ void expect_slopes_of_runs(const Settings &settings, const Constants &constants)
       1e-5);
 }
 
+const std::vector<Settings> methods{{"Discretization/Method=dpg"},
+                                    {"Discretization/Method=galerkin"}};
 const Settings strip{"Dimension=2", "Mesh/Subdivisions=4, 2", "Discretization/Order=6",
                      "Adaptivity/Cycles=0"};
 
@@ -71,14 +73,18 @@ TEST(sensitivities, OfAFinWhereverAConstantStandsOnAnyRanks) {
                      "Equation/Source=f", "Boundary conditions/flux on xmax/Impedance=-1/h"},
         prescribe("xmax", "u flux", "q - h*u") + prescribe("ymin, ymax", "u flux", "0") +
             unknown("u", "k*u_x; k*u_y", "f - loss*u")})
-    expect_slopes(run(common + equation)[0], constants, goal, 1e-6);
+    for (const Settings &method : methods)
+      expect_slopes(run(common + equation + method)[0], constants, goal, 1e-6);
 }
 
 TEST(sensitivities, OfNonlinearProblems) {
-  expect_slopes(
-      run({}, "general/bratu.prm").back(), {{"lambda", 1}},
-      [](Constants c) { return 2 * std::log((4 - std::sqrt(16 - 8 * c["lambda"])) / c["lambda"]); },
-      1e-6);
+  for (const Settings &method : methods)
+    expect_slopes(
+        run(method, "general/bratu.prm").back(), {{"lambda", 1}},
+        [](Constants c) {
+          return 2 * std::log((4 - std::sqrt(16 - 8 * c["lambda"])) / c["lambda"]);
+        },
+        1e-6);
   expect_slopes(
       run({}, "general/radiating-rod.prm").back(), {{"power", 1e7}, {"emissivity", 0.8}},
       [](Constants c) {
@@ -156,14 +162,16 @@ TEST(sensitivities, ComeFromOneOrderMoreWhereTheEstimateHasThat) {
 }
 
 TEST(sensitivities, AreThoseOfRunsWithOtherConstants) {
-  expect_slopes_of_runs(Settings{"Equation/Name=elasticity", "Goal/Variable=stress",
-                                 "Equation/Coefficients/Young modulus=E*(1 + a*x)",
-                                 "Equation/Coefficients/Poisson ratio=nu",
-                                 "Equation/Coefficients/Initial strain=heat"} +
-                            prescribe("xmin, ymin", "displacement", "0; free", "normal") +
-                            prescribe("xmax", "displacement", "pull; free", "normal") +
-                            prescribe("ymax", "traction", "0; 0"),
-                        {{"E", 2e11}, {"a", 0}, {"nu", 0.3}, {"heat", 1e-4}, {"pull", 1e-3}});
+  for (const Settings &method : methods)
+    expect_slopes_of_runs(method +
+                              Settings{"Equation/Name=elasticity", "Goal/Variable=stress",
+                                       "Equation/Coefficients/Young modulus=E*(1 + a*x)",
+                                       "Equation/Coefficients/Poisson ratio=nu",
+                                       "Equation/Coefficients/Initial strain=heat"} +
+                              prescribe("xmin, ymin", "displacement", "0; free", "normal") +
+                              prescribe("xmax", "displacement", "pull; free", "normal") +
+                              prescribe("ymax", "traction", "0; 0"),
+                          {{"E", 2e11}, {"a", 0}, {"nu", 0.3}, {"heat", 1e-4}, {"pull", 1e-3}});
   expect_slopes_of_runs(Settings{"Equation/Name=acoustics", "Goal/Variable=pressure",
                                  "Equation/Coefficients/Angular frequency=omega",
                                  "Boundary conditions/normal velocity on xmax/Impedance=re; im"} +

@@ -125,19 +125,22 @@ TEST_F(command_line, EveryShippedFileRuns) {
               ? " --set Equation/Constants=Re=1 --set 'Mesh/Initial refinements=0'"
               : "";
       // So are waves in space, of which one solve at the lowest order must do.
-      const bool is_heavy =
+      const bool is_wave =
           contains(content, "subsection Matched layer") && !contains(content, "set Dimension = 2");
-      const Result result =
-          dpgstar(name + row +
-                  (is_heavy ? " --set Adaptivity/Cycles=0 --set Discretization/Order=1"
-                            : " --set Adaptivity/Cycles=1"));
+      const bool is_part = file.path().parent_path().filename() == "parts";
+      const Result result = dpgstar(name + row + (is_wave ? " --set Discretization/Order=1" : "") +
+                                    " --set Adaptivity/Cycles=" + (is_wave || is_part ? "0" : "1"));
+      // Only Galerkin's method has a ± so soon.
+      const bool has_reached = contains(result.out, "Method = galerkin is picked") &&
+                               contains(result.out, "Stopped: the run reached");
       const bool has_tolerance =
           contains(content, "set Tolerance") || contains(content, "set Relative tolerance");
-      EXPECT_EQ(result.status, has_tolerance && contains(content, "subsection Goal") ? 3 : 0)
+      EXPECT_EQ(result.status,
+                has_tolerance && contains(content, "subsection Goal") && !has_reached ? 3 : 0)
           << file.path() << result.errors;
       EXPECT_FALSE(contains(result.errors, "Warning")) << result.errors;
       EXPECT_GE(read_csv(directory / "output" / file.path().stem() / "history.csv").size(),
-                is_heavy ? 1 : 2);
+                is_wave || is_part || has_reached ? 1 : 2);
     }
 }
 

@@ -70,16 +70,15 @@ Records run_from(const RunSetup &setup, unsigned seed, int lowest, int highest, 
   while (true) {
     {
       std::list<Spaces<dim>> spaces;
-      const auto space = [&](int raised) -> const InterfaceSpace & {
-        return spaces.emplace_back(mesh, setup.problem, raised, setup.refinement.order_rule())
+      const auto space = [&](const OrderShift &shift) -> const InterfaceSpace & {
+        return spaces.emplace_back(mesh, setup.problem, shift, setup.refinement.order_rule())
             .interfaces();
       };
       PhaseTimes times;
-      records.push_back(
-          setup.method
-              ->solve_and_estimate({setup.problem, setup.waves, space(0), store, setup.solver,
-                                    times, [&]() -> const InterfaceSpace & { return space(1); }})
-              .record);
+      records.push_back(setup.method
+                            ->solve_and_estimate({setup.problem, setup.waves, space(0), store,
+                                                  setup.solver, times, space})
+                            .record);
     }
     if (static_cast<int>(records.size()) > n_refinements)
       return records;

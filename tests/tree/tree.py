@@ -55,8 +55,8 @@ class Layers(unittest.TestCase):
         names = re.findall(r"`([^`]+)`", printed_by("--print-methods").splitlines()[0])
         for slip in ('x == "dpg*"', "Kind::inverse_ll_star", "isGalerkin", "two_stage // dpg"):
             self.assertTrue(method_names_in(slip, names), slip)
-        # Two members of a release, which their headers offer under other names too.
-        released = {"variables.h": {"is_galerkin"}, "point_values.h": {"is_for_ll_star"}}
+        # A member of a release, which its header offers under another name too.
+        released = {"point_values.h": {"is_for_ll_star"}}
         for file in [*ROOT.glob("source/*/*"), *ROOT.glob("include/dpgstar/*/*")]:
             if file.parent.name != "methods":
                 self.assertEqual(method_names_in(file.read_text(), names),

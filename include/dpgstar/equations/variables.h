@@ -56,14 +56,9 @@ struct Variables {
   std::vector<int> conserved = {};
   /// The interface components that are the traces of conforming trial functions. None if ultraweak.
   std::vector<int> conforming = {};
-  /// The same as tests_with_trials().
-  bool is_galerkin = false;
   /// The field components that are trial functions in L2 beside those, as in a mixed formulation.
   std::vector<int> broken = {};
 
-  /// Whether those trial functions are also the test functions, so that there are no fluxes.
-  bool tests_with_trials() const { return is_galerkin; }
-  void test_with_trials() { is_galerkin = true; }
   int n_fields() const {
     return fields.empty() ? 0 : fields.back().first + fields.back().n_components;
   }
