@@ -94,12 +94,13 @@ std::vector<bool> too_coarse_for(const SolvedPair &solved, const DenseVector &la
       flags[place.first] = true;
   MPI_Comm comm = solved.discretization.comm();
   const double share = sum_over(flags, error.by_cell, comm);
+  const double total = global_sum(error.by_cell.sum(), comm);
   // Their share of the goal's error fades with the influence function. Their residual does not.
   const DenseVector residuals = solved.eta.cwiseAbs2();
   const bool hold_residual =
       sum_over(flags, residuals, comm) > 0.1 * global_sum(residuals.sum(), comm);
   const bool matters =
-      share > 100 * error.evidence.noise && (hold_residual || share > 0.01 * error.evidence.gross);
+      share > 100 * error.evidence.noise && (hold_residual || share > 0.01 * total);
   return matters ? flags : std::vector<bool>(flags.size());
 }
 
@@ -130,8 +131,9 @@ std::vector<bool> at_open_inflow(const SolvedPair &solved, const DenseVector &ga
 std::vector<bool> too_coarse_for_spikes(const SolvedPair &solved, const GoalError &error) {
   const std::vector<bool> flags = spikes_meet(solved.discretization, solved.density);
   // The slivers along a rim that load and weight share are spikes too, on every mesh.
+  MPI_Comm comm = solved.discretization.comm();
   const bool matters =
-      sum_over(flags, error.by_cell, solved.discretization.comm()) > 0.3 * error.evidence.gross;
+      sum_over(flags, error.by_cell, comm) > 0.3 * global_sum(error.by_cell.sum(), comm);
   return matters ? flags : std::vector<bool>(flags.size());
 }
 

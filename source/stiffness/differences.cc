@@ -71,7 +71,7 @@ public:
     return sum_of_products(jets, stresses).abs().sqrt();
   }
 
-  LaneArray product(const Lanes &a, const Lanes &b) {
+  LaneArray energy_product(const Lanes &a, const Lanes &b) {
     norm(a);
     geometry.jets(b, jets);
     return sum_of_products(jets, stresses);
@@ -87,34 +87,41 @@ public:
     return norm(nodal);
   }
 
-  /// Of the values whose norm was taken last.
-  void locate(const Lanes &values, std::array<LaneArray, 3> &by_axis,
-              std::array<LaneArray, 3> &centres) {
-    geometry.reference_jets(values, jets);
-    geometry.pull_back(stresses);
+  /// Of the energy whose norm was taken last, along each axis from -1 to 1.
+  std::array<LaneArray, 3> centres() const {
     const Index n = geometry.n_points();
-    const Index m = space.n_components;
     const Nodes &points = gauss_rule(geometry.n_along_axis()).points;
-    by_axis.fill(LaneArray::Zero());
-    centres.fill(LaneArray::Zero());
+    std::array<LaneArray, 3> sums;
+    sums.fill(LaneArray::Zero());
     LaneArray total = LaneArray::Constant(std::numeric_limits<double>::min());
     for (Index q = 0; q < n; ++q) {
       LaneArray here = LaneArray::Zero();
-      for (Index jet = 0; jet < m * (space.dim + 1); ++jet) {
-        const LaneArray term = jets[jet * n + q] * stresses[jet * n + q];
-        here += term;
-        if (jet >= m)
-          by_axis[jet / m - 1] += term;
-      }
+      for (std::size_t i = q; i < jets.size(); i += n)
+        here += jets[i] * stresses[i];
       total += here.abs();
       const Degrees place = degrees_of(space.dim, geometry.n_along_axis(), q);
       for (int axis = 0; axis < space.dim; ++axis)
-        centres[axis] += (2 * points[place[axis]] - 1) * here.abs();
+        sums[axis] += (2 * points[place[axis]] - 1) * here.abs();
     }
-    for (int axis = 0; axis < space.dim; ++axis) {
-      by_axis[axis] = by_axis[axis].abs();
-      centres[axis] /= total;
-    }
+    for (LaneArray &sum : sums)
+      sum /= total;
+    return sums;
+  }
+
+  /// The energy of the highest degree along one axis.
+  LaneArray energy_along(int axis, const Lanes &values) {
+    const int order = space.order(pack);
+    static std::map<int, Matrix> tables;
+    Matrix &highest = tables[order];
+    if (highest.size() == 0)
+      highest = Matrix::Identity(order + 1, order + 1) -
+                product(lagrange_values(lobatto_points(order - 1), lobatto_points(order)),
+                        lagrange_values(lobatto_points(order), lobatto_points(order - 1)));
+    const Index stride = power(order + 1, axis);
+    raised.resize(values.size());
+    sweep(highest, stride, static_cast<Index>(values.size()) / (stride * (order + 1)),
+          values.data(), raised.data());
+    return norm(raised).square();
   }
 
   LaneArray unchanged_share(const NodalFunction &best) {
@@ -189,15 +196,13 @@ Differences differences_of(const Stiffness &stiffness, const ThreeOrders &soluti
       store(result.from_middle, own.norm);
       store(result.product_bounds, PackDifferences::keep_what_meets(own, of_primal) *
                                        PackDifferences::keep_what_meets(of_primal, own));
-      store(result.products, pack.product(own.whole, of_primal.whole));
+      store(result.products, pack.energy_product(own.whole, of_primal.whole));
     } else {
       const Lanes &last = pack.difference(solutions.best, &solutions.middle);
       store(result.from_middle, pack.norm(last));
-      std::array<LaneArray, 3> by_axis;
-      std::array<LaneArray, 3> centres;
-      pack.locate(last, by_axis, centres);
+      const std::array<LaneArray, 3> centres = pack.centres();
       for (int axis = 0; axis < space.dim; ++axis) {
-        store(result.by_axis.row(axis), by_axis[axis]);
+        store(result.by_axis.row(axis), pack.energy_along(axis, last));
         store(result.centres.row(axis), centres[axis]);
       }
     }

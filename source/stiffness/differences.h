@@ -32,8 +32,8 @@ struct Differences {
   /// and the product of the two norms.
   DenseVector products;
   DenseVector product_bounds;
-  /// A column per cell. The part of the first difference's energy that is from each reference axis,
-  /// and where it has its centre, from -1 to 1.
+  /// A column per cell. The energy of the first difference's highest degree along each reference
+  /// axis, and where that difference has its centre, from -1 to 1.
   Positions by_axis;
   Positions centres;
   /// The share of the middle solution's highest degree that is along axes where the best solution

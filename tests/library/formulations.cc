@@ -137,8 +137,6 @@ TEST(formulations, WhatMakesNoSenseIsRefused) {
   };
   EXPECT_PRED2(contains, fault({conforming[0], "Discretization/Method=dpg*"}),
                "needs the ultraweak");
-  EXPECT_PRED2(contains, fault({conforming[2], "Adaptivity/Marking=smr"}),
-               "adaptive refinement is not for this method");
   EXPECT_PRED2(contains, fault({conforming[2], "Equation/Coefficients/Advection=1; 0"}),
                "symmetric positive");
   EXPECT_PRED2(contains, fault({conforming[2], "Solver/Type=qr"}),

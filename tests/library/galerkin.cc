@@ -138,13 +138,15 @@ TEST(galerkin, ReachesTolerancesWithSupportsOnAnyRanks) {
 TEST(galerkin, ReachesTolerancesOnBodiesOfRevolutionAndWithAnInitialStrain) {
   for (const char *file : {"elasticity/tube-axisymmetric.prm", "elasticity/sphere-axisymmetric.prm",
                            "elasticity/heated-disc.prm"})
-    expect_file_reached(file, 1e-5);
+    expect_file_reached(file, 1e-5, {"Equation/Coefficients/Poisson ratio=0.3"});
 }
 
 TEST(galerkin, ReachesTolerancesOfNonlinearProblemsOnAnyRanks) {
-  for (const char *file :
-       {"general/bratu.prm", "general/p-laplacian.prm", "general/radiating-rod.prm"})
+  for (const char *file : {"general/bratu.prm", "general/minimal-surface.prm"})
     expect_file_reached(file, 1e-5);
+  for (const std::string p : {"1.5", "3"})
+    expect_file_reached("general/p-laplacian.prm", 1e-5,
+                        {"Equation/Constants=p=" + p + ", q=p/(p - 1)"});
 }
 
 TEST(galerkin, CutsALayer) {

@@ -91,7 +91,7 @@ TEST(methods, TheTableIsTrue) {
       {Feature::expression_goal, {"Goal/Type=mean"}},
       {Feature::sensitivities, {"Equation/Constants=a=1", "Goal/Sensitivities=a"}},
       {Feature::impedance,
-       {"Boundary conditions/walls/Prescribe=flux", "Boundary conditions/walls/Impedance=1"}},
+       {"Boundary conditions/walls/Prescribe=flux", "Boundary conditions/walls/Impedance=-1"}},
       {Feature::boundary_frame, {"Boundary conditions/walls/Frame=normal"}},
       {Feature::periodic,
        {"Boundary conditions/walls/Boundaries=ymin, ymax",
@@ -112,7 +112,11 @@ TEST(methods, TheTableIsTrue) {
                            "Boundary conditions/walls/Value=0"};
   const Settings solid{"Equation/Name=elasticity", "Dimension=2", "Equation/Source=2*x - 1; 0",
                        "Boundary conditions/walls/Prescribe=displacement"};
-  const auto problem_for = [&](Feature feature) {
+  const auto problem_for = [&](Feature feature, const std::string &method) {
+    // A flow is not symmetric.
+    if (feature == Feature::nonlinear_equation && method == "galerkin")
+      return Settings{"Dimension=2", "Equation/Name=general", "Equation/Unknowns/u/Flux=u_x; u_y",
+                      "Equation/Unknowns/u/Source=exp(u)", "Boundary conditions/walls/Value=0"};
     if (feature == Feature::boundary_frame || feature == Feature::free_body)
       return solid;
     if (feature == Feature::tangential_traces)
@@ -124,7 +128,7 @@ TEST(methods, TheTableIsTrue) {
   for (const auto &[feature, name] : feature_names())
     for (const std::string &method : Methods::all_names()) {
       SCOPED_TRACE(join({method, name}, ": "));
-      const Settings settings = problem_for(feature) + asking.at(feature) +
+      const Settings settings = problem_for(feature, method) + asking.at(feature) +
                                 Settings{"Discretization/Method=" + method,
                                          "Mesh/Initial refinements=1", "Adaptivity/Cycles=1"};
       const std::string outcome = refusal([&] { run(settings); });
