@@ -74,7 +74,8 @@ std::optional<Position> CellShape::locate(const Position &point, double slack) c
         (reference + at.inverse.reshaped(3, 3).transpose() * miss).cwiseMax(0).cwiseMin(1);
     if (miss.norm() <= tolerance)
       return next;
-    if (next == reference)
+    // It is held at a side, and would only creep along that.
+    if (!((next - reference).norm() * size > 1e-3 * miss.norm()))
       break;
     reference = next;
   }

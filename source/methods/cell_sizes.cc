@@ -68,7 +68,7 @@ double dense_factor_bytes(double n_tests, double n_interior, double n_interfaces
 
 double seconds_by_blocks(const Method &method, const Problem &problem, const FirstMeshSize &mesh,
                          double digits) {
-  // Both are measured on whole cycles, with the estimate.
+  // Rough figures for whole cycles, with the estimate.
   constexpr double flops_per_second = 2e10;
   constexpr double seconds_per_dof = 1e-5;
   // The first ± is that of the third cycle, and a cycle gains about a digit. It raises the order of

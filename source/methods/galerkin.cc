@@ -93,13 +93,13 @@ public:
     const bool stores_forms = problem.survey.has_nonlinear_form;
     const auto numbers = [&](int p) {
       // The map at each point, and the vectors of CG and of the smoother. The interface dofs and
-      // their indices take about as much as six more.
+      // their indices take about as much as four more.
       return (1 + dim * dim + (stores_forms ? std::pow(m * (dim + 1), 2) : 0)) *
                  power(p + (stores_forms ? 2 : 1), dim) +
-             m * power(p, dim) * (16 + n_problems);
+             m * power(p, dim) * (12 + n_problems);
     };
     const int top = order + (compares() ? 1 : 0);
-    double count = 3 * n_fields * power(top + 1, dim);
+    double count = 2 * n_fields * power(top + 1, dim);
     for (int p = compares() ? std::max(order - 1, std::min(order, 2)) : top; p <= top; ++p)
       count += numbers(p);
     // The mesh, each order's classes, and a share of the factors on the file's elements.
@@ -108,15 +108,15 @@ public:
   }
 
   std::optional<double> predicted_seconds(const Problem &problem, const FirstMeshSize &mesh,
-                                          double /*digits*/) const override {
+                                          double digits) const override {
     if (!is_surely_positive)
       return std::nullopt;
-    // Measured for the first cycles, with their output.
-    constexpr double seconds_per_dof = 4e-6;
-    constexpr double seconds_per_run = 0.05;
-    const bool has_forms_at_points = problem.survey.has_nonlinear_form;
-    return seconds_per_run + (has_forms_at_points ? 10 : 1) * seconds_per_dof * mesh.n_cells *
-                                 cell_cost(problem, mesh.order).dofs;
+    // Measured on whole runs: a few coarse cells need many small cycles, and a large mesh about one
+    // for each digit after the first.
+    const double least_seconds = problem.dim() == 2 ? 0.25 : 1.5;
+    const double seconds_per_dof = problem.survey.has_nonlinear_form ? 4e-5 : 4e-6;
+    return least_seconds + std::max(1.0, digits - 1) * seconds_per_dof * mesh.n_cells *
+                               cell_cost(problem, mesh.order).dofs;
   }
 
   CycleResults solve_and_estimate(const CycleInput &input) const override {

@@ -6,7 +6,7 @@
 namespace dpgstar {
 namespace {
 
-/// The predictions are good to a factor of about two.
+/// The predictions are rough, since they know nothing of the solution.
 constexpr double clearly_sooner = 3;
 
 /// A method that is made from a copy of the entries, to see which of them it reads.

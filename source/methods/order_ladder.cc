@@ -88,7 +88,9 @@ void OrderLadder::solve(std::size_t index, const Accuracies &accuracies, bool is
   Rung &rung = rungs[index];
   Level &level = rung.level;
   const FormData data = data_of(rung);
-  const DenseVector prescribed = level.space.from_interfaces(data.boundary_values);
+  const auto prescribe = [&](DenseVector &x) {
+    level.prescribe(x, level.space.from_interfaces(data.boundary_values));
+  };
   const bool is_new = rung.u.size() == 0;
   const bool is_nonlinear = input.problem.survey.is_nonlinear;
   if (is_new)
@@ -96,10 +98,10 @@ void OrderLadder::solve(std::size_t index, const Accuracies &accuracies, bool is
              : is_nonlinear ? nodal_start(level.space, form)
                             : level.space.zeros();
   if (index > 0 || !is_nonlinear)
-    level.prescribe(rung.u, prescribed);
+    prescribe(rung.u);
   const auto solve_on_elements = [&](const DenseVector &load) {
     rung.on_elements = level.space.zeros();
-    level.prescribe(rung.on_elements, prescribed);
+    prescribe(rung.on_elements);
     level.solve_on_elements(load, rung.on_elements, true);
   };
   const bool needs_elements = index == 0 && is_new && has_order_two;
@@ -190,13 +192,13 @@ void OrderLadder::solve_dual(std::size_t index, std::size_t functional, const Ac
   Rung &rung = rungs[index];
   Level &level = rung.level;
   RungGoal &own = rung.goals[functional];
-  const NodalGoal goal = input.times.measure(
+  NodalGoal goal = input.times.measure(
       "loads", [&] { return rung.recovery->goal(own.load, rung.system()->discretization); });
   const bool is_new = own.z.size() == 0;
   if (is_new)
     own.z =
         index > 0 ? level.raised(rungs[index - 1].goals[functional].z, false) : level.space.zeros();
-  level.prescribe(own.z, goal.prescribed);
+  level.prescribe(own.z, std::exchange(goal.prescribed, {}));
   if (is_new && index == 0 && has_order_two) {
     level.solve_on_elements(goal.load, own.z, false);
     own.on_elements = own.z;

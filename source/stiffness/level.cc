@@ -158,7 +158,7 @@ Correction Level::solve(const DenseVector &load, DenseVector &x, bool has_jumps,
     const int slow = patience(space);
     LanczosMatrix lanczos;
     for (double square = 0;;) {
-      const DenseVector smoothed = preconditioner().apply_inverse(residual);
+      DenseVector smoothed = preconditioner().apply_inverse(residual);
       const double before = std::exchange(square, space.dot(residual, smoothed));
       if (!(square > 0) && std::isfinite(square) && -square <= 1e-20 * done.change * done.change)
         break;
@@ -170,7 +170,9 @@ Correction Level::solve(const DenseVector &load, DenseVector &x, bool has_jumps,
         continue;
       }
       const double ratio = lanczos.empty() ? 0 : square / before;
-      direction = lanczos.empty() ? smoothed : DenseVector(smoothed + ratio * direction);
+      if (!lanczos.empty())
+        smoothed += ratio * direction;
+      direction = std::move(smoothed);
       const double length = step(square);
       lanczos.add(length, ratio);
       least_eigenvalue = std::min(least_eigenvalue, lanczos.eigenvalues().front());

@@ -69,8 +69,8 @@ struct CellBasis {
 } // namespace
 
 Indefinite::Indefinite()
-    : RunError("the problem is not positive definite, or too ill-conditioned for this method. It "
-               "needs the default of Discretization/Method, given by its name.") {}
+    : RunError("the problem is not positive definite, or too ill-conditioned for this method. The "
+               "default method takes such problems: name it in Discretization/Method.") {}
 
 SubspaceSolver::Blocks SubspaceSolver::form_blocks(const Stiffness &stiffness) const {
   const int m = space.n_components;

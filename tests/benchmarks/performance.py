@@ -279,7 +279,7 @@ def to_tolerances(bench: Bench) -> None:
             "Equation/Constants=Re=5000", "Solver/Continuation=Re: 1000",
             "Mesh/Subdivisions=14, 14", "Mesh/Displacement=-0.1*sin(2*pi*x); -0.1*sin(2*pi*y)"])}
     for name, (file, settings) in cases.items():
-        process, rows = bench.study(file, settings, repeats=1)
+        process, rows = bench.study(file, [*settings, "Discretization/Method=dpg"], repeats=1)
         last = {column: float(rows[-1][column] or "nan")
                 for column in ("dofs", "goal", "goal_bound", "seconds")}
         show(name, f"{last['dofs']:,.0f}", f"{last['goal']:.9g}", f"{last['goal_bound']:.1e}",
