@@ -73,7 +73,7 @@ MethodPick pick_method(const Parameters &parameters, const Problem &problem, con
         "about " + as_time(*seconds) + ", against " + as_time(usual_seconds) + " for " + usual;
     if (usual_seconds > clearly_sooner * *seconds)
       return picked(name, "it is predicted to take " + times);
-    pick = picked(usual, name + " would not be clearly faster: " + times);
+    pick = picked(usual, join({name, " would not be clearly faster: ", times}, ""));
   }
   return pick;
 }

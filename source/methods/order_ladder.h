@@ -63,7 +63,7 @@ public:
     bool has_inner_fluxes;
   };
 
-  OrderLadder(const CycleInput &input, const NewtonSettings &newton, Plan plan);
+  OrderLadder(const CycleInput &input, const NewtonSettings &newton, Plan wanted);
 
   Rung &answer() { return plan.compares && !plan.answers_with_best ? middle() : rungs.back(); }
   Rung &best() { return rungs.back(); }
