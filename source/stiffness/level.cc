@@ -52,9 +52,8 @@ void Level::linearize(DenseVector &state) {
 
 void Level::factorize() {
   inverse = times.measure("factorization", [&] {
-    return std::make_unique<SubspaceSolver>(
-        *matrix, nodal_subspace(space, std::vector<bool>(space.exchange().n_owned(), true)),
-        settings.memory_limit, settings.in_single_precision);
+    return std::make_unique<SubspaceSolver>(*matrix, nodal_subspace(space), settings.memory_limit,
+                                            settings.in_single_precision);
   });
   is_factorized = true;
   least_eigenvalue = 1;

@@ -147,21 +147,18 @@ PackGeometry::PackGeometry(const NodalSpace &space, std::size_t pack, int n_alon
         values_in_lane(mapped, lane, n).transpose();
 }
 
-void PackGeometry::reference_jets(const Lanes &nodal, Lanes &jets) const {
+void PackGeometry::jets(const Lanes &nodal, Lanes &jets) const {
   const Index size = n_points() * n_components;
   jets.resize(size * (dim + 1));
   sweep_all(dim, axis->values, n_components, nodal.data(), jets.data());
   for (Index a = 0, stride = 1; a < dim; ++a, stride *= n_along_axis())
     sweep(axis->slopes, stride, size / (stride * n_along_axis()), jets.data(),
           &jets[(1 + a) * size]);
-}
-
-void PackGeometry::jets(const Lanes &nodal, Lanes &jets) const {
-  reference_jets(nodal, jets);
   push_forward(jets);
 }
 
-void PackGeometry::integrate_pulled_back(Lanes &stresses, Lanes &nodal) const {
+void PackGeometry::integrate(Lanes &stresses, Lanes &nodal) const {
+  pull_back(stresses);
   const Index size = n_points() * n_components;
   for (Index a = 0, stride = 1; a < dim; ++a, stride *= n_along_axis())
     sweep(axis->slopes_transposed, stride, size / (stride * n_along_axis()),
@@ -169,11 +166,6 @@ void PackGeometry::integrate_pulled_back(Lanes &stresses, Lanes &nodal) const {
   nodal.resize(static_cast<Index>(power(static_cast<int>(axis->values.cols()), dim)) *
                n_components);
   sweep_all(dim, axis->values_transposed, n_components, stresses.data(), nodal.data());
-}
-
-void PackGeometry::integrate(Lanes &stresses, Lanes &nodal) const {
-  pull_back(stresses);
-  integrate_pulled_back(stresses, nodal);
 }
 
 void PackGeometry::weigh(Lanes &values) const {

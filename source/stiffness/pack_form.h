@@ -41,14 +41,12 @@ public:
     return &factors[reference == 0 ? 0 : dim * (reference - 1) + in_space];
   }
 
-  /// From the values at the nodes. The reference jets lack the root.
-  void reference_jets(const Lanes &nodal, Lanes &jets) const;
+  /// From the values at the nodes.
   void jets(const Lanes &nodal, Lanes &jets) const;
   void push_forward(Lanes &jets) const { map_jets(dim, n_components, factors, false, jets); }
   /// Makes stresses meet the reference jets.
   void pull_back(Lanes &stresses) const { map_jets(dim, n_components, factors, true, stresses); }
-  /// The transposes of `reference_jets` and `jets`. They spoil the stresses.
-  void integrate_pulled_back(Lanes &stresses, Lanes &nodal) const;
+  /// The transpose of `jets`. It spoils the stresses.
   void integrate(Lanes &stresses, Lanes &nodal) const;
 
   /// Multiplies values at the points by the root of the volume, or divides them by it.

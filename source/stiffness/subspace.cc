@@ -193,29 +193,27 @@ void add_ghost_rows(const GhostExchange &exchange,
 
 } // namespace
 
-Subspace nodal_subspace(const NodalSpace &space, const std::vector<bool> &is_taken) {
+Subspace nodal_subspace(const NodalSpace &space) {
+  const int n_owned = space.exchange().n_owned();
   int size = 0;
-  const DenseVector numbers = number_flagged(space, is_taken, 0, size);
+  const DenseVector numbers = number_flagged(space, std::vector<bool>(n_owned, true), 0, size);
   Subspace result;
   result.values.resize(numbers.size(), size);
   for (Index node = 0; node < numbers.size(); ++node) {
     result.values.startVec(node);
-    if (numbers[node] >= 0)
-      result.values.insertBack(node, static_cast<Index>(numbers[node])) = 1;
+    result.values.insertBack(node, static_cast<Index>(numbers[node])) = 1;
   }
   result.values.finalize();
   // The nodes inside one edge, face or cell follow each other.
   const InterfaceSpace &interfaces = space.discretization.space;
-  std::vector<bool> is_first(is_taken.size() + 1);
+  std::vector<int> starts(n_owned + 1);
+  starts[0] = 1;
   for (std::size_t b = 0; b < interfaces.blocks().size() && interfaces.blocks()[b].cell >= 0; ++b) {
     const InterfaceSpace::Block &block = interfaces.blocks()[b];
-    is_first[space.first_node(b)] =
-        is_first[space.first_node(b) + power(block.order - 1, block.dimension)] = true;
+    starts[space.first_node(b)] = 1;
+    starts[space.first_node(b) + power(block.order - 1, block.dimension)] = 1;
   }
-  std::vector<int> starts;
-  for (std::size_t node = 0; node < is_taken.size(); ++node)
-    if (is_taken[node])
-      starts.push_back(is_first[node] || !is_taken[node - 1] ? 1 : 0);
+  starts.pop_back();
   starts = gather_on_all_ranks(starts, space.discretization.comm());
   result.starts_group.assign(starts.begin(), starts.end());
   return result;

@@ -13,8 +13,8 @@ struct Subspace {
   std::vector<bool> starts_group;
 };
 
-/// The functions of all owned nodes that are flagged on their ranks. Collective.
-Subspace nodal_subspace(const NodalSpace &space, const std::vector<bool> &is_taken);
+/// The functions of all nodes. Collective.
+Subspace nodal_subspace(const NodalSpace &space);
 
 /// The quadratic functions on the elements of the mesh's file, before they were split, and the
 /// multilinear ones where the cells have been refined. That is far smaller than Q(2) on the cells,
