@@ -115,7 +115,8 @@ const DenseVector &CellClass::mean_field_scales() const {
     return field_means;
   // Without blocks no norm depends on them, so those at one point will do.
   const Matrix fields = state.size() > 0 ? Matrix(values_of(state).topRows(1)) : Matrix();
-  return field_means = formulation.field_scales_at(shape.origin, coefficients.topRows(1), fields);
+  return field_means =
+             formulation.form_at(shape.origin, coefficients.topRows(1), fields).field_scales.row(0);
 }
 
 InterfaceLayout::FaceBasis CellClass::face_basis(int component, int face) const {
@@ -162,13 +163,9 @@ CellForm CellClass::form() const {
 }
 
 CellForm CellClass::unstretched_form() const {
-  const bool is_uniform = state.size() == 0 && coefficients.rows() == 1;
-  const Positions where =
-      points().positions(shape.origin).leftCols(is_uniform ? 1 : reference.n_points());
-  CellForm result = formulation.equation->cell_form_at(
-      where, coefficients, formulation.length, state.size() > 0 ? values_of(state) : Matrix());
-
-  if (is_uniform) {
+  CellForm result = formulation.form_at(points().positions(shape.origin), coefficients,
+                                        state.size() > 0 ? values_of(state) : Matrix());
+  if (result.field_scales.rows() < reference.n_points()) {
     const auto spread = [&](Matrix &row) { row = row.replicate(reference.n_points(), 1).eval(); };
     std::for_each(result.adjoint.begin(), result.adjoint.end(), spread);
     std::for_each(result.fields.begin(), result.fields.end(), spread);

@@ -112,14 +112,15 @@ const Formulation &Formulation::in_region(int region) const {
   return *this;
 }
 
-const DenseVector &Formulation::field_scales_at(const Position &point, const Matrix &coefficients,
-                                                const Matrix &state) const {
-  if (last_field_scales.size() == 0 || state.size() > 0 || coefficients != last_coefficients) {
-    last_field_scales =
-        equation->cell_form_at(point, coefficients, length, state).field_scales.row(0);
+CellForm Formulation::form_at(const Positions &points, const Matrix &coefficients,
+                              const Matrix &state) const {
+  if (state.size() > 0 || coefficients.rows() > 1)
+    return equation->cell_form_at(points, coefficients, length, state);
+  if (last_form.adjoint.empty() || coefficients != last_coefficients) {
+    last_form = equation->cell_form_at(points.col(0), coefficients, length, state);
     last_coefficients = coefficients;
   }
-  return last_field_scales;
+  return last_form;
 }
 
 double Formulation::value_scale(int test, double scale) const {

@@ -56,9 +56,9 @@ struct Formulation {
   const Variables &variables() const { return equation->variables(); }
   /// What the norm has for the value of a test function whose scale at a point is `scale`.
   double value_scale(int test, double scale) const;
-  /// CellForm::field_scales at one point. It remembers the last, which most cells ask for again.
-  const DenseVector &field_scales_at(const Position &point, const Matrix &coefficients,
-                                     const Matrix &state) const;
+  /// Equation::cell_form_at, but with a single row if it is the same at all points. It remembers
+  /// the last of those, which most cells ask for again.
+  CellForm form_at(const Positions &points, const Matrix &coefficients, const Matrix &state) const;
   /// This one, or one of `others`.
   const Formulation &in_region(int region) const;
 
@@ -90,7 +90,7 @@ struct Formulation {
 
 private:
   mutable Matrix last_coefficients;
-  mutable DenseVector last_field_scales;
+  mutable CellForm last_form;
 };
 
 } // namespace dpgstar

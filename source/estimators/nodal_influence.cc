@@ -47,8 +47,12 @@ Jets NodalInfluence::in_cell(int cell) const {
     jets -= values_in_lane(on_last_pack, lane, n);
   const auto [b, column] = on.place_of(cell);
   const Matrix &weights = part_of(density.fields, b);
+  const Positions points = own.points().positions(on.cells().shapes[cell].origin);
   return recovery.stiffness.form.test_jets(
-      own.form(), own.points().positions(on.cells().shapes[cell].origin), jets,
+      own.linearized_at().size() > 0
+          ? own.form()
+          : own.formulation.form_at(points, own.coefficient_values(), {}),
+      points, jets,
       weights.size() > 0 ? Matrix(weights.col(column).reshaped(n, Eigen::AutoSize)) : Matrix());
 }
 
@@ -71,8 +75,8 @@ Jets NodalInfluence::on_face(int cell, int face) const {
   const Grid grid = face_grid(shape.dim, face, own.reference.nodes);
   const Positions points = own.face_points(face).positions(shape.origin);
   // A coefficient need have no value on the face itself, so this takes one from inside.
-  const CellForm form = problem.equation->cell_form_at(
-      points, own.coefficient_values().topRows(1), problem.length,
+  const CellForm form = own.formulation.form_at(
+      points, own.coefficient_values().topRows(1),
       problem.survey.has_nonlinear_form ? fields_on(on, primal, cell, grid) : Matrix());
   return recovery.stiffness.form.test_jets(form, points,
                                            jets_of_z(cell, grid, own.face_points(face)), {});

@@ -13,13 +13,26 @@ BoundaryLookup::BoundaryLookup(const CoarseMesh &mesh, const std::set<int> &ids)
           faces_of[vertex].emplace_back(cell, face);
 }
 
+std::vector<std::pair<int, int>> BoundaryLookup::holders(const CoarseBox &box, int part) const {
+  const int dim = mesh.dim();
+  const std::vector<int> holder =
+      part_vertices(dim, mesh.cells()[box.cell], box.holder_of(dim, part));
+  std::vector<std::pair<int, int>> faces;
+  if (const auto around = faces_of.find(holder[0]); around != faces_of.end())
+    for (const auto &[cell, face] : around->second)
+      if (const std::vector<int> vertices =
+              part_vertices(dim, mesh.cells()[cell], face_part(dim, face));
+          std::includes(vertices.begin(), vertices.end(), holder.begin(), holder.end()))
+        faces.emplace_back(cell, face);
+  return faces;
+}
+
 std::vector<BoundaryLookup::Face> BoundaryLookup::faces_at(const CoarseBox &box, int part,
                                                            const Grid &grid) const {
   const int dim = mesh.dim();
   const CellVertices &own = mesh.cells()[box.cell];
-  const std::vector<int> holder = part_vertices(dim, own, box.holder_of(dim, part));
-  const auto around = faces_of.find(holder[0]);
-  if (around == faces_of.end())
+  const std::vector<std::pair<int, int>> around = holders(box, part);
+  if (around.empty())
     return {};
   std::vector<Matrix> factors;
   for (int axis = 0; axis < dim; ++axis) {
@@ -32,11 +45,8 @@ std::vector<BoundaryLookup::Face> BoundaryLookup::faces_at(const CoarseBox &box,
   const Matrix weights = tensor_product(factors);
 
   std::vector<Face> faces;
-  for (const auto &[cell, face] : around->second) {
+  for (const auto &[cell, face] : around) {
     const CellVertices &other = mesh.cells()[cell];
-    const std::vector<int> vertices = part_vertices(dim, other, face_part(dim, face));
-    if (!std::includes(vertices.begin(), vertices.end(), holder.begin(), holder.end()))
-      continue;
     Positions references = Positions::Zero(3, weights.rows());
     for (int v = 0; v < 1 << dim; ++v)
       for (int w = 0; w < 1 << dim; ++w)

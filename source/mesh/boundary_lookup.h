@@ -27,6 +27,8 @@ public:
     return faces_at({cell}, vertex_part(vertex),
                     point_grid(Position(vertex & 1, (vertex >> 1) & 1, vertex >> 2)));
   }
+  /// Their coarse cells, and which face of each it is.
+  std::vector<std::pair<int, int>> holders(const CoarseBox &box, int part) const;
 
 private:
   const CoarseMesh &mesh;

@@ -205,15 +205,12 @@ CycleResults Run<dim>::solve_on_this_mesh() {
   const Problem &problem = setup.problem;
   const OrderRule rule = setup.refinement.order_rule();
   const auto make_space = [&](const OrderShift &shift) -> const InterfaceSpace & {
-    return *times.measure("spaces", [&] {
-      InterfaceSpace &space =
-          spaces.emplace_back(mesh, problem.variables(), shift, rule).interfaces();
-      space.apply_frames(problem.boundary_conditions, problem.mesh);
-      // A form that is applied point by point has the impedances as terms of its own.
-      if (!setup.method->element.is_matrix_free())
-        space.apply_impedances(problem.boundary_conditions, *problem.equation);
-      return &space;
-    });
+    // A form that is applied point by point has the impedances as terms of its own.
+    const bool has_impedances = !setup.method->element.is_matrix_free();
+    return times
+        .measure("spaces",
+                 [&] { return &spaces.emplace_back(mesh, problem, shift, rule, has_impedances); })
+        ->interfaces();
   };
   std::list<Spaces<dim>> further;
   CycleInput input{problem, setup.waves, make_space(0), store, setup.solver, times, make_space};

@@ -68,24 +68,21 @@ void InterfaceSpace::apply_frames(const BoundaryConditions &conditions, const Co
   const BoundaryLookup lookup(mesh, ids);
   // At the first component of each node: one more than n_prescribed, and then the axes.
   Matrix shared = Matrix::Zero(1 + dim * dim, exchange().n_local());
-  for (const BoundaryConditions::Frame &frame : conditions.frames())
+  for (const BoundaryConditions::Frame &frame : conditions.frames()) {
+    const BoundaryLookup with_frame(mesh, frame.boundary_ids);
     for_each_segment([&](const Block &block, int k, int first, int count) {
-      if (block.cell < 0 || (k != frame.trace && k != frame.flux))
+      if (block.cell < 0 || (k != frame.trace && k != frame.flux) ||
+          with_frame.holders(table->cells[block.cell].box, block.part).empty())
         return;
       const Nodes &lobatto = lobatto_points(block.order);
       const std::vector<BoundaryLookup::Face> faces = lookup.faces_at(
           table->cells[block.cell].box, block.part,
           part_grid(block.part, k == frame.flux ? gauss_rule(block.order).points
                                                 : Nodes(lobatto.begin() + 1, lobatto.end() - 1)));
-      bool has_frame = false;
-      bool is_curved = false;
-      for (const BoundaryLookup::Face &face : faces) {
-        has_frame = has_frame || frame.boundary_ids.count(face.id) > 0;
-        is_curved = is_curved || mesh.is_curved(face.cell);
-      }
+      const bool is_curved = std::any_of(
+          faces.begin(), faces.end(), [&](const auto &face) { return mesh.is_curved(face.cell); });
       Turned vector{first, count, 0, {}, static_cast<int>(&block - entity_blocks.data())};
-      if (has_frame)
-        vector.held = held_on(*this, block, k, conditions, frame, faces);
+      vector.held = held_on(*this, block, k, conditions, frame, faces);
       if (vector.held.empty())
         return;
       find_axes(vector, dim, smooth_angle(is_curved));
@@ -93,6 +90,7 @@ void InterfaceSpace::apply_frames(const BoundaryConditions &conditions, const Co
         shared.col(first + node) << 1 + vector.n_prescribed, vector.axes[node].reshaped();
       turned_vectors.push_back(std::move(vector));
     });
+  }
   exchange().update(shared.data(), static_cast<int>(shared.rows()));
   for_each_segment([&](const Block &block, int, int first, int count) {
     if (block.cell >= 0 || shared(0, first) == 0)

@@ -122,10 +122,12 @@ template <int dim>
 Spaces<dim>::~Spaces() = default;
 
 template <int dim>
-Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Problem &problem, OrderShift shift, OrderRule rule)
+Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Problem &problem, OrderShift shift, OrderRule rule,
+                    bool has_impedances)
     : Spaces(mesh, problem.variables(), shift, rule) {
   interface_space.apply_frames(problem.boundary_conditions, problem.mesh);
-  interface_space.apply_impedances(problem.boundary_conditions, *problem.equation);
+  if (has_impedances)
+    interface_space.apply_impedances(problem.boundary_conditions, *problem.equation);
 }
 
 template std::unique_ptr<dealii::DoFHandler<2>> make_system_handler(const Mesh<2> &, int, int);

@@ -18,9 +18,9 @@ class Spaces {
 public:
   Spaces(const Mesh<dim> &mesh, const Variables &variables, OrderShift shift = {},
          OrderRule rule = OrderRule::minimum);
-  /// The same, with the problem's frames and impedances.
+  /// The same, with the problem's frames, and unless told otherwise its impedances.
   Spaces(const Mesh<dim> &mesh, const Problem &problem, OrderShift shift = {},
-         OrderRule rule = OrderRule::minimum);
+         OrderRule rule = OrderRule::minimum, bool has_impedances = true);
   ~Spaces();
 
   const InterfaceSpace &interfaces() const { return interface_space; }

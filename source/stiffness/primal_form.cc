@@ -165,12 +165,12 @@ PrimalForm::AtPoints PrimalForm::at(const Positions &points, const Matrix &coeff
 Jets PrimalForm::test_jets(const CellForm &form, const Positions &points, const Matrix &jets_of_z,
                            const Matrix &density) const {
   Jets jets(weak_tests.rows(), Matrix(points.cols(), 1));
-  Matrix last;
+  Matrix adjoint;
   Matrix inverse;
   for (Index q = 0; q < points.cols(); ++q) {
-    const Matrix adjoint = adjoint_at(form, q);
-    if (q == 0 || adjoint != last)
-      inverse = invert(last = adjoint, form.field_scales.row(q));
+    if (q < form.field_scales.rows())
+      if (Matrix here = adjoint_at(form, q); q == 0 || here != adjoint)
+        inverse = invert(adjoint = std::move(here), form.field_scales.row(q));
     DenseVector jet = as_tests(points.col(q)).lazyProduct(jets_of_z.row(q).transpose());
     // L* v equals the density, field by field.
     DenseVector rest = -adjoint.transpose().lazyProduct(jet);

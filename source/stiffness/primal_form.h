@@ -43,7 +43,8 @@ public:
   Matrix state_of(const Matrix &jets) const { return product(jets, fields_of_jets); }
 
   /// The jets of the ultraweak test function that a function z stands for, as the influence
-  /// function of a goal with this density against the fields. The density may be empty.
+  /// function of a goal with this density against the fields. The density may be empty, and
+  /// the form may have one row for all points.
   Jets test_jets(const CellForm &form, const Positions &points, const Matrix &jets_of_z,
                  const Matrix &density) const;
 
