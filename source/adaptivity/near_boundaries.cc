@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "mesh/boundary_lookup.h"
-#include "quadrature/part_sampler.h"
+#include "quadrature/part_grid.h"
 
 #include <algorithm>
 #include <utility>

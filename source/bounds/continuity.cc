@@ -1,7 +1,7 @@
 #include "bounds/continuity.h"
 
 #include "bounds/material.h"
-#include "quadrature/part_sampler.h"
+#include "quadrature/part_grid.h"
 
 #include <algorithm>
 #include <cmath>

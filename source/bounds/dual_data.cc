@@ -34,8 +34,9 @@ Terms terms_of(const Problem &problem, const NamedGoal &goal, const Entry &askin
 }
 
 /// Of constants if it can be, since the search for rough data then skips it.
-Expression as_expression(const Problem &problem, const Entry &entry, int n_components,
+Expression as_expression(const Problem &problem, const Terms &terms, int n_components,
                          const PointFunction &function, bool is_constant, bool needs_normals) {
+  const Entry &entry = terms.front().weight.entry;
   if (is_constant) {
     const Matrix values = function(problem.mesh.vertices()[0], Matrix::Identity(1, 3), 0);
     return {entry, problem.dim(), Formulas(values.data(), values.data() + values.size())};
@@ -43,7 +44,20 @@ Expression as_expression(const Problem &problem, const Entry &entry, int n_compo
   const auto values = [function](const Positions &points, int region, const Matrix &normals) {
     return function(points, normals, region);
   };
-  return {entry, problem.dim(), {}, {n_components, values, needs_normals}};
+  Guide guide;
+  for (const LinearTerm &term : terms)
+    if (term.surface.has_value() == needs_normals)
+      guide += term.weight.guide;
+  for (const BoundaryConditions::Impedance &wall : problem.boundary_conditions.impedances())
+    if (needs_normals)
+      guide += Guide::of(wall.law ? wall.law->coefficients() : wall.value);
+  return {entry,
+          problem.dim(),
+          {},
+          {n_components, values, needs_normals,
+           guide.is_complete
+               ? std::make_shared<const Expression>(entry, problem.dim(), guide.formulas)
+               : nullptr}};
 }
 
 /// Takes the weights of the fields, a column each, to f and k.
@@ -79,7 +93,7 @@ Expression source_of(const Problem &problem, const Terms &all) {
                   map.middleRows(term.variable.first, term.variable.n_components));
     return values;
   };
-  return as_expression(problem, all.front().weight.entry, n_components, sum, is_constant, false);
+  return as_expression(problem, all, n_components, sum, is_constant, false);
 }
 
 /// One interface component's weight on one boundary, times a factor.
@@ -140,9 +154,7 @@ BoundaryConditions conditions_of(const Problem &problem, const Terms &terms) {
       };
     }
     return BoundaryConditions::Condition{
-        given,
-        {id},
-        as_expression(problem, terms.front().weight.entry, 1, value, is_constant, true)};
+        given, {id}, as_expression(problem, terms, 1, value, is_constant, true)};
   });
 }
 
@@ -150,9 +162,7 @@ BoundaryConditions known_of(const Problem &problem, const Terms &terms) {
   return for_each_boundary(problem, [&](int id, int given, int partner) {
     const BoundaryWeight weight(terms, id, given, 1);
     return BoundaryConditions::Condition{
-        partner,
-        {id},
-        as_expression(problem, terms.front().weight.entry, 1, weight, weight.is_constant, true)};
+        partner, {id}, as_expression(problem, terms, 1, weight, weight.is_constant, true)};
   });
 }
 

@@ -92,6 +92,12 @@ public:
     return static_cast<int>(class_of(cell).reference.nodes.size()) /
            formulation.settings.test_pieces;
   }
+  /// What the adaptive quadrature may spend on an owned cell, or on its face.
+  QuadratureEffort effort_on(int cell, int face, bool only_judges) const {
+    const int dim = cells().dim - (face < 0 ? 0 : 1);
+    const double longest = (problem.mesh.upper() - problem.mesh.lower()).maxCoeff();
+    return {dim, std::pow(cells().shapes[cell].extent() / longest, dim), only_judges};
+  }
   /// Datum::improve for samples at the quadrature points of an owned cell, or of its face.
   const Projection *improve(const Datum &datum, int cell, int face, Matrix &samples) const {
     return datum.improve(part(cell, face), class_of(cell).reference.nodes, n_gauss(cell), samples);

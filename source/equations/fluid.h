@@ -4,15 +4,24 @@
 
 namespace dpgstar {
 
-/// What all incompressible flows share: (84a) to (84c) of Keith's thesis, without the extra stress.
+/// What all incompressible flows share: (84a) to (84c) of Keith's thesis, without the extra stress,
+/// and with the true viscous stress eta D in place of eta L.
 ///
-///     rho L u + grad p - eta div L = f        div u = 0        L = grad u
+///     rho L u + grad p - div(eta D) = f        div u = 0        L = grad u
 ///
-///     cell:  rho (L u) . v - p div v + eta L : grad v - u . grad q + L : M + u . div M
+///     cell:  rho (L u) . v - p div v + eta D : grad v - u . grad q + L : M + u . div M
 ///     face:  - traction . v + (u_hat . n) q - u_hat . (M n)
+///
+/// D = L + L^T - (tr L) I. With the last term, D - L has no divergence whatever div u is.
 template <int dim, typename Statement>
 struct Fluid : PointwiseEquation<dim, Statement> {
-  using PointwiseEquation<dim, Statement>::PointwiseEquation;
+  Fluid(const Parameters &parameters, const Symbols &symbols)
+      : PointwiseEquation<dim, Statement>(parameters, symbols),
+        has_true_stress(!symbols.seeks_best_fields) {}
+
+  /// The LL* family can prescribe only the form's own traction. So it has L for D, which at a
+  /// constant viscosity is the same equation.
+  const bool has_true_stress;
 
   const Unknown<1> u = this->template field<1>("velocity");
   const Unknown<0> p = this->template field<0>("pressure");
@@ -29,6 +38,13 @@ struct Fluid : PointwiseEquation<dim, Statement> {
   double norm_weight(double aspect) const override { return aspect * aspect / 2; }
   bool stretch_replaces_norm_weight() const override { return true; }
 
+  Coefficient<0> viscosity_named(const std::string &name) {
+    const Coefficient<0> viscosity = this->template coefficient<0>(name);
+    if (const Expression &own = this->coefficients.back(); !has_true_stress && !own.is_constant())
+      own.entry().refuse("the LL* family needs a constant viscosity. Set Method = dpg.");
+    return viscosity;
+  }
+
   double density_at(const CoefficientValues<dim> &at) const {
     at.require(at[density] >= 0, density, "is negative");
     return at[density];
@@ -38,7 +54,13 @@ struct Fluid : PointwiseEquation<dim, Statement> {
   Number flow_form(const TrialValues<dim, Number> &trial, const TestValues<dim> &test, double rho,
                    double eta) const {
     const auto grad_v = test.gradient(v);
-    return scalar_product(trial[l], eta * grad_v + test[m]) - trial[p] * dealii::trace(grad_v) +
+    auto viscous = grad_v;
+    if (has_true_stress) {
+      viscous += dealii::transpose(grad_v);
+      for (int i = 0; i < dim; ++i)
+        viscous[i][i] -= dealii::trace(grad_v);
+    }
+    return scalar_product(trial[l], eta * viscous + test[m]) - trial[p] * dealii::trace(grad_v) +
            trial[u] * ((rho * test[v]) * trial[l] + (test.divergence(m) - test.gradient(q)));
   }
 

@@ -38,6 +38,7 @@ public:
   const Formulas &data() const override { return system->data; }
   const std::vector<Expression> &starts() const override { return system->text.starts; }
   const Formulas &statement() const override { return system->text.terms; }
+  const Formulas &terms_with_unknowns() const override { return system->laws; }
   const Sizes &sizes() const override { return size; }
 
   Matrix pattern() const override {

@@ -1,4 +1,4 @@
-// Steady flow of a Newtonian fluid. The traction is (-p I + eta L) n.
+// Steady flow of a Newtonian fluid. The traction is (-p I + eta D) n.
 
 #include "equations/fluid.h"
 #include "equations/inertia.h"
@@ -10,9 +10,9 @@ template <int dim>
 struct NavierStokes : Fluid<dim, NavierStokes<dim>>, Inertial {
   using Fluid<dim, NavierStokes>::Fluid;
 
-  const Coefficient<0> viscosity = this->template coefficient<0>("Viscosity");
+  const Coefficient<0> viscosity = this->viscosity_named("Viscosity");
 
-  int transposed_viscosity() const override { return viscosity.first; }
+  int transposed_viscosity() const override { return this->has_true_stress ? viscosity.first : -1; }
 
   struct Material {
     double rho;
@@ -60,8 +60,8 @@ struct NavierStokes : Fluid<dim, NavierStokes<dim>>, Inertial {
 
 const bool registered = Equations::add(
     {"navier-stokes",
-     "rho (u . grad) u - div(eta grad u) + grad p = f and div u = 0, with the fields velocity, "
-     "pressure and gradient, and the interface variables velocity and traction.",
+     "rho (u . grad) u - div(eta (grad u + grad u^T)) + grad p = f and div u = 0, with the "
+     "fields velocity, pressure and gradient, and the interface variables velocity and traction.",
      {density_declaration,
       {"Equation/Coefficients/Viscosity", "1", Pattern::text(), "eta of 'navier-stokes'."}},
      make_equation<NavierStokes>});

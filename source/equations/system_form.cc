@@ -35,6 +35,7 @@ SystemForm::SystemForm(const Parameters &parameters, const Symbols &symbols)
       data.push_back(term.data);
   }
 
+  laws = form;
   const auto next_coefficient = [&] {
     return Formula::argument(variables.n_fields() + static_cast<int>(coefficients.size()));
   };

@@ -35,7 +35,9 @@ public:
   const SystemText text;
   /// The radius is the last one, on a body of revolution.
   std::vector<Expression> coefficients;
+  /// The sources' terms without an unknown, and all other terms.
   Formulas data;
+  Formulas laws;
   bool is_linear = true;
   bool is_axisymmetric;
   bool has_tables = false;

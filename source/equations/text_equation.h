@@ -35,6 +35,8 @@ public:
   virtual Matrix pattern() const = 0;
   /// The fluxes and the sources as the user wrote them.
   virtual const Formulas &statement() const = 0;
+  /// The same without those data.
+  virtual const Formulas &terms_with_unknowns() const = 0;
 
   /// A copy that takes its scales from these, and its linearization where its own degenerates.
   virtual std::shared_ptr<const TextEquation> with_sizes(const Sizes &sizes) const = 0;

@@ -9,7 +9,7 @@
 //          + (T / lambda - 2 L T + alpha / eta_P T^2 - 2 eta_P / lambda L) : S
 //   face:  (stress flux) : S
 //
-// The traction is (-p I + eta_S L + T) n, and the stress flux (u . n) T.
+// The traction is (-p I + eta_S D + T) n, and the stress flux (u . n) T.
 
 #include "equations/fluid.h"
 
@@ -23,12 +23,12 @@ struct Viscoelastic : Fluid<dim, Viscoelastic<dim>> {
   const Unknown<symmetric> t = this->template field<symmetric>("stress");
   const Unknown<symmetric> stress_flux = this->template flux<symmetric>("stress flux");
   const H1Test<symmetric> s = this->template h1_test<symmetric>("S");
-  const Coefficient<0> solvent = this->template coefficient<0>("Solvent viscosity");
+  const Coefficient<0> solvent = this->viscosity_named("Solvent viscosity");
   const Coefficient<0> polymer = this->template coefficient<0>("Polymer viscosity");
   const Coefficient<0> relaxation = this->template coefficient<0>("Relaxation time");
   const Coefficient<0> mobility = this->template coefficient<0>("Mobility");
 
-  int transposed_viscosity() const override { return solvent.first; }
+  int transposed_viscosity() const override { return this->has_true_stress ? solvent.first : -1; }
 
   struct Material {
     double rho;

@@ -285,6 +285,8 @@ private:
                                         dual.discretization.class_of(c).reference.nodes))
                      : Matrix()))
           jumps.col(trace) += values.cwiseProduct(jumps.col(flux));
+    for (const int j : conditions.open_components(id, *dual.discretization.problem.equation))
+      add_open_side(c, face, j, jumps);
     for (const BoundaryConditions::Frame &frame : conditions.frames())
       if (frame.boundary_ids.count(id) > 0)
         turn(frame, c, face, jumps);
@@ -297,24 +299,27 @@ private:
     return sum;
   }
 
-  /// Takes the jumps on a boundary face into its frame. As with an impedance, the trace meets what
-  /// a true traction has of it: that operator is symmetric.
-  void turn(const BoundaryConditions::Frame &frame, int c, int face, Matrix &jumps) {
+  /// As with an impedance, a fluid's velocity meets what a component of the traction has of it.
+  /// That operator is symmetric.
+  void add_open_side(int c, int face, int j, Matrix &jumps) {
     const int dim = table.dim;
     const Equation &equation = *dual.discretization.problem.equation;
     const MappedPoints &mapped = dual.discretization.class_of(c).face_points(face);
     const Matrix normals = mapped.area_vectors(face).rowwise().normalized();
-    for (int j = 0; j < dim && equation.transposed_viscosity() >= 0; ++j) {
-      const DenseVector viscosity =
-          equation.coefficients_at(mapped.positions(table.shapes[c].origin), table.shapes[c].region)
-              .col(equation.transposed_viscosity());
-      const Matrix gradient =
-          geometry(c, face, samples.n_nodes(c)).gradient_of(jumps.col(frame.flux + j));
-      for (Index q = 0; q < normals.rows(); ++q)
-        for (int i = 0; i < dim; ++i)
-          jumps(q, frame.trace + i) -=
-              viscosity[q] * transposed_gradient(normals.row(q), gradient.row(q))(i, j);
-    }
+    const DenseVector viscosity =
+        equation.coefficients_at(mapped.positions(table.shapes[c].origin), table.shapes[c].region)
+            .col(equation.transposed_viscosity());
+    const Matrix gradient = geometry(c, face, samples.n_nodes(c)).gradient_of(jumps.col(dim + j));
+    for (Index q = 0; q < normals.rows(); ++q)
+      for (int i = 0; i < dim; ++i)
+        jumps(q, i) += viscosity[q] * transposed_gradient(normals.row(q), gradient.row(q))(i, j);
+  }
+
+  /// Takes the jumps on a boundary face into its frame.
+  void turn(const BoundaryConditions::Frame &frame, int c, int face, Matrix &jumps) {
+    const int dim = table.dim;
+    const Matrix normals =
+        dual.discretization.class_of(c).face_points(face).area_vectors(face).rowwise().normalized();
     for (Index q = 0; q < normals.rows(); ++q)
       for (const int first : {frame.trace, frame.flux})
         jumps.row(q).segment(first, dim) = product(Matrix(jumps.row(q).segment(first, dim)),

@@ -1,5 +1,6 @@
 #include "estimators/law_doubt.h"
 
+#include "base/tensor_times.h"
 #include "condensed/point_evaluation.h"
 #include "element/evaluation.h"
 
@@ -64,6 +65,82 @@ double doubt_on_face(const Discretization &discretization, const Solution &solut
   return missed * size * areas.rowwise().norm().maxCoeff();
 }
 
+/// The solution will move once its quadrature is right.
+constexpr double margin = 3;
+
+/// What exact quadrature of a law changes, against the influence function's `tests`: a column for
+/// each of its components, at the Gauss points of an owned cell or of its face.
+double quadrature_change(const Discretization &discretization, int c, int face,
+                         const GuidedFunction &law, const Arguments &arguments,
+                         const std::function<Matrix()> &tests) {
+  const CellShape &shape = discretization.cells().shapes[c];
+  const ProjectionTask task{shape, discretization.part(c, face).part, law, true, arguments};
+  const int n = discretization.n_gauss(c);
+  const std::optional<Projection> exact =
+      is_smooth(task) ? std::nullopt
+                      : project_adaptively(task, n, discretization.effort_on(c, face, true));
+  if (!exact)
+    return 0;
+  const ReferenceElement &reference = discretization.class_of(c).reference;
+  const Grid grid = part_grid(task.part, reference.nodes);
+  const Matrix samples =
+      part_measure(shape, task.part, reference.nodes).asDiagonal() *
+      law.values(shape.offsets_at(grid).colwise() + shape.origin, arguments.at(grid), shape.region);
+  const Matrix against = tests();
+  return margin *
+             transposed_product((exact->values(n, reference.nodes) - samples).cwiseProduct(against),
+                                face < 0 ? reference.weights : reference.face_weights)
+                 .lpNorm<1>() +
+         against.cwiseAbs().colwise().maxCoeff().dot(exact->uncertainty);
+}
+
+/// An iterate may leave the range in which a law has values.
+Matrix finite(const Matrix &values) {
+  return values.array().isFinite().select(values, 0);
+}
+
+/// The fields of a cell, but with the traces' values on its faces. Their jumps between cells could
+/// skip a narrow range of an unknown.
+Arguments continuous_fields(const Discretization &discretization, const Solution &solution, int c) {
+  const int dim = discretization.cells().dim;
+  const int order = discretization.space.layout(c).order();
+  const Nodes &nodes = lobatto_points(order);
+  const int m = discretization.variables().n_interfaces() / 2;
+  Matrix values = fields_on(discretization, solution, c, cell_grid(dim, nodes));
+  for (int face = 0; face < 2 * dim; ++face) {
+    const Matrix traces =
+        interfaces_on(discretization, solution, c, face, face_grid(dim, face, nodes));
+    for (Index node = 0, row = 0; node < values.rows(); ++node)
+      if (degrees_of(dim, order + 1, node)[face / 2] == face % 2 * order)
+        values.row(node).head(m) = traces.row(row++).head(m);
+  }
+  return {order + 1, [=](const Grid &grid) {
+            std::vector<Matrix> tables(dim);
+            for (int axis = 0; axis < dim; ++axis)
+              tables[axis] = lagrange_values(nodes, grid[axis]);
+            return tensor_times(tables, values);
+          }};
+}
+
+double doubt_of_boundary_law(const Discretization &discretization, const Solution &solution,
+                             const Influence &influence, const GuidedFunction &law, int flux, int c,
+                             int face) {
+  const CellClass &cell = discretization.class_of(c);
+  const int dim = cell.shape.dim;
+  const auto normals_and_traces = [&](const Grid &grid) {
+    const Matrix traces = interfaces_on(discretization, solution, c, face, grid);
+    Matrix both(traces.rows(), dim + traces.cols());
+    both << MappedPoints(cell.shape, grid).area_vectors(face).rowwise().normalized().leftCols(dim),
+        traces;
+    return both;
+  };
+  return quadrature_change(
+      discretization, c, face, law, {discretization.n_gauss(c), normals_and_traces}, [&] {
+        return apply_form(cell.formulation.face_form.at(cell.face_points(face).area_vectors(face)),
+                          flux, influence.on_face(c, face));
+      });
+}
+
 double doubt_in_cell(const Discretization &discretization, const Batch &batch,
                      const TextEquation &equation, const Matrix &coefficients_of_fields,
                      const Matrix &dofs, const Influence &influence) {
@@ -111,11 +188,21 @@ DenseVector wall_doubt(const Discretization &discretization, const Solution &sol
   const std::vector<Wall> &walls = discretization.problem.boundary_conditions.impedances();
   DenseVector doubt = DenseVector::Zero(table.n_owned());
   collectively(table.comm(), [&] {
-    for (std::size_t w = 0; w < walls.size(); ++w)
+    for (std::size_t w = 0; w < walls.size(); ++w) {
+      const Wall &wall = walls[w];
+      const auto values = [&](const Positions &points, const Matrix &both, int region) {
+        return finite(wall.law->value(
+            {points, both.leftCols(table.dim), region, both.rightCols(both.cols() - table.dim)}));
+      };
+      const GuidedFunction law =
+          wall.is_nonlinear() ? GuidedFunction(values, {{wall.law->formula}}) : GuidedFunction();
       for (int c = 0; c < table.n_owned(); ++c)
         for (int face = 0; face < 2 * table.dim; ++face)
-          if (walls[w].boundary_ids.count(table.cells[c].boundary_ids[face]) > 0)
-            doubt[c] += doubt_on_face(discretization, solution, influence, w, c, face);
+          if (wall.boundary_ids.count(table.cells[c].boundary_ids[face]) > 0)
+            doubt[c] += doubt_on_face(discretization, solution, influence, w, c, face) +
+                        doubt_of_boundary_law(discretization, solution, influence, law,
+                                              wall.fluxes[0], c, face);
+    }
   });
   return doubt;
 }
@@ -125,10 +212,29 @@ DenseVector diffusion_doubt(const Discretization &discretization, const Solution
   const TextEquation *equation = TextEquation::of(*discretization.problem.equation);
   if (equation == nullptr || !equation->is_nonlinear())
     return DenseVector::Zero(discretization.cells().n_owned());
+  const auto n_terms = static_cast<Index>(equation->statement().size());
+  const GuidedFunction law(
+      [&](const Positions &points, const Matrix &fields, int region) {
+        return finite(
+            equation->form_values_at(points, equation->coefficients_at(points, region), fields)
+                .leftCols(n_terms));
+      },
+      {equation->terms_with_unknowns()});
   return discretization.map_cells([&](std::size_t b, const Batch &batch) -> DenseVector {
+    const int c = batch.cells[0];
     const Matrix dofs = discretization.gather(batch, solution.interfaces.data());
-    return DenseVector::Constant(
-        1, doubt_in_cell(discretization, batch, *equation, solution.fields[b], dofs, influence));
+    double doubt =
+        doubt_in_cell(discretization, batch, *equation, solution.fields[b], dofs, influence);
+    if (law.may_be_rough())
+      doubt += quadrature_change(discretization, c, -1, law,
+                                 continuous_fields(discretization, solution, c), [&] {
+                                   const Jets jets = influence.in_cell(c);
+                                   Matrix tests(jets[0].rows(), n_terms);
+                                   for (Index j = 0; j < n_terms; ++j)
+                                     tests.col(j) = jets[j];
+                                   return tests;
+                                 });
+    return DenseVector::Constant(1, doubt);
   });
 }
 

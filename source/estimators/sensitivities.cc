@@ -1,6 +1,8 @@
 #include "estimators/sensitivities.h"
 
+#include "base/tensor_times.h"
 #include "base/text.h"
+#include "condensed/point_evaluation.h"
 #include "element/evaluation.h"
 #include "element/wall_fluxes.h"
 #include "formulas/calculus.h"
@@ -175,6 +177,61 @@ DenseVector on_weak_walls(const Discretization &discretization, const Solution &
   return sums;
 }
 
+/// What the viscosity changes of the traction on a fluid's open face, against an influence
+/// function: at each point, with its weight.
+DenseVector open_traction(const Discretization &discretization, const Solution &primal,
+                          const Influence &influence, int c, int face,
+                          const std::vector<int> &open) {
+  const CellClass &cell = discretization.class_of(c);
+  const int dim = cell.shape.dim;
+  const Nodes &nodes = cell.reference.nodes;
+  const MappedPoints &points = cell.face_points(face);
+  const Matrix areas = points.area_vectors(face);
+  const Matrix velocity =
+      interfaces_on(discretization, primal, c, face, face_grid(dim, face, nodes)).leftCols(dim);
+  const Jets tests = influence.on_face(c, face);
+  const PartAxes axes = axes_of(face_part(dim, face));
+  DenseVector terms = DenseVector::Zero(points.size());
+  for (int a = 0; a < axes.count; ++a) {
+    std::vector<Matrix> tables(axes.count, lagrange_values(nodes, nodes));
+    tables[a] = lagrange_derivatives(nodes, nodes);
+    const Matrix slopes = tensor_times(tables, velocity);
+    for (Index q = 0; q < terms.size(); ++q)
+      for (const int i : open)
+        terms[q] +=
+            tests[i * (dim + 1L)](q) *
+            transposed_gradient(areas.row(q), points.inverse.row(q).segment<3>(3L * axes.axis[a]))
+                .row(i)
+                .head(dim)
+                .dot(slopes.row(q));
+  }
+  return terms.cwiseProduct(cell.reference.face_weights);
+}
+
+void add_open_sides(const Discretization &discretization, const Solution &primal,
+                    const ProblemSlopes &slopes, const std::vector<Sensitivities::Dual> &duals,
+                    const Batch &batch, Matrix &sums) {
+  const Problem &problem = discretization.problem;
+  for (std::size_t k = 0; k < slopes.in_coefficients.size(); ++k) {
+    const auto [constant, column] = slopes.in_coefficients[k];
+    if (column != problem.equation->transposed_viscosity())
+      continue;
+    for (const int c : batch.cells)
+      for (int face = 0; face < 2 * problem.dim(); ++face) {
+        const std::vector<int> open = problem.boundary_conditions.open_components(
+            discretization.cells().cells[c].boundary_ids[face], *problem.equation);
+        const CellShape &shape = discretization.cells().shapes[c];
+        for (Index g = 0; g < sums.cols() && !open.empty(); ++g)
+          sums(static_cast<Index>(constant), g) +=
+              slopes
+                  .coefficients(batch.blocks->face_points(face).positions(shape.origin),
+                                shape.region)
+                  .col(static_cast<Index>(k))
+                  .dot(open_traction(discretization, primal, *duals[g].influence, c, face, open));
+      }
+  }
+}
+
 void add_boundaries(const Discretization &discretization, const Solution &primal,
                     const ProblemSlopes &slopes, const std::vector<Sensitivities::Dual> &duals,
                     Matrix &sums) {
@@ -254,12 +311,13 @@ void Sensitivities::evaluate(const Discretization &discretization, const Solutio
       Matrix::Zero(static_cast<Index>(slopes.constants.size()), static_cast<Index>(duals.size()));
   const bool surveys_all = may_hide_a_term(discretization.problem.source);
   if (!slopes.in_source.empty() || !slopes.in_coefficients.empty())
-    discretization.for_each_batch([&](std::size_t b, const Batch &) {
+    discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
       const BatchTerms terms(discretization, b, slopes, duals);
       if (!slopes.in_source.empty())
         terms.add_source(surveys_all, sums);
       if (!slopes.in_coefficients.empty())
         terms.add_form(primal.fields[b], sums);
+      add_open_sides(discretization, primal, slopes, duals, batch, sums);
     });
   if (!slopes.boundaries.empty())
     add_boundaries(discretization, primal, slopes, duals, sums);

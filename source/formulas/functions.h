@@ -1,6 +1,7 @@
 #pragma once
 
 #include "formulas/formula.h"
+#include "formulas/interval.h"
 
 #include <array>
 
@@ -12,6 +13,8 @@ struct Function {
   double (*value)(double);
   /// Its derivative, from the argument and the value. Null for a function that only jumps.
   Formula (*slope)(const Formula &, const Formula &);
+  /// Holds its values on an interval. Null for a function that only rises, or only falls.
+  Interval (*range)(const Interval &) = nullptr;
 };
 
 const std::vector<Function> &functions();

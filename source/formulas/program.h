@@ -58,6 +58,7 @@ public:
   std::string fault_at(const Inputs &inputs, Index point, double slack = usual_slack) const;
 
 private:
+  friend class Encloser;
   struct Instruction {
     Formula part;
     /// Places in the list.

@@ -51,6 +51,22 @@ double Table::slope(double argument) const {
              : 0;
 }
 
+Table::Stretch Table::over(const Interval &argument) const {
+  const auto first = std::upper_bound(arguments.begin(), arguments.end(), argument.lower());
+  const auto slope_before = [&](auto row) {
+    return row == arguments.begin() || row == arguments.end() ? 0 : slope(*(row - 1));
+  };
+  Stretch found{between(value(argument.lower()), value(argument.upper())), slope_before(first), 0,
+                0};
+  for (auto row = first; row != arguments.end() && *row < argument.upper(); ++row) {
+    found.values = hull(found.values, values[row - arguments.begin()]);
+    found.slopes = hull(found.slopes, slope_before(row + 1));
+    if (slope_before(row + 1) != slope_before(row) && found.n_kinks++ == 0)
+      found.kink = *row;
+  }
+  return found;
+}
+
 std::string Table::fault_for(double argument) const {
   return "needs " + name + "(" + formatted("%g", argument) + "), out of that table's range from " +
          formatted("%g", arguments.front()) + " to " + formatted("%g", arguments.back()) + ",";

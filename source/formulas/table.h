@@ -1,5 +1,7 @@
 #pragma once
 
+#include "formulas/interval.h"
+
 #include <string>
 #include <vector>
 
@@ -15,6 +17,15 @@ public:
   bool covers(double argument, double slack) const;
   double value(double argument) const;
   double slope(double argument) const;
+  /// What it does while the argument runs through an interval.
+  struct Stretch {
+    Interval values;
+    Interval slopes;
+    /// The arguments inside at which the slope changes: how many, and the first.
+    int n_kinks;
+    double kink;
+  };
+  Stretch over(const Interval &argument) const;
   /// "needs k(1300), but that table goes from 250 to 1200,"
   std::string fault_for(double argument) const;
 

@@ -72,8 +72,21 @@ public:
     weight = weight.over_the_body(problem);
     const std::set<int> ids = support.surface ? support.surface->ids() : std::set<int>();
     datum = weight.datum(ids);
-    if (PointFunction probe = f.at_fixed_values())
-      dependence_on_place = Datum(std::move(probe), Datum::Kind::coefficient, ids);
+    alone = {{}, f.guide()};
+    Guide both = f.guide() += weight.guide;
+    // The product has the amplitude that counts.
+    both.formulas = {both.formulas[0] * both.formulas[1]};
+    const auto weighted = [this](const auto &factor) {
+      return
+          [this, factor](const Positions &points, const Matrix &arguments, int region) -> Matrix {
+            Matrix normals = Matrix::Zero(points.cols(), 3);
+            normals.leftCols(f.first_interface) = arguments.leftCols(f.first_interface);
+            return weight.at(points, normals, region).col(0).asDiagonal() *
+                   Matrix(factor(points, region, arguments));
+          };
+    };
+    integrand = {weighted(std::cref(f)), both};
+    slopes = {weighted([this](const auto &...where) { return f.derivatives(where...); }), both};
   }
 
   void check(const Problem &problem, int initial_refinements) const override {
@@ -97,15 +110,15 @@ public:
     const Integrand exact = f.of_exact_solution(problem);
     if (!exact || support.is_mean)
       return std::nullopt;
-    const auto integrand = [&](const Positions &points, const Matrix &normals,
-                               int region) -> DenseVector {
+    const auto of_exact = [&](const Positions &points, const Matrix &normals,
+                              int region) -> DenseVector {
       return exact(points, normals, region).cwiseProduct(weight.at(points, normals, region));
     };
     if (!support.point)
-      return integrate_adaptively(patches(problem), integrand);
+      return integrate_adaptively(patches(problem), of_exact);
     for (int c = 0; c < static_cast<int>(problem.mesh.cells().size()); ++c)
       if (problem.mesh.shape(c).locate(*support.point, 1e-9))
-        return Integral{integrand(*support.point, {}, problem.mesh.region_id(c))[0], 0, 0};
+        return Integral{of_exact(*support.point, {}, problem.mesh.region_id(c))[0], 0, 0};
     return std::nullopt;
   }
 
@@ -143,8 +156,32 @@ public:
     return result;
   }
 
+  /// Of `integrand` or `slopes` at a solution, if Gauss's points could miss something of f there.
+  std::optional<Projection> project(const GuidedFunction &function,
+                                    const Discretization &discretization, const Solution &solution,
+                                    const Site &site, int size) const {
+    if (support.point || !alone.may_be_rough())
+      return std::nullopt;
+    const CellShape &shape = discretization.cells().shapes[site.cell];
+    const int part = discretization.part(site.cell, site.face).part;
+    const Arguments arguments{
+        discretization.n_gauss(site.cell), [&](const Grid &grid) {
+          Matrix normals;
+          if (site.face >= 0)
+            normals = MappedPoints(shape, grid).area_vectors(site.face).rowwise().normalized();
+          return f.arguments(discretization, solution, site.cell, site.face, grid, normals);
+        }};
+    if (is_smooth({shape, part, alone, false, arguments}))
+      return std::nullopt;
+    return project_adaptively({shape, part, function, true, arguments}, size,
+                              discretization.effort_on(site.cell, site.face, false));
+  }
+
   const Support support;
   const FieldExpression f;
+  /// The weight times f, and times its derivatives.
+  GuidedFunction integrand;
+  GuidedFunction slopes;
 
 private:
   std::vector<Patch> patches(const Problem &problem) const {
@@ -155,12 +192,6 @@ private:
     const ReferenceElement &reference = discretization.class_of(cell).reference;
     Site site =
         gauss_site(discretization.cells(), cell, face, static_cast<int>(reference.nodes.size()));
-    // Gauss's points may miss such a feature altogether, and only a weight is integrated further.
-    if (dependence_on_place.projection(discretization.part(cell, face), 8) != nullptr)
-      throw EntryFault<DataError>(
-          f.entry(), "as a function of the place, this jumps or peaks inside " +
-                         discretization.cells().shapes[cell].place() +
-                         ". Put that factor into Weight, which multiplies the expression.");
     Matrix samples = weight.at(site.points, site.normals, site.region);
     // The tangent fades with the fields there, so the error bar would not see what is lost.
     if (const LayerPlace *layer = discretization.problem.equation->matched_layer())
@@ -177,7 +208,8 @@ private:
 
   Weight weight;
   Datum datum;
-  Datum dependence_on_place;
+  /// Only its guide is set.
+  GuidedFunction alone;
 };
 
 class ExpressionTangent : public Tangent {
@@ -188,8 +220,9 @@ public:
     const Sites sites = goal.sites(own);
     collectively(own.comm(), [&] {
       for (const Site &site : sites.all)
-        total +=
-            terms.emplace_back(site.sum(f(site.points, site.region, arguments(own, at, site))));
+        total += terms.emplace_back(
+            integral(own, at, site, sites, f(site.points, site.region, arguments(own, at, site)))
+                .value);
     });
     total = global_sum(total, own.comm());
   }
@@ -221,13 +254,14 @@ public:
         const Matrix before = arguments(own, at, site);
         const Matrix after = arguments(enriched, better, site);
         const DenseVector values = f(site.points, site.region, after);
-        const double change = site.sum(values) - terms[s];
+        const Integral term = integral(enriched, better, site, sites, values);
+        const double change = term.value - terms[s];
         const DenseVector linear = f.derivatives(site.points, site.region, before)
                                        .cwiseProduct(after - before)
                                        .rowwise()
                                        .sum();
         sums[0] += change;
-        sums[1] += site.measure.dot(site.weight.cwiseProduct(values).cwiseAbs());
+        sums[1] += term.magnitude;
         result.by_cell[site.cell] += std::abs(change - site.sum(linear));
         if (goal.support.point)
           continue;
@@ -237,7 +271,7 @@ public:
           result.per_volume[site.cell] = weighted.maxCoeff();
         else
           result.on_faces[site.cell] += site.measure.dot(weighted);
-        result.doubts[site.cell] += quadrature_doubt(enriched, better, site, values);
+        result.doubts[site.cell] += term.uncertainty;
         if (site.rough != nullptr)
           result.doubts[site.cell] +=
               site.rough->uncertainty[0] * excess.maxCoeff() / std::abs(sites.divisor);
@@ -255,18 +289,15 @@ private:
     return f.arguments(discretization, solution, site.cell, site.face, site.grid, site.normals);
   }
 
-  /// f(u) may have a kink, as abs(u) has. So a finer rule checks Gauss's. Of the two, only one has
-  /// a point in the middle, or they would agree on any jump near there.
-  double quadrature_doubt(const Discretization &discretization, const Solution &solution,
-                          const Site &site, const DenseVector &values) const {
-    const CellTable &table = discretization.cells();
-    const Site finer = gauss_site(table, site.cell, site.face,
-                                  discretization.n_gauss(site.cell) + (table.dim == 2 ? 5 : 3));
-    const DenseVector others =
-        f(finer.points, finer.region, arguments(discretization, solution, finer));
-    const double difference = finer.measure.dot(others) / finer.measure.sum() -
-                              site.measure.dot(values) / site.measure.sum();
-    return 2 * std::abs(difference) * site.measure.dot(site.weight.cwiseAbs());
+  /// What a site adds to the goal. `values` are those of f at its points.
+  Integral integral(const Discretization &discretization, const Solution &solution,
+                    const Site &site, const Sites &sites, const DenseVector &values) const {
+    const std::optional<Projection> rough =
+        goal.project(goal.integrand, discretization, solution, site, 1);
+    if (!rough)
+      return {site.sum(values), 0, site.measure.dot(site.weight.cwiseProduct(values).cwiseAbs())};
+    const double value = rough->moments(0, 0) / sites.divisor;
+    return {value, rough->uncertainty[0] / std::abs(sites.divisor), std::abs(value)};
   }
 
   /// A field's values at a point or on a face become the reproducing kernel of the polynomials of
@@ -279,10 +310,17 @@ private:
     collectively(on.comm(), [&] {
       for (const Site &site : sites.all) {
         const CellClass &cell = on.class_of(site.cell);
-        const Matrix slopes = site.weight.asDiagonal() *
-                              f.derivatives(site.points, site.region, arguments(own, at, site));
-        if (goal.support.point ||
-            (site.rough != nullptr && site.rough->is_spike(on.n_gauss(site.cell))))
+        Matrix slopes = site.weight.asDiagonal() *
+                        f.derivatives(site.points, site.region, arguments(own, at, site));
+        const int n_gauss = on.n_gauss(site.cell);
+        const std::optional<Projection> rough = goal.project(goal.slopes, own, at, site, n_gauss);
+        if (rough)
+          slopes = (sites.divisor * part_measure(cell.shape, on.part(site.cell, site.face).part,
+                                                 cell.reference.nodes))
+                       .cwiseInverse()
+                       .asDiagonal() *
+                   rough->values(n_gauss, cell.reference.nodes);
+        if (goal.support.point || (site.rough != nullptr && site.rough->is_spike(n_gauss)))
           density.point_cells.push_back(site.cell);
         if (site.face >= 0) {
           Matrix &values = density.faces[{site.cell, site.face}] =
@@ -337,6 +375,7 @@ std::vector<LinearTerm> ExpressionGoal::terms(const Problem &problem) const {
   for (const int a : named) {
     Weight own = weight;
     own.components = {0};
+    own.guide += f.guide_of_slope(a);
     own.is_constant = weight.is_constant && f.has_constant_derivatives();
     own.at = [=, f = f, at = weight.at](const Positions &points, const Matrix &normals,
                                         int region) -> Matrix {

@@ -57,18 +57,6 @@ std::vector<int> FieldExpression::linear_arguments() const {
   return parts.is_linear && parts.data.is(0) ? named : std::vector<int>();
 }
 
-PointFunction FieldExpression::at_fixed_values() const {
-  const auto names_axis = [&](int axis) {
-    return depend_on(expression.formulas(), Formula::variable(axis));
-  };
-  if (!names_axis(0) && !names_axis(1) && !names_axis(2))
-    return {};
-  return [of = expression, n = n_arguments()](const Positions &points, const Matrix &, int region) {
-    const Eigen::RowVectorXd values = Eigen::RowVectorXd::LinSpaced(n, 0.37, 0.91);
-    return of(points, region, values.replicate(points.cols(), 1));
-  };
-}
-
 Integrand FieldExpression::of_exact_solution(const Problem &problem) const {
   if (named.empty() || named.front() < first_field ||
       named.back() >= first_field + problem.exact_solution.n_components())

@@ -3,6 +3,7 @@
 #include "condensed/condensation.h"
 #include "formulas/vocabulary.h"
 #include "quadrature/adaptive_quadrature.h"
+#include "quadrature/guided_function.h"
 
 namespace dpgstar {
 
@@ -31,8 +32,8 @@ public:
   /// Whether those derivatives are constants.
   bool has_constant_derivatives() const { return slopes.is_constant(); }
 
-  /// The same function of the place for fixed values of the variables, if it names a coordinate.
-  PointFunction at_fixed_values() const;
+  Guide guide() const { return Guide::of(expression); }
+  Guide guide_of_slope(int argument) const { return {{slopes.formulas()[argument]}}; }
   /// Of the problem's exact solution, or null if it names what is not known of that.
   Integrand of_exact_solution(const Problem &problem) const;
 

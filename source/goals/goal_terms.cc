@@ -98,7 +98,7 @@ Weight weight_of(const GoalTerm &term, const Variable &variable, const Expressio
   };
   std::vector<int> components(variable.n_components);
   std::iota(components.begin(), components.end(), 0);
-  return {at, components, type, is_alone};
+  return {at, {factor.formulas(), false}, components, type, is_alone};
 }
 
 std::shared_ptr<const Goal> integral_of(const GoalTerm &term, const Parameters &parameters,

@@ -16,6 +16,7 @@ Weight Weight::read(const Entry &entry, const Problem &problem, const Variable &
   Weight weight{[expression](const Positions &points, const Matrix &normals, int region) {
                   return expression(points, region, normals);
                 },
+                Guide::of(expression),
                 {},
                 entry};
   weight.is_constant = expression.is_constant();

@@ -16,16 +16,17 @@ struct Weight {
 
   /// On these boundaries, or on the cells if there are none.
   Datum datum(const std::set<int> &boundary_ids = {}) const {
-    return is_constant ? Datum() : Datum(at, Datum::Kind::density, boundary_ids);
+    return is_constant ? Datum() : Datum(at, guide, Datum::Kind::density, boundary_ids);
   }
 
   /// Refuses a weight that is not finite on these patches, or zero at all the points that a first
-  /// mesh and the survey of its datum could see.
+  /// mesh could see, unless its datum is rough somewhere.
   void check(const std::vector<Patch> &patches, int initial_refinements, const Datum &datum,
              const CoarseMesh &mesh) const;
 
   /// Takes what an Integrand takes. A row per point and a column per component.
   PointFunction at;
+  Guide guide;
   /// The components that may not be zero.
   std::vector<int> components;
   /// For messages.

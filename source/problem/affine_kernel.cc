@@ -133,20 +133,21 @@ Matrix held_on(const Problem &problem, int id, int region, const Position &point
   return product(conditions.axes(id, normal, variables), unknowns);
 }
 
-/// Adds what a fluid's true traction has beyond its own, to rows for the interface components.
-/// `slope_of(direction)` has the same rows for the traces' derivative.
-void add_transposed_gradient(const Problem &problem, int id, int region, const Position &point,
-                             const Position &normal,
-                             const std::function<Matrix(const Position &, int)> &slope_of,
-                             Matrix &rows) {
-  const int column = problem.equation->transposed_viscosity();
+/// What a fluid's traction has beyond that which an open boundary prescribes, a row per component.
+/// `slope_of(direction)` has such rows for the velocity's derivative. Empty on any other boundary.
+Matrix beyond_open_traction(const Problem &problem, int id, int region, const Position &point,
+                            const Position &normal,
+                            const std::function<Matrix(const Position &)> &slope_of) {
+  const Equation &equation = *problem.equation;
+  if (problem.boundary_conditions.open_components(id, equation).empty())
+    return {};
   const int dim = problem.dim();
-  for (const BoundaryConditions::Frame &frame : problem.boundary_conditions.frames())
-    for (int axis = 0; axis < dim && column >= 0 && frame.boundary_ids.count(id) > 0; ++axis)
-      rows.middleRows(frame.flux, dim) +=
-          problem.equation->coefficients_at(point, region)(0, column) *
-          product(Matrix(transposed_gradient(normal, Position::Unit(axis))).topLeftCorner(dim, dim),
-                  slope_of(Position::Unit(axis), frame.trace));
+  Matrix sum = 0 * slope_of(normal);
+  for (int axis = 0; axis < dim; ++axis)
+    sum +=
+        product(Matrix(transposed_gradient(normal, Position::Unit(axis))).topLeftCorner(dim, dim),
+                slope_of(Position::Unit(axis)));
+  return equation.coefficients_at(point, region)(0, equation.transposed_viscosity()) * sum;
 }
 
 void require_periodic(const Problem &problem, AffineConditions &conditions) {
@@ -211,12 +212,12 @@ std::vector<FreeMode> affine_modes(const Problem &problem, int piece) {
         const Matrix implied = product(implied_interfaces(*problem.equation, normal),
                                        adjoint_of(problem, point, region));
         Matrix interfaces = product(implied, conditions.value(point));
-        add_transposed_gradient(
-            problem, id, region, point, normal,
-            [&](const Position &direction, int trace) {
-              return product(implied.middleRows(trace, dim), conditions.slope(direction));
-            },
-            interfaces);
+        const auto slope = [&](const Position &direction) {
+          return product(implied.topRows(dim), conditions.slope(direction));
+        };
+        if (const Matrix beyond = beyond_open_traction(problem, id, region, point, normal, slope);
+            beyond.size() > 0)
+          interfaces.middleRows(dim, dim) -= beyond;
         const Matrix rows = product(held_on(problem, id, region, point, normal), interfaces);
         for (int k = 0; k < variables.n_interfaces(); ++k)
           if (problem.boundary_conditions.find_in_frame(id, k) >= 0)
@@ -273,22 +274,19 @@ std::vector<Matrix> affine_tests(const Problem &problem, int piece) {
         const BoundaryConditions &given = problem.boundary_conditions;
         const Matrix form = problem.equation->face_form_for(normal);
         const Matrix against = product(form, jets_at(point));
-        // Through an impedance or a true traction, a trace also meets what its flux does.
+        // Through an impedance or an open boundary, a trace also meets what its flux does.
         const Matrix axes = given.axes(id, normal, variables);
         Matrix rows = 2 * against - transposed_product(held_on(problem, id, region, point, normal),
                                                        product(axes, against));
-        Matrix transposed = Matrix::Zero(rows.rows(), rows.cols());
-        add_transposed_gradient(
-            problem, id, region, point, normal,
-            [&](const Position &direction, int trace) {
-              return product(form.middleRows(variables.interface_components[trace].partner, dim),
-                             (jets_at(conditions.origin + conditions.diameter * direction) -
-                              jets_at(conditions.origin)) /
-                                 conditions.diameter);
-            },
-            transposed);
-        for (const BoundaryConditions::Frame &frame : given.frames())
-          rows.middleRows(frame.trace, dim) -= transposed.middleRows(frame.flux, dim);
+        const auto slope = [&](const Position &direction) {
+          return product(form.middleRows(dim, dim),
+                         (jets_at(conditions.origin + conditions.diameter * direction) -
+                          jets_at(conditions.origin)) /
+                             conditions.diameter);
+        };
+        if (const Matrix beyond = beyond_open_traction(problem, id, region, point, normal, slope);
+            beyond.size() > 0)
+          rows.topRows(dim) += beyond;
         rows = product(axes, rows);
         for (int k = 0; k < variables.n_interfaces(); ++k)
           if (given.find_in_frame(id, k) < 0)

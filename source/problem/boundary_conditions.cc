@@ -182,6 +182,16 @@ bool BoundaryConditions::Condition::enters(const CellShape &shape, int face) con
   return carrier && outwardness(*carrier, shape, face) < -grazing;
 }
 
+std::vector<int> BoundaryConditions::open_components(int boundary_id,
+                                                     const Equation &equation) const {
+  const int dim = equation.variables().dim;
+  std::vector<int> open;
+  for (int d = 0; d < dim && equation.transposed_viscosity() >= 0; ++d)
+    if (find(boundary_id, dim + d) >= 0)
+      open.push_back(d);
+  return open;
+}
+
 int BoundaryConditions::find_on_face(int boundary_id, int component, const CellShape &shape,
                                      int face) const {
   const int index = find(boundary_id, component);

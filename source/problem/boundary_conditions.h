@@ -103,6 +103,9 @@ public:
   /// Takes the interface components to those in which a boundary has its conditions.
   Matrix axes(int boundary_id, const Position &normal, const Variables &variables) const;
   const std::vector<Frame> &frames() const { return framed; }
+  /// Of a fluid, whose first interface variables are the velocity and the traction: the components
+  /// of that which a boundary prescribes along the axes. They lack transposed_gradient.
+  std::vector<int> open_components(int boundary_id, const Equation &equation) const;
   /// Null if no boundaries are joined.
   const std::shared_ptr<const Periodicity> &periodicity() const { return joined; }
   bool is_periodic(int boundary_id) const { return joined && joined->has_boundary(boundary_id); }
@@ -156,9 +159,9 @@ private:
 /// The rows are the normal and the tangents. In 2D the tangent has the domain on its left.
 Matrix normal_axes(const Position &normal, int dim);
 
-/// A fluid's true traction less the one that it solves for, over the viscosity: (grad u)^T n -
-/// (div u) n. This is the matrix that acts on the derivative of u along `direction`. It vanishes
-/// for the normal, so only the trace's slopes along the boundary count.
+/// A fluid's true traction less the one that an open boundary prescribes, over the viscosity: (grad
+/// u)^T n - (div u) n. This is the matrix that acts on the derivative of u along `direction`. It
+/// vanishes for the normal, so only the trace's slopes along the boundary count.
 inline Eigen::Matrix3d transposed_gradient(const Position &normal, const Position &direction) {
   return direction * normal.transpose() - normal * direction.transpose();
 }

@@ -5,26 +5,21 @@
 namespace dpgstar {
 namespace {
 
-/// A fluid's true traction has more than the one that it solves for.
-void add_transposed_gradient(const ExactFields &exact, int flux, const Positions &points,
-                             int region, const Matrix &normals, Matrix &interfaces) {
+/// An open boundary prescribes less than a fluid's true traction.
+void subtract_transposed_gradient(const ExactFields &exact, const Positions &points, int region,
+                                  const Matrix &normals, Matrix &interfaces) {
   const Equation &equation = *exact.equation;
-  const Variables &variables = equation.variables();
-  const int dim = variables.dim;
-  const int velocity =
-      variables.interface_components[variables.interface_components[flux].partner].field;
+  const int dim = equation.variables().dim;
   const DenseVector viscosity =
       equation.coefficients_at(points, region).col(equation.transposed_viscosity());
   for (int axis = 0; axis < dim; ++axis) {
     const Matrix slopes = exact.slope_along(axis)(points, region);
     for (Index q = 0; q < points.cols(); ++q)
-      interfaces.row(q).segment(flux, dim) +=
-          viscosity[q] *
-          slopes.row(q)
-              .segment(velocity, dim)
-              .lazyProduct(Matrix(transposed_gradient(normals.row(q), Position::Unit(axis)))
-                               .topLeftCorner(dim, dim)
-                               .transpose());
+      interfaces.row(q).segment(dim, dim) -=
+          viscosity[q] * slopes.row(q).head(dim).lazyProduct(
+                             Matrix(transposed_gradient(normals.row(q), Position::Unit(axis)))
+                                 .topLeftCorner(dim, dim)
+                                 .transpose());
   }
 }
 
@@ -51,10 +46,11 @@ Expression exact_condition(const Entry &entry, const ExactFields &exact, const P
       all = interfaces_from_fields(*exact.equation, points, region, normals, all);
       if (what.impedance)
         all -= what.impedance->added_fluxes(declared, points, normals, region, all);
+      if (what.first_in_frame < 0 && exact.equation->transposed_viscosity() >= 0 &&
+          first / dim == 1)
+        subtract_transposed_gradient(exact, points, region, normals, all);
       if (what.first_in_frame < 0)
         return all.col(what.component);
-      if (exact.equation->transposed_viscosity() >= 0 && !declared.is_trace(first))
-        add_transposed_gradient(exact, first, points, region, normals, all);
       all = all.middleCols(first, dim).eval();
     }
     DenseVector turned(points.cols());

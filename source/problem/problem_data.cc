@@ -9,16 +9,18 @@ PointFunction function_of(const Expression &expression) {
   };
 }
 
-PointFunction guide_of(const Expression &expression) {
-  return expression.computed().guide ? function_of(*expression.computed().guide) : nullptr;
+Guide guide_of(const Equation &equation) {
+  Guide all;
+  for (const Expression &coefficient : equation.all_coefficients())
+    all += Guide::of(coefficient);
+  return all;
 }
 
 } // namespace
 
 Datum datum_of_source(const Expression &source) {
-  return source.is_constant()
-             ? Datum()
-             : Datum(function_of(source), Datum::Kind::density, {}, guide_of(source));
+  return source.is_constant() ? Datum()
+                              : Datum(function_of(source), Guide::of(source), Datum::Kind::density);
 }
 
 ProblemData::ProblemData(const Expression &source, const std::shared_ptr<const Equation> &equation,
@@ -28,16 +30,20 @@ ProblemData::ProblemData(const Expression &source, const std::shared_ptr<const E
     coefficients = {[equation](const Positions &points, const Matrix &, int region) {
                       return equation->coefficients_at(points, region);
                     },
-                    Datum::Kind::coefficient};
+                    guide_of(*equation), Datum::Kind::coefficient};
   for (const BoundaryConditions::Condition &condition : conditions.all()) {
     Datum &datum = boundary_values.emplace_back();
+    Guide guide = Guide::of(condition.value);
+    if (condition.carrier)
+      guide += guide_of(*equation);
     if (!condition.value.is_constant())
       datum = {[condition](const Positions &points, const Matrix &normals, int region) -> Matrix {
                  return condition.at(points, normals, region);
                },
+               guide,
                equation->variables().is_flux(condition.component) ? Datum::Kind::density
                                                                   : Datum::Kind::trace,
-               condition.boundary_ids, guide_of(condition.value)};
+               condition.boundary_ids};
   }
   for (const BoundaryConditions::Impedance &wall : conditions.impedances()) {
     Datum &datum = walls.emplace_back();
@@ -45,6 +51,7 @@ ProblemData::ProblemData(const Expression &source, const std::shared_ptr<const E
       datum = {[wall](const Positions &points, const Matrix &areas, int region) {
                  return wall.coefficients_at(points, areas.rowwise().normalized(), region);
                },
+               Guide::of(wall.law ? wall.law->coefficients() : wall.value),
                Datum::Kind::coefficient, wall.boundary_ids};
   }
 }

@@ -269,12 +269,9 @@ void ProblemSlopes::differentiate_boundary(std::size_t constant) {
     moves = moves || !condition.value.is_zero();
     is_carried = is_carried || condition.carrier;
   }
-  // Such conditions have the coefficients in them.
-  const int viscosity = own.frames().empty() ? -1 : problem->equation->transposed_viscosity();
   for (const auto &[c, column] : in_coefficients)
-    if (c == constant && (column == viscosity || (is_carried && column < problem->dim())))
-      refuse(constant, is_carried ? "it changes what an inflow carries in. Prescribe the flux."
-                                  : "it changes a true traction. Use Frame = axes.");
+    if (c == constant && is_carried && column < problem->dim())
+      refuse(constant, "it changes what an inflow carries in. Prescribe the flux.");
   if (moves)
     boundaries.push_back({constant, slope, {problem->source.with({}), problem->equation, slope}});
 }

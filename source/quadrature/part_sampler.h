@@ -1,78 +1,65 @@
 #pragma once
 
-#include "mesh/cell_parts.h"
-#include "mesh/cell_shape.h"
-
-#include <functional>
+#include "quadrature/box_polynomial.h"
+#include "quadrature/guided_function.h"
+#include "quadrature/part_grid.h"
 
 namespace dpgstar {
 
-/// Gets the points, on a face the outward unit normals, one row each, and the region. Returns a row
-/// per point and a column per component.
-using PointFunction = std::function<Matrix(const Positions &, const Matrix &, int)>;
+/// In a part's own reference coordinates. Along an axis that the part lacks, it runs from 0 to 1.
+struct Box {
+  double side(int axis) const { return upper[axis] - lower[axis]; }
+  double volume() const { return (upper - lower).prod(); }
+  std::array<Box, 2> halves(int axis) const {
+    std::array<Box, 2> both{*this, *this};
+    both[0].upper[axis] = both[1].lower[axis] = (lower[axis] + upper[axis]) / 2;
+    return both;
+  }
 
-/// The orthonormal Legendre polynomials at a point, as many as `values` has room for.
-void fill_legendre(double point, Eigen::Ref<DenseVector> values);
+  Position lower = Position::Zero();
+  Position upper = Position::Ones();
+};
 
-/// The tensor grid of these nodes on a part of the reference cell.
-Grid part_grid(int part, const Nodes &nodes);
-/// The volume or area per reference volume or area, at such a grid on a cell or a face.
-DenseVector part_measure(const CellShape &shape, int part, const Nodes &nodes);
-
-/// A function on a cell, a face or an edge, in that part's own reference coordinates. Unlike
-/// MappedPoints, it is quick for a few points at a time.
+/// A function on a cell, a face or an edge, at points and on intervals.
 class PartSampler {
 public:
   /// If `is_weighted`, the values are multiplied by part_measure over its mean.
-  PartSampler(const CellShape &shape, int part, const PointFunction &function, bool is_weighted);
+  PartSampler(const CellShape &shape, int part, const GuidedFunction &function, bool is_weighted,
+              const Arguments &arguments = {});
 
-  int dim() const { return dimension; }
+  const GuidedFunction &function;
+  const int dim;
+  /// The longest side in space.
+  const double extent;
+  /// All that the function depends on. Sections of it name the lines and boxes below.
+  const BoxPolynomial inputs;
+  /// A switch outside of this box counts as on the part's rim, from which only round-off parts it.
+  Box interior;
+
   /// The part's volume or area if it is weighted, and else 1.
-  double measure() const { return mean_measure; }
-  /// How far a point must stay from the rim to be on this side of a jump along it.
-  double margin() const { return rim; }
-  Index n_evaluations() const { return n_points; }
-  /// From now on, the coordinates 0 and 1 along this axis stand for these.
-  void narrow(int axis, double lower, double upper) {
-    start[axis] = lower;
-    width[axis] = upper - lower;
-  }
+  double measure() const;
+  /// In evaluations at a point.
+  double work() const { return work_done; }
 
-  /// A row per component and a column per point. Axes that the part lacks have one node. A point
-  /// that the function refuses, such as a pole, gets the last good value. If there are many, the
-  /// DataError passes.
-  Matrix operator()(const Grid &grid);
+  /// At nodes of a line: a row per component and a column per node. A point that the function
+  /// refuses, such as a pole, gets the last good value. If there are many, the DataError passes.
+  Matrix values(const BoxPolynomial &line, const Nodes &nodes);
+  /// The guide on a section that has this share of the part. `steepest` is as for an Encloser.
+  Enclosed enclose(const BoxPolynomial &section, double share, double steepest);
+
+  /// The inputs on a box, as far as it lies in the interior.
+  BoxPolynomial section(const Box &box) const;
+  /// Those on the line through a point.
+  BoxPolynomial line(int axis, const Position &point) const;
 
 private:
-  /// The offset from the origin, the measure, and the normal.
-  using Geometry = Eigen::Matrix<double, 7, Eigen::Dynamic>;
+  Matrix point_by_point(const Positions &points, const Matrix &arguments);
 
-  /// Sets the slowest axis of `whole` to this coordinate.
-  void cut(const Geometry &whole, double coordinate, Geometry &section);
-  Matrix point_by_point();
-
-  const PointFunction *function;
-  Position origin;
   int region;
-  int dimension;
-  bool is_face;
+  bool has_normals;
   bool is_weighted;
-  double mean_measure = 1;
-  double rim;
-  Position start = Position::Zero();
-  Position width = Position::Ones();
-  Index n_points = 0;
+  double work_done = 0;
   int n_refused = 0;
-
-  /// Legendre coefficients on the part, and on the last plane and line that were asked for.
-  Geometry on_part, on_plane, on_line;
-  double plane_at = -1;
-  double line_at = -1;
-
-  DenseVector legendre;
-  Positions positions;
-  Matrix normals;
-  Eigen::RowVectorXd weights;
   DenseVector last_good;
 };
 

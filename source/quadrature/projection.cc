@@ -1,222 +1,270 @@
 #include "quadrature/projection.h"
 
 #include "base/assertion.h"
-#include "quadrature/line_quadrature.h"
+#include "quadrature/survey.h"
+
+#include <dpgstar/base/errors.h>
 
 #include <algorithm>
-#include <map>
-#include <set>
+#include <cfloat>
 
 namespace dpgstar {
 namespace {
 
-/// The stretch of a line between two jumps.
-using Chord = std::pair<double, double>;
+/// The budget limits the gain in digits. To see each leaf once may take this many times as much.
+constexpr double first_pass = 10;
+/// A leaf takes some hundred evaluations at least.
+constexpr double work_of_box = 200;
 
-/// The entry of a map that is not empty whose key is nearest.
-template <typename Map>
-auto nearest(const Map &map, double key) {
-  const auto above = map.lower_bound(key);
-  if (above == map.begin())
-    return above;
-  const auto below = std::prev(above);
-  return above == map.end() || key - below->first < above->first - key ? below : above;
-}
-
-/// The integral over the axes below some axis is a column: the moments over `scale`, with the
-/// component running fastest, then the squares, then the uncertainty.
-class IteratedQuadrature {
+/// Gauss rules along one axis after another, between the places where the function breaks. A result
+/// has a row per component, and columns for the moments, the square and the absolute value.
+class LeafQuadrature {
 public:
-  IteratedQuadrature(PartSampler &sampler, int size, const std::vector<Spot> &spots,
-                     const DenseVector &scale, const QuadratureEffort &effort)
-      : sampler(sampler), spots(spots), n(scale.size()), tolerance(effort.tolerance),
-        limit(static_cast<double>(sampler.n_evaluations()) + effort.budget),
-        rule(size, std::max(sampler.margin(), std::min(1e-6, 0.01 * effort.tolerance))) {
-    result.dim = sampler.dim();
-    result.size = size;
-    result.scale = scale;
-  }
+  LeafQuadrature(PartSampler &sampler, int size, Projection &extremes)
+      : sampler(sampler), size(size), extremes(extremes) {}
 
-  Projection run() {
-    const DenseVector column = integrate(sampler.dim() - 1);
-    const DenseVector scale = sampler.measure() * result.scale;
-    result.moments =
-        (scale.asDiagonal() * column.head(column.size() - n - 1).reshaped(n, Eigen::AutoSize))
-            .transpose();
-    result.square = column.tail(n + 1).head(n) * sampler.measure() * sampler.measure();
-    result.uncertainty = scale * column[column.size() - 1];
-    result.scale = scale;
+  /// The rule has `fewer` points less than the usual one along each axis.
+  Matrix integrate(const Leaf &given, int fewer) {
+    leaf = &given;
+    n_fewer = fewer;
+    const Matrix nested = integrate(sampler.inputs, sampler.dim - 1, 1);
+    Matrix result = nested;
+    for (Index entry = 0; entry < nested.cols() - 2; ++entry) {
+      const Degrees degrees = degrees_of(sampler.dim, size, entry);
+      Index place = 0;
+      for (int k = 0; k < sampler.dim; ++k)
+        place += 1L * degrees[k] * power(size, leaf->axes[k]);
+      result.col(place) = nested.col(entry);
+    }
     return result;
   }
 
-  bool has_budget() const { return static_cast<double>(sampler.n_evaluations()) < limit; }
+  /// The share of the part that lines have left unsearched.
+  double open_volume = 0;
+  bool has_met_breaks = false;
+  /// Beyond so much work, lines are no longer searched.
+  double limit = HUGE_VAL;
 
 private:
-  /// The function itself along an axis through `point`.
-  Matrix sample(int axis, const Nodes &nodes) {
-    for (int other = 0; other < 3; ++other)
-      grid[other].assign(1, point[other]);
-    grid[axis] = nodes;
-    const Matrix values = sampler(grid);
-    if (result.at_lowest.size() == 0)
-      result.at_lowest = result.at_highest = values.col(0).replicate(1, n);
-    Matrix columns(2 * n + 1, values.cols());
-    for (Index q = 0; q < values.cols(); ++q) {
-      for (Index c = 0; c < n; ++c) {
-        const double value = values(c, q);
-        columns(c, q) = value / result.scale[c];
-        columns(n + c, q) = value * value;
-        if (value < result.at_lowest(c, c))
-          result.at_lowest.col(c) = values.col(q);
-        if (value > result.at_highest(c, c))
-          result.at_highest.col(c) = values.col(q);
-      }
-      columns(2 * n, q) = 0;
-    }
-    return columns;
-  }
-
-  Matrix integrand(int axis, const Nodes &nodes) {
-    if (axis == 0)
-      return sample(0, nodes);
-    Matrix columns(n * power(result.size, axis) + n + 1, nodes.size());
-    for (Index q = 0; q < columns.cols(); ++q) {
-      point[axis] = nodes[q];
-      columns.col(q) = integrate(axis - 1);
-    }
-    return columns;
-  }
-
-  /// The ends of the spots that the line, or its plane, passes through.
-  Nodes spot_ends(int axis) const {
-    Nodes ends;
-    for (const Spot &spot : spots) {
-      bool is_met = true;
-      for (int outer = axis + 1; outer < sampler.dim(); ++outer)
-        is_met = is_met && spot.lower[outer] <= point[outer] && point[outer] <= spot.upper[outer];
-      if (is_met)
-        ends.insert(ends.end(), {spot.lower[axis], spot.upper[axis]});
-    }
-    return ends;
-  }
-
-  /// Where a jump leaves through a side, the inner integral has a kink.
-  void add_kinks(int axis, Nodes &breaks) {
-    const Nodes sides = rule.nodes(0, 1);
-    for (int corner = 0; corner < 1 << axis; ++corner) {
-      for (int inner = 0; inner < axis; ++inner)
-        point[inner] = ((corner >> inner) & 1) == 0 ? sides.front() : sides.back();
-      LineQuadrature side([&](const Nodes &nodes) { return sample(axis, nodes); }, n, rule, {});
-      side.refine(tolerance, [&] { return side.pieces().size() < 8; });
-      breaks.insert(breaks.end(), side.jumps().begin(), side.jumps().end());
-    }
-  }
-
-  /// Towards the tip of a region the chords get shorter than the nodes' distance. A break in the
-  /// middle of the nearest known ones puts two probes into them.
-  void add_chords(int axis, Nodes &breaks) const {
-    if (chords[axis].empty())
+  /// The integral over the inner axes has a kink where a break passes one of their corners.
+  void add_breaks(const BoxPolynomial &section, int axis, int n_inner, double weight, Nodes &all) {
+    const Box &box = leaf->box;
+    if (n_inner == 0) {
+      const Crossings found = sampler.work() < limit ? crossings(sampler, section, axis,
+                                                                 box.lower[axis], box.upper[axis])
+                                                     : Crossings{{}, box.side(axis)};
+      all.insert(all.end(), found.breaks.begin(), found.breaks.end());
+      open_volume += weight * found.open_length;
+      has_met_breaks = has_met_breaks || !found.breaks.empty();
       return;
-    const auto &lines = nearest(chords[axis], axis == 0 ? point[2] : 0)->second;
-    auto first = nearest(lines, point[axis + 1]);
-    auto last = std::next(first);
-    for (int step = 0; step < 2; ++step) {
-      first = first == lines.begin() ? first : std::prev(first);
-      last = last == lines.end() ? last : std::next(last);
     }
-    std::vector<Chord> near;
-    for (; first != last; ++first)
-      near.insert(near.end(), first->second.begin(), first->second.end());
-    std::sort(near.begin(), near.end(), [](const Chord &a, const Chord &b) {
-      return std::pair(a.second - a.first, a.first) < std::pair(b.second - b.first, b.first);
-    });
-    for (const Chord &chord : near) {
-      const double middle = (chord.first + chord.second) / 2;
-      const double reach = (chord.second - chord.first) / 4;
-      if (std::none_of(breaks.begin(), breaks.end(),
-                       [&](double known) { return std::abs(known - middle) <= reach; }))
-        breaks.push_back(middle);
+    const int inner = leaf->axes[n_inner - 1];
+    for (const double end : {std::max(box.lower[inner], sampler.interior.lower[inner]),
+                             std::min(box.upper[inner], sampler.interior.upper[inner])})
+      add_breaks(section.on(inner, end, end), axis, n_inner - 1, 0, all);
+  }
+
+  void note_extremes(const Matrix &values) {
+    if (extremes.at_lowest.size() == 0)
+      extremes.at_lowest = extremes.at_highest = values.col(0).replicate(1, values.rows());
+    for (Index c = 0, q = 0; c < values.rows(); ++c) {
+      if (values.row(c).minCoeff(&q) < extremes.at_lowest(c, c))
+        extremes.at_lowest.col(c) = values.col(q);
+      if (values.row(c).maxCoeff(&q) > extremes.at_highest(c, c))
+        extremes.at_highest.col(c) = values.col(q);
     }
   }
 
-  /// Along the second axis, a chord is a run of lines with jumps between two without.
-  void remember_chords(int axis, const LineQuadrature &line) {
-    std::vector<Chord> found;
-    if (axis == 0) {
-      for (std::size_t j = 1; j < line.jumps().size(); ++j)
-        found.emplace_back(line.jumps()[j - 1], line.jumps()[j]);
-      if (!line.jumps().empty())
-        lines_with_jumps.insert(point[1]);
-    } else {
-      std::optional<double> start;
-      bool was_outside = false;
-      double before = 0;
-      for (const LineQuadrature::Piece &piece : line.pieces())
-        for (const double node : piece.nodes) {
-          const bool is_outside = lines_with_jumps.count(node) == 0;
-          if (was_outside && !is_outside)
-            start = node;
-          if (is_outside && !was_outside && start)
-            found.emplace_back(*start, before);
-          was_outside = is_outside;
-          before = node;
-        }
-      lines_with_jumps.clear();
-    }
-    if (!found.empty())
-      chords[axis][axis == 0 ? point[2] : 0][point[axis + 1]] = found;
-  }
-
-  DenseVector integrate(int axis) {
-    const bool is_inner = axis + 1 < sampler.dim();
-    Nodes breaks = spot_ends(axis);
-    if (axis > 0)
-      add_kinks(axis, breaks);
-    if (is_inner)
-      add_chords(axis, breaks);
-    // The mean steers, and the first moment, which sees a region move.
-    LineQuadrature line([&](const Nodes &nodes) { return integrand(axis, nodes); },
-                        axis == 0 ? n : 2 * n, rule, breaks);
-    const double share = tolerance / sampler.dim();
-    const auto may_go_on = [&] { return has_budget(); };
-    do
-      line.refine(share, may_go_on);
-    while (axis > 0 && !(chords[0].empty() && chords[1].empty()) && has_budget() &&
-           line.repeat_stale_pieces(share));
-    if (is_inner)
-      remember_chords(axis, line);
-
-    const Index n_inner = n * power(result.size, axis);
-    DenseVector column = DenseVector::Zero(n_inner * result.size + n + 1);
-    auto moments = Matrix::Map(column.data(), n_inner, result.size);
-    DenseVector legendre(result.size);
-    for (const LineQuadrature::Piece &piece : line.pieces())
-      for (int q = 1; q <= result.size && !piece.values.isZero(0); ++q) {
-        const double weight = (piece.upper - piece.lower) * rule.weights()[q - 1];
-        fill_legendre(piece.nodes[q], legendre);
-        for (int k = 0; k < result.size; ++k)
-          for (Index i = 0; i < n_inner; ++i)
-            moments(i, k) += weight * legendre[k] * piece.values(i, q);
-        column.segment(moments.size(), n) += weight * piece.values.col(q).segment(n_inner, n);
+  /// Over the leaf's first axes up to this one. `outer` is the weight of the section.
+  Matrix integrate(const BoxPolynomial &section, int depth, double outer) {
+    const int axis = leaf->axes[depth];
+    Nodes ends{leaf->box.lower[axis], leaf->box.upper[axis]};
+    if (leaf->kind == Leaf::Kind::crossed)
+      add_breaks(section, axis, depth, outer, ends);
+    std::sort(ends.begin(), ends.end());
+    Nodes nodes;
+    Nodes weights;
+    for (std::size_t piece = 1; piece < ends.size(); ++piece) {
+      const double length = ends[piece] - ends[piece - 1];
+      // On a short piece the polynomials are of a low degree.
+      const GaussRule &rule = gauss_rule(
+          (sampler.dim == 3 ? 5 : 8) + static_cast<int>(0.7 * size * std::sqrt(length)) - n_fewer);
+      for (int q = 0; q < rule.weights.size() && length > 0; ++q) {
+        nodes.push_back(ends[piece - 1] + length * rule.points[q]);
+        weights.push_back(length * rule.weights[q]);
       }
-    column[column.size() - 1] = line.uncertainty();
-    return column;
+    }
+
+    const Matrix values = depth == 0 ? sampler.values(section, nodes) : Matrix();
+    if (depth == 0)
+      note_extremes(values);
+    const Index n_inner = power(size, depth);
+    DenseVector legendre(size);
+    Matrix sums;
+    Matrix inner(values.rows(), 3);
+    for (std::size_t q = 0; q < nodes.size(); ++q) {
+      if (const auto at = static_cast<Index>(q); depth == 0)
+        inner << values.col(at), values.col(at).cwiseAbs2(), values.col(at).cwiseAbs();
+      else
+        inner = integrate(section.on(axis, nodes[q], nodes[q]), depth - 1, outer * weights[q]);
+      if (q == 0)
+        sums.setZero(inner.rows(), n_inner * size + 2);
+      fill_legendre(nodes[q], legendre);
+      const Index n = inner.rows() * n_inner;
+      for (int k = 0; k < size; ++k)
+        for (Index i = 0; i < n; ++i)
+          sums(k * n + i) += weights[q] * legendre[k] * inner(i);
+      sums.rightCols<2>() += weights[q] * inner.rightCols<2>();
+    }
+    return sums;
   }
 
   PartSampler &sampler;
-  const std::vector<Spot> &spots;
-  /// The number of components.
-  Index n;
-  double tolerance;
-  double limit;
-  ProbedRule rule;
-  Position point = Position::Zero();
-  Grid grid;
-  /// By axis, by the coordinate after the next, and by the next.
-  std::array<std::map<double, std::map<double, std::vector<Chord>>>, 2> chords;
-  /// Their second coordinates, in the plane at work.
-  std::set<double> lines_with_jumps;
+  int size;
+  Projection &extremes;
+  const Leaf *leaf = nullptr;
+  int n_fewer = 0;
+};
+
+/// Halves the leaves on which two rules disagree most.
+class Projector {
+public:
+  Projector(PartSampler &sampler, int size, const QuadratureEffort &effort)
+      : sampler(sampler), effort(effort), quadrature(sampler, size, result) {
+    result.dim = sampler.dim;
+    result.size = size;
+    quadrature.limit = first_pass * effort.budget;
+  }
+
+  std::optional<Projection> run() {
+    const std::vector<Leaf> leaves = survey(sampler, static_cast<int>(effort.budget / work_of_box));
+    for (const Leaf &leaf : leaves)
+      add(leaf);
+    // An enclosure is too wide next to a switch that does not reach into the part.
+    if (!quadrature.has_met_breaks && open.isZero(0) && has_only_switches(sampler))
+      return std::nullopt;
+    refine();
+    const double measure = sampler.measure();
+    result.moments = measure * sums.leftCols(sums.cols() - 2).transpose();
+    result.square = measure * measure * sums.col(sums.cols() - 2);
+    result.uncertainty =
+        measure * (errors.cwiseAbs() + open + 100 * DBL_EPSILON * sums.rightCols<1>());
+    if (!result.moments.allFinite() || !result.square.allFinite())
+      return std::nullopt;
+    return result;
+  }
+
+private:
+  struct Piece {
+    Leaf leaf;
+    Matrix sums;
+    DenseVector errors;
+    double urgency = 0;
+
+    bool operator<(const Piece &other) const { return urgency < other.urgency; }
+  };
+
+  void add(const Leaf &leaf) {
+    Piece piece{leaf, quadrature.integrate(leaf, 0), {}};
+    const Index n = piece.sums.cols() - 2;
+    const Matrix change = (piece.sums - quadrature.integrate(leaf, 2)).leftCols(n).cwiseAbs();
+    piece.errors = change.rowwise().maxCoeff();
+    if (sums.size() == 0) {
+      sums.setZero(piece.sums.rows(), piece.sums.cols());
+      errors = open = DenseVector::Zero(sums.rows());
+    }
+    sums += piece.sums;
+    errors += piece.errors;
+    const double unsearched = std::exchange(quadrature.open_volume, 0) / 2;
+    if (leaf.kind == Leaf::Kind::open || unsearched > 0)
+      add_open(piece, leaf.kind == Leaf::Kind::open ? leaf.box.volume() : unsearched);
+    else
+      pieces.push_back(std::move(piece));
+  }
+
+  /// The guide's enclosure times the volume, in the function's units. A pole has no enclosure, and
+  /// counts by what the samples show.
+  void add_open(const Piece &piece, double volume) {
+    const GuidedFunction &function = sampler.function;
+    for (Index c = 0; c < open.size(); ++c) {
+      double amplitude = 0;
+      for (Index f = 0; f < function.guide_scale.size(); ++f) {
+        const bool has_units =
+            function.scale.size() > 0 && function.scale[c] > 0 && function.guide_scale[f] > 0;
+        amplitude =
+            std::max(amplitude, piece.leaf.amplitudes[f] *
+                                    (has_units ? function.scale[c] / function.guide_scale[f] : 1));
+      }
+      open[c] += std::isfinite(amplitude) ? amplitude * volume : piece.sums(c, Eigen::last);
+    }
+  }
+
+  /// A smooth leaf goes by its highest degree, since a function may vary along one axis alone.
+  int axis_to_halve(const Piece &piece) {
+    const Box &box = piece.leaf.box;
+    Position weights = box.upper - box.lower;
+    for (int axis = 0; axis < sampler.dim && piece.leaf.kind == Leaf::Kind::smooth; ++axis) {
+      constexpr int n = 8;
+      static const DenseVector highest = gauss_rule(n).weights.cwiseProduct(
+          legendre_values(n - 1, gauss_rule(n).points).col(n - 1));
+      Nodes nodes = gauss_rule(n).points;
+      for (double &node : nodes)
+        node = box.lower[axis] + node * box.side(axis);
+      weights[axis] = 0;
+      for (const double share : {0.05, 0.5, 0.95})
+        weights[axis] += relative(
+            sampler.values(sampler.line(axis, box.lower + share * (box.upper - box.lower)), nodes)
+                .lazyProduct(highest));
+    }
+    Index axis = 0;
+    weights.head(sampler.dim).maxCoeff(&axis);
+    return static_cast<int>(axis);
+  }
+
+  double relative(const DenseVector &values) const {
+    DenseVector sizes = sums.rightCols<1>().cwiseMax(DBL_MIN);
+    if (sampler.function.scale.size() > 0)
+      sizes = sizes.cwiseMax(sampler.function.scale);
+    return values.cwiseAbs().cwiseQuotient(sizes).maxCoeff();
+  }
+
+  void refine() {
+    for (Piece &piece : pieces)
+      piece.urgency = relative(piece.errors);
+    std::make_heap(pieces.begin(), pieces.end());
+    while (!pieces.empty() && sampler.work() < effort.budget &&
+           relative(errors) > std::max(effort.tolerance, relative(open))) {
+      std::pop_heap(pieces.begin(), pieces.end());
+      const Piece worst = std::move(pieces.back());
+      pieces.pop_back();
+      const int axis = axis_to_halve(worst);
+      if (worst.leaf.box.side(axis) < 1e-11)
+        continue;
+      sums -= worst.sums;
+      errors -= worst.errors;
+      for (const Box &half : worst.leaf.box.halves(axis)) {
+        Leaf leaf = worst.leaf.kind == Leaf::Kind::smooth ? worst.leaf : leaf_of(sampler, half);
+        leaf.box = half;
+        leaf.kind = std::min(leaf.kind, worst.leaf.kind);
+        const std::size_t before = pieces.size();
+        add(leaf);
+        if (pieces.size() > before) {
+          pieces.back().urgency = relative(pieces.back().errors);
+          std::push_heap(pieces.begin(), pieces.end());
+        }
+      }
+    }
+  }
+
+  PartSampler &sampler;
+  QuadratureEffort effort;
   Projection result;
+  LeafQuadrature quadrature;
+  std::vector<Piece> pieces;
+  /// Over all leaves. The last two are by component.
+  Matrix sums;
+  DenseVector errors;
+  DenseVector open;
 };
 
 } // namespace
@@ -232,18 +280,29 @@ DenseVector Projection::left_out(int n) const {
   return (square - kept.colwise().squaredNorm().transpose()).cwiseMax(0);
 }
 
-Projection project_adaptively(PartSampler &sampler, int size, const std::vector<Spot> &spots,
-                              const DenseVector &scale, const QuadratureEffort &effort) {
-  DPGSTAR_ASSERT(size >= 1 && scale.size() > 0 && effort.tolerance > 0,
-                 "a projection has a degree, a component and a tolerance");
-  Projection best;
-  for (QuadratureEffort attempt = effort;; attempt.tolerance *= 30) {
-    IteratedQuadrature quadrature(sampler, size, spots, scale.cwiseMax(1e-150), attempt);
-    Projection next = quadrature.run();
-    if (best.size == 0 || next.uncertainty.sum() < best.uncertainty.sum())
-      best = std::move(next);
-    if (quadrature.has_budget() || attempt.tolerance > 1e-3)
-      return best;
+QuadratureEffort::QuadratureEffort(int dim, double share, bool only_judges)
+    : tolerance(dim == 3 ? (only_judges ? 3e-3 : 1e-4) : (only_judges ? 1e-6 : 1e-8)),
+      budget(2e5 + (dim == 3 ? 1e7 * std::pow(share, 2.0 / 3) : 3e6 * std::sqrt(share))) {}
+
+bool is_smooth(const ProjectionTask &task) {
+  if (!task.function.may_be_rough())
+    return true;
+  try {
+    PartSampler sampler(task.shape, task.part, task.function, false, task.arguments);
+    return is_smooth(sampler);
+  } catch (const DataError &) { // It is for the Gauss points of the mesh to refuse a function.
+    return true;
+  }
+}
+
+std::optional<Projection> project_adaptively(const ProjectionTask &task, int size,
+                                             const QuadratureEffort &effort) {
+  DPGSTAR_ASSERT(size >= 1 && effort.tolerance > 0, "a projection has a degree and a tolerance");
+  try {
+    PartSampler sampler(task.shape, task.part, task.function, task.is_weighted, task.arguments);
+    return Projector(sampler, size, effort).run();
+  } catch (const DataError &) { // As above.
+    return std::nullopt;
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "quadrature/roughness_survey.h"
+#include "quadrature/guided_function.h"
+#include "quadrature/part_grid.h"
 
 namespace dpgstar {
 
@@ -22,22 +23,36 @@ struct Projection {
   DenseVector square;
   /// An estimate of the quadrature's error in the integral, which errs on the safe side.
   DenseVector uncertainty;
-  /// The size that the tolerance refers to.
-  DenseVector scale;
   /// A column for each component: all components where that one is least, and where it is greatest.
   Matrix at_lowest;
   Matrix at_highest;
 };
 
 struct QuadratureEffort {
+  /// For a part of this dimension that has this share of the domain. So few parts may cost much. A
+  /// result that only judges the samples needs fewer digits.
+  QuadratureEffort(int dim, double share, bool only_judges);
+
   double tolerance;
-  /// In evaluations. If they do not suffice, a looser tolerance is tried.
+  /// In evaluations.
   double budget;
 };
 
-/// By adaptive quadrature along one axis after another. Bisection along a line finds a jump to
-/// round-off, where splitting boxes would gain a digit for ten times the work. `size` is 8 or more.
-Projection project_adaptively(PartSampler &sampler, int size, const std::vector<Spot> &spots,
-                              const DenseVector &scale, const QuadratureEffort &effort);
+/// What is to be projected, on which part of a cell.
+struct ProjectionTask {
+  const CellShape &shape;
+  int part;
+  const GuidedFunction &function;
+  /// Whether it is multiplied by part_measure.
+  bool is_weighted;
+  Arguments arguments = {};
+};
+
+/// Whether a few Gauss points along each axis see all of the function.
+bool is_smooth(const ProjectionTask &task);
+
+/// Onto Q(size - 1). Nothing if the function turns out to be smooth, or has no values there.
+std::optional<Projection> project_adaptively(const ProjectionTask &task, int size,
+                                             const QuadratureEffort &effort);
 
 } // namespace dpgstar

@@ -2,6 +2,7 @@
 
 #include "mesh/grading.h"
 #include "methods/catalogue.h"
+#include "problem/jump_cuts.h"
 #include "run/task_reading.h"
 
 #include <algorithm>
@@ -31,7 +32,9 @@ RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh>
     : problem(read_problem(parameters, mesh)),
       waves(problem), first_mesh{parameters["Mesh/Initial refinements"].integer(),
                                  parameters["Discretization/Order"].integer(),
-                                 read_grading(parameters, problem.mesh)},
+                                 with_cuts_at_jumps(
+                                     read_grading(parameters, problem.mesh), problem,
+                                     parameters["Mesh/Initial refinements"].integer())},
       solver(SolverSettings::read(parameters)), refinement(parameters, problem.symbols),
       also_near(refinement.is_uniform() ? NearBoundaries() : NearBoundaries(parameters, problem)),
       stopping(StoppingRule::read(parameters)), output(OutputSettings::read(parameters, problem)) {

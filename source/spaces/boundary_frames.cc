@@ -5,7 +5,7 @@
 
 #include "mesh/boundary_lookup.h"
 #include "problem/well_posedness.h"
-#include "quadrature/part_sampler.h"
+#include "quadrature/part_grid.h"
 #include "spaces/interface_space.h"
 
 #include <Eigen/SVD>

@@ -1,5 +1,5 @@
 // The part of InterfaceSpace that ties a flux to its trace on a boundary: by an impedance, or
-// because a fluid's true traction is prescribed.
+// because it is a fluid's open boundary.
 
 #include "spaces/interface_space.h"
 
@@ -18,9 +18,8 @@ void InterfaceSpace::apply_impedances(const BoundaryConditions &conditions,
           if (impedance.boundary_ids.count(id) > 0 && !impedance.is_weak &&
               (state || !impedance.is_nonlinear()))
             add_impedance(c, face, impedance, state);
-        for (const BoundaryConditions::Frame &frame : conditions.frames())
-          if (frame.boundary_ids.count(id) > 0 && equation.transposed_viscosity() >= 0)
-            add_true_traction(c, face, conditions, frame, equation);
+        if (const std::vector<int> open = conditions.open_components(id, equation); !open.empty())
+          add_open_side(c, face, open, equation);
       }
   });
 }
@@ -32,9 +31,8 @@ Matrix &InterfaceSpace::coupling_of(int cell) {
   return coupling;
 }
 
-void InterfaceSpace::add_true_traction(int cell, int face, const BoundaryConditions &conditions,
-                                       const BoundaryConditions::Frame &frame,
-                                       const Equation &equation) {
+void InterfaceSpace::add_open_side(int cell, int face, const std::vector<int> &open,
+                                   const Equation &equation) {
   const int dim = table->dim;
   const int p = layout(cell).order();
   const GaussRule &rule = gauss_rule(p + 2);
@@ -49,23 +47,19 @@ void InterfaceSpace::add_true_traction(int cell, int face, const BoundaryConditi
   for (int a = 0; a < axes.count; ++a) {
     // Entry (i, j) of what acts on the derivative along the face's axis a, in column dim j + i.
     Matrix factors(points.size(), dim * dim);
-    for (Index q = 0; q < points.size(); ++q) {
-      Matrix prescribed = normal_axes(areas.row(q).normalized(), dim);
-      for (int d = 0; d < dim; ++d)
-        if (conditions.find_in_frame(table->cells[cell].boundary_ids[face], frame.flux + d) < 0)
-          prescribed.row(d).setZero();
-      const Matrix term =
-          transposed_gradient(areas.row(q), points.inverse.row(q).segment<3>(3L * axes.axis[a]));
-      factors.row(q) = viscosity[q] *
-                       product(normal_matrix(prescribed), term.topLeftCorner(dim, dim)).reshaped();
-    }
+    for (Index q = 0; q < points.size(); ++q)
+      factors.row(q) =
+          viscosity[q] *
+          transposed_gradient(areas.row(q), points.inverse.row(q).segment<3>(3L * axes.axis[a]))
+              .topLeftCorner(dim, dim)
+              .reshaped();
     std::vector<Matrix> tables(axes.count, lagrange_values(lobatto_points(p), rule.points));
     tables[a] = lagrange_derivatives(lobatto_points(p), rule.points);
     const Matrix slopes = tensor_product(tables);
-    for (int entry = 0; entry < dim * dim; ++entry)
-      coupling_of(cell)(layout(cell).on_face(frame.flux + entry % dim, face),
-                        layout(cell).on_face(frame.trace + entry / dim, face)) -=
-          product(projection, factors.col(entry).asDiagonal() * slopes);
+    for (const int i : open)
+      for (int j = 0; j < dim; ++j)
+        coupling_of(cell)(layout(cell).on_face(dim + i, face), layout(cell).on_face(j, face)) +=
+            product(projection, factors.col(dim * j + i).asDiagonal() * slopes);
   }
 }
 

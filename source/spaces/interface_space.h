@@ -89,8 +89,8 @@ public:
   /// The dof that is prescribed to be 1, and carries the periodic jumps. -1 if this rank has none.
   int unit_dof() const { return unit; }
 
-  /// On a boundary with an impedance, adds the projection of trace / Z to the flux. Where a fluid's
-  /// true traction is prescribed, it takes off what the flux lacks of that. The flux's own dofs
+  /// On a boundary with an impedance, adds the projection of trace / Z to the flux. On a fluid's
+  /// open boundary, it adds what the prescribed traction lacks of the true one. The flux's own dofs
   /// there then hold only the prescribed value. A nonlinear law is linearized at the interface
   /// values that `state` has for a cell and a grid, and is left out without one. Collective.
   using State = std::function<Matrix(int, const Grid &)>;
@@ -143,8 +143,7 @@ private:
 
   void add_impedance(int cell, int face, const BoundaryConditions::Impedance &impedance,
                      const State &state);
-  void add_true_traction(int cell, int face, const BoundaryConditions &conditions,
-                         const BoundaryConditions::Frame &frame, const Equation &equation);
+  void add_open_side(int cell, int face, const std::vector<int> &open, const Equation &equation);
   Matrix &coupling_of(int cell);
   /// Writes the terms anew, in the turned unknowns.
   void turn_terms();

@@ -1,6 +1,6 @@
 #include "stiffness/order_transfer.h"
 
-#include "quadrature/part_sampler.h"
+#include "quadrature/part_grid.h"
 
 namespace dpgstar {
 namespace {

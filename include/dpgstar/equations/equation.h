@@ -49,8 +49,8 @@ public:
   /// What it adds to the source, such as an initial strain: an expression for each of the first
   /// values of the test functions.
   virtual std::vector<std::string> own_source() const { return {}; }
-  /// Of a fluid whose traction has eta (grad u) n and lacks the transposed term: eta's column among
-  /// the coefficients. Else -1.
+  /// Of a fluid whose traction has eta (grad u)^T n, which an open boundary leaves out: eta's
+  /// column among the coefficients. Else -1.
   virtual int transposed_viscosity() const { return -1; }
   /// Where it has a matched layer that was given by its thickness. Else null.
   virtual const LayerPlace *matched_layer() const { return nullptr; }
