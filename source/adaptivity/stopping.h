@@ -1,6 +1,6 @@
 #pragma once
 
-#include "estimators/goal_evidence.h"
+#include "error_bar/goal_evidence.h"
 
 #include <dpgstar/base/parameters.h>
 

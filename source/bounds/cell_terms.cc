@@ -191,6 +191,10 @@ CellTerms cell_terms(const Medium &medium, const CellPair &primal, const CellPai
   // Round-off leaves s with jumps, which work against the other solution's flux.
   terms.noise += std::sqrt(energies.slopes.prod()) + primal.potential.norm() * dual.flux.norm() +
                  dual.potential.norm() * primal.flux.norm();
+  // So does that of the coordinates, which moves a coefficient's jump off the cell's face.
+  if (medium.has_rough_coefficients)
+    terms.noise += std::sqrt(energies.slopes.prod()) * medium.shape().origin.norm() /
+                   (medium.size * medium.shape().shortest_edge());
   terms.noise *= 4 * medium.size * DBL_EPSILON;
   return terms;
 }

@@ -2,7 +2,7 @@
 
 #include "bounds/cell_terms.h"
 #include "bounds/dual_data.h"
-#include "estimators/goal_assessment.h"
+#include "error_bar/goal_assessment.h"
 
 namespace dpgstar {
 

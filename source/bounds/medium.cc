@@ -42,8 +42,10 @@ double diagonal_above(const Matrix &tensor, int dim, int i) {
 Medium::Medium(const Discretization &discretization, const CellTable &true_cells, int cell)
     : cell(cell), dim(true_cells.dim), n_components(n_potentials(discretization.problem)),
       size(true_cells.cells[cell].order + 2),
-      is_affine(true_cells.shapes[cell].is_parallelepiped()), problem(&discretization.problem),
-      table(&true_cells), n_gauss(discretization.n_gauss(cell)) {
+      is_affine(true_cells.shapes[cell].is_parallelepiped()),
+      has_rough_coefficients(!discretization.problem.data.coefficients.is_smooth_on_coarse_cell(
+          discretization.part(cell))),
+      problem(&discretization.problem), table(&true_cells), n_gauss(discretization.n_gauss(cell)) {
   const Projection *rough = roughness(problem->data.coefficients, -1);
   const double reaction_excess = rough != nullptr ? find_floor(*rough) : 0;
   is_uniform =

@@ -61,6 +61,8 @@ public:
   /// Of the series: the reconstructions have one order more than the cell.
   int size;
   bool is_affine;
+  /// Anywhere in the coarse cell, and not as a polynomial does.
+  bool has_rough_coefficients;
   /// Whether the metric is the same at all points.
   bool is_uniform = false;
   /// False for a solid's cell that has no Korn constant.

@@ -41,7 +41,7 @@ struct Fluid : PointwiseEquation<dim, Statement> {
   Coefficient<0> viscosity_named(const std::string &name) {
     const Coefficient<0> viscosity = this->template coefficient<0>(name);
     if (const Expression &own = this->coefficients.back(); !has_true_stress && !own.is_constant())
-      own.entry().refuse("the LL* family needs a constant viscosity. Set Method = dpg.");
+      own.entry().refuse("this method needs a constant viscosity. The default one takes any.");
     return viscosity;
   }
 

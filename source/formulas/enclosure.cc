@@ -404,7 +404,7 @@ Enclosed Encloser::operator()(const std::vector<Enclosure> &variables, double st
                     : Term();
   }
 
-  Enclosed result{{}, DenseVector(size()), DenseVector(size()), {}};
+  Enclosed result{{}, DenseVector(size()), DenseVector(size()), {}, {}};
   std::bitset<n_marks> marks;
   for (Index f = 0; f < size(); ++f) {
     const Term &term = terms[program.results[f]];
@@ -417,6 +417,8 @@ Enclosed Encloser::operator()(const std::vector<Enclosure> &variables, double st
   for (std::size_t k = 0; k < arithmetic.found.size(); ++k)
     if (marks[std::min(k, n_marks - 1)])
       result.irregularities.push_back(arithmetic.found[k]);
+    else if (arithmetic.found[k].level)
+      result.idle_switches.push_back(arithmetic.found[k]);
   return result;
 }
 

@@ -3,6 +3,8 @@
 #include "formulas/interval.h"
 #include "formulas/program.h"
 
+#include <optional>
+
 // Samples can miss any feature of a formula. On intervals, the formula tells for sure where it has
 // none.
 namespace dpgstar {
@@ -40,6 +42,8 @@ struct Enclosed {
   DenseVector amplitudes;
   /// Those of the formulas whose amplitude is above its floor, inner ones first.
   std::vector<Irregularity> irregularities;
+  /// The single switches that are not among those, as in a branch that is not taken.
+  std::vector<Irregularity> idle_switches;
 };
 
 class Encloser {

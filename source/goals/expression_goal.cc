@@ -296,8 +296,10 @@ private:
         goal.project(goal.integrand, discretization, solution, site, 1);
     if (!rough)
       return {site.sum(values), 0, site.measure.dot(site.weight.cwiseProduct(values).cwiseAbs())};
-    const double value = rough->moments(0, 0) / sites.divisor;
-    return {value, rough->uncertainty[0] / std::abs(sites.divisor), std::abs(value)};
+    // The fields' round-off moves a switch, which changes far more than the value's last digit.
+    constexpr double leverage = 1e3;
+    return {rough->moments(0, 0) / sites.divisor, rough->uncertainty[0] / std::abs(sites.divisor),
+            leverage * std::sqrt(rough->square[0]) / std::abs(sites.divisor)};
   }
 
   /// A field's values at a point or on a face become the reproducing kernel of the polynomials of

@@ -67,11 +67,19 @@ template <int dim>
 CellShape shape_of(const CellIterator<dim> &cell, const Cell &row, const CoarseMesh &coarse) {
   if (coarse.is_curved(row.box.cell))
     return coarse.shape(row.box, shape_degree(row.order));
-  Positions nodes = Positions::Zero(3, 1 << dim);
-  for (int v = 0; v < nodes.cols(); ++v)
-    for (int d = 0; d < dim; ++d)
-      nodes(d, v) = cell->vertex(v)[d];
-  return CellShape::through(dim, 1, nodes, coarse.region_id(row.box.cell));
+  CellShape shape{dim, 1, Position::Zero(), Positions::Zero(3, 1 << dim),
+                  coarse.region_id(row.box.cell)};
+  for (int d = 0; d < dim; ++d)
+    shape.origin[d] = cell->vertex(0)[d];
+  // Edge by edge. Far from the origin, the vertices' differences would have few digits.
+  const StraightCell straight = coarse.straight_cell(row.box.cell);
+  for (int axis = 0; axis < dim; ++axis)
+    for (int v = 0; v < 1 << axis; ++v) {
+      const Position start(row.box.at(0, v & 1), row.box.at(1, v >> 1), row.box.lower[2]);
+      shape.nodes.col(v + (1 << axis)) =
+          shape.nodes.col(v) + row.box.side(axis) * straight.jacobian_at(start).col(axis);
+    }
+  return shape;
 }
 
 /// A part hangs if the edge or face of the parent that holds it belongs to an active cell.

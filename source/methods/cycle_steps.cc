@@ -1,6 +1,7 @@
 #include "methods/cycle_steps.h"
 
 #include "base/assertion.h"
+#include "base/text.h"
 #include "bounds/goal_interval.h"
 #include "condensed/zero_mean.h"
 #include "element/evaluation.h"
@@ -76,8 +77,19 @@ void CycleSteps::linearize(const Method &method) {
   note_fallback(newton.note);
   const std::string when = " in cycle " + std::to_string(input.number) + ".";
   if (newton.continuation_steps > 0)
-    results.notes.push_back("the continuation took " + std::to_string(newton.continuation_steps) +
-                            " steps" + when);
+    results.notes.push_back((task.newton.continuation ? "the continuation took "
+                                                      : "the loads were ramped from rest in ") +
+                            std::to_string(newton.continuation_steps) + " steps" + when);
+  if (newton.is_unstable)
+    results.record.extras[unstable_mark] = 1;
+  results.is_unsolved = newton.load_share < 1 || newton.is_unsettled;
+  if (newton.is_unsettled)
+    results.notes.push_back("Gauss-Newton did not settle" + when +
+                            " The mesh is refined until it does.");
+  if (newton.load_share < 1)
+    results.notes.push_back("the mesh could carry only " +
+                            formatted("%.3g", 100 * newton.load_share) + "% of the loads" + when +
+                            " It is refined until it carries all.");
   if (newton.has_stalled)
     results.notes.push_back("the steps of Gauss-Newton stopped shrinking" + when +
                             " The residual is as small as the mesh allows, so the run goes on.");

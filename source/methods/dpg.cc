@@ -4,7 +4,8 @@
 
 #include "bounds/coverage.h"
 #include "condensed/zero_mean.h"
-#include "estimators/layer_reflection.h"
+#include "error_bar/layer_reflection.h"
+#include "error_bar/resolution.h"
 #include "estimators/sensitivities.h"
 #include "methods/cell_sizes.h"
 
@@ -292,6 +293,11 @@ private:
             "the walls' data, changes of the material and the goal's weight out of it. If they "
             "are, "
             "make it thicker.");
+    const auto large_residuals = [&] {
+      return above_half_the_mean(results.indicators.primal.cwiseAbs2(), discretization.comm());
+    };
+    for (std::size_t g = 0; g < found.size() && results.is_unsolved; ++g)
+      found[g].check("the nonlinear problem", large_residuals, discretization.comm());
     auto next = found.begin();
     for (std::size_t g = 0; g < task.goals.size(); ++g)
       if (loads.goals[g].linear)

@@ -2,8 +2,8 @@
 // trial function is then its own optimal test function. So G = B, and no cell needs any blocks.
 
 #include "bounds/coverage.h"
+#include "error_bar/order_comparison.h"
 #include "estimators/nodal_influence.h"
-#include "estimators/order_comparison.h"
 #include "estimators/sensitivities.h"
 #include "methods/cycle_steps.h"
 #include "methods/order_ladder.h"
@@ -122,14 +122,12 @@ public:
   CycleResults solve_and_estimate(const CycleInput &input) const override {
     OrderLadder ladder(input, task.newton, plan());
     Rung &answer = ladder.answer();
-    const Discretization &discretization = answer.system()->discretization;
     std::vector<GoalResults> goals(task.goals.size());
     std::map<std::string, double> columns;
     if (task.asks_for(Feature::goal_error_estimate) || sensitivities)
       input.times.measure("goal error estimate", [&] { assess(input, ladder, goals, columns); });
     if (input.problem.survey.is_nonlinear)
-      check_solution(discretization, answer.solution,
-                     relative_error(ladder, discretization.comm()));
+      check(ladder);
     std::optional<double> dual_goal;
     if (task.goal && solves_dual())
       dual_goal = input.times.measure("indicators", [&] { return ladder.value_by_dual(0); });
@@ -204,10 +202,14 @@ private:
     return result;
   }
 
-  double relative_error(const OrderLadder &ladder, MPI_Comm comm) const {
-    return compares() ? global_norm(ladder.primal.from_middle, comm) /
-                            global_norm(ladder.primal.size, comm)
-                      : 1;
+  /// Without a comparison the error is not known, and a table is trusted to a quarter of its range.
+  void check(OrderLadder &ladder) const {
+    Rung &answer = ladder.answer();
+    const Discretization &discretization = answer.system()->discretization;
+    const DenseVector ones = DenseVector::Ones(discretization.cells().n_owned());
+    check_solution(discretization, answer.solution,
+                   compares() ? ladder.primal.from_middle : 0.025 * ones,
+                   compares() ? ladder.primal.size : ones);
   }
 
   void assess(const CycleInput &input, OrderLadder &ladder, std::vector<GoalResults> &goals,
@@ -249,11 +251,11 @@ private:
           goal.tangent ? std::optional(goal.tangent->remainder(discretization, answer.solution))
                        : std::nullopt;
       const Remainder *known = remainder ? &*remainder : nullptr;
-      const DenseVector of_data = doubt_of_data(solved, known);
+      const Inconsistency of_data = inconsistency_of(solved, known);
       goals[g].assessment = assessment_of(solved, error, known, of_data, input.waves);
       // The direction of a difference says nothing of what rough data or a curved face need.
-      for (Index c = 0; c < of_data.size(); ++c)
-        if (of_data[c] > error.by_cell[c])
+      for (Index c = 0; c < error.by_cell.size(); ++c)
+        if (of_data.by_cell[c] > error.by_cell[c])
           ladder.primal.by_axis.col(c).setZero();
       if (input.problem.dim() == 3)
         favour_orders(discretization, goals[g].assessment->gains);

@@ -8,10 +8,14 @@
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/parallel.h>
 
+#include <cfloat>
 #include <utility>
 
 namespace dpgstar {
 namespace {
+
+/// Steps that have not shrunk in so many will not.
+constexpr std::size_t patience = 10;
 
 /// From the fields at which a system is linearized to its solution.
 class Step {
@@ -38,11 +42,13 @@ public:
                        }));
   }
 
-  /// The largest of `share`, its half, its quarter and so on that lowers the residual, or 0.
-  double helpful_share(double share) const {
+  /// The largest of `share`, its half, its quarter and so on that lowers the residual, or 0. Unless
+  /// it `damps`, any residual will do that has a value.
+  double helpful_share(double share, bool damps) const {
     const DenseVector first = residuals({0, share});
     // Near the linear problem's own residual, round-off would decide.
-    const double enough = std::max(first[0], 1.01 * test_norm(discretization, end));
+    const double enough =
+        damps ? std::max(first[0], 1.01 * test_norm(discretization, end)) : DBL_MAX;
     for (double residual = first[1]; !(residual <= enough); residual = residuals({share})[0])
       if ((share /= 2) < 1e-9)
         return 0;
@@ -105,26 +111,78 @@ Linearizations keep_where_settled(const LinearSystem &system, const DenseVector 
 }
 
 /// Each linearization of a boundary's law prescribes other fluxes.
-void take_prescribed_fluxes(const Discretization &discretization, DenseVector &interfaces) {
+void take_prescribed_fluxes(const Discretization &discretization, const DenseVector &values,
+                            DenseVector &interfaces) {
   discretization.space.for_each_segment(
       [&](const InterfaceSpace::Block &, int k, int first, int n) {
         if (!discretization.variables().is_trace(k) && !discretization.boundary.is_free[first])
-          interfaces.segment(first, n) = discretization.boundary.values.segment(first, n);
+          interfaces.segment(first, n) = values.segment(first, n);
       });
+}
+
+double distance(const Discretization &discretization, const Solution &solution,
+                const CellFields &fields) {
+  CellValues change = fields_by_batch(discretization, fields);
+  for (std::size_t b = 0; b < change.size(); ++b)
+    change[b] -= solution.fields[b];
+  return field_norm(discretization, change);
+}
+
+/// What a cell's laws give at rest, as exp(u) does. That is a load too.
+Matrix load_at_rest(const CellClass &cell, const DenseVector &levels) {
+  const Variables &variables = cell.formulation.variables();
+  Matrix fields = Matrix::Zero(cell.reference.n_points(), variables.n_fields());
+  for (int k = 0; k < levels.size(); ++k)
+    if (levels[k] != 0)
+      fields.col(variables.interface_components[k].field).setConstant(levels[k]);
+  const Matrix values = cell.formulation.equation->form_values_at(
+      cell.points().positions(cell.shape.origin), cell.coefficient_values(), fields);
+  Jets density(values.cols());
+  // The other test functions' terms are those of integration by parts.
+  for (int jet = 0; jet < values.cols(); ++jet)
+    if (variables.test_spaces[jet / (variables.dim + 1)] == TestSpace::h1)
+      density[jet] = values.col(jet).array().isFinite().select(-values.col(jet), 0);
+  return integrate_with_tests(cell, density);
+}
+
+/// What the linearization adds to the load stays whole.
+Load load_for(const Discretization &discretization, const LoadShare &loads) {
+  Load load = primal_load(discretization);
+  if (loads.share == 1)
+    return load;
+  discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
+    load.tests[b] += (1 - loads.share) * (batch.blocks->offset() - load.tests[b] -
+                                          load_at_rest(*batch.blocks, loads.levels));
+  });
+  DenseVector at_rest = law_offsets(discretization);
+  discretization.space.for_each_segment(
+      [&](const InterfaceSpace::Block &, int k, int first, int n) {
+        if (discretization.variables().is_trace(k) && !discretization.boundary.is_free[first])
+          at_rest.segment(first, n).setConstant(loads.levels[k]);
+      });
+  load.own_boundary_values = at_rest + loads.share * (discretization.boundary.values - at_rest);
+  return load;
 }
 
 } // namespace
 
-void check_solution(const Discretization &discretization, const Solution &solution, double error) {
-  const double slack = error < 0.025 ? std::max(10 * error, Program::usual_slack) : 0.25;
+void check_solution(const Discretization &discretization, const Solution &solution,
+                    const DenseVector &errors, const DenseVector &sizes) {
+  const auto slack_for = [](double error, double size) {
+    return std::fmax(10 * error / size, Program::usual_slack);
+  };
+  const double slack = slack_for(global_norm(errors, discretization.comm()),
+                                 global_norm(sizes, discretization.comm()));
   check_laws(discretization, solution.interfaces, slack);
   if (const TextEquation *text = TextEquation::of(*discretization.problem.equation))
     discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
       const CellClass &cell = *batch.blocks;
+      // Next to a jump in the boundary values, a cell overshoots on any mesh.
+      const int c = batch.cells[0];
       text->check_solution(cell.points().positions(cell.shape.origin), cell.coefficient_values(),
                            field_values(cell, solution.fields[b])
                                .reshaped(cell.reference.n_points(), Eigen::AutoSize),
-                           slack);
+                           std::max(slack, sizes[c] > 0 ? slack_for(errors[c], sizes[c]) : 0));
     });
 }
 
@@ -167,6 +225,7 @@ NewtonResult gauss_newton(const Problem &problem, const InterfaceSpace &space, B
   std::vector<double> lengths;
   double relaxation = 1;
   Linearizations kept;
+  CellFields predicted;
   while (true) {
     // The old blocks go first, to halve the memory.
     result.system.reset();
@@ -174,24 +233,27 @@ NewtonResult gauss_newton(const Problem &problem, const InterfaceSpace &space, B
         problem, space, store, solver, times, std::exchange(start, {}), std::exchange(kept, {}));
     LinearSystem &system = *result.system;
     const Discretization &discretization = system.discretization;
-    const Load load = times.measure("loads", [&] { return primal_load(discretization); });
+    const Load load =
+        times.measure("loads", [&] { return load_for(discretization, settings.loads); });
     const Solution solution =
         system.solver.solve({&load}, result.steps > 0 ? Matrix(result.interfaces) : Matrix())[0];
     if (!system.solver.note().empty()) {
       result.note = system.solver.note();
       solver.cg_stalls = true;
     }
+    const DenseVector &prescribed = *load.boundary_values(discretization);
     if (result.steps++ == 0)
-      result.interfaces = discretization.boundary.values;
+      result.interfaces = prescribed;
     else if (problem.boundary_conditions.has_nonlinear_laws())
-      take_prescribed_fluxes(discretization, result.interfaces);
+      take_prescribed_fluxes(discretization, prescribed, result.interfaces);
 
     const Step step(system, solution, result.interfaces);
     const DenseVector changes = step.lengths();
     const double length = lengths.emplace_back(global_norm(changes, discretization.comm()));
-    const double size = field_norm(discretization, solution.fields);
-    const double eta =
-        global_norm(primal_indicators(discretization, solution), discretization.comm());
+    const DenseVector sizes = field_norms(discretization, solution.fields);
+    const DenseVector etas = primal_indicators(discretization, solution);
+    const double size = global_norm(sizes, discretization.comm());
+    const double eta = global_norm(etas, discretization.comm());
     const auto is_above = [&](double factor, std::size_t back) {
       return lengths.size() > back && length > factor * lengths[lengths.size() - 1 - back];
     };
@@ -202,8 +264,19 @@ NewtonResult gauss_newton(const Problem &problem, const InterfaceSpace &space, B
     // linearization.
     const bool has_stalled = !has_converged && is_above(0.7, 2) && length > 1e-6 * size &&
                              step.residuals({1})[0] < 1.1 * test_norm(discretization, solution);
-    if (has_converged || has_stalled || (is_above(0.7, 2) && length <= 1e-6 * size)) {
-      check_solution(discretization, solution, eta / size);
+    // Round-off keeps them from shrinking too, and so does a law's kink at a quadrature point.
+    const double jitter = std::max(1e-6 * size, lengths.size() > patience ? eta : 0);
+    const bool has_ended = has_converged || has_stalled || (is_above(0.7, 2) && length <= jitter);
+    result.is_unsettled = !has_ended && settings.may_wait_for_mesh && settings.damps &&
+                          is_above(0.5, patience) && length < 0.1 * size;
+    if (has_ended || result.is_unsettled) {
+      if (settings.loads.share == 1 && has_ended)
+        check_solution(discretization, solution, etas, sizes);
+      // Whole steps may end on another branch. The first is along the tangent of this one.
+      if (!settings.damps && result.steps > 1)
+        result.has_overshot = distance(discretization, solution, predicted) > lengths[0];
+      result.relative_residual = eta / size;
+      result.load_share = settings.loads.share;
       result.has_stalled = has_stalled;
       result.interfaces = solution.interfaces;
       result.fields = fields_by_cell(discretization, solution.fields);
@@ -211,14 +284,17 @@ NewtonResult gauss_newton(const Problem &problem, const InterfaceSpace &space, B
     }
     if (!std::isfinite(length))
       throw RunError("Gauss-Newton met a value that is not finite. Any earlier cycles are kept.");
-    if (result.steps >= settings.max_steps)
+    if (!settings.damps && result.steps == 1)
+      predicted = fields_by_cell(discretization, solution.fields);
+    if (result.steps >= settings.max_steps || (!settings.damps && length > 100 * lengths[0]))
       fail_to_converge("Gauss-Newton did not converge in " + std::to_string(result.steps) +
                            " steps",
                        length / size);
 
     relaxation = is_above(0.9, 1) && length < 10 * eta ? std::max(relaxation / 2, 0.25)
                                                        : std::min(1.5 * relaxation, 1.0);
-    const double share = times.measure("damping", [&] { return step.helpful_share(relaxation); });
+    const double share =
+        times.measure("damping", [&] { return step.helpful_share(relaxation, settings.damps); });
 
     if (share == 0)
       fail_to_converge("Gauss-Newton found no step that lowers the residual", length / size);

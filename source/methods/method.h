@@ -2,7 +2,7 @@
 
 #include "adaptivity/error_shapes.h"
 #include "element/piecewise_polynomial.h"
-#include "estimators/goal_assessment.h"
+#include "error_bar/goal_assessment.h"
 #include "goals/constraints.h"
 #include "goals/named_goal.h"
 #include "mesh/mesh.h"
@@ -61,6 +61,9 @@ struct CycleInput {
   int number = 0;
 };
 
+/// Among a record's extras, if the cycle's solution is unstable. It is no column.
+constexpr const char *unstable_mark = "is unstable";
+
 /// What a method that takes several goals finds of one.
 struct GoalResults {
   /// Null for a linear goal.
@@ -105,6 +108,8 @@ struct CycleResults {
   CycleRecord record;
   /// What the user should know.
   std::vector<std::string> notes;
+  /// Whether this mesh was too coarse to solve a nonlinear problem on.
+  bool is_unsolved = false;
   /// Whether a solver had to give way to another, as it would again.
   bool has_fallen_back = false;
 };

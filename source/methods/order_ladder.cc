@@ -3,7 +3,7 @@
 #include "adaptivity/refinement_manager.h"
 #include "condensed/zero_mean.h"
 #include "element/field_transfer.h"
-#include "estimators/order_comparison.h"
+#include "error_bar/order_comparison.h"
 #include "methods/cycle_steps.h"
 #include "methods/energy_newton.h"
 

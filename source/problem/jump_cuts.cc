@@ -62,16 +62,17 @@ int axis_of(const PartSampler &sampler, int coordinate) {
 }
 
 /// Along that axis. A pole has none.
-Nodes breaks_in(PartSampler &sampler, GuidedFunction &parts, int axis) {
-  parts.guide_scale.setZero();
+Nodes breaks_in(PartSampler &sampler, int axis) {
   const std::vector<Interval> ranges = sampler.enclose(sampler.section({}), 1, HUGE_VAL).ranges;
-  for (Index k = 0; k < parts.guide_scale.size(); ++k)
-    parts.guide_scale[k] = tail_scale * norm(ranges[k]);
+  for (Index k = 0; k < sampler.guide_scale.size(); ++k)
+    sampler.guide_scale[k] = tail_scale * norm(ranges[k]);
   if (leaf_of(sampler, {}).kind == Leaf::Kind::smooth)
     return {};
   const auto [breaks, open_length] =
       crossings(sampler, sampler.line(axis, Position::Constant(0.5)), axis, 0, 1);
-  return open_length == 0 && breaks.size() <= most_cuts ? breaks : Nodes();
+  const bool has_pole_at_end =
+      !breaks.empty() && std::min(breaks.front(), 1 - breaks.back()) < thinnest_slab;
+  return open_length == 0 && breaks.size() <= most_cuts && !has_pole_at_end ? breaks : Nodes();
 }
 
 /// Without those that would make a slab too thin.
@@ -95,7 +96,8 @@ Cuts with_cuts_at_jumps(Cuts cuts, const Problem &problem, int refinements) {
   std::optional<Sheets> sheets;
   std::map<int, Nodes> by_sheet;
   for (int coordinate = 0; coordinate < mesh.dim(); ++coordinate) {
-    GuidedFunction parts({}, {parts_along(transformed(guide.formulas, distributed), coordinate)});
+    const GuidedFunction parts({},
+                               {parts_along(transformed(guide.formulas, distributed), coordinate)});
     for (int cell = 0; cell < static_cast<int>(mesh.cells().size()) && parts.may_be_rough();
          ++cell) {
       if (mesh.is_curved(cell) || mesh.simplex_of(cell) >= 0)
@@ -105,7 +107,7 @@ Cuts with_cuts_at_jumps(Cuts cuts, const Problem &problem, int refinements) {
       const int axis = axis_of(sampler, coordinate);
       if (axis < 0 || is_smooth({shape, interior_part(mesh.dim()), all, false}))
         continue;
-      for (const double place : breaks_in(sampler, parts, axis)) {
+      for (const double place : breaks_in(sampler, axis)) {
         const auto [sheet, is_reversed] =
             (sheets ? *sheets : sheets.emplace(mesh)).across(cell, axis);
         by_sheet[sheet].push_back(is_reversed ? 1 - place : place);

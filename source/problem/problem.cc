@@ -8,6 +8,7 @@
 #include "formulas/vocabulary.h"
 #include "mesh/cell_parts.h"
 #include "problem/axis.h"
+#include "problem/exact_jumps.h"
 #include "problem/exact_shapes.h"
 #include "problem/first_guess.h"
 #include "problem/free_modes.h"
@@ -229,6 +230,8 @@ Problem::Problem(CoarseMesh complete, const Parameters &parameters, Symbols own_
   check_definitions(symbols_with_fields(true));
   take_first_guess(*this, parameters["Equation/Name"]);
   mesh.periodicity = boundary_conditions.periodicity();
+  if (is_manufactured(parameters, symbols))
+    check_exact_jumps(*this);
   check_inflow(*this);
   check_periodic_traces(*this);
   check_layer_shape(*this, parameters);

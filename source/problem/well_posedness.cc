@@ -94,6 +94,56 @@ void check_inflow(const Problem &problem) {
         check_passages(problem, flux, field);
 }
 
+void check_open_inlets(const Problem &problem, const Entry &asking) {
+  // Its exponential is the reciprocal of round-off.
+  constexpr double largest_peclet = 36;
+  const Variables &variables = problem.variables();
+  const BoundaryConditions &conditions = problem.boundary_conditions;
+  const int dim = variables.dim;
+  if (variables.n_interfaces() != 2 || !variables.is_trace(0) || problem.survey.is_nonlinear ||
+      !problem.free_modes.empty())
+    return;
+  Index jet = 0;
+  problem.equation->face_form_for(Position::UnitX()).row(1).cwiseAbs().maxCoeff(&jet);
+  // A reaction holds the value everywhere.
+  if (problem.survey.lowest_at_rest(jet, 0) != 0 || problem.survey.highest_at_rest(jet, 0) != 0)
+    return;
+  // Each point with the stream's outward speed over the diffusion.
+  std::vector<std::pair<Position, double>> held;
+  std::vector<std::pair<Position, int>> inlets;
+  const CoarseMesh &mesh = problem.mesh;
+  bool is_held_upstream = false;
+  for_each_boundary_point(
+      mesh, 1, [&](int cell, int id, const Position &point, const Position &normal) {
+        if (is_held_upstream || conditions.is_periodic(id) || id == mesh.axis_id)
+          return;
+        const Matrix adjoint =
+            adjoint_at(form_on_boundary(problem, id, mesh.region_id(cell), point, normal), 0);
+        const DenseVector flux =
+            adjoint.middleRows(jet + 1, dim).transpose().lazyProduct(normal.head(dim));
+        const double rate = flux.dot(adjoint.row(jet)) / flux.squaredNorm();
+        if (conditions.find(id, 0) >= 0 || conditions.has_impedance(id, 0, variables))
+          is_held_upstream =
+              !(held.emplace_back(point, rate).second * (mesh.upper() - mesh.lower()).norm() >
+                largest_peclet);
+        else if (rate * mesh.shortest_side() < -1)
+          inlets.emplace_back(point, id);
+      });
+  if (is_held_upstream)
+    return;
+  for (const auto &[inlet, id] : inlets) {
+    double peclet = HUGE_VAL;
+    for (const auto &[point, rate] : held)
+      peclet = std::min(peclet, rate * (point - inlet).norm());
+    if (peclet > largest_peclet && !held.empty())
+      asking.refuse("there can be no ±. The stream enters through '" +
+                    mesh.boundaries.labels().at(id) +
+                    "', where no value is prescribed, and is held only where it leaves. That "
+                    "amplifies the data about exp(" +
+                    formatted("%.2g", peclet) + ") times. Prescribe the value that enters.");
+  }
+}
+
 void check_periodic_traces(const Problem &problem) {
   const CoarseMesh &mesh = problem.mesh;
   const BoundaryConditions &conditions = problem.boundary_conditions;

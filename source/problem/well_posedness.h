@@ -10,6 +10,10 @@ namespace dpgstar {
 /// leaves.
 void check_inflow(const Problem &problem);
 
+/// A stream that enters without a value, and is held only where it leaves, amplifies the data by
+/// the exponential of its Peclet number. Beyond round-off, that leaves no number to bound.
+void check_open_inlets(const Problem &problem, const Entry &asking);
+
 /// Where a prescribed trace meets a periodic pair, both sides must have it, with the pair's jump.
 void check_periodic_traces(const Problem &problem);
 

@@ -111,6 +111,8 @@ bool Datum::find_sizes(const CoarseMesh &mesh) const {
 
 /// A curved cell's parts have maps of their own, which may leave that of the whole.
 bool Datum::is_smooth_on_coarse_cell(const CellPart &where) const {
+  if (!find_sizes(where.coarse))
+    return true;
   const CoarseBox &box = where.table.cells[where.cell].box;
   if (where.coarse.is_curved(box.cell) || box.holder_of(where.table.dim, where.part) != where.part)
     return false;
@@ -139,7 +141,7 @@ std::optional<Projection> Datum::project(const CellPart &where, int size) const 
 }
 
 const Projection *Datum::projection(const CellPart &where, int n) const {
-  if (!find_sizes(where.coarse) || is_smooth_on_coarse_cell(where))
+  if (is_smooth_on_coarse_cell(where))
     return nullptr;
   // Neighbouring orders share a projection.
   const int size = std::max(8, (n + 3) / 4 * 4);

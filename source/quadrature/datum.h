@@ -42,6 +42,8 @@ public:
   /// includes the measure.
   const Projection *projection(const CellPart &where, int n) const;
 
+  /// Whether that is sure for all of the coarse cell that holds a part, or of its face.
+  bool is_smooth_on_coarse_cell(const CellPart &where) const;
   /// False if it is surely zero, or a polynomial.
   bool is_found(const CoarseMesh &mesh) const;
 
@@ -53,7 +55,6 @@ private:
   std::vector<std::pair<int, int>> patches(const CoarseMesh &mesh) const;
   /// False for a polynomial, and for a function that cannot be evaluated anywhere.
   bool find_sizes(const CoarseMesh &mesh) const;
-  bool is_smooth_on_coarse_cell(const CellPart &where) const;
   std::optional<Projection> project(const CellPart &where, int size) const;
 
   mutable GuidedFunction function;

@@ -3,6 +3,7 @@
 #include <dpgstar/base/errors.h>
 
 #include <algorithm>
+#include <cfloat>
 
 namespace dpgstar {
 namespace {
@@ -56,8 +57,10 @@ BoxPolynomial inputs_on(const CellShape &shape, int part, bool is_weighted,
 PartSampler::PartSampler(const CellShape &shape, int part, const GuidedFunction &function,
                          bool is_weighted, const Arguments &arguments)
     : function(function), dim(axes_of(part).count), extent(shape.extent()),
-      inputs(inputs_on(shape, part, is_weighted, arguments)), region(shape.region),
-      has_normals(dim == shape.dim - 1 && !arguments.at), is_weighted(is_weighted) {
+      precision(2 * DBL_EPSILON * (1 + shape.origin.norm() / extent)),
+      inputs(inputs_on(shape, part, is_weighted, arguments)), guide_scale(function.guide_scale),
+      region(shape.region), has_normals(dim == shape.dim - 1 && !arguments.at),
+      is_weighted(is_weighted) {
   // A mesh's file has about 12 digits.
   const double rim = std::clamp(
       shape.origin.norm() * std::max(1e-11 / extent, 1e-14 / shape.shortest_edge()), 1e-9, 1e-3);
@@ -92,7 +95,7 @@ Enclosed PartSampler::enclose(const BoxPolynomial &section, double share, double
   for (Index row = 0; row < section.size(); ++row)
     variables[row] = row == Formula::region ? Enclosure(region) : section.enclosure(row);
   work_done += work_of_enclosure;
-  return (*function.guide)(variables, steepest, negligible / share * function.guide_scale);
+  return (*function.guide)(variables, steepest, negligible / share * guide_scale);
 }
 
 Matrix PartSampler::values(const BoxPolynomial &line, const Nodes &nodes) {

@@ -31,10 +31,14 @@ public:
   const int dim;
   /// The longest side in space.
   const double extent;
+  /// The round-off of a point in space, in reference coordinates.
+  const double precision;
   /// All that the function depends on. Sections of it name the lines and boxes below.
   const BoxPolynomial inputs;
   /// A switch outside of this box counts as on the part's rim, from which only round-off parts it.
   Box interior;
+  /// That of the function, until a survey finds that the part alone has more.
+  DenseVector guide_scale;
 
   /// The part's volume or area if it is weighted, and else 1.
   double measure() const;

@@ -15,6 +15,8 @@ namespace {
 constexpr double first_pass = 10;
 /// A leaf takes some hundred evaluations at least.
 constexpr double work_of_box = 200;
+/// The share of a leaf that a wedge can have between the rim and the first Gauss point.
+constexpr double unseen_wedge = 1e-3;
 
 /// Gauss rules along one axis after another, between the places where the function breaks. A result
 /// has a row per component, and columns for the moments, the square and the absolute value.
@@ -42,6 +44,8 @@ public:
   /// The share of the part that lines have left unsearched.
   double open_volume = 0;
   bool has_met_breaks = false;
+  /// By component, what the round-off in the places of all breaks so far may have done.
+  DenseVector rounding;
   /// Beyond so much work, lines are no longer searched.
   double limit = HUGE_VAL;
 
@@ -50,9 +54,10 @@ private:
   void add_breaks(const BoxPolynomial &section, int axis, int n_inner, double weight, Nodes &all) {
     const Box &box = leaf->box;
     if (n_inner == 0) {
-      const Crossings found = sampler.work() < limit ? crossings(sampler, section, axis,
-                                                                 box.lower[axis], box.upper[axis])
-                                                     : Crossings{{}, box.side(axis)};
+      const Crossings found = sampler.work() < limit
+                                  ? crossings(sampler, section, axis, box.lower[axis],
+                                              box.upper[axis], axis != leaf->axes[0])
+                                  : Crossings{{}, box.side(axis)};
       all.insert(all.end(), found.breaks.begin(), found.breaks.end());
       open_volume += weight * found.open_length;
       has_met_breaks = has_met_breaks || !found.breaks.empty();
@@ -79,7 +84,7 @@ private:
   Matrix integrate(const BoxPolynomial &section, int depth, double outer) {
     const int axis = leaf->axes[depth];
     Nodes ends{leaf->box.lower[axis], leaf->box.upper[axis]};
-    if (leaf->kind == Leaf::Kind::crossed)
+    if (leaf->needs_lines())
       add_breaks(section, axis, depth, outer, ends);
     std::sort(ends.begin(), ends.end());
     Nodes nodes;
@@ -96,8 +101,12 @@ private:
     }
 
     const Matrix values = depth == 0 ? sampler.values(section, nodes) : Matrix();
-    if (depth == 0)
+    if (depth == 0) {
       note_extremes(values);
+      const DenseVector moved = outer * sampler.precision * static_cast<double>(ends.size() - 2) *
+                                (values.rowwise().maxCoeff() - values.rowwise().minCoeff());
+      rounding = rounding.size() == 0 ? moved : rounding + moved;
+    }
     const Index n_inner = power(size, depth);
     DenseVector legendre(size);
     Matrix sums;
@@ -147,8 +156,8 @@ public:
     const double measure = sampler.measure();
     result.moments = measure * sums.leftCols(sums.cols() - 2).transpose();
     result.square = measure * measure * sums.col(sums.cols() - 2);
-    result.uncertainty =
-        measure * (errors.cwiseAbs() + open + 100 * DBL_EPSILON * sums.rightCols<1>());
+    result.uncertainty = measure * (errors.cwiseAbs() + open + quadrature.rounding +
+                                    100 * DBL_EPSILON * sums.rightCols<1>());
     if (!result.moments.allFinite() || !result.square.allFinite())
       return std::nullopt;
     return result;
@@ -169,6 +178,8 @@ private:
     const Index n = piece.sums.cols() - 2;
     const Matrix change = (piece.sums - quadrature.integrate(leaf, 2)).leftCols(n).cwiseAbs();
     piece.errors = change.rowwise().maxCoeff();
+    if (leaf.kind == Leaf::Kind::cornered)
+      piece.errors += bound_on(piece, unseen_wedge * leaf.box.volume());
     if (sums.size() == 0) {
       sums.setZero(piece.sums.rows(), piece.sums.cols());
       errors = open = DenseVector::Zero(sums.rows());
@@ -177,16 +188,17 @@ private:
     errors += piece.errors;
     const double unsearched = std::exchange(quadrature.open_volume, 0) / 2;
     if (leaf.kind == Leaf::Kind::open || unsearched > 0)
-      add_open(piece, leaf.kind == Leaf::Kind::open ? leaf.box.volume() : unsearched);
+      open += bound_on(piece, leaf.kind == Leaf::Kind::open ? leaf.box.volume() : unsearched);
     else
       pieces.push_back(std::move(piece));
   }
 
   /// The guide's enclosure times the volume, in the function's units. A pole has no enclosure, and
   /// counts by what the samples show.
-  void add_open(const Piece &piece, double volume) {
+  DenseVector bound_on(const Piece &piece, double volume) const {
     const GuidedFunction &function = sampler.function;
-    for (Index c = 0; c < open.size(); ++c) {
+    DenseVector bounds(piece.sums.rows());
+    for (Index c = 0; c < bounds.size(); ++c) {
       double amplitude = 0;
       for (Index f = 0; f < function.guide_scale.size(); ++f) {
         const bool has_units =
@@ -195,8 +207,9 @@ private:
             std::max(amplitude, piece.leaf.amplitudes[f] *
                                     (has_units ? function.scale[c] / function.guide_scale[f] : 1));
       }
-      open[c] += std::isfinite(amplitude) ? amplitude * volume : piece.sums(c, Eigen::last);
+      bounds[c] = std::isfinite(amplitude) ? amplitude * volume : piece.sums(c, Eigen::last);
     }
+    return bounds;
   }
 
   /// A smooth leaf goes by its highest degree, since a function may vary along one axis alone.
@@ -278,6 +291,15 @@ DenseVector Projection::left_out(int n) const {
   // A cell may have more Gauss points than its boundary values' projection has polynomials.
   const Matrix kept = moments(rows_within(std::min(n, size), size, dim), Eigen::all);
   return (square - kept.colwise().squaredNorm().transpose()).cwiseMax(0);
+}
+
+Position Projection::shares_by_axis(int n) const {
+  const DenseVector squares = moments.rowwise().squaredNorm();
+  Position shares = Position::Zero();
+  for (Index entry = 0; entry < squares.size(); ++entry)
+    for (int axis = 0; axis < dim; ++axis)
+      shares[axis] += degrees_of(dim, size, entry)[axis] >= n - 2 ? squares[entry] : 0;
+  return shares / std::max(shares.sum(), DBL_MIN);
 }
 
 QuadratureEffort::QuadratureEffort(int dim, double share, bool only_judges)

@@ -13,6 +13,8 @@ struct Projection {
   DenseVector left_out(int n) const;
   /// Whether that is most of some component, which is then far narrower than the part.
   bool is_spike(int n) const { return (left_out(n).array() > square.array() / 2).any(); }
+  /// Of its two highest degrees within Q(n - 1), along each axis.
+  Position shares_by_axis(int n) const;
 
   int dim = 0;
   /// The Legendre polynomials along an axis.

@@ -56,23 +56,31 @@ bool are_switches(const std::vector<Irregularity> &all) {
                      [](const Irregularity &any) { return any.level.has_value(); });
 }
 
-/// Whether no irregularity, and no region between some, is small along all axes.
-bool run_through(const std::vector<Irregularity> &all, const std::vector<Direction> &directions,
-                 const Box &box) {
+/// Lines serve if no irregularity, and no region between some, is small along all axes.
+Leaf::Kind kind_of(const std::vector<Irregularity> &all, const std::vector<Direction> &directions,
+                   const Box &box) {
+  if (all.empty())
+    return Leaf::Kind::smooth;
+  const auto open_unless = [](bool holds, Leaf::Kind kind) {
+    return holds ? kind : Leaf::Kind::open;
+  };
   const auto each = [&](const auto &holds) {
     return std::all_of(directions.begin(), directions.end(), holds);
   };
   if (each(std::mem_fn(&Direction::is_along_axis)))
-    return are_switches(all);
+    return open_unless(are_switches(all), Leaf::Kind::crossed);
   if (!each(std::mem_fn(&Direction::is_steady)))
-    return false;
+    return Leaf::Kind::open;
   const Direction &first = directions[0];
   if (each([&](const Direction &other) {
         return first.distance(other) + (first.widths - other.widths).lpNorm<1>() < 1e-6;
       }))
-    return are_switches(all) || box.volume() <= largest_box_with_ridge;
-  return are_switches(all) && all.size() == 2 &&
-         first.distance(directions[1]) > (first.widths + directions[1].widths).sum() / 2;
+    return open_unless(are_switches(all) || box.volume() <= largest_box_with_ridge,
+                       Leaf::Kind::crossed);
+  return open_unless(are_switches(all) && all.size() == 2 &&
+                         first.distance(directions[1]) >
+                             (first.widths + directions[1].widths).sum() / 2,
+                     Leaf::Kind::cornered);
 }
 
 std::array<int, 3> by_weight(int dim, const Position &weights) {
@@ -117,9 +125,9 @@ Leaf leaf_of(PartSampler &sampler, const Box &box) {
   for (const Irregularity &any : found.irregularities)
     weights += directions.emplace_back(any.across).shares;
   const Position sides = box.upper - box.lower;
-  Leaf::Kind kind = directions.empty()                                   ? Leaf::Kind::smooth
-                    : run_through(found.irregularities, directions, box) ? Leaf::Kind::crossed
-                                                                         : Leaf::Kind::open;
+  Leaf::Kind kind = kind_of(found.irregularities, directions, box);
+  if (kind == Leaf::Kind::smooth)
+    sampler.guide_scale = sampler.guide_scale.cwiseMax(box.volume() * found.centres.cwiseAbs());
   if (kind == Leaf::Kind::open) {
     weights.array() *= sides.array();
   } else if (sampler.function.is_opaque) {
@@ -127,7 +135,7 @@ Leaf leaf_of(PartSampler &sampler, const Box &box) {
       kind = Leaf::Kind::open;
       weights = sides;
     } else if (const Position misses = probe(sampler, box); !misses.isZero(0)) {
-      kind = Leaf::Kind::crossed;
+      kind = std::max(kind, Leaf::Kind::crossed);
       weights += misses / misses.maxCoeff();
     }
   }
@@ -153,7 +161,7 @@ std::vector<Leaf> survey(PartSampler &sampler, int most_boxes) {
 }
 
 Crossings crossings(PartSampler &sampler, const BoxPolynomial &line, int axis, double lower,
-                    double upper) {
+                    double upper, bool stands_for_others) {
   lower = std::max(lower, sampler.interior.lower[axis]);
   upper = std::min(upper, sampler.interior.upper[axis]);
   Crossings result;
@@ -170,8 +178,10 @@ Crossings crossings(PartSampler &sampler, const BoxPolynomial &line, int axis, d
       result.open_length += width(span);
       continue;
     }
-    const std::vector<Irregularity> found =
-        sampler.enclose(line.on(axis, span.lower(), span.upper()), 1, gentle).irregularities;
+    Enclosed on_span = sampler.enclose(line.on(axis, span.lower(), span.upper()), 1, gentle);
+    std::vector<Irregularity> &found = on_span.irregularities;
+    if (stands_for_others)
+      found.insert(found.end(), on_span.idle_switches.begin(), on_span.idle_switches.end());
     if (found.empty())
       continue;
     std::optional<Interval> place;

@@ -13,9 +13,13 @@ struct Leaf {
     smooth,
     /// Its irregularities run through it from side to side, so that lines find them.
     crossed,
+    /// The same, but two of them may meet, and lines may miss a wedge at its rim.
+    cornered,
     /// It would have to be divided further.
     open
   };
+
+  bool needs_lines() const { return kind == Kind::crossed || kind == Kind::cornered; }
 
   Box box;
   Kind kind;
@@ -41,7 +45,8 @@ struct Crossings {
   /// The length of what was left unsearched at the limit of work.
   double open_length = 0;
 };
+/// A line that stands for others beside it must also break at the switches that are idle on it.
 Crossings crossings(PartSampler &sampler, const BoxPolynomial &line, int axis, double lower,
-                    double upper);
+                    double upper, bool stands_for_others = false);
 
 } // namespace dpgstar

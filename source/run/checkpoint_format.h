@@ -1,7 +1,7 @@
 #pragma once
 
 #include "element/norm_stretch.h"
-#include "estimators/goal_evidence.h"
+#include "error_bar/goal_evidence.h"
 #include "mesh/mesh.h"
 #include "output/report.h"
 

@@ -2,8 +2,8 @@
 
 #include "adaptivity/smoothness.h"
 #include "base/assertion.h"
+#include "error_bar/resolution.h"
 #include "estimators/residual_centres.h"
-#include "estimators/resolution.h"
 
 #include <algorithm>
 
@@ -120,6 +120,12 @@ std::vector<Directions> directions_of(const Method &method, const Waves &waves,
       directions[c].may_hold_layer = waves.layers_over(table, c) > 2 * table.cells[c].order;
     else
       directions[c] = {};
+  // The fields do not show where a law's kink or peak lies that their quadrature misses.
+  for (const GoalResults &goal : results.goals)
+    for (Index c = 0; goal.assessment && c < goal.assessment->of_laws.cols(); ++c)
+      if (const Position own = goal.assessment->of_laws.col(c);
+          changes[c].split && own.sum() > goal.assessment->by_cell[c] / 2)
+        directions[c] = {own, Position::Zero(), true};
   return directions;
 }
 

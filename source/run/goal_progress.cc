@@ -1,6 +1,6 @@
 #include "run/goal_progress.h"
 
-#include "adaptivity/goal_bound.h"
+#include "error_bar/goal_bound.h"
 #include "formulas/vocabulary.h"
 
 #include <algorithm>

@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "element/field_transfer.h"
-#include "estimators/softest_mode.h"
+#include "error_bar/softest_mode.h"
 #include "spaces/spaces.h"
 
 #include <dpgstar/base/errors.h>

@@ -1,9 +1,9 @@
 #include "run/run.h"
 
-#include "adaptivity/goal_bound.h"
 #include "adaptivity/sheet_cuts.h"
 #include "base/assertion.h"
 #include "base/text.h"
+#include "error_bar/goal_bound.h"
 #include "run/cycle.h"
 #include "run/goal_progress.h"
 #include "run/view_of_cycle.h"

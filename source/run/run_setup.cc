@@ -3,6 +3,7 @@
 #include "mesh/grading.h"
 #include "methods/catalogue.h"
 #include "problem/jump_cuts.h"
+#include "problem/well_posedness.h"
 #include "run/task_reading.h"
 
 #include <algorithm>
@@ -47,6 +48,9 @@ RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh>
     tolerances.push_back(own.is_set() ? own : stopping.tolerance);
   }
   task.has_tolerance = has_tolerance();
+  task.newton.may_wait_for_mesh = task.has_tolerance && task.asks_for(Feature::goal_error_estimate);
+  if (task.asks_for(Feature::goal_error_estimate))
+    check_open_inlets(problem, task.requests.at(Feature::goal_error_estimate));
   // A postprocessor may ask the view for a cell's blocks.
   if (may_pick && task.has_tolerance && parameters["Output/Postprocessors"].value.empty())
     pick =

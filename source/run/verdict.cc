@@ -2,6 +2,7 @@
 
 #include "base/assertion.h"
 #include "base/text.h"
+#include "error_bar/goal_bound.h"
 
 #include <cmath>
 
@@ -74,12 +75,12 @@ std::string warning_for(const NamedGoal &goal, const GoalTolerance &tolerance,
   if (!bound && setup.is_guaranteed())
     sentences.emplace_back("There is no guaranteed ± yet: the mesh is too coarse for the "
                            "prescribed values, or for the reaction or the heat loss that holds u.");
-  else if (!bound)
+  else if (const char *cause = veto_of(evidence); !bound)
     sentences.emplace_back(
-        now.is_resolved
-            ? "There is no ± yet: the cycles so far do not show that the goal converges."
-            : "There is no ± yet: the mesh does not resolve the problem's waves, layers or "
-              "softest mode, so the goal may be far off.");
+        now.is_resolved ? "There is no ± yet: " +
+                              std::string(cause != nullptr ? cause : "it was not estimated") + "."
+                        : "There is no ± yet: the mesh does not resolve " +
+                              std::string(now.unresolved) + ", so the goal may be far off.");
   else if (tolerance.relative > 0 && *bound >= std::abs(*value_of(goal, answer)))
     sentences.emplace_back(
         "The ± is larger than the goal. If the goal is zero, it cannot reach a Relative tolerance: "
@@ -179,6 +180,9 @@ RunOutcome judge(const RunSetup &setup, const LoopState &state) {
     if (!warning.empty())
       warnings.push_back((has_name ? goal.name + ": " : "") + warning);
   }
+  if (state.cycles[outcome.answer].extra(unstable_mark))
+    warnings.emplace_back("This solution is unstable: a small disturbance of it would grow. No "
+                          "stable one was found from rest, or from the Start that the file gives.");
   outcome.warning = join(warnings, " ");
   outcome.missed = join(missed, ", ");
   outcome.reached_tolerance = !met.empty() && missed.empty();

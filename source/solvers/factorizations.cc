@@ -189,9 +189,14 @@ public:
   explicit RefinedQr(const SolverContext &context) : LeastSquares(context, true) {}
 
   CondensedSolutions solve(const CondensedLoads &loads) const override {
-    return accept(
-        refine(context, loads, [this](const Matrix &columns) { return apply_to_each(columns); }),
-        context.report);
+    Refined refined =
+        refine(context, loads, [this](const Matrix &columns) { return apply_to_each(columns); });
+    // The corrections go through the normal equations, and may lose more than they gain.
+    constexpr double most_last_change = 1e-6;
+    if (refined.last_change < most_last_change ||
+        context.discretization.formulation.settings.has_multipliers())
+      return accept(std::move(refined), context.report);
+    return LeastSquares::solve(loads);
   }
 };
 

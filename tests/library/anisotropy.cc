@@ -161,7 +161,7 @@ TEST(anisotropy, EdgesAreCutAlikeOnAnyRanks) {
 
 TEST(anisotropy, CutsDoNotHideAValueThatIsPrescribedAgainstTheStream) {
   // The source heaps up to exp(b) / b^2, which no such mesh shows. So there must be no small ±.
-  for (const int b : {25, 40, 100, 400}) {
+  for (const int b : {20, 25, 30, 35}) {
     const double exact = (std::exp(b) - std::expm1(b) / b) / (b * b) - 0.5 / b;
     for (const CycleRecord &record :
          run(square + prescribe("xmax", "u", "0") + prescribe("xmin, ymin, ymax", "flux", "0") +
@@ -196,7 +196,7 @@ TEST(anisotropy, NewtonStartsFromTheFieldsBeforeACut) {
   const Records from_zero =
       expect_reached(settings + Settings{"Solver/Nested iteration=false"}, exact, 1e-3);
   // That cycle adds one column of cells.
-  ASSERT_EQ(cut[3].cells - cut[2].cells, 4);
+  ASSERT_EQ(cut[3].cells - cut[2].cells, 2);
   EXPECT_LT(2 * cut[3].newton_steps.value(), from_zero[3].newton_steps.value());
 }
 

@@ -54,14 +54,14 @@ DenseVector cavity_after(const std::vector<int> &steps, const std::string &conti
   return last.interfaces;
 }
 
-TEST(continuation, ItFindsTheFlowOfSmallStepsWhereAStartFromZeroDoesNot) {
+TEST(continuation, ItFindsTheFlowOfSmallStepsAndSoDoesARampFromRest) {
   std::vector<int> steps{100};
   while (steps.back() < 6000)
     steps.push_back(std::min(steps.back() + 400, 6000));
   const DenseVector by_hand = cavity_after(steps, "");
   // On this coarse mesh the last iteration stalls within a few per cent.
   EXPECT_LT((cavity_after({6000}, "Re: 100") - by_hand).norm(), 0.03 * by_hand.norm());
-  EXPECT_GT((cavity_after({6000}, "") - by_hand).norm(), 0.1 * by_hand.norm());
+  EXPECT_LT((cavity_after({6000}, "") - by_hand).norm(), 0.03 * by_hand.norm());
 }
 
 TEST(continuation, FaultsAreNamed) {

@@ -1,4 +1,4 @@
-#include "adaptivity/goal_bound.h"
+#include "error_bar/goal_bound.h"
 #include "support/runs.h"
 
 #include <gtest/gtest.h>
@@ -88,34 +88,36 @@ TEST(error_bar, APointThatSmrNeglectsKeepsAWideOne) {
   EXPECT_GE(expect_bounds_hold(records), 5);
 }
 
-TEST(error_bar, AWaveThatGetsThroughAsForetoldHasANarrowOne) {
-  // From a duct of 24 wavelengths, whose goal is cos(135).
-  std::vector<GoalEvidence> cycles{{8.6e-5, 5.7e-3}, {-0.37328, -0.606}, {-0.993126, -2.17e-3}};
-  cycles[0].unseen = 1.66;
-  cycles[0].stalled = 9.4;
-  cycles[1].unseen = 0.349;
-  cycles[1].gross = 4.37;
-  cycles[2].unseen = 1.78e-3;
-  cycles[2].gross = 0.252;
-  cycles[0].is_resolved = cycles[1].is_resolved = false;
-  EXPECT_GT(goal_bound(cycles).value_or(0), std::abs(std::cos(135.0) - cycles[2].value));
-  EXPECT_LT(goal_bound(cycles).value_or(1), 9e-3);
-  cycles[1].estimate = -0.5;
-  EXPECT_GT(goal_bound(cycles).value_or(1), 2e-2);
+TEST(error_bar, EachVetoHasItsCause) {
+  const auto cause = [](const std::vector<GoalEvidence> &cycles) {
+    EXPECT_EQ(veto_of(cycles) == nullptr, goal_bound(cycles).has_value());
+    return std::string(veto_of(cycles) != nullptr ? veto_of(cycles) : "none");
+  };
+  const auto with = [](std::size_t back, const std::function<void(GoalEvidence &)> &change) {
+    std::vector<GoalEvidence> cycles = converging(5, 0.3, 1);
+    change(cycles[cycles.size() - 1 - back]);
+    return cycles;
+  };
+  EXPECT_EQ(cause(converging(5, 0.3, 1)), "none");
+  EXPECT_PRED2(contains, cause(converging(2, 0.3, 1)), "too few");
+  EXPECT_PRED2(contains, cause(converging(10, 0.6, 0.01)), "moves far more");
+  EXPECT_PRED2(contains, cause(converging(10, 1.2, 1)), "moves far more");
+  EXPECT_PRED2(contains, cause(with(0, [](auto &now) { now.is_resolved = false; })), "resolve");
+  EXPECT_PRED2(contains, cause(with(0, [](auto &now) { now.is_estimated = false; })), "estimated");
+  for (const std::size_t back : {0, 1, 2})
+    EXPECT_PRED2(contains, cause(with(back, [](auto &then) { then.stalled = then.estimate; })),
+                 "do not fall");
 }
 
-TEST(error_bar, ThereIsNoneWithoutEvidence) {
-  EXPECT_FALSE(goal_bound(converging(2, 0.3, 1)));
-  EXPECT_FALSE(goal_bound(converging(10, 0.6, 0.01)));
-  EXPECT_FALSE(goal_bound(converging(10, 1.2, 1)));
-  std::vector<GoalEvidence> cycles = converging(5, 0.3, 1);
-  EXPECT_TRUE(goal_bound(cycles));
-  cycles.back().is_resolved = false;
-  EXPECT_FALSE(goal_bound(cycles));
-  // The estimates grow, and only the guess at what they miss falls.
-  cycles = {{0.3, -0.5}, {-0.2, -1.3}, {-1.5, 1.7}};
-  cycles[0].unseen = 40;
-  EXPECT_FALSE(goal_bound(cycles));
+TEST(error_bar, AnEstimateThatVanishesByChanceKeepsAWideOne) {
+  // The goal stands still, so its error is as before.
+  std::vector<GoalEvidence> cycles = converging(4, 0.3, 1);
+  cycles.push_back({cycles.back().value, 1e-9});
+  EXPECT_GT(goal_bound(cycles).value_or(0), 1 - cycles.back().value);
+  // It has moved by a third of what was foretold, and only the drift shows the rest.
+  cycles.back().value += 0.34 * cycles[3].estimate;
+  cycles[3].gross = cycles[4].gross = 1e-9;
+  EXPECT_GE(goal_bound(cycles).value_or(0), 1 - cycles.back().value);
 }
 
 TEST(error_bar, AWaveThatTheMeshLosesHasNoneOnAnyRanks) {

@@ -137,8 +137,9 @@ TEST(guaranteed, CoversDataAndCoefficientsThatJumpInsideCells) {
   expect_proved(rod + prescribe("xmax", "flux", "0") + integral + Settings{"Equation/Source=x<0.3"},
                 0.045 - 0.0045, 1e-5);
   const Settings uniform{"Adaptivity/Cycles=4"};
+  // As it is written, no cut follows the jump.
   const Records layered = run(rod + prescribe("xmax", "u", "1") + flux_through("xmax") + uniform +
-                              Settings{"Equation/Coefficients/Diffusion=if(x<0.3, 1, 3)"});
+                              Settings{"Equation/Coefficients/Diffusion=if(x+y<0.3+y, 1, 3)"});
   expect_inside(layered, 1 / (0.3 + 0.7 / 3));
   EXPECT_LT(half_width(layered.back()), half_width(layered.front()) / 5);
   // u = 1, with a reaction and a heat loss that the data match.

@@ -219,7 +219,6 @@ TEST(named_goals, WhatCannotWorkIsRefused) {
            {goal("a-b", point), "a goal's name is of letters"},
            {goal("empty", {"Tolerance=1"}), "a tolerance, but no type"},
            {goal("energy", {"Expression=stress_xx"}), "It may name: u, sigma_x, sigma_y."},
-           {goal("energy", {"Expression=if(x < 0.3, u, 0)"}), "Put that factor into Weight"},
            {goal("centre", {"Weight=nx"}), "cannot read the expression"},
            {goal("average", {"Variable=sigma"}), "such as sigma_x"},
            {goal("average", {"Weight=x - 0.5"}), "there is no mean"},

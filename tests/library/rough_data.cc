@@ -1,4 +1,4 @@
-#include "estimators/data_doubt.h"
+#include "error_bar/data_doubt.h"
 #include "solvers/saddle_point_solver.h"
 #include "spaces/spaces.h"
 #include "support/meshes.h"
@@ -148,6 +148,72 @@ TEST(rough_data, SourcesInSpaceHaveTheirMoments) {
     for (const int refinements : {0, 2})
       expect_moments<3>(setup, refinements, feature, 1e-4);
   }
+}
+
+TEST(rough_data, NoFeatureIsTooSmall) {
+  const auto ring = [](double r, double w) {
+    return Feature{"abs(sqrt((x-0.41)^2 + (y-0.57)^2) - " + exact_text(r) + ") < " + exact_text(w),
+                   4 * M_PI * r * w, 0.41, 0.57};
+  };
+  for (const Feature &feature :
+       {Feature{"(x-0.61)^2 + (y-0.37)^2 < 1e-14", 1e-14 * M_PI, 0.61, 0.37},
+        Feature{"exp(-((x-0.61)^2 + (y-0.37)^2)/1e-14)", 1e-14 * M_PI, 0.61, 0.37},
+        Feature{"(x>0.61)*(x<0.610001)*(y>0.37)*(y<0.370001)", 1e-12, 0.6100005, 0.3700005},
+        Feature{"x > 0.61 & y > 0.37 & x + y < 0.980001", 5e-13, 0.61, 0.37},
+        Feature{"max(0, 1e-6 - abs(x-0.61) - abs(y-0.37))", 2e-18 / 3, 0.61, 0.37},
+        Feature{"sin(2*pi*x)*sin(pi*y) > 1 - 1e-8", 1e-8 / M_PI, 0.25, 0.5}, ring(0.3, 1e-7)}) {
+    expect_moments<2>(RunSetup(with_source(2, feature.expression)), 0, feature, 2e-6);
+    expect_moments<2>(RunSetup(with_source(2, feature.expression), twisted_box(2, 4)), 1, feature,
+                      2e-6);
+  }
+  for (const Feature &feature :
+       {Feature{"(x-0.61)^2 + (y-0.37)^2 + (z-0.83)^2 < 1e-14", 4e-21 / 3 * M_PI, 0.61, 0.37},
+        Feature{"(x-0.61)^2 + (y-0.37)^2 < 1e-12", 1e-12 * M_PI, 0.61, 0.37}})
+    expect_moments<3>(RunSetup(with_source(3, feature.expression)), 0, feature, 2e-4);
+}
+
+TEST(rough_data, ASmallFeatureBesideALargeOneOfTheSameHeight) {
+  const auto area = [](const std::string &source) {
+    return Level<2>(RunSetup(with_source(2, source)), 0).moment();
+  };
+  const std::string large = "((x-0.3)^2 + (y-0.4)^2 - 0.04)";
+  const std::string small = "((x-0.8)^2 + (y-0.77)^2 - 1e-6)";
+  for (const std::string &both :
+       {large + "*" + small + " < 0", "min(" + large + ", " + small + ") < 0"})
+    EXPECT_NEAR(area(both), M_PI * (0.04 + 1e-6), 2e-8) << both;
+}
+
+TEST(rough_data, AProgramsFunctionIsSampled) {
+  const auto disc = [](const Positions &points, const Matrix &, int) -> Matrix {
+    return ((points.colwise() - Position(0.52, 0.187, 0)).colwise().norm().array() < 0.01)
+        .cast<double>()
+        .transpose();
+  };
+  const Datum datum(disc, {{}, false}, Datum::Kind::density);
+  const RunSetup setup(with_source(2, "1"));
+  const Level<2> level(setup, 0);
+  const Projection *found = datum.projection(level.discretization.part(0), 4);
+  ASSERT_NE(found, nullptr);
+  EXPECT_NEAR(found->moments(0, 0) / (1e-4 * M_PI), 1, 1e-4);
+}
+
+TEST(rough_data, TheMeshIsCutAlongAJumpOnAnyRanks) {
+  for (const int dim : {2, 3}) {
+    const Records records = run(
+        rod(dim, "u") + Settings{"Equation/Coefficients/Diffusion=if(abs(x-0.37) < 1e-6, 1e-6, 1)",
+                                 "Adaptivity/Estimate goal error=true", "Adaptivity/Cycles=0"});
+    EXPECT_EQ(records[0].cells, 3);
+    EXPECT_NEAR(*records[0].goal, 1 / (3 - 2e-6), 1e-9);
+  }
+  const auto n_cells = [](const std::string &diffusion, const std::string &refinements) {
+    return run(rod(2, "u") + Settings{"Equation/Coefficients/Diffusion=" + diffusion,
+                                      "Mesh/Initial refinements=" + refinements,
+                                      "Adaptivity/Cycles=0"})[0]
+        .cells;
+  };
+  EXPECT_EQ(n_cells("if(max(abs(x-0.4), abs(y-0.6)) < 0.1, 5, 1)", "0"), 9);
+  EXPECT_EQ(n_cells("if(x < 0.25, 5, 1)", "2"), 16);
+  EXPECT_EQ(n_cells("exp(5*x) + 1/y", "0"), 1);
 }
 
 TEST(rough_data, ADiscOnCurvedCells) {

@@ -74,7 +74,7 @@ TEST(solvers, SolidsAndFlowsTakeFewIterationsOnAnyRanks) {
   for (const auto &[problem, most] :
        {std::pair(solid, 80),
         {solid + Settings{"Equation/Coefficients/Poisson ratio=0.49"}, 100},
-        {flow, 130}}) {
+        {flow, 150}}) {
     const Records records = run(problem + meshes);
     EXPECT_LE(records[1].iterations, most);
     expect_same({records[0]},

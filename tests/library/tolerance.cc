@@ -1,5 +1,5 @@
-#include "adaptivity/goal_bound.h"
 #include "adaptivity/stopping.h"
+#include "error_bar/goal_bound.h"
 #include "support/runs.h"
 
 #include <gtest/gtest.h>

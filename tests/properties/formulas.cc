@@ -3,6 +3,7 @@
 #include "base/csv.h"
 #include "base/text.h"
 #include "formulas/calculus.h"
+#include "formulas/enclosure.h"
 #include "formulas/parser.h"
 #include "formulas/program.h"
 #include "formulas/table.h"
@@ -148,6 +149,49 @@ TEST_F(formulas, DerivativesAgreeWithDifferences) {
             [&](double h) { return value_of(text, point, 0.7 + h); });
   }
   EXPECT_GT(n_compared, 300);
+}
+
+TEST_F(formulas, AnEnclosureHoldsAllValuesAndShowsEachJump) {
+  Words operators{"<", ">=", "&", "|"};
+  operators.insert(operators.end(), arithmetic.begin(), arithmetic.end());
+  Words functions = smooth;
+  functions.insert(functions.end(), {"cot", "sec", "csc", "erf", "erfc", "besselj0", "besselj1",
+                                     "bessely0", "bessely1", "floor", "ceil", "int", "sign"});
+  std::uniform_real_distribution<double> share;
+  int n_smooth = 0;
+  int n_irregular = 0;
+  for (int trial = 0; trial < 2000; ++trial) {
+    const std::string text = text_of(3, operators, functions);
+    const Position centre(4 * share(random) - 2, 4 * share(random) - 2, 0);
+    const double half = std::pow(10, -3 * share(random));
+    if (!std::isfinite(value_of(text, centre)))
+      continue;
+    const Formulas formula = parse({"E", text, "f"}, symbols_at(0.7));
+    std::vector<Enclosure> box{centre.x(), centre.y()};
+    for (const int axis : {0, 1}) {
+      box[axis].range += Interval(-half, half);
+      box[axis].gradient[axis] = half;
+    }
+    const Enclosed found = Encloser(formula)(box, 4.5, DenseVector::Zero(1));
+    constexpr int n = 200;
+    const Positions diagonal =
+        (Position(half, -0.9 * half, 0) * Eigen::RowVectorXd::LinSpaced(n, -0.999, 0.999))
+            .colwise() +
+        centre;
+    const DenseVector values = Program(formula)(Inputs(diagonal, 0));
+    if (!values.allFinite())
+      continue;
+    const double slack = 1e-9 * values.lpNorm<Eigen::Infinity>();
+    EXPECT_GE(values.minCoeff() + slack, found.ranges[0].lower()) << text;
+    EXPECT_LE(values.maxCoeff() - slack, found.ranges[0].upper()) << text;
+    ++(found.irregularities.empty() ? n_smooth : n_irregular);
+    if (found.irregularities.empty())
+      EXPECT_LE((values.tail(n - 1) - values.head(n - 1)).lpNorm<Eigen::Infinity>(),
+                (values.maxCoeff() - values.minCoeff()) / 2 + slack)
+          << text;
+  }
+  EXPECT_GT(n_smooth, 500);
+  EXPECT_GT(n_irregular, 50);
 }
 
 TEST_F(formulas, DataAndCoefficientsMakeUpTheWhole) {

@@ -41,7 +41,7 @@ def method_names_in(code, names):
 
 class Layers(unittest.TestCase):
     def test_a_folder_includes_only_from_those_above_it(self):
-        order = re.findall(r"^\| ([a-z]+) \|", section("architecture.md", "Folders"), re.M)
+        order = re.findall(r"^\| ([a-z_]+) \|", section("architecture.md", "Folders"), re.M)
         files = [*ROOT.glob("source/*/*"), *ROOT.glob("include/dpgstar/*/*")]
         self.assertCountEqual(order, {file.parent.name for file in files})
         n_includes = 0

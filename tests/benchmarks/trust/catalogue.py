@@ -3,9 +3,11 @@
 from math import pi
 
 import bodies
+import branches
 import coupled
 import diffusion
 import electromagnetic
+import features
 import first_order
 import fluids
 import further_goals as goals
@@ -21,7 +23,8 @@ from problem import Case, Problem
 QUICK = {"plate", "stream", "gradient-field", "vortices", "wire", "cantilever-100", "duct-5",
          "tube-1e-2", "l-shape", "conductor-1e6", "reaction-1e-2", "strip-source", "block-0.499",
          "couette", "polymer-channel", "von-mises", "contact-1e4", "shared-ratio",
-         "tube-on-rollers", "revolved-vessel", "furnace-wall", "radar-coat", "bar-1e2", "hose"}
+         "tube-on-rollers", "revolved-vessel", "furnace-wall", "radar-coat", "bar-1e2", "hose",
+         "open-strain", "cable", "glue-line", "melting-wall", "warm-zone", "permeation", "strut"}
 
 
 def group(kind: str, smooth: dict[str, Case], rough: dict[str, Case]) -> list[Problem]:
@@ -169,6 +172,8 @@ FIXED = [
         "polymer-channel": fluids.polymer_channel(0.2),
         "nonlinear-gradient": first_order.gradient_field(0.3),
     }, {
+        "thickening": fluids.thickening(3),
+        "open-strain": fluids.open_strain(30),
         "cavity": fluids.cavity(),
         "fast-cavity": fluids.fast_cavity(),
         "polymer-cylinder": fluids.confined_cylinder(),
@@ -191,6 +196,8 @@ FIXED = [
     *group("supports", supports.SMOOTH, supports.ROUGH),
     *group("bodies", bodies.SMOOTH, bodies.ROUGH),
     *group("written", written.SMOOTH, written.ROUGH),
+    *group("features", {}, features.FIXED),
+    *group("branches", {}, branches.FIXED),
     *group("maxwell", electromagnetic.SMOOTH, electromagnetic.ROUGH),
     *group("vibrations", vibrations.SMOOTH, vibrations.ROUGH),
     *group("coupled", coupled.SMOOTH, {}),
@@ -203,7 +210,7 @@ FIXED = [
         "advection-flux-1e-5": diffusion.outflow_layer(1e-5, flux=True),
         "heated-outlet": diffusion.heated_outlet(0.01),
         "watershed-0.02": diffusion.watershed(0.02),
-        "open-inlet-40": diffusion.open_inlet(40),
+        "open-inlet-30": diffusion.open_inlet(30),
         "suction-1e5": fluids.suction(1e5),
         "suction-flow-1e4": fluids.suction(1e4, shear=False),
         "kellogg-0.02": diffusion.kellogg(0.02),

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from math import cos, pi, sin
 from random import Random
 
+import branches
 import diffusion
+import features
 import first_order
 import fluids
 import rough_data
@@ -82,13 +84,69 @@ def outlet(random: Random) -> Case:
     return diffusion.heated_outlet(spread(random, 1e-6, 3e-4), (random.randint(1, 10), 1))
 
 
+def place(random: Random, dimension: int) -> tuple[float, ...]:
+    return tuple(random.uniform(0.1, 0.9) for _ in range(dimension))
+
+
+def speck(random: Random) -> Case:
+    shape = random.choice([rough_data.ball, rough_data.gaussian, features.diamond, features.brick])
+    return features.hidden_load(shape(place(random, 2), spread(random, 1e-7, 1e-2)),
+                                random.random() < 0.3)
+
+
+def grain(random: Random) -> Case:
+    shape = random.choice([rough_data.ball, rough_data.gaussian, features.brick])
+    return features.hidden_load(shape(place(random, 3), spread(random, 1e-7, 1e-2)),
+                                random.random() < 0.3)
+
+
+def ring(random: Random) -> Case:
+    centre = random.uniform(0.3, 0.7), random.uniform(0.3, 0.7)
+    return features.hidden_load(
+        features.ring(centre, random.uniform(0.02, 0.25), spread(random, 1e-7, 1e-2)))
+
+
+def film(random: Random) -> Case:
+    kind = random.choice([features.film, features.soft_film, features.foil])
+    return kind(random.uniform(0.1, 0.9), spread(random, 1e-7, 1e-2), spread(random, 0.01, 10))
+
+
+def sheet(random: Random) -> Case:
+    return features.film(random.uniform(0.1, 0.9), spread(random, 1e-7, 1e-2),
+                         spread(random, 0.01, 10), 3)
+
+
+def peak(random: Random) -> Case:
+    law = random.choice([features.peaked_law, features.resonant_law])
+    return law(random.uniform(300, 1000), spread(random, 0.1, 30), spread(random, 5, 300))
+
+
+def table(random: Random) -> Case:
+    arguments = [200, *sorted(random.uniform(210, 1190) for _ in range(random.randint(1, 12))), 1200]
+    values = [spread(random, 1, 400)]
+    while len(values) < len(arguments):
+        values.append(values[-1] * spread(random, 0.6, 1.5))
+    return features.tabulated_law(list(zip(arguments, values)), random.uniform(200, 500),
+                                  random.uniform(600, 1200), random.random() < 0.5)
+
+
+def shock(random: Random) -> Case:
+    return branches.viscous_shock(spread(random, 3e-4, 0.3))
+
+
+def electrolyte(random: Random) -> Case:
+    return branches.double_layer(random.uniform(1, 15), spread(random, 2.5e-5, 0.025))
+
+
 # Each with its kind, and whether it is smooth.
 FAMILIES: list[tuple[Callable[[Random], Case], str, bool]] = [
     (fin, "slender", False), (beam, "slender", True), (contrast, "contrast", False),
     (corner, "singular", False), (kellogg, "singular", False), (near_jump, "singular", False),
     (near_corner, "singular", False), (frequency, "waves", True), (standing_wave, "waves", True),
     (patch, "data", False), (stream, "smooth", False), (wake, "flow", True),
-    (outlet, "layers", False)]
+    (outlet, "layers", False),
+    *((family, "features", False) for family in (speck, grain, ring, film, sheet, peak, table)),
+    (shock, "branches", False), (electrolyte, "branches", False)]
 
 
 def drawn(seeds: list[int]) -> list[Problem]:

@@ -42,7 +42,24 @@ def couette(density: float) -> Case:
     return Case(quarter_ring(1, 2) + equation("navier-stokes", density=density)
                 + prescribe("all", "velocity", f"-y*{rate}; x*{rate}")
                 + boundary_integral("xmin", "traction", "-2*x*y^2; 2*x^2*y"),
-                5 / 3, "the speed is (4 / r - r) / 3")
+                8 / 3, "the speed is (4 / r - r) / 3")
+
+
+def thickening(rate: float) -> Case:
+    """A plane strain of a fluid whose viscosity grows along x. The pressure grows with it."""
+    return Case(unit_box() + equation("navier-stokes", density=0, viscosity=f"exp({rate}*x)")
+                + prescribe("all", "velocity", "x; -y") + point((0.7, 0.3), "pressure"),
+                2 * exp(0.7 * rate) - 2 * expm1(rate) / rate, "the normal stress is constant")
+
+
+def open_strain(contrast: float) -> Case:
+    """The same in two fluids, of which the second is open on one side."""
+    return Case(box((1, 1), (3, 2)) + equation("navier-stokes", density=0,
+                                              viscosity=f"if(x<0.4, 1, {contrast})")
+                + prescribe("xmin, ymin, ymax", "velocity", "x; -y")
+                + prescribe("xmax", "traction", "0; 0")
+                + boundary_integral("xmin", "traction", "1; 0"),
+                -contrast, "p = eta du/dx at the open side, and the normal stress is constant")
 
 
 def suction(reynolds: float, shear: bool = True) -> Case:

@@ -7,7 +7,8 @@ from pathlib import Path
 MESHES = Path(__file__).resolve().parents[3] / "meshes"
 KINDS = ("smooth", "slender", "waves", "resonance", "singular", "contrast", "layers", "data",
          "unfitted", "incompressible", "flow", "goals", "supports", "bodies", "written",
-         "maxwell", "vibrations", "coupled", "orders", "parts", "beyond")
+         "features", "branches", "maxwell", "vibrations", "coupled", "orders", "parts",
+         "beyond")
 Settings = list[str]  # each is "Section/Entry=value"
 Numbers = tuple[float, ...]
 
@@ -22,6 +23,7 @@ class Case:
     accuracy: float = 1e-12  # of `exact`, relative
     mesh: str = ""  # the text of mesh.msh, which goes beside the parameter file
     goal: str = ""  # the named goal that has this value, or none for that of the section Goal
+    table: str = ""  # the text of table.csv, likewise beside the file
 
     @property
     def uncertainty(self) -> float:

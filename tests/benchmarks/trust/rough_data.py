@@ -36,7 +36,8 @@ def ball(centre: Numbers, radius: float) -> Spot:
     d = len(centre)
     t = sqrt(d) * pi * radius
     volume, mean = ((pi * radius ** 2, 2 * bessel(1, t) / t) if d == 2
-                    else (4 / 3 * pi * radius ** 3, 3 * (sin(t) - t * cos(t)) / t ** 3))
+                    else (4 / 3 * pi * radius ** 3,
+                          3 * integrate(lambda s: s * sin(t * s) / t, 0, 1)))
     return Spot(f"if({distance_squared(centre)}<{radius ** 2}, {1 / volume}, 0)",
                 mode(centre) * mean, d)
 

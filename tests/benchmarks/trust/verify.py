@@ -93,8 +93,9 @@ def solve(problem: Problem, strategy: str, options: argparse.Namespace, parent: 
     directory.mkdir(parents=True, exist_ok=True)
     entries = entries_of(problem, strategy, options)
     file.write_text(f"# {problem.name}: {problem.case.source}\n\n{parameter_file(entries)}")
-    if problem.case.mesh:
-        (directory / "mesh.msh").write_text(problem.case.mesh)
+    for name, text in (("mesh.msh", problem.case.mesh), ("table.csv", problem.case.table)):
+        if text:
+            (directory / name).write_text(text)
     command = [options.program, str(file), "--output", str(output), *["--check"] * options.check]
     start = time.monotonic()
     with (directory / "stdout.txt").open("w") as log:

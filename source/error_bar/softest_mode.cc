@@ -1,4 +1,4 @@
-#include "estimators/softest_mode.h"
+#include "error_bar/softest_mode.h"
 
 #include "base/assertion.h"
 #include "condensed/zero_mean.h"

@@ -1,6 +1,7 @@
-#include "adaptivity/goal_bound.h"
+#include "error_bar/goal_bound.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace dpgstar {
@@ -42,11 +43,7 @@ bool has_stalled_lately(const std::vector<GoalEvidence> &cycles) {
   const std::size_t last = cycles.size() - 1;
   if (cycles.back().shows_its_rate)
     return is_stalled(cycles, last);
-  // A mesh that was known to be too coarse is no such case, if no cell has stalled since.
-  const bool is_outgrown =
-      !cycles[last - 2].is_resolved && cycles[last - 1].stalled == 0 && cycles[last].stalled == 0;
-  return is_stalled(cycles, last) || is_stalled(cycles, last - 1) ||
-         (is_stalled(cycles, last - 2) && !is_outgrown);
+  return is_stalled(cycles, last) || is_stalled(cycles, last - 1) || is_stalled(cycles, last - 2);
 }
 
 /// How far the goal last moved, for each unit by which its error was taken to fall. That is about
@@ -63,66 +60,59 @@ double shortfall(const std::vector<GoalEvidence> &cycles) {
   return 1;
 }
 
-/// Whether the goal has moved, while no cycle had an error much larger than the last one has.
-bool shows_no_progress(const std::vector<GoalEvidence> &cycles) {
-  const GoalEvidence &now = cycles.back();
-  return std::abs(now.value - cycles[0].value) > 0.1 * size(now) + now.doubt + 10 * now.noise &&
-         std::none_of(cycles.begin(), cycles.end(), [&](const GoalEvidence &cycle) {
-           return 0.9 * (size(cycle) + cycle.doubt) > size(now);
-         });
-}
-
-/// Whether one order more changes the goal by half of itself, and by more than it ever has.
-bool is_still_emerging(const std::vector<GoalEvidence> &cycles) {
-  const GoalEvidence &now = cycles.back();
-  return std::abs(now.estimate) > std::abs(now.value) / 2 + 30 * now.noise &&
-         std::none_of(cycles.begin(), cycles.end(), [&](const GoalEvidence &cycle) {
-           return std::abs(cycle.estimate) > std::abs(now.estimate);
-         });
-}
-
 /// At most 1.
 double shrinkage(double earlier, double later) {
   return later < earlier ? later / earlier : later > 0 ? 1 : 0;
 }
 
-/// The change in G(u+).
-double surprise(const GoalEvidence &before, const GoalEvidence &now) {
-  return std::abs(now.value + now.estimate - before.value - before.estimate);
-}
-
-/// Whether the mesh has just come to resolve the problem, and the goal has moved as was foretold.
-/// The error then falls steeply for a reason, as when a wave first gets through.
-bool breaks_through(const GoalEvidence &before, const GoalEvidence &now) {
-  return !before.is_resolved && before.stalled == 0 &&
-         surprise(before, now) < 0.05 * std::abs(now.value - before.value);
-}
-
-/// A size that falls by far more than the goal moves, or while the cells' shares do not, falls by
-/// chance. And until those shares fall, no second mesh has tried how well they cancel.
+/// A size that falls by far more than the goal moves falls by chance. And until the cells'
+/// shares fall, no second mesh has tried how well they cancel.
 double least_size(const GoalEvidence &before, const GoalEvidence &now) {
-  const double gross_left = shrinkage(before.gross, now.gross);
-  return std::max({0.75 * (size(before) - 3 * std::abs(now.value - before.value)),
-                   0.25 * size(before) * gross_left, gross_left > 0.8 ? 0.05 * now.gross : 0});
+  const bool have_shares_fallen = shrinkage(before.gross, now.gross) <= 0.8;
+  return std::max(0.75 * (size(before) - 3 * std::abs(now.value - before.value)),
+                  have_shares_fallen ? 0 : 0.05 * now.gross);
 }
 
 /// The change in G(u+) from the cycle before shows the error that this had then. It has shrunk
 /// since, though not by all that the estimate has, which can pass through zero by chance.
 double drift(const GoalEvidence &before, const GoalEvidence &now) {
-  return surprise(before, now) * std::clamp(std::max(4 * shrinkage(size(before), size(now)),
-                                                     2 * shrinkage(before.gross, now.gross)),
-                                            0.1, 1.0);
+  return std::abs(now.value + now.estimate - before.value - before.estimate) *
+         std::clamp(std::max(4 * shrinkage(size(before), size(now)),
+                             2 * shrinkage(before.gross, now.gross)),
+                    0.1, 1.0);
 }
+
+struct Veto {
+  /// It ends the sentence "There is no ± yet: ...".
+  const char *cause;
+  bool (*applies)(const std::vector<GoalEvidence> &);
+};
+
+/// Each may count on those before it.
+constexpr std::array vetoes{
+    Veto{"the cycles so far are too few to show that the goal converges",
+         [](const auto &cycles) { return !are_enough(cycles); }},
+    Veto{"the error has not been estimated",
+         [](const auto &cycles) { return !cycles.back().is_estimated; }},
+    Veto{"the mesh does not resolve the problem",
+         [](const auto &cycles) { return !cycles.back().is_resolved; }},
+    Veto{"some cells' residuals do not fall with the order", has_stalled_lately},
+    Veto{"the goal moves far more than its estimates foretell",
+         [](const auto &cycles) { return shortfall(cycles) > 10; }}};
 
 } // namespace
 
+const char *veto_of(const std::vector<GoalEvidence> &cycles) {
+  for (const Veto &veto : vetoes)
+    if (veto.applies(cycles))
+      return veto.cause;
+  return nullptr;
+}
+
 std::optional<double> goal_bound(const std::vector<GoalEvidence> &cycles) {
-  if (!are_enough(cycles) || !cycles.back().is_estimated || !cycles.back().is_resolved ||
-      has_stalled_lately(cycles) || shows_no_progress(cycles) || is_still_emerging(cycles))
+  if (veto_of(cycles) != nullptr)
     return std::nullopt;
   const double factor = std::max(1.0, shortfall(cycles));
-  if (factor > 10)
-    return std::nullopt;
   const GoalEvidence &now = cycles.back();
   const double own = margin(now, factor) * factor * size(now);
   if (cycles.size() == 1)
@@ -131,8 +121,6 @@ std::optional<double> goal_bound(const std::vector<GoalEvidence> &cycles) {
   // A ± that falls more than twice as fast as the cells' bounds does so by chance.
   if (now.shows_its_rate)
     return std::max(own, size(before) * shrinkage(before.gross, now.gross)) + now.doubt + now.noise;
-  if (breaks_through(before, now))
-    return own + 0.05 * surprise(before, now) + now.doubt + now.noise;
   return std::max(own, 2 * least_size(before, now)) + drift(before, now) + now.doubt + now.noise;
 }
 

@@ -20,7 +20,7 @@ struct GoalEvidence {
   double doubt = 0;
   /// From the solvers and round-off.
   double noise = 0;
-  /// Whether the mesh resolves the problem's waves, its softest mode, and the layers on the goal.
+  /// Whether the mesh passes the checks of resolution.h.
   bool is_resolved = true;
   /// Without a solve at one order more, only the value and the place are known. Nor does more count
   /// under a test norm whose scales are unknown.
@@ -28,6 +28,8 @@ struct GoalEvidence {
   /// Whether three orders on this mesh have shown the rate, so that a ± needs no earlier cycle.
   /// Only the newest cycle is asked, so a checkpoint does not hold it.
   bool shows_its_rate = false;
+  /// What the first check that fails looks for. A checkpoint does not hold it either.
+  const char *unresolved = "the problem's waves, layers or softest mode";
   /// The cell that adds most to the error: its centre, and its size over the domain's shortest
   /// side.
   Position place = Position::Zero();

@@ -1,4 +1,4 @@
-#include "estimators/order_comparison.h"
+#include "error_bar/order_comparison.h"
 
 #include <dpgstar/base/parallel.h>
 

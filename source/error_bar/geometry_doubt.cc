@@ -1,7 +1,12 @@
-#include "estimators/geometry_doubt.h"
+#include "error_bar/geometry_doubt.h"
 
 #include "condensed/point_evaluation.h"
 #include "element/evaluation.h"
+#include "error_bar/coefficient_doubt.h"
+
+#include <dpgstar/base/parallel.h>
+
+#include <cfloat>
 
 namespace dpgstar {
 namespace {
@@ -54,10 +59,11 @@ double density_in_cell(const SolvedPair &solved, std::size_t b, Index column) {
   if (const Matrix &weight = part_of(solved.density.fields, b); weight.size() > 0)
     against_fields = by_point(weight.col(column));
   const Jets jets = solved.influence.in_cell(batch.cells[column]);
-  const Jets adjoint = cell.form().adjoint;
+  const Jets adjoint = in_terms_of_fields(cell.form()).adjoint;
   for (std::size_t j = 0; j < jets.size(); ++j)
     if (jets[j].size() > 0 && adjoint[j].size() > 0)
-      against_fields += jets[j].col(0).cwiseAbs().asDiagonal() * adjoint[j].cwiseAbs();
+      against_fields += jets[j].col(0).cwiseAbs().asDiagonal() *
+                        adjoint[j].cwiseAbs().replicate(fields.rows() / adjoint[j].rows(), 1);
   const Matrix tests = by_point(test_values(cell, jets)).leftCols(source.cols());
   return (fields.cwiseProduct(against_fields).rowwise().sum() +
           source.cwiseProduct(tests).rowwise().sum())
@@ -131,6 +137,35 @@ DenseVector geometry_doubt(const SolvedPair &solved, const Remainder *remainder)
       doubts[j] = doubt_of_cell(solved, remainder, batch.cells[j]);
     return doubts;
   });
+}
+
+double rounding_of_cuts(const SolvedPair &solved) {
+  const Discretization &discretization = solved.discretization;
+  const CellTable &table = discretization.cells();
+  if (table.trees->cuts().empty())
+    return 0;
+  const auto of_cell = [&](int c) {
+    const CoarseBox &box = table.cells[c].box;
+    double area = 0;
+    for (int face = 0; face < 2 * table.dim && !discretization.problem.mesh.is_curved(box.cell);
+         ++face)
+      if (const Nodes &cuts = table.trees->cuts_along(box.cell, face / 2);
+          std::binary_search(cuts.begin() + 1, cuts.end() - 1,
+                             (face % 2 == 0 ? box.lower : box.upper)[face / 2]) &&
+          !discretization.problem.data.coefficients.is_smooth_on_coarse_cell(
+              discretization.part(c)))
+        area += part_measure(table.shapes[c], face_part(table.dim, face), {0.5})[0];
+    const double reach =
+        table.shapes[c].origin.norm() + table.shapes[c].extent() / box.longest_side(table.dim);
+    const auto [b, column] = discretization.place_of(c);
+    return area > 0 ? 2 * DBL_EPSILON * reach * area * density_in_cell(solved, b, column) : 0;
+  };
+  double sum = 0;
+  collectively(table.comm(), [&] {
+    for (int c = 0; c < table.n_owned(); ++c)
+      sum += of_cell(c);
+  });
+  return global_sum(sum, table.comm());
 }
 
 } // namespace dpgstar

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "estimators/goal_error.h"
+#include "error_bar/goal_error.h"
 
 namespace dpgstar {
 
@@ -8,5 +8,9 @@ namespace dpgstar {
 /// interpolates the curved coarse cell. One order more has the same map, and so cannot see it. It
 /// is zero on straight cells. Collective.
 DenseVector geometry_doubt(const SolvedPair &solved, const Remainder *remainder = nullptr);
+
+/// What the round-off in the place of a cut may do to the goal, where a coefficient jumps there.
+/// Collective.
+double rounding_of_cuts(const SolvedPair &solved);
 
 } // namespace dpgstar

@@ -1,10 +1,11 @@
-#include "estimators/goal_assessment.h"
+#include "error_bar/goal_assessment.h"
 
 #include "condensed/zero_mean.h"
-#include "estimators/data_doubt.h"
-#include "estimators/geometry_doubt.h"
-#include "estimators/layer_reflection.h"
-#include "estimators/resolution.h"
+#include "error_bar/data_doubt.h"
+#include "error_bar/geometry_doubt.h"
+#include "error_bar/law_doubt.h"
+#include "error_bar/layer_reflection.h"
+#include "error_bar/resolution.h"
 
 #include <dpgstar/base/parallel.h>
 
@@ -12,10 +13,6 @@
 
 namespace dpgstar {
 namespace {
-
-bool has_any(const std::vector<bool> &flags, MPI_Comm comm) {
-  return on_any_rank(std::count(flags.begin(), flags.end(), true) > 0, comm);
-}
 
 /// A residual that one order more leaves as it is does not come from the mesh's spaces. It is the
 /// data's share in a mode that neither order can show.
@@ -28,36 +25,47 @@ bool is_the_same_residual(const SolvedPair &solved, const Discretization &enrich
 
 } // namespace
 
-DenseVector doubt_of_data(const SolvedPair &solved, const Remainder *remainder) {
-  const DenseVector doubts =
+void GoalAssessment::check(const char *subject, const std::function<CellFlags()> &cells,
+                           MPI_Comm comm) {
+  if (!evidence.is_resolved)
+    return;
+  unresolved = cells();
+  evidence.is_resolved =
+      !on_any_rank(std::count(unresolved.begin(), unresolved.end(), true) > 0, comm);
+  evidence.unresolved = subject;
+}
+
+Inconsistency inconsistency_of(const SolvedPair &solved, const Remainder *remainder) {
+  Inconsistency found{
       data_doubt(solved.discretization, solved.density, solved.primal, solved.influence) +
-      geometry_doubt(solved, remainder) + reflection_doubt(solved);
-  return remainder != nullptr ? doubts + remainder->doubts : doubts;
+          geometry_doubt(solved, remainder) + reflection_doubt(solved),
+      law_doubt(solved.discretization, solved.primal, solved.influence)};
+  found.by_cell += found.of_laws.colwise().sum();
+  if (remainder != nullptr)
+    found.by_cell += remainder->doubts;
+  return found;
 }
 
 GoalAssessment assessment_of(const SolvedPair &solved, const GoalError &error,
-                             const Remainder *remainder, const DenseVector &of_data,
+                             const Remainder *remainder, const Inconsistency &of_data,
                              const Waves &waves) {
   const Discretization &discretization = solved.discretization;
   MPI_Comm comm = discretization.comm();
   const DenseVector of_layers = layer_doubt(waves, solved, error.gains);
-  const DenseVector doubts = of_layers + of_data;
+  const DenseVector doubts = of_layers + of_data.by_cell;
   GoalAssessment result{error.evidence, error.by_cell + doubts, error.stalled + doubts,
-                        (doubts.array() > error.by_cell.array()).select(1, error.gains),
-                        too_coarse_for(waves, discretization.cells())};
+                        (doubts.array() > error.by_cell.array()).select(1, error.gains)};
+  result.of_laws = of_data.of_laws;
   result.evidence.is_estimated = discretization.formulation.norm->has_known_scales();
   result.evidence.doubt = global_sum(doubts.sum(), comm);
-  if (!has_any(result.unresolved, comm))
-    result.unresolved = too_coarse_for(solved, of_layers, error);
-  if (!has_any(result.unresolved, comm))
-    result.unresolved = too_coarse_for_spikes(solved, error);
-  if (waves.peclet > 10 && !has_any(result.unresolved, comm))
-    result.unresolved = at_open_inflow(solved, error.gains);
-  // An integrand such as max(u - 1, 0) may live between the quadrature points.
-  if (remainder != nullptr && !on_any_rank(!solved.density.point_cells.empty(), comm) &&
-      remainder->magnitude == 0)
-    result.unresolved.assign(result.unresolved.size(), true);
-  result.evidence.is_resolved = !has_any(result.unresolved, comm);
+  result.evidence.noise += rounding_of_cuts(solved);
+  for (const ResolutionCheck &each : resolution_checks())
+    result.check(
+        each.subject,
+        [&] {
+          return each.cells({solved, error, waves, remainder, of_layers});
+        },
+        comm);
   return result;
 }
 
@@ -79,12 +87,12 @@ assess_goals(const std::vector<SolvedGoal> &goals, const Discretization &enriche
   SaddlePointSolver solver(enriched, settings, untimed);
 
   std::vector<Density> sharper;
-  std::vector<DenseVector> of_data;
+  std::vector<Inconsistency> of_data;
   std::vector<DualStart> starts;
   bool are_linear = true;
   for (const auto &[linear, tangent, solved] : goals) {
     sharper.push_back(linear.sharper_density(enriched));
-    of_data.push_back(tangent == nullptr ? doubt_of_data(solved, nullptr) : DenseVector());
+    of_data.push_back(tangent == nullptr ? inconsistency_of(solved, nullptr) : Inconsistency());
     starts.push_back({solved.dual, solved.goal,
                       dual_load(enriched, without_constants(enriched, linear.density(enriched)))});
     are_linear = are_linear && tangent == nullptr;
@@ -102,7 +110,7 @@ assess_goals(const std::vector<SolvedGoal> &goals, const Discretization &enriche
         const GoalEvidence &found = accepted.emplace_back(weigh(g, rough)).evidence;
         const double seen = std::abs(found.estimate);
         if (!(found.unseen < seen &&
-              found.stalled + global_sum(of_data[g].sum(), comm) < 0.03 * seen)) {
+              found.stalled + global_sum(of_data[g].by_cell.sum(), comm) < 0.03 * seen)) {
           accepted.clear();
           return false;
         }
@@ -127,18 +135,19 @@ assess_goals(const std::vector<SolvedGoal> &goals, const Discretization &enriche
       remainder = tangent->remainder(enriched, better.best());
       add_remainder(solved, *remainder, tangent->value(),
                     dual.goal - apply_trial_load(enriched, dual.load, better.best()), error);
-      of_data[g] = doubt_of_data(solved, &*remainder);
+      of_data[g] = inconsistency_of(solved, &*remainder);
     }
     GoalAssessment &result = results.emplace_back(
         assessment_of(solved, error, remainder ? &*remainder : nullptr, of_data[g], waves));
-    if (mode && !has_any(result.unresolved, comm)) {
+    const auto stiff_cells = [&] {
       if (!for_mode)
         for_mode = is_the_same_residual(solved, enriched, better.primal)
                        ? above_half_the_mean(mode->energies, comm)
                        : too_coarse_for(*mode, discretization, enriched, solver);
-      result.unresolved = *for_mode;
-    }
-    result.evidence.is_resolved = !has_any(result.unresolved, comm);
+      return *for_mode;
+    };
+    if (mode)
+      result.check("the problem's softest mode", stiff_cells, comm);
   }
   return results;
 }

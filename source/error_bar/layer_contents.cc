@@ -1,7 +1,7 @@
 // Whatever lies in a matched layer is integrated with a function that the layer has damped. Both
 // that function and the true one are taken to be at most as large as ours is anywhere in the layer.
 
-#include "estimators/layer_contents.h"
+#include "error_bar/layer_contents.h"
 
 #include "condensed/point_evaluation.h"
 #include "element/evaluation.h"

@@ -1,4 +1,4 @@
-#include "estimators/law_doubt.h"
+#include "error_bar/law_doubt.h"
 
 #include "base/tensor_times.h"
 #include "condensed/point_evaluation.h"
@@ -66,13 +66,14 @@ double doubt_on_face(const Discretization &discretization, const Solution &solut
 }
 
 /// The solution will move once its quadrature is right.
-constexpr double margin = 3;
+constexpr double margin = 4;
 
 /// What exact quadrature of a law changes, against the influence function's `tests`: a column for
-/// each of its components, at the Gauss points of an owned cell or of its face.
-double quadrature_change(const Discretization &discretization, int c, int face,
-                         const GuidedFunction &law, const Arguments &arguments,
-                         const std::function<Matrix()> &tests) {
+/// each of its components, at the Gauss points of an owned cell or of its face. It is split by
+/// axis.
+Position quadrature_change(const Discretization &discretization, int c, int face,
+                           const GuidedFunction &law, const Arguments &arguments,
+                           const std::function<Matrix()> &tests) {
   const CellShape &shape = discretization.cells().shapes[c];
   const ProjectionTask task{shape, discretization.part(c, face).part, law, true, arguments};
   const int n = discretization.n_gauss(c);
@@ -80,18 +81,20 @@ double quadrature_change(const Discretization &discretization, int c, int face,
       is_smooth(task) ? std::nullopt
                       : project_adaptively(task, n, discretization.effort_on(c, face, true));
   if (!exact)
-    return 0;
+    return Position::Zero();
   const ReferenceElement &reference = discretization.class_of(c).reference;
   const Grid grid = part_grid(task.part, reference.nodes);
   const Matrix samples =
       part_measure(shape, task.part, reference.nodes).asDiagonal() *
       law.values(shape.offsets_at(grid).colwise() + shape.origin, arguments.at(grid), shape.region);
   const Matrix against = tests();
-  return margin *
-             transposed_product((exact->values(n, reference.nodes) - samples).cwiseProduct(against),
-                                face < 0 ? reference.weights : reference.face_weights)
-                 .lpNorm<1>() +
-         against.cwiseAbs().colwise().maxCoeff().dot(exact->uncertainty);
+  const double change =
+      margin *
+          transposed_product((exact->values(n, reference.nodes) - samples).cwiseProduct(against),
+                             face < 0 ? reference.weights : reference.face_weights)
+              .lpNorm<1>() +
+      against.cwiseAbs().colwise().maxCoeff().dot(exact->uncertainty);
+  return change * exact->shares_by_axis(n);
 }
 
 /// An iterate may leave the range in which a law has values.
@@ -99,20 +102,31 @@ Matrix finite(const Matrix &values) {
   return values.array().isFinite().select(values, 0);
 }
 
-/// The fields of a cell, but with the traces' values on its faces. Their jumps between cells could
-/// skip a narrow range of an unknown.
+/// The unknowns on a cell, but with the traces' values on its faces, and the gradients of that. The
+/// fields' jumps between cells could skip a narrow range of an unknown.
 Arguments continuous_fields(const Discretization &discretization, const Solution &solution, int c) {
   const int dim = discretization.cells().dim;
   const int order = discretization.space.layout(c).order();
   const Nodes &nodes = lobatto_points(order);
   const int m = discretization.variables().n_interfaces() / 2;
-  Matrix values = fields_on(discretization, solution, c, cell_grid(dim, nodes));
+  Matrix values = fields_on(discretization, solution, c, cell_grid(dim, nodes)).leftCols(m);
   for (int face = 0; face < 2 * dim; ++face) {
     const Matrix traces =
         interfaces_on(discretization, solution, c, face, face_grid(dim, face, nodes));
     for (Index node = 0, row = 0; node < values.rows(); ++node)
       if (degrees_of(dim, order + 1, node)[face / 2] == face % 2 * order)
-        values.row(node).head(m) = traces.row(row++).head(m);
+        values.row(node) = traces.row(row++).head(m);
+  }
+  const Matrix inverse =
+      MappedPoints(discretization.cells().shapes[c], cell_grid(dim, nodes)).inverse;
+  values.conservativeResizeLike(Matrix::Zero(values.rows(), m * (dim + 1L)));
+  for (int axis = 0; axis < dim; ++axis) {
+    std::vector<Matrix> tables(dim, Matrix::Identity(order + 1, order + 1));
+    tables[axis] = lagrange_derivatives(nodes, nodes);
+    const Matrix slopes = tensor_times(tables, values.leftCols(m));
+    for (int k = 0; k < m; ++k)
+      values.middleCols(m + 1L * k * dim, dim) +=
+          slopes.col(k).asDiagonal() * inverse.middleCols(3L * axis, dim);
   }
   return {order + 1, [=](const Grid &grid) {
             std::vector<Matrix> tables(dim);
@@ -134,50 +148,14 @@ double doubt_of_boundary_law(const Discretization &discretization, const Solutio
         traces;
     return both;
   };
-  return quadrature_change(
-      discretization, c, face, law, {discretization.n_gauss(c), normals_and_traces}, [&] {
-        return apply_form(cell.formulation.face_form.at(cell.face_points(face).area_vectors(face)),
-                          flux, influence.on_face(c, face));
-      });
-}
-
-double doubt_in_cell(const Discretization &discretization, const Batch &batch,
-                     const TextEquation &equation, const Matrix &coefficients_of_fields,
-                     const Matrix &dofs, const Influence &influence) {
-  const CellClass &cell = *batch.blocks;
-  const Variables &variables = discretization.variables();
-  const int m = equation.n_components();
-  const Positions points = cell.points().positions(cell.shape.origin);
-  // The fields with each unknown at its least, and at its greatest, in the cell and on its faces.
-  Matrix low = field_values(cell, coefficients_of_fields).reshaped(points.cols(), Eigen::AutoSize);
-  Matrix high = low;
-  for (int k = 0; k < m; ++k) {
-    double least = low.col(k).minCoeff();
-    double greatest = low.col(k).maxCoeff();
-    for (int face = 0; face < 2 * variables.dim; ++face)
-      for (const int dof : cell.reference.interfaces.on_face(k, face)) {
-        least = std::min(least, dofs(dof));
-        greatest = std::max(greatest, dofs(dof));
-      }
-    low.col(k).setConstant(least);
-    high.col(k).setConstant(greatest);
-  }
-  const Eigen::ArrayXXd ratios =
-      equation.diffusions_at(points, cell.coefficient_values(), low).array() /
-      equation.diffusions_at(points, cell.coefficient_values(), high).array();
-  double doubt = 0;
-  for (int k = 0; k < m; ++k) {
-    if (!(ratios.col(k) > 10 || ratios.col(k) < 0.1).any())
-      continue;
-    const Matrix change = equation.form_values_at(points, cell.coefficient_values(), high) -
-                          equation.form_values_at(points, cell.coefficient_values(), low);
-    const Jets jets = influence.in_cell(batch.cells[0]);
-    for (int jet = k * (variables.dim + 1) + 1; jet < (k + 1) * (variables.dim + 1); ++jet) {
-      const DenseVector terms = change.col(jet).cwiseProduct(jets[jet]).cwiseAbs();
-      doubt += terms.array().isFinite().select(terms, 0).matrix().dot(cell.weights());
-    }
-  }
-  return doubt;
+  return quadrature_change(discretization, c, face, law,
+                           {discretization.n_gauss(c), normals_and_traces},
+                           [&] {
+                             return apply_form(cell.formulation.face_form.at(
+                                                   cell.face_points(face).area_vectors(face)),
+                                               flux, influence.on_face(c, face));
+                           })
+      .sum();
 }
 
 } // namespace
@@ -207,11 +185,12 @@ DenseVector wall_doubt(const Discretization &discretization, const Solution &sol
   return doubt;
 }
 
-DenseVector diffusion_doubt(const Discretization &discretization, const Solution &solution,
-                            const Influence &influence) {
+Positions law_doubt(const Discretization &discretization, const Solution &solution,
+                    const Influence &influence) {
+  Positions doubts = Positions::Zero(3, discretization.cells().n_owned());
   const TextEquation *equation = TextEquation::of(*discretization.problem.equation);
   if (equation == nullptr || !equation->is_nonlinear())
-    return DenseVector::Zero(discretization.cells().n_owned());
+    return doubts;
   const auto n_terms = static_cast<Index>(equation->statement().size());
   const GuidedFunction law(
       [&](const Positions &points, const Matrix &fields, int region) {
@@ -220,22 +199,20 @@ DenseVector diffusion_doubt(const Discretization &discretization, const Solution
                 .leftCols(n_terms));
       },
       {equation->terms_with_unknowns()});
-  return discretization.map_cells([&](std::size_t b, const Batch &batch) -> DenseVector {
-    const int c = batch.cells[0];
-    const Matrix dofs = discretization.gather(batch, solution.interfaces.data());
-    double doubt =
-        doubt_in_cell(discretization, batch, *equation, solution.fields[b], dofs, influence);
-    if (law.may_be_rough())
-      doubt += quadrature_change(discretization, c, -1, law,
-                                 continuous_fields(discretization, solution, c), [&] {
-                                   const Jets jets = influence.in_cell(c);
-                                   Matrix tests(jets[0].rows(), n_terms);
-                                   for (Index j = 0; j < n_terms; ++j)
-                                     tests.col(j) = jets[j];
-                                   return tests;
-                                 });
-    return DenseVector::Constant(1, doubt);
+  collectively(discretization.comm(), [&] {
+    for (int c = 0; c < doubts.cols() && law.may_be_rough(); ++c) {
+      const auto tests = [&] {
+        const Jets jets = influence.in_cell(c);
+        Matrix columns(jets[0].rows(), n_terms);
+        for (Index j = 0; j < n_terms; ++j)
+          columns.col(j) = jets[j];
+        return columns;
+      };
+      doubts.col(c) = quadrature_change(discretization, c, -1, law,
+                                        continuous_fields(discretization, solution, c), tests);
+    }
   });
+  return doubts;
 }
 
 } // namespace dpgstar

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "equations/matched_layer.h"
-#include "estimators/goal_error.h"
+#include "error_bar/goal_error.h"
 
 namespace dpgstar {
 

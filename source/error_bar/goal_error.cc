@@ -1,4 +1,4 @@
-#include "estimators/goal_error.h"
+#include "error_bar/goal_error.h"
 
 #include "base/assertion.h"
 #include "element/evaluation.h"

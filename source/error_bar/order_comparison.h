@@ -1,6 +1,6 @@
 #pragma once
 
-#include "estimators/goal_error.h"
+#include "error_bar/goal_error.h"
 #include "stiffness/differences.h"
 
 namespace dpgstar {

@@ -9,4 +9,8 @@ namespace dpgstar {
 DenseVector coefficient_doubt(const Discretization &discretization, const CellValues &fields,
                               const Influence &influence);
 
+/// A conforming formulation has a column per jet of its trial functions. This has one per field, at
+/// the first point alone.
+CellForm in_terms_of_fields(CellForm form);
+
 } // namespace dpgstar

@@ -2,12 +2,12 @@
 // the goal by the integral of the solution's wave times the influence function's. Each is measured
 // by all its interface variables, since the condition makes half of them zero.
 
-#include "estimators/layer_reflection.h"
+#include "error_bar/layer_reflection.h"
 
 #include "condensed/point_evaluation.h"
 #include "element/evaluation.h"
 #include "equations/implied_interfaces.h"
-#include "estimators/layer_contents.h"
+#include "error_bar/layer_contents.h"
 
 #include <dpgstar/base/parallel.h>
 

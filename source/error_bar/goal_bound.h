@@ -1,6 +1,6 @@
 #pragma once
 
-#include "estimators/goal_evidence.h"
+#include "error_bar/goal_evidence.h"
 
 #include <optional>
 #include <vector>
@@ -14,5 +14,8 @@ std::optional<double> goal_bound(const std::vector<GoalEvidence> &cycles);
 /// Whether cells whose residual does not fall keep that from being given, or unresolved data or
 /// layers are most of it.
 bool rests_on_guesses(const std::vector<GoalEvidence> &cycles);
+
+/// Why there is no ±, or null.
+const char *veto_of(const std::vector<GoalEvidence> &cycles);
 
 } // namespace dpgstar

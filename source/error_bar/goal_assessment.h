@@ -1,7 +1,7 @@
 #pragma once
 
-#include "estimators/goal_error.h"
-#include "estimators/softest_mode.h"
+#include "error_bar/goal_error.h"
+#include "error_bar/softest_mode.h"
 #include "goals/goal.h"
 #include "problem/waves.h"
 
@@ -18,18 +18,29 @@ struct GoalAssessment {
   /// The factor by which one order more shrinks the residual. It is 1 where rough data or a layer
   /// rule. A guaranteed bound has none.
   DenseVector gains;
-  /// Whether the cell is too coarse for a wave or for the softest mode.
-  std::vector<bool> unresolved;
+  /// The cells that fail the first check of resolution that any does.
+  std::vector<bool> unresolved = {};
+
+  /// As in Inconsistency. It may be empty.
+  Positions of_laws = {};
+
+  /// Takes the result of such a check, unless an earlier one has failed. Collective.
+  void check(const char *subject, const std::function<std::vector<bool>()> &cells, MPI_Comm comm);
 };
 
-/// What rough data and curved cells may add to the error, by owned cell. The remainder is null for
-/// a linear goal. Collective.
-DenseVector doubt_of_data(const SolvedPair &solved, const Remainder *remainder);
+/// What finer quadrature and geometry would change of the goal, and no order shows.
+struct Inconsistency {
+  DenseVector by_cell;
+  /// The part of that which is law_doubt.
+  Positions of_laws;
+};
+/// The remainder is null for a linear goal. Collective.
+Inconsistency inconsistency_of(const SolvedPair &solved, const Remainder *remainder);
 
 /// Adds those and the layers to what a comparison of orders has shown, by any method, and checks
 /// that the mesh resolves the problem. It leaves out the softest mode. Collective.
 GoalAssessment assessment_of(const SolvedPair &solved, const GoalError &error,
-                             const Remainder *remainder, const DenseVector &of_data,
+                             const Remainder *remainder, const Inconsistency &of_data,
                              const Waves &waves);
 
 /// A goal and its solved dual problem.

@@ -1,8 +1,8 @@
-#include "estimators/data_doubt.h"
+#include "error_bar/data_doubt.h"
 
 #include "element/evaluation.h"
-#include "estimators/coefficient_doubt.h"
-#include "estimators/law_doubt.h"
+#include "error_bar/coefficient_doubt.h"
+#include "error_bar/law_doubt.h"
 
 #include <dpgstar/base/parallel.h>
 
@@ -106,7 +106,6 @@ DenseVector data_doubt(const Discretization &discretization, const Density &goal
                        const Solution &solution, const Influence &influence) {
   DenseVector doubt = coefficient_doubt(discretization, solution.fields, influence);
   doubt += wall_doubt(discretization, solution, influence);
-  doubt += diffusion_doubt(discretization, solution, influence);
   const std::vector<RoughPart> data = rough_data(discretization);
   collectively(discretization.comm(), [&] {
     for (const RoughPart &part : data)

@@ -3,7 +3,7 @@
 // contrast, u and v differ much between the materials, but u / s and t v do not, with the scales of
 // CellForm. So the change is taken in those, and their sizes from the cells around.
 
-#include "estimators/coefficient_doubt.h"
+#include "error_bar/coefficient_doubt.h"
 
 #include "element/evaluation.h"
 
@@ -72,22 +72,6 @@ Surroundings survey_cells(const Discretization &discretization, const CellValues
   for (Matrix *values : {&result.fields, &result.jets, &result.scales, &result.inverse_scales})
     spread_to_neighbours(table, *values);
   return result;
-}
-
-/// A conforming formulation has a column per jet of its trial functions. This has one per field.
-CellForm in_terms_of_fields(CellForm form) {
-  if (form.fields.empty())
-    return form;
-  const auto n_fields = static_cast<Index>(form.fields.size());
-  Matrix fields(form.fields[0].cols(), n_fields);
-  for (Index i = 0; i < n_fields; ++i)
-    fields.col(i) = form.fields[i].row(0) / form.field_scales(0, i);
-  const auto factors = fields.colPivHouseholderQr();
-  for (Matrix &entry : form.adjoint) {
-    const DenseVector scaled = factors.solve(DenseVector(entry.row(0)));
-    entry = scaled.transpose().cwiseQuotient(form.field_scales.row(0));
-  }
-  return form;
 }
 
 /// The change of the goal per volume that goes from one material to the other.
@@ -188,6 +172,21 @@ double doubt_on(const Discretization &discretization, int c, const Projection &r
 }
 
 } // namespace
+
+CellForm in_terms_of_fields(CellForm form) {
+  if (form.fields.empty())
+    return form;
+  const auto n_fields = static_cast<Index>(form.fields.size());
+  Matrix fields(form.fields[0].cols(), n_fields);
+  for (Index i = 0; i < n_fields; ++i)
+    fields.col(i) = form.fields[i].row(0) / form.field_scales(0, i);
+  const auto factors = fields.colPivHouseholderQr();
+  for (Matrix &entry : form.adjoint) {
+    const DenseVector scaled = factors.solve(DenseVector(entry.row(0)));
+    entry = scaled.transpose().cwiseQuotient(form.field_scales.row(0));
+  }
+  return form;
+}
 
 DenseVector coefficient_doubt(const Discretization &discretization, const CellValues &fields,
                               const Influence &influence) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "estimators/goal_evidence.h"
+#include "error_bar/goal_evidence.h"
 #include "estimators/influence.h"
 #include "goals/goal.h"
 #include "solvers/enriched_solve.h"
