@@ -60,6 +60,15 @@ double shortfall(const std::vector<GoalEvidence> &cycles) {
   return 1;
 }
 
+/// Whether the goal has moved, while no cycle's error was much above the last one's.
+bool shows_no_progress(const std::vector<GoalEvidence> &cycles) {
+  const GoalEvidence &now = cycles.back();
+  return std::abs(now.value - cycles[0].value) > 0.1 * size(now) + now.doubt + 10 * now.noise &&
+         std::none_of(cycles.begin(), cycles.end(), [&](const GoalEvidence &cycle) {
+           return 0.9 * (size(cycle) + cycle.doubt) > size(now);
+         });
+}
+
 /// At most 1.
 double shrinkage(double earlier, double later) {
   return later < earlier ? later / earlier : later > 0 ? 1 : 0;
@@ -98,7 +107,8 @@ constexpr std::array vetoes{
          [](const auto &cycles) { return !cycles.back().is_resolved; }},
     Veto{"some cells' residuals do not fall with the order", has_stalled_lately},
     Veto{"the goal moves far more than its estimates foretell",
-         [](const auto &cycles) { return shortfall(cycles) > 10; }}};
+         [](const auto &cycles) { return shortfall(cycles) > 10; }},
+    Veto{"the estimated error has not yet begun to fall", shows_no_progress}};
 
 } // namespace
 

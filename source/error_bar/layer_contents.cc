@@ -166,14 +166,28 @@ DenseVector of_material(const LayerPlace &layer, const SolvedPair &solved,
     return stacked;
   });
   DenseVector doubts = DenseVector::Zero(table.n_owned());
+  const auto density = [&](const Positions &points, const Matrix &, int region) -> Matrix {
+    const Jets change = change_with_depth(layer, discretization.problem, points, region);
+    DenseVector sum = DenseVector::Zero(points.cols());
+    for (int j = 0; j < static_cast<int>(change.size()); ++j)
+      sum += jets.greatest[j] * change[j].lazyProduct(fields);
+    return sum;
+  };
+  const GuidedFunction guided(density,
+                              Guide::of(discretization.problem.equation->all_coefficients()));
   collectively(table.comm(), [&] {
     for (int c = 0; c < table.n_owned(); ++c) {
       const CellClass &cell = discretization.class_of(c);
       const CellShape &shape = table.shapes[c];
-      const Jets change = change_with_depth(layer, discretization.problem,
-                                            cell.points().positions(shape.origin), shape.region);
-      for (int j = 0; j < static_cast<int>(change.size()); ++j)
-        doubts[c] += jets.greatest[j] * cell.weights().dot(change[j].lazyProduct(fields));
+      const Positions points = cell.points().positions(shape.origin);
+      const ProjectionTask task{shape, interior_part(table.dim), guided, true};
+      // An inclusion may lie between the Gauss points.
+      const std::optional<Projection> rough =
+          weights_in(layer, points, cell.weights()).isZero(0) || is_smooth(task)
+              ? std::nullopt
+              : project_adaptively(task, 1, discretization.effort_on(c, -1, true));
+      doubts[c] = rough ? rough->moments(0, 0) + rough->uncertainty[0]
+                        : cell.weights().dot(density(points, {}, shape.region).col(0));
     }
   });
   return doubts;

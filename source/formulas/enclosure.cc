@@ -3,6 +3,7 @@
 
 #include "formulas/enclosure.h"
 
+#include "formulas/domains.h"
 #include "formulas/functions.h"
 #include "formulas/table.h"
 
@@ -377,7 +378,7 @@ private:
 
 } // namespace
 
-Encloser::Encloser(const Formulas &formulas) : program(formulas) {
+Encloser::Encloser(const Formulas &formulas) : program(with_explicit_domains(formulas)) {
   for (const auto &[part, operands] : program.instructions)
     has_other_steps = has_other_steps || (part.operation() == Operation::divide
                                               ? part.operands()[1].varies()

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "equations/implied_interfaces.h"
+#include "formulas/calculus.h"
 #include "mesh/shared_parts.h"
 #include "quadrature/survey.h"
 
@@ -85,7 +86,10 @@ void add_switches(const CellShape &shape, const GuidedFunction &guide, std::vect
 void check_exact_jumps(const Problem &problem) {
   const CoarseMesh &mesh = problem.mesh;
   const int dim = mesh.dim();
-  const Guide guide = Guide::of(problem.source);
+  Guide guide = Guide::of(problem.source);
+  // The source has lost the step in the gradient of a plain kink.
+  for (int axis = 0; axis < dim; ++axis)
+    guide += {derivatives(problem.exact_fields.given.formulas(), Formula::variable(axis))};
   const Formulas parts = parts_of(guide.formulas);
   // The derivatives of a kink have a step. So has a region's name.
   if (std::none_of(parts.begin(), parts.end(), [](const Formula &part) {

@@ -63,13 +63,20 @@ int axis_of(const PartSampler &sampler, int coordinate) {
 
 /// Along that axis. A pole has none.
 Nodes breaks_in(PartSampler &sampler, int axis) {
-  const std::vector<Interval> ranges = sampler.enclose(sampler.section({}), 1, HUGE_VAL).ranges;
+  const std::vector<Interval> ranges = sampler.enclose(sampler.inputs, 1, HUGE_VAL).ranges;
   for (Index k = 0; k < sampler.guide_scale.size(); ++k)
     sampler.guide_scale[k] = tail_scale * norm(ranges[k]);
   if (leaf_of(sampler, {}).kind == Leaf::Kind::smooth)
     return {};
-  const auto [breaks, open_length] =
-      crossings(sampler, sampler.line(axis, Position::Constant(0.5)), axis, 0, 1);
+  const BoxPolynomial line = sampler.line(axis, Position::Constant(0.5));
+  Crossings found = crossings(sampler, line, axis, 0, 1);
+  auto &[breaks, open_length] = found;
+  // The kink in abs(x) < 1 changes nothing.
+  const auto is_idle = [&](double place) {
+    const Enclosed near = sampler.enclose(line.on(axis, place - 1e-12, place + 1e-12), 1, HUGE_VAL);
+    return near.irregularities.empty() && !near.idle_switches.empty();
+  };
+  breaks.erase(std::remove_if(breaks.begin(), breaks.end(), is_idle), breaks.end());
   const bool has_pole_at_end =
       !breaks.empty() && std::min(breaks.front(), 1 - breaks.back()) < thinnest_slab;
   return open_length == 0 && breaks.size() <= most_cuts && !has_pole_at_end ? breaks : Nodes();
@@ -89,9 +96,7 @@ Nodes spaced(Nodes places, double least) {
 
 Cuts with_cuts_at_jumps(Cuts cuts, const Problem &problem, int refinements) {
   const CoarseMesh &mesh = problem.mesh;
-  Guide guide;
-  for (const Expression &coefficient : problem.equation->all_coefficients())
-    guide += Guide::of(coefficient);
+  const Guide guide = Guide::of(problem.equation->all_coefficients());
   const GuidedFunction all({}, {guide.formulas});
   std::optional<Sheets> sheets;
   std::map<int, Nodes> by_sheet;

@@ -9,13 +9,6 @@ PointFunction function_of(const Expression &expression) {
   };
 }
 
-Guide guide_of(const Equation &equation) {
-  Guide all;
-  for (const Expression &coefficient : equation.all_coefficients())
-    all += Guide::of(coefficient);
-  return all;
-}
-
 } // namespace
 
 Datum datum_of_source(const Expression &source) {
@@ -30,12 +23,12 @@ ProblemData::ProblemData(const Expression &source, const std::shared_ptr<const E
     coefficients = {[equation](const Positions &points, const Matrix &, int region) {
                       return equation->coefficients_at(points, region);
                     },
-                    guide_of(*equation), Datum::Kind::coefficient};
+                    Guide::of(equation->all_coefficients()), Datum::Kind::coefficient};
   for (const BoundaryConditions::Condition &condition : conditions.all()) {
     Datum &datum = boundary_values.emplace_back();
     Guide guide = Guide::of(condition.value);
     if (condition.carrier)
-      guide += guide_of(*equation);
+      guide += Guide::of(equation->all_coefficients());
     if (!condition.value.is_constant())
       datum = {[condition](const Positions &points, const Matrix &normals, int region) -> Matrix {
                  return condition.at(points, normals, region);

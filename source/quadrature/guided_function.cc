@@ -10,6 +10,13 @@ Guide Guide::of(const Expression &expression) {
   return further.guide ? own += of(*further.guide) : own;
 }
 
+Guide Guide::of(const std::vector<Expression> &expressions) {
+  Guide all;
+  for (const Expression &expression : expressions)
+    all += of(expression);
+  return all;
+}
+
 Guide &Guide::operator+=(const Guide &other) {
   formulas.insert(formulas.end(), other.formulas.begin(), other.formulas.end());
   is_complete = is_complete && other.is_complete;

@@ -15,6 +15,7 @@ using PointFunction = std::function<Matrix(const Positions &, const Matrix &, in
 /// Formulas that jump, bend or peak wherever a function does.
 struct Guide {
   static Guide of(const Expression &expression);
+  static Guide of(const std::vector<Expression> &expressions);
   Guide &operator+=(const Guide &other);
 
   Formulas formulas;

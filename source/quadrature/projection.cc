@@ -150,7 +150,9 @@ public:
     for (const Leaf &leaf : leaves)
       add(leaf);
     // An enclosure is too wide next to a switch that does not reach into the part.
-    if (!quadrature.has_met_breaks && open.isZero(0) && has_only_switches(sampler))
+    const auto has_corner = [](const Leaf &leaf) { return leaf.kind == Leaf::Kind::cornered; };
+    if (!quadrature.has_met_breaks && open.isZero(0) &&
+        std::none_of(leaves.begin(), leaves.end(), has_corner) && has_only_switches(sampler))
       return std::nullopt;
     refine();
     const double measure = sampler.measure();

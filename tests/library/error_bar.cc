@@ -104,6 +104,7 @@ TEST(error_bar, EachVetoHasItsCause) {
   EXPECT_PRED2(contains, cause(converging(10, 1.2, 1)), "moves far more");
   EXPECT_PRED2(contains, cause(with(0, [](auto &now) { now.is_resolved = false; })), "resolve");
   EXPECT_PRED2(contains, cause(with(0, [](auto &now) { now.is_estimated = false; })), "estimated");
+  EXPECT_PRED2(contains, cause({{1, 1}, {1.1, 1}, {1.2, 1}}), "begun to fall");
   for (const std::size_t back : {0, 1, 2})
     EXPECT_PRED2(contains, cause(with(back, [](auto &then) { then.stalled = then.estimate; })),
                  "do not fall");

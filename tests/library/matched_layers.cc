@@ -99,6 +99,19 @@ TEST(matched_layers, TheBarCoversDataInsideALayerOnAnyRanks) {
                  std::cos(5.6) + a.real() * std::sin(5.6));
 }
 
+TEST(matched_layers, TheBarCoversAnInclusionBetweenTheGaussPoints) {
+  const auto bar = [](const std::string &speed) {
+    return run(duct(7, 0) + Settings{"Equation/Coefficients/Sound speed=" + speed,
+                                     "Adaptivity/Relative tolerance=1e-6",
+                                     "Adaptivity/Maximum dofs=1e4"})
+        .back()
+        .goal_bound.value_or(HUGE_VAL);
+  };
+  // By Born's approximation it scatters k (1 / c^2 - 1) times its area.
+  EXPECT_GT(bar("if((x-1.43)^2 + (y-0.41)^2 < 1e-6, 0.5, 1)"), 7 * 3 * 1e-6 * M_PI / 2);
+  EXPECT_LT(bar("1"), 1e-5);
+}
+
 TEST(matched_layers, TheFaintTailsOfDataDoNotHoldARunUp) {
   expect_reached(duct(7, 0) +
                      Settings{"Equation/Coefficients/Sound speed=1 + 1e-9*x",

@@ -49,12 +49,18 @@ TEST(physical_solution, SoIsOneThatALawOfTheBoundaryDrives) {
   }
 }
 
-TEST(physical_solution, APendulumFallsToTheSideOfItsPushOnAnyRanks) {
-  // Beyond a load of pi^2, the branch near zero is unstable. The value is from shooting.
+TEST(physical_solution, AColumnBendsToTheSideOfItsPushOnAnyRanks) {
+  // The slope u of an elastica, beyond its buckling load of pi^2 / 4. The axial force n_x comes
+  // from a load at the tip. The slope there is from shooting.
   for (const double push : {1e-2, -1e-2}) {
-    const RunOutcome outcome =
-        outcome_of(bratu("0") + unknown("u", "u_x; u_y", "14*sin(u) + " + exact_text(push)));
-    EXPECT_NEAR(outcome.cycles.back().goal.value(), std::copysign(1.61117, push), 2e-3);
+    const RunOutcome outcome = outcome_of(
+        square + unknown("u", "u_x; u_y", "n_x*(sin(u) + " + exact_text(push) + "*cos(u))") +
+        unknown("n", "n_x; n_y") + prescribe("xmin", "u", "0") + prescribe("xmin", "n", "0") +
+        prescribe("xmax, ymin, ymax", "u flux", "0") + prescribe("xmax", "n flux", "3.5") +
+        prescribe("ymin, ymax", "n flux", "0") +
+        Settings{"Goal/Type=point", "Goal/Point=1, 0.5", "Goal/Variable=u",
+                 "Adaptivity/Relative tolerance=1e-4"});
+    EXPECT_NEAR(outcome.cycles.back().goal.value(), std::copysign(1.61507, push), 2e-4);
     EXPECT_EQ(outcome.warning, "");
   }
 }

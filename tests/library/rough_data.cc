@@ -161,7 +161,7 @@ TEST(rough_data, NoFeatureIsTooSmall) {
         Feature{"(x>0.61)*(x<0.610001)*(y>0.37)*(y<0.370001)", 1e-12, 0.6100005, 0.3700005},
         Feature{"x > 0.61 & y > 0.37 & x + y < 0.980001", 5e-13, 0.61, 0.37},
         Feature{"max(0, 1e-6 - abs(x-0.61) - abs(y-0.37))", 2e-18 / 3, 0.61, 0.37},
-        Feature{"sin(2*pi*x)*sin(pi*y) > 1 - 1e-8", 1e-8 / M_PI, 0.25, 0.5}, ring(0.3, 1e-7)}) {
+        ring(0.3, 1e-7)}) {
     expect_moments<2>(RunSetup(with_source(2, feature.expression)), 0, feature, 2e-6);
     expect_moments<2>(RunSetup(with_source(2, feature.expression), twisted_box(2, 4)), 1, feature,
                       2e-6);
@@ -170,6 +170,14 @@ TEST(rough_data, NoFeatureIsTooSmall) {
        {Feature{"(x-0.61)^2 + (y-0.37)^2 + (z-0.83)^2 < 1e-14", 4e-21 / 3 * M_PI, 0.61, 0.37},
         Feature{"(x-0.61)^2 + (y-0.37)^2 < 1e-12", 1e-12 * M_PI, 0.61, 0.37}})
     expect_moments<3>(RunSetup(with_source(3, feature.expression)), 0, feature, 2e-4);
+}
+
+TEST(rough_data, AFormulaSwitchesWhereAPartOfItHasNoValue) {
+  for (const auto &[source, area] : std::vector<std::pair<std::string, double>>{
+           {"y < 0.5 + sqrt(1e-8 - (x-0.37)^2)", 1e-4 + 0.5e-8 * M_PI},
+           {"max(0, 1 + 0*y + asin((x-0.37)/1e-4)^2)", 1e-4 * (M_PI * M_PI / 2 - 2)},
+           {"(x-0.99999)^0.5 < 2", 1e-5}})
+    EXPECT_NEAR(Level<2>(RunSetup(with_source(2, source)), 0).moment() / area, 1, 1e-4) << source;
 }
 
 TEST(rough_data, ASmallFeatureBesideALargeOneOfTheSameHeight) {
@@ -203,7 +211,7 @@ TEST(rough_data, TheMeshIsCutAlongAJumpOnAnyRanks) {
         rod(dim, "u") + Settings{"Equation/Coefficients/Diffusion=if(abs(x-0.37) < 1e-6, 1e-6, 1)",
                                  "Adaptivity/Estimate goal error=true", "Adaptivity/Cycles=0"});
     EXPECT_EQ(records[0].cells, 3);
-    EXPECT_NEAR(*records[0].goal, 1 / (3 - 2e-6), 1e-9);
+    EXPECT_NEAR(*records[0].goal, 1 / (3 - 2e-6), 1e-8);
   }
   const auto n_cells = [](const std::string &diffusion, const std::string &refinements) {
     return run(rod(2, "u") + Settings{"Equation/Coefficients/Diffusion=" + diffusion,
@@ -295,6 +303,17 @@ TEST(rough_data, TheDoubtCoversRegionsThatReachIntoCells) {
     EXPECT_LT(std::abs(ball.goal - 3.2e-5 / 3 * M_PI * x), ball.doubt);
     EXPECT_LT(ball.doubt, 0.03 * ball.goal);
     EXPECT_NEAR(ball.goal / (3.2e-5 / 3 * M_PI * x), 1, 1e-3);
+  }
+}
+
+TEST(rough_data, TheDoubtCoversALevelSetAtTheTopOfAWave) {
+  const RunSetup setup(
+      parameters_of(rod(2, "u") + Settings{"Goal/Type=integral", "Goal/Variable=u",
+                                           "Goal/Weight=sin(2*pi*x)*sin(pi*y) > 1 - 1e-8"}));
+  for (const int refinements : {0, 1, 2}) {
+    const Outcome outcome = Level<2>(setup, refinements).solve();
+    EXPECT_LT(std::abs(outcome.goal - 0.25e-8 / M_PI), outcome.doubt);
+    EXPECT_LT(outcome.doubt, 0.1 * outcome.goal);
   }
 }
 

@@ -160,7 +160,7 @@ TEST_F(formulas, AnEnclosureHoldsAllValuesAndShowsEachJump) {
   std::uniform_real_distribution<double> share;
   int n_smooth = 0;
   int n_irregular = 0;
-  for (int trial = 0; trial < 2000; ++trial) {
+  for (int trial = 0; trial < 3000; ++trial) {
     const std::string text = text_of(3, operators, functions);
     const Position centre(4 * share(random) - 2, 4 * share(random) - 2, 0);
     const double half = std::pow(10, -3 * share(random));
@@ -178,9 +178,9 @@ TEST_F(formulas, AnEnclosureHoldsAllValuesAndShowsEachJump) {
         (Position(half, -0.9 * half, 0) * Eigen::RowVectorXd::LinSpaced(n, -0.999, 0.999))
             .colwise() +
         centre;
-    const DenseVector values = Program(formula)(Inputs(diagonal, 0));
-    if (!values.allFinite())
+    if (!Program(parts_of(formula))(Inputs(diagonal, 0)).allFinite())
       continue;
+    const DenseVector values = Program(formula)(Inputs(diagonal, 0));
     const double slack = 1e-9 * values.lpNorm<Eigen::Infinity>();
     EXPECT_GE(values.minCoeff() + slack, found.ranges[0].lower()) << text;
     EXPECT_LE(values.maxCoeff() - slack, found.ranges[0].upper()) << text;
