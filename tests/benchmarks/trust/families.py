@@ -122,7 +122,8 @@ def peak(random: Random) -> Case:
 
 
 def table(random: Random) -> Case:
-    arguments = [200, *sorted(random.uniform(210, 1190) for _ in range(random.randint(1, 12))), 1200]
+    inner = sorted(random.uniform(210, 1190) for _ in range(random.randint(1, 12)))
+    arguments = [200, *inner, 1200]
     values = [spread(random, 1, 400)]
     while len(values) < len(arguments):
         values.append(values[-1] * spread(random, 0.6, 1.5))

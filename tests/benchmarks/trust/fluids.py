@@ -54,8 +54,8 @@ def thickening(rate: float) -> Case:
 
 def open_strain(contrast: float) -> Case:
     """The same in two fluids, of which the second is open on one side."""
-    return Case(box((1, 1), (3, 2)) + equation("navier-stokes", density=0,
-                                              viscosity=f"if(x<0.4, 1, {contrast})")
+    return Case(box((1, 1), (3, 2))
+                + equation("navier-stokes", density=0, viscosity=f"if(x<0.4, 1, {contrast})")
                 + prescribe("xmin, ymin, ymax", "velocity", "x; -y")
                 + prescribe("xmax", "traction", "0; 0")
                 + boundary_integral("xmin", "traction", "1; 0"),
