@@ -37,11 +37,11 @@ TEST(physical_solution, AnUnstableOneIsSaidToBeSoOnAnyRanks) {
 
 TEST(physical_solution, SoIsOneThatALawOfTheBoundaryDrives) {
   // 1 - u = u^2 at the far wall, whatever the sign of the flux.
-  for (const std::string sign : {"", "-"}) {
-    const Settings wall =
-        square + unknown("u", sign + "u_x; " + sign + "u_y") + prescribe("xmin", "u", "1") +
-        prescribe("xmax", "u flux", sign + "(-u^2)") + prescribe("ymin, ymax", "u flux", "0") +
-        at_centre + Settings{"Adaptivity/Relative tolerance=1e-6"};
+  for (const auto &[flux, law] : {std::pair("u_x; u_y", "-u^2"), {"-u_x; -u_y", "u^2"}}) {
+    const Settings wall = square + unknown("u", flux) + prescribe("xmin", "u", "1") +
+                          prescribe("xmax", "u flux", law) +
+                          prescribe("ymin, ymax", "u flux", "0") + at_centre +
+                          Settings{"Adaptivity/Relative tolerance=1e-6"};
     EXPECT_EQ(outcome_of(wall).warning, "");
     const RunOutcome negative = outcome_of(wall + Settings{"Equation/Unknowns/u/Start=1 - 3*x"});
     EXPECT_NEAR(negative.cycles.back().goal.value(), (1 - std::sqrt(5)) / 4, 1e-6);
@@ -123,11 +123,12 @@ TEST(physical_solution, AManufacturedOneHasNoJumpInItsFlux) {
                                                         {r2, "if(" + r2 + " < 1e-8, 5, 1)"}})
     EXPECT_PRED2(contains, answer(exact, diffusion), "'flux' jumps at the point") << diffusion;
   EXPECT_PRED2(contains, answer("x > 0.3", "1"), "'u' jumps");
+  const std::string disc = "if(" + r2 + " < 0.04, ";
+  const std::string balanced = disc + r2 + "/5 + 0.032, " + r2 + ")";
   for (const auto &[exact, diffusion] : std::vector<std::pair<std::string, std::string>>{
            {"sin(y)", "if(x < 0.3, 1, 2)"},
            {"max(x - 0.5, 0)^2 + tanh((y - 0.5)/1e-5)", "1"},
-           {"if(" + r2 + " < 0.04, " + r2 + "/5 + 0.032, " + r2 + ")",
-            "if(" + r2 + " < 0.04, 5, 1)"}})
+           {balanced, disc + "5, 1)"}})
     EXPECT_EQ(answer(exact, diffusion), "accepted") << exact;
 }
 

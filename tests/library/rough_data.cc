@@ -186,8 +186,8 @@ TEST(rough_data, ASmallFeatureBesideALargeOneOfTheSameHeight) {
   };
   const std::string large = "((x-0.3)^2 + (y-0.4)^2 - 0.04)";
   const std::string small = "((x-0.8)^2 + (y-0.77)^2 - 1e-6)";
-  for (const std::string &both :
-       {large + "*" + small + " < 0", "min(" + large + ", " + small + ") < 0"})
+  const std::array sources{large + "*" + small + " < 0", "min(" + large + ", " + small + ") < 0"};
+  for (const std::string &both : sources)
     EXPECT_NEAR(area(both), M_PI * (0.04 + 1e-6), 2e-8) << both;
 }
 

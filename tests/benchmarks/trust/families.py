@@ -107,8 +107,10 @@ def ring(random: Random) -> Case:
 
 
 def film(random: Random) -> Case:
-    kind = random.choice([features.film, features.soft_film, features.foil])
-    return kind(random.uniform(0.1, 0.9), spread(random, 1e-7, 1e-2), spread(random, 0.01, 10))
+    kinds: list[Callable[[float, float, float], Case]] = [features.film, features.soft_film,
+                                                          features.foil]
+    return random.choice(kinds)(random.uniform(0.1, 0.9), spread(random, 1e-7, 1e-2),
+                                spread(random, 0.01, 10))
 
 
 def sheet(random: Random) -> Case:
