@@ -109,6 +109,27 @@ CellFlags spikes(const Findings &found) {
   return matters ? flags : CellFlags();
 }
 
+/// The cells with most of a nonlinear problem's residual, unless that is far below the solution.
+/// The influence function may else be that of a wrong linearization, as where a stream has been
+/// lost. The residual at a lid's corner never falls, so it counts by the area that it blocks.
+CellFlags nonlinear_solution(const Findings &found) {
+  const SolvedPair &solved = found.solved;
+  const Discretization &discretization = solved.discretization;
+  if (!discretization.formulation.is_nonlinear)
+    return {};
+  const CellTable &table = discretization.cells();
+  const double section = std::pow(discretization.problem.mesh.shortest_side(), table.dim - 1);
+  double by_area = 0;
+  for (int c = 0; c < table.n_owned(); ++c)
+    by_area += solved.eta[c] * std::sqrt(discretization.class_of(c).weights().sum() /
+                                         table.shapes[c].shortest_edge() / section);
+  by_area = global_sum(by_area, table.comm());
+  const double residual = std::min(by_area, global_norm(solved.eta, table.comm()));
+  return residual > 0.05 * field_norm(discretization, solved.primal.fields)
+             ? above_half_the_mean(solved.eta.cwiseAbs2(), table.comm())
+             : CellFlags();
+}
+
 /// All cells, while an integrand such as max(u - 1, 0) is zero on all of them.
 CellFlags empty_integrand(const Findings &found) {
   const bool is_empty =
@@ -122,6 +143,7 @@ CellFlags empty_integrand(const Findings &found) {
 const std::vector<ResolutionCheck> &resolution_checks() {
   static const std::vector<ResolutionCheck> all{
       {"the problem's waves", waves},
+      {"the solution at which the equation is linearized", nonlinear_solution},
       {"a layer on the goal", layer_on_goal},
       {"a narrow load under a narrow goal", spikes},
       {"an inflow that has no value", open_inflow},

@@ -76,6 +76,17 @@ TEST(physical_solution, WithoutOneTheRunSaysHowFarTheLoadsCame) {
   }
 }
 
+TEST(physical_solution, AStreamThatTheMeshLosesHasNoErrorBarOnAnyRanks) {
+  // Burgers' equation. On coarse meshes the least residual is that of a fluid at rest.
+  const RunOutcome outcome = outcome_of(
+      square + unknown("u", "6e-4*u_x; 6e-4*u_y", "-u*u_x") + prescribe("xmin", "u", "1") +
+      prescribe("xmax", "u", "0") + prescribe("ymin, ymax", "u flux", "0") +
+      Settings{"Goal/Type=boundary integral", "Goal/Boundaries=xmax", "Goal/Variable=u flux",
+               "Adaptivity/Relative tolerance=1e-3", "Adaptivity/Cycles=4"});
+  for (const CycleRecord &record : outcome.cycles)
+    EXPECT_GE(record.goal_bound.value_or(HUGE_VAL), std::abs(record.goal.value() + 0.5));
+}
+
 TEST(physical_solution, AnOvershootAtAJumpMayLeaveATable) {
   const std::string table = testing::TempDir() + "rising-" + std::to_string(getpid()) + ".csv";
   std::ofstream(table) << "0, 1\n1, 2\n";

@@ -73,5 +73,7 @@ FIXED = {
     "strut": elastica(3.2, pi - 2e-3),
     "fishing-rod": elastica(5, pi / 2),
     "viscous-shock": viscous_shock(4e-3),
+    "lost-stream": viscous_shock(1.2195931849169875e-3),
+    "thin-shock": viscous_shock(4.774498281377942e-4),
     "double-layer": double_layer(18, 0.02),
 }
