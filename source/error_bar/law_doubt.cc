@@ -88,12 +88,16 @@ Position quadrature_change(const Discretization &discretization, int c, int face
       part_measure(shape, task.part, reference.nodes).asDiagonal() *
       law.values(shape.offsets_at(grid).colwise() + shape.origin, arguments.at(grid), shape.region);
   const Matrix against = tests();
-  const double change =
-      margin *
-          transposed_product((exact->values(n, reference.nodes) - samples).cwiseProduct(against),
-                             face < 0 ? reference.weights : reference.face_weights)
-              .lpNorm<1>() +
-      against.cwiseAbs().colwise().maxCoeff().dot(exact->uncertainty);
+  const Matrix misfit = exact->values(n, reference.nodes) - samples;
+  const auto integrals = [&](const Matrix &values) -> Eigen::ArrayXd {
+    return transposed_product(values, face < 0 ? reference.weights : reference.face_weights)
+        .array()
+        .abs();
+  };
+  // A Gauss point on a peak of the law makes the influence function flat just there.
+  const Eigen::ArrayXd of_means = integrals(misfit) * integrals(against.cwiseAbs());
+  const double change = margin * integrals(misfit.cwiseProduct(against)).max(of_means).sum() +
+                        against.cwiseAbs().colwise().maxCoeff().dot(exact->uncertainty);
   return change * exact->shares_by_axis(n);
 }
 

@@ -87,6 +87,20 @@ TEST(physical_solution, AStreamThatTheMeshLosesHasNoErrorBarOnAnyRanks) {
     EXPECT_GE(record.goal_bound.value_or(HUGE_VAL), std::abs(record.goal.value() + 0.5));
 }
 
+TEST(physical_solution, APeakOfALawOnAGaussPointIsInTheErrorBar) {
+  const std::string k = "(15 + 196.63216*exp(-((u - 364.91006)/1.60615)^2))";
+  const RunOutcome outcome =
+      outcome_of(unknown("u", k + "*u_x; " + k + "*u_y") + prescribe("xmin", "u", "300") +
+                 prescribe("xmax", "u", "1000") + prescribe("ymin, ymax", "u flux", "0") +
+                 Settings{"Dimension=2", "Goal/Type=boundary integral", "Goal/Boundaries=xmax",
+                          "Goal/Variable=u flux", "Adaptivity/Relative tolerance=1e-4"});
+  // By Kirchhoff's transform.
+  const double exact = 15 * 700 + 196.63216 * 1.60615 * std::sqrt(M_PI);
+  EXPECT_TRUE(outcome.cycles.back().goal_bound);
+  for (const CycleRecord &record : outcome.cycles)
+    EXPECT_GE(record.goal_bound.value_or(HUGE_VAL), std::abs(record.goal.value() - exact));
+}
+
 TEST(physical_solution, AnOvershootAtAJumpMayLeaveATable) {
   const std::string table = testing::TempDir() + "rising-" + std::to_string(getpid()) + ".csv";
   std::ofstream(table) << "0, 1\n1, 2\n";

@@ -153,6 +153,7 @@ FIXED = {
     "glue-line": film(0.61, 2e-6, 0.8),
     "melting-wall": peaked_law(655, 2, 90),
     "kink-by-wall": heat_through("max(30, 30+0.04*(992-u))", 30 * 700 + 0.02 * 692 ** 2),
+    "peak-on-gauss-point": peaked_law(364.9100604434301, 1.606149598631435, 196.63216037618594),
     "peak-by-wall": peaked_law(300, 0.05, 500),
     "warm-zone": warm_zone(),
     "hot-spot-emission": hot_spot_emission(),
