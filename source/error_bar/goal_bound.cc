@@ -74,12 +74,12 @@ double shrinkage(double earlier, double later) {
   return later < earlier ? later / earlier : later > 0 ? 1 : 0;
 }
 
-/// A size that falls by far more than the goal moves falls by chance. And until the cells'
-/// shares fall, no second mesh has tried how well they cancel.
+/// A size falls by chance if it falls by far more than the goal moves, or far faster than the
+/// cells' shares. And until those fall, no second mesh has tried how well they cancel.
 double least_size(const GoalEvidence &before, const GoalEvidence &now) {
-  const bool have_shares_fallen = shrinkage(before.gross, now.gross) <= 0.8;
-  return std::max(0.75 * (size(before) - 3 * std::abs(now.value - before.value)),
-                  have_shares_fallen ? 0 : 0.05 * now.gross);
+  const double gross_left = shrinkage(before.gross, now.gross);
+  return std::max({0.75 * (size(before) - 3 * std::abs(now.value - before.value)),
+                   0.3 * size(before) * gross_left, gross_left > 0.8 ? 0.05 * now.gross : 0});
 }
 
 /// The change in G(u+) from the cycle before shows the error that this had then. It has shrunk

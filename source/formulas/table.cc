@@ -38,17 +38,17 @@ std::size_t Table::row_before(double argument) const {
          arguments.begin() - 1;
 }
 
-double Table::value(double argument) const {
-  argument = std::clamp(argument, arguments.front(), arguments.back());
-  const std::size_t row = row_before(argument);
-  return values[row] + slope(argument) * (argument - arguments[row]);
-}
-
-double Table::slope(double argument) const {
-  const std::size_t row = row_before(argument);
-  return covers(argument, 1e-9)
-             ? (values[row + 1] - values[row]) / (arguments[row + 1] - arguments[row])
-             : 0;
+// Beyond an end, the values level off within half of the last one. So they keep their sign, and
+// there is no kink about which an iteration could hover.
+std::pair<double, double> Table::value_and_slope(double argument) const {
+  const double inside = std::clamp(argument, arguments.front(), arguments.back());
+  const std::size_t row = row_before(inside);
+  const double rise = (values[row + 1] - values[row]) / (arguments[row + 1] - arguments[row]);
+  const double at = values[row] + rise * (inside - arguments[row]);
+  if (argument == inside || at == 0)
+    return {at, covers(argument, 1e-9) ? rise : 0};
+  const double share = std::tanh(2 * rise * (argument - inside) / at);
+  return {at + at / 2 * share, rise * (1 - share * share)};
 }
 
 Table::Stretch Table::over(const Interval &argument) const {
@@ -58,6 +58,9 @@ Table::Stretch Table::over(const Interval &argument) const {
   };
   Stretch found{between(value(argument.lower()), value(argument.upper())), slope_before(first), 0,
                 0};
+  for (const double end : {argument.lower(), argument.upper()})
+    if (!covers(end, 0))
+      found.slopes = hull(found.slopes, slope(end));
   for (auto row = first; row != arguments.end() && *row < argument.upper(); ++row) {
     found.values = hull(found.values, values[row - arguments.begin()]);
     found.slopes = hull(found.slopes, slope_before(row + 1));

@@ -15,8 +15,8 @@ public:
 
   /// Whether it passes the ends by no more than this share of the range.
   bool covers(double argument, double slack) const;
-  double value(double argument) const;
-  double slope(double argument) const;
+  double value(double argument) const { return value_and_slope(argument).first; }
+  double slope(double argument) const { return value_and_slope(argument).second; }
   /// What it does while the argument runs through an interval.
   struct Stretch {
     Interval values;
@@ -30,6 +30,7 @@ public:
   std::string fault_for(double argument) const;
 
 private:
+  std::pair<double, double> value_and_slope(double argument) const;
   /// The row that begins the argument's interval.
   std::size_t row_before(double argument) const;
 

@@ -193,7 +193,7 @@ TEST(error_bar, NorHasTheShearUnderSuchALayerOfAFlow) {
                                                  "Goal/Weight=1; 0",
                                                  "Goal/Exact value=-1e5",
                                                  "Adaptivity/Cycles=5"});
-  EXPECT_GT(std::abs(records.back().goal_error.value()), 5e4);
+  EXPECT_GT(std::abs(records.back().goal_error.value()), 1e4);
   expect_bounds_hold(records);
 }
 

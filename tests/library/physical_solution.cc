@@ -87,6 +87,17 @@ TEST(physical_solution, AStreamThatTheMeshLosesHasNoErrorBarOnAnyRanks) {
     EXPECT_GE(record.goal_bound.value_or(HUGE_VAL), std::abs(record.goal.value() + 0.5));
 }
 
+TEST(physical_solution, TheErrorBarHoldsWhereTheCellsOfADoubleLayerCancel) {
+  // By Grahame's equation.
+  expect_reached(unknown("u", "2.10075e-4*u_x; 2.10075e-4*u_y", "-sinh(u)") +
+                     prescribe("xmin", "u", "2.0156") + prescribe("xmax", "u", "0") +
+                     prescribe("ymin, ymax", "u flux", "0") +
+                     Settings{"Dimension=2", "Mesh/Upper corner=1, 0.25", "Mesh/Subdivisions=4, 1",
+                              "Goal/Type=boundary integral", "Goal/Boundaries=xmin",
+                              "Goal/Variable=u flux"},
+                 0.5 * std::sqrt(2.10075e-4) * std::sinh(2.0156 / 2), 1e-6);
+}
+
 TEST(physical_solution, APeakOfALawOnAGaussPointIsInTheErrorBar) {
   const std::string k = "(15 + 196.63216*exp(-((u - 364.91006)/1.60615)^2))";
   const RunOutcome outcome =
