@@ -1,7 +1,6 @@
 #include "methods/gauss_newton.h"
 
 #include "base/text.h"
-#include "condensed/point_evaluation.h"
 #include "element/evaluation.h"
 #include "element/field_transfer.h"
 #include "element/wall_fluxes.h"
@@ -165,29 +164,13 @@ Load load_for(const Discretization &discretization, const LoadShare &loads) {
   return load;
 }
 
-/// How far an unknown is from its trace on a cell's faces, against the trace. In a tiny cell that
-/// shows an error which the norm, being mostly that of the gradient, does not.
-double gap_to_traces(const Discretization &discretization, const Solution &solution, int c) {
-  const int dim = discretization.cells().dim;
-  const int m = discretization.variables().n_interfaces() / 2;
-  Eigen::ArrayXd gaps = Eigen::ArrayXd::Zero(m);
-  Eigen::ArrayXd sizes = Eigen::ArrayXd::Constant(m, DBL_MIN);
-  for (int face = 0; face < 2 * dim; ++face) {
-    const Grid grid = face_grid(dim, face, discretization.class_of(c).reference.nodes);
-    const Matrix traces = interfaces_on(discretization, solution, c, face, grid).leftCols(m);
-    const Matrix gap = fields_on(discretization, solution, c, grid).leftCols(m) - traces;
-    gaps = gaps.max(gap.cwiseAbs().colwise().maxCoeff().transpose().array());
-    sizes = sizes.max(traces.cwiseAbs().colwise().maxCoeff().transpose().array());
-  }
-  return (gaps / sizes).maxCoeff();
-}
-
 } // namespace
 
 void check_solution(const Discretization &discretization, const Solution &solution,
                     const DenseVector &errors, const DenseVector &sizes) {
+  // No jump within a table's range overshoots by more than that range.
   const auto slack_for = [](double error, double size) {
-    return std::fmax(10 * error / size, Program::usual_slack);
+    return std::min(std::fmax(10 * error / size, Program::usual_slack), 1.0);
   };
   const double slack = slack_for(global_norm(errors, discretization.comm()),
                                  global_norm(sizes, discretization.comm()));
@@ -200,8 +183,7 @@ void check_solution(const Discretization &discretization, const Solution &soluti
       text->check_solution(cell.points().positions(cell.shape.origin), cell.coefficient_values(),
                            field_values(cell, solution.fields[b])
                                .reshaped(cell.reference.n_points(), Eigen::AutoSize),
-                           std::max({slack, sizes[c] > 0 ? slack_for(errors[c], sizes[c]) : 0,
-                                     slack_for(gap_to_traces(discretization, solution, c), 1)}));
+                           std::max(slack, sizes[c] > 0 ? slack_for(errors[c], sizes[c]) : 0));
     });
 }
 
