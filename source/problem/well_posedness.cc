@@ -117,8 +117,10 @@ void check_open_inlets(const Problem &problem, const Entry &asking) {
       mesh, 1, [&](int cell, int id, const Position &point, const Position &normal) {
         if (is_held_upstream || conditions.is_periodic(id) || id == mesh.axis_id)
           return;
+        // A coefficient may be infinite on the boundary itself.
+        const Position inside = point - 1e-6 * mesh.shape(cell).shortest_edge() * normal;
         const Matrix adjoint =
-            adjoint_at(form_on_boundary(problem, id, mesh.region_id(cell), point, normal), 0);
+            adjoint_at(form_on_boundary(problem, id, mesh.region_id(cell), inside, normal), 0);
         const DenseVector flux =
             adjoint.middleRows(jet + 1, dim).transpose().lazyProduct(normal.head(dim));
         const double rate = flux.dot(adjoint.row(jet)) / flux.squaredNorm();

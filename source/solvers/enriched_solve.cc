@@ -170,7 +170,11 @@ Solution second_step(const Loads &loads, const Solution &first, SaddlePointSolve
                     factors->whiten(first.fields[b],
                                     -loads.discretization.gather(batch, fluxes.data()))) -
             batch.blocks->offset();
-        return loads.source.tests[b] + linearized - batch.blocks->apply_form(first.fields[b]);
+        // On a coarse mesh a law such as exp(u) may overflow. The estimate is then merely huge.
+        constexpr double huge = 1e100;
+        const Matrix form = batch.blocks->apply_form(first.fields[b]);
+        return loads.source.tests[b] + linearized -
+               Matrix((form.array().abs() < huge).select(form, huge));
       });
   Solution second = solver.solve({&corrected})[0];
   second.interfaces += fluxes;

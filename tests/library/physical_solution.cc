@@ -141,6 +141,16 @@ TEST(physical_solution, AStreamThatEntersWithoutAValueHasNoErrorBar) {
   EXPECT_EQ(answer(open + Settings{"Equation/Coefficients/Advection=-1e4; 0"}), "accepted");
 }
 
+TEST(physical_solution, ACoefficientMayBeInfiniteOnTheBoundary) {
+  // u = x^2 - x^3
+  const Records records =
+      run(square + prescribe("xmin, xmax", "u", "0") + prescribe("ymin, ymax", "flux", "0") +
+          at_centre +
+          Settings{"Equation/Coefficients/Diffusion=1/x", "Equation/Source=3",
+                   "Adaptivity/Relative tolerance=1e-2", "Adaptivity/Cycles=0"});
+  EXPECT_NEAR(records[0].goal.value(), 0.125, 1e-4);
+}
+
 TEST(physical_solution, AManufacturedOneHasNoJumpInItsFlux) {
   const auto answer = [](const std::string &exact, const std::string &diffusion) {
     return refusal([&] {
