@@ -143,11 +143,11 @@ TEST(physical_solution, AStreamThatEntersWithoutAValueHasNoErrorBar) {
 
 TEST(physical_solution, ACoefficientMayBeInfiniteOnTheBoundary) {
   // u = x^2 - x^3
-  const Records records =
-      run(square + prescribe("xmin, xmax", "u", "0") + prescribe("ymin, ymax", "flux", "0") +
-          at_centre +
-          Settings{"Equation/Coefficients/Diffusion=1/x", "Equation/Source=3",
-                   "Adaptivity/Relative tolerance=1e-2", "Adaptivity/Cycles=0"});
+  const Records records = run(
+      square + prescribe("xmin, xmax", "u", "0") + prescribe("ymin, ymax", "flux", "0") +
+      at_centre +
+      Settings{"Equation/Coefficients/Diffusion=1/x", "Equation/Source=3", "Discretization/Order=4",
+               "Adaptivity/Relative tolerance=1e-2", "Adaptivity/Cycles=0"});
   EXPECT_NEAR(records[0].goal.value(), 0.125, 1e-4);
 }
 
