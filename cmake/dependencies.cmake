@@ -8,7 +8,7 @@ find_package(PNG REQUIRED)
 find_package(ZLIB REQUIRED)
 
 add_library(dpgstar_internal INTERFACE)
-foreach(library openblas dmumps metis HYPRE spqr cholmod pugixml netcdf lz4 lzma)
+foreach(library openblas dmumps metis HYPRE spqr cholmod pugixml netcdf lz4 lzma magic icuuc)
   find_library(DPGSTAR_${library}_LIBRARY ${library} REQUIRED)
   target_link_libraries(dpgstar_internal INTERFACE ${DPGSTAR_${library}_LIBRARY})
 endforeach()

@@ -77,7 +77,7 @@ endif()
 
 # The parsers alone, compiled again under the sanitizers.
 set(parser_sources base/csv base/declarations base/named_sets
-    base/parameter_file base/parameters base/text base/text_decoding base/child_process base/files
+    base/parameter_file base/parameters base/text base/child_process base/files
     output/history study/alternatives run/checkpoint_format)
 list(TRANSFORM parser_sources REPLACE ".+" "${PROJECT_SOURCE_DIR}/source/\\0.cc")
 file(GLOB formula_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/formulas/*.cc)

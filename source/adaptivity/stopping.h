@@ -45,7 +45,9 @@ enum class Obstacle {
   /// Round-off is most of the ±, which has stopped falling.
   round_off,
   /// The same, for a goal that cannot be told from zero.
-  zero_goal
+  zero_goal,
+  /// GoalEvidence::of_model is most of the ±, and more than the tolerance.
+  model
 };
 
 /// `cycles` are the newest ones, and `bounds` their ±.

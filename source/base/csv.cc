@@ -1,36 +1,52 @@
 #include "base/csv.h"
 
 #include "base/text.h"
-#include "base/text_decoding.h"
 
 #include <dpgstar/base/errors.h>
 
 #include <algorithm>
+#include <array>
 #include <optional>
+#include <set>
 #include <sstream>
 
 namespace dpgstar {
 namespace {
 
-struct Line {
+struct Row {
+  const std::string &cell(std::size_t column) const {
+    static const std::string empty;
+    return column < cells.size() ? cells[column] : empty;
+  }
+  std::string place() const { return "line " + std::to_string(line); }
+
   int line;
-  /// Without the empty ones.
   std::vector<std::string> cells;
 };
 
-std::vector<std::string> cells_of(const std::string &line, char separator) {
-  std::vector<std::string> cells(1);
-  bool is_quoted = false;
-  for (const char letter : line)
-    if (letter == '"')
-      is_quoted = !is_quoted;
-    else if (letter == separator && !is_quoted)
-      cells.emplace_back();
-    else
-      cells.back() += letter;
-  std::transform(cells.begin(), cells.end(), cells.begin(), trim);
-  cells.erase(std::remove(cells.begin(), cells.end(), ""), cells.end());
-  return cells;
+using Columns = std::array<std::size_t, 2>;
+
+/// Without empty rows and comments.
+std::vector<Row> rows_of(const std::string &text, char separator) {
+  std::vector<Row> rows;
+  std::istringstream lines(text);
+  int number = 0;
+  for (std::string line; std::getline(lines, line);) {
+    Row row{++number, {""}};
+    bool is_quoted = false;
+    for (const char letter : line)
+      if (letter == '"')
+        is_quoted = !is_quoted;
+      else if (letter != separator || is_quoted)
+        row.cells.back() += letter;
+      else if (separator != ' ' || !row.cells.back().empty())
+        row.cells.emplace_back();
+    std::transform(row.cells.begin(), row.cells.end(), row.cells.begin(), trim);
+    // A spreadsheet's "#DIV/0!" is no comment.
+    if (!join(row.cells, "").empty() && !starts_with(trim(line) + " ", "# "))
+      rows.push_back(std::move(row));
+  }
+  return rows;
 }
 
 /// With this decimal mark. The other mark, or a blank, may stand between the thousands.
@@ -39,7 +55,7 @@ std::optional<double> number_in(std::string text, char mark) {
   const std::size_t start = text.find_first_of("0123456789");
   const std::string between_thousands = mark == '.' ? ", '" : ". '";
   std::size_t at = end;
-  for (; at > 4 && at - 4 > start && between_thousands.find(text[at - 4]) != std::string::npos;
+  for (; at > 3 && at - 4 > start && between_thousands.find(text[at - 4]) != std::string::npos;
        at -= 4)
     text.erase(at - 4, 1);
   if (at < end && (at - start > 3 || text[start] == '0'))
@@ -52,81 +68,124 @@ std::optional<double> number_in(std::string text, char mark) {
   return !text.empty() && *rest == 0 && std::isfinite(value) ? std::optional(value) : std::nullopt;
 }
 
-/// From the first that has a number.
-std::vector<Line> rows_of(const std::string &text, char separator) {
-  std::vector<Line> rows;
-  std::istringstream lines(text);
-  int number = 0;
-  for (std::string line; std::getline(lines, line);) {
-    const Line row{++number, cells_of(line, separator)};
-    const auto is_number = [](const std::string &cell) {
-      return number_in(cell, '.') || number_in(cell, ',');
-    };
-    // A spreadsheet's "#DIV/0!" is no comment.
-    if (!row.cells.empty() && !starts_with(trim(line) + " ", "# ") &&
-        (!rows.empty() ||
-         std::any_of(row.cells.begin(), separator == ' ' ? row.cells.begin() + 1 : row.cells.end(),
-                     is_number)))
-      rows.push_back(row);
-  }
-  return rows;
+bool is_number(const std::string &cell) {
+  return number_in(cell, '.') || number_in(cell, ',');
 }
 
-/// As far as the rows are pairs of numbers.
-std::vector<NumberRow> pairs_in(const std::vector<Line> &rows, char mark) {
+/// The one that turns most of the file's start into rows of numbers.
+char separator_of(const std::string &text) {
+  std::pair<double, char> best{0, ','};
+  for (const char separator : {';', '\t', ',', ' '}) {
+    double score = 0;
+    for (const auto &[line, cells] : rows_of(text.substr(0, 20000), separator))
+      if (const auto count = std::count_if(cells.begin(), cells.end(), is_number); count > 1)
+        score += static_cast<double>(count) /
+                 static_cast<double>(cells.size() - std::count(cells.begin(), cells.end(), ""));
+    if (score > best.first)
+      best = {score, separator};
+  }
+  return best.second;
+}
+
+std::size_t column_named(const std::string &name, const std::vector<Row> &rows) {
+  if (name.find_first_not_of("0123456789") == std::string::npos && !name.empty() &&
+      name.size() < 7 && std::stoi(name) > 0)
+    return std::stoi(name) - 1;
+  const auto is_heading = [&](const std::string &cell) { return cell == unquoted(name); };
+  for (const Row &row : rows)
+    if (const auto count = std::count_if(row.cells.begin(), row.cells.end(), is_heading); count > 1)
+      throw DataError(row.place() + " has the heading '" + name + "' twice. Give its number.");
+    else if (count == 1)
+      return std::find_if(row.cells.begin(), row.cells.end(), is_heading) - row.cells.begin();
+  throw DataError("no column has the heading '" + name + "'.");
+}
+
+/// The two that have anything in them, from the first row on that has a number there.
+Columns only_columns(const std::vector<Row> &rows, char separator) {
+  std::set<std::size_t> used;
+  for (const Row &row : rows) {
+    // Among blanks, a title such as "steel 304" has a cell that is a number.
+    if (used.empty() &&
+        (separator == ' ' ? !is_number(row.cells[0])
+                          : std::none_of(row.cells.begin(), row.cells.end(), is_number)))
+      continue;
+    for (std::size_t column = 0; column < row.cells.size(); ++column)
+      if (!row.cells[column].empty())
+        used.insert(column);
+    if (used.size() > 2)
+      throw DataError(row.place() + " has a third column. Choose two by the entry Columns.");
+  }
+  const std::size_t first = used.empty() ? 0 : *used.begin();
+  return {first, used.size() == 2 ? *used.rbegin() : first + 1};
+}
+
+/// Without the headings, and without the rows that are there for other columns.
+std::vector<Row> data_rows(const std::vector<Row> &rows, const Columns &columns, char separator) {
+  std::vector<Row> data;
+  for (const Row &row : rows) {
+    const Row pair{row.line, {row.cell(columns[0]), row.cell(columns[1])}};
+    const bool is_for_others = pair.cells[1].empty() && join(row.cells, "") != pair.cells[0];
+    if (!is_for_others && (!data.empty() || is_number(pair.cells[0]) ||
+                           (separator != ' ' && is_number(pair.cells[1]))))
+      data.push_back(pair);
+  }
+  return data;
+}
+
+/// The rows that are pairs of numbers with one decimal mark, and the first that is not.
+struct Reading {
+  Reading(const std::vector<Row> &rows, char mark) {
+    for (const Row &row : rows) {
+      const std::optional<double> first = number_in(row.cells[0], mark);
+      const std::optional<double> second = number_in(row.cells[1], mark);
+      if (first && second)
+        pairs.push_back({row.line, *first, *second});
+      else if (fault == nullptr)
+        fault = &row;
+    }
+  }
+
   std::vector<NumberRow> pairs;
-  for (const auto &[line, cells] : rows) {
-    const std::optional<double> first = number_in(cells.front(), mark);
-    const std::optional<double> second = number_in(cells.back(), mark);
-    if (cells.size() != 2 || !first || !second)
-      break;
-    pairs.push_back({line, *first, *second});
-  }
-  return pairs;
-}
-
-bool agree(const std::vector<NumberRow> &a, const std::vector<NumberRow> &b) {
-  return std::equal(a.begin(), a.end(), b.begin(), b.end(), [](const auto &x, const auto &y) {
-    return x.first == y.first && x.second == y.second;
-  });
-}
+  const Row *fault = nullptr;
+};
 
 } // namespace
 
-std::vector<NumberRow> read_number_pairs(const std::string &bytes) {
+std::vector<NumberRow> read_number_pairs(const std::string &bytes,
+                                         const std::vector<std::string> &columns) {
   const std::string text = plain_formula(decode_text(bytes));
-  std::optional<Line> furthest;
-  for (const char separator : {';', '\t', ',', ' '}) {
-    const std::vector<Line> rows = rows_of(text, separator);
-    std::vector<NumberRow> with_points = pairs_in(rows, '.');
-    std::vector<NumberRow> with_commas = pairs_in(rows, ',');
-    const std::size_t n_read = std::max(with_points.size(), with_commas.size());
-    if (n_read < rows.size() &&
-        (!furthest || std::pair(rows[n_read].line, rows[n_read].cells.size()) >
-                          std::pair(furthest->line, furthest->cells.size())))
-      furthest = rows[n_read];
-    // Where this separator reads no row that another one stumbled over, it only skips them.
-    if (rows.empty() || n_read < rows.size() || (furthest && furthest->line < rows[0].line))
-      continue;
-    if (with_points.size() != with_commas.size() || agree(with_points, with_commas))
-      return with_points.size() == n_read ? with_points : with_commas;
-    // Every mark has three digits after it.
-    const auto has_comma = [](const Line &row) {
-      return (row.cells[0] + row.cells[1]).find(',') != std::string::npos;
-    };
-    if (std::none_of(rows.begin(), rows.end(), has_comma))
-      return with_points;
-    if (separator == ';')
-      return with_commas;
-    throw DataError("line " +
-                    std::to_string(std::find_if(rows.begin(), rows.end(), has_comma)->line) +
-                    " has a comma that may be a decimal one, or stand between the thousands. Save "
-                    "the numbers with decimal points alone.");
-  }
-  if (!furthest)
-    throw DataError("it has no row of numbers.");
-  throw DataError("line " + std::to_string(furthest->line) + " is not a pair of numbers: '" +
-                  join(furthest->cells, "', '").substr(0, 80) + "'.");
+  const char separator = separator_of(text);
+  const std::vector<Row> all = rows_of(text, separator);
+  const std::vector<Row> rows =
+      data_rows(all,
+                columns.empty() ? only_columns(all, separator)
+                                : Columns{column_named(plain_formula(columns[0]), all),
+                                          column_named(plain_formula(columns[1]), all)},
+                separator);
+  if (rows.empty())
+    throw DataError("it has no row of numbers" + std::string(columns.empty() ? "." : " there."));
+
+  const auto has = [&](const char *marks) {
+    return std::find_if(rows.begin(), rows.end(), [&](const Row &row) {
+      return join(row.cells, "").find_first_of(marks) != std::string::npos;
+    });
+  };
+  const Reading with_points(rows, '.');
+  const Reading with_commas(rows, ',');
+  const bool has_points = separator == ',' && has(".") != rows.end();
+  const Reading &best = has_points || with_points.pairs.size() >= with_commas.pairs.size()
+                            ? with_points
+                            : with_commas;
+  if (best.fault != nullptr)
+    throw DataError(best.fault->place() + " is not a pair of numbers: '" +
+                    join(best.fault->cells, "', '").substr(0, 80) + "'.");
+  if (const auto marked = has(".,");
+      marked != rows.end() && !has_points && with_points.pairs.size() == with_commas.pairs.size())
+    throw DataError(marked->place() + " is ambiguous: the mark in '" +
+                    join(marked->cells, "', '").substr(0, 80) +
+                    "' may be a decimal one, or stand between the thousands, as may all others. "
+                    "Save the file with commas between the columns, and with decimal points.");
+  return best.pairs;
 }
 
 } // namespace dpgstar

@@ -6,6 +6,27 @@
 #include <algorithm>
 
 namespace dpgstar {
+namespace {
+
+/// A number in quotes is only a name.
+void refuse_if_ambiguous(const std::vector<NamedSets::Set> &sets, const std::string &number,
+                         bool is_quoted, const Entry &entry) {
+  std::set<std::set<int>> meanings;
+  for (const NamedSets::Set &set : sets)
+    if (!set.ids.empty() &&
+        (set.name == number || (!is_quoted && std::to_string(set.number) == number)))
+      meanings.insert(set.ids);
+  if (meanings.size() < 2)
+    return;
+  std::vector<std::string> names;
+  for (const NamedSets::Set &set : sets)
+    if (meanings.count(set.ids) > 0)
+      add_once(names, '"' + set.name + '"');
+  entry.refuse(number + " could mean more than one set of the mesh. Give a name, in quotes: " +
+               join(names, ", ") + ".");
+}
+
+} // namespace
 
 NamedSets::NamedSets(std::string kind, const std::map<int, std::string> &names)
     : kind(std::move(kind)) {
@@ -37,6 +58,8 @@ std::vector<std::string> NamedSets::names() const {
 
 std::set<int> NamedSets::find(const std::string &word, const Entry &entry) const {
   const std::string name = unquoted(word);
+  if (!name.empty() && name.find_first_not_of("0123456789") == std::string::npos)
+    refuse_if_ambiguous(sets, name, word != name, entry);
   // From the most literal reading to the least.
   const std::vector<std::function<bool(const Set &)>> readings{
       [&](const Set &set) { return set.name == name; },

@@ -2,7 +2,6 @@
 
 #include "base/declarations.h"
 #include "base/text.h"
-#include "base/text_decoding.h"
 
 #include <dpgstar/base/errors.h>
 

@@ -1,7 +1,6 @@
 #include "base/declarations.h"
 #include "base/entry_fault.h"
 #include "base/text.h"
-#include "base/text_decoding.h"
 
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/parameters.h>

@@ -1,6 +1,10 @@
 #include "base/text.h"
 
 #include <boost/algorithm/string/join.hpp>
+#include <boost/algorithm/string/replace.hpp>
+#include <magic.h>
+#include <unicode/uchar.h>
+#include <unicode/unistr.h>
 
 #include <algorithm>
 #include <array>
@@ -8,6 +12,7 @@
 #include <charconv>
 #include <cmath>
 #include <cstdio>
+#include <memory>
 #include <numeric>
 
 namespace dpgstar {
@@ -27,7 +32,64 @@ std::size_t edit_distance(const std::string &a, const std::string &b) {
   return row.back();
 }
 
+/// ICU's own detector takes a short table in Latin-1 for UTF-16, and English in UTF-8 for Latin-1.
+std::string encoding_of(const std::string &bytes) {
+  const std::unique_ptr<magic_set, void (*)(magic_t)> detector(
+      magic_open(MAGIC_MIME_ENCODING | (MAGIC_NO_CHECK_BUILTIN & ~MAGIC_NO_CHECK_ENCODING) |
+                 MAGIC_NO_CHECK_SOFT),
+      magic_close);
+  const std::size_t size = bytes.size();
+  magic_setparam(detector.get(), MAGIC_PARAM_ENCODING_MAX, &size);
+  magic_load(detector.get(), nullptr);
+  const char *name = magic_buffer(detector.get(), bytes.data(), size);
+  if (name == nullptr)
+    throw std::runtime_error("libmagic cannot tell a file's encoding. Is it installed whole?");
+  // Its names for one byte to a letter are us-ascii, iso-8859-1, unknown-8bit and binary.
+  return starts_with(name, "utf-") ? name : "windows-1252";
+}
+
 } // namespace
+
+std::string decode_text(const std::string &bytes) {
+  std::string text;
+  icu::UnicodeString(bytes.data(), static_cast<int>(bytes.size()), encoding_of(bytes).c_str())
+      .toUTF8String(text);
+  boost::replace_all(text, "\uFEFF", "");
+  boost::replace_all(text, "\r\n", "\n");
+  std::replace(text.begin(), text.end(), '\r', '\n');
+  text.erase(text.find_last_not_of('\x1A') + 1); // The end-of-file mark of DOS.
+  return text.empty() || text.back() == '\n' ? text : text + '\n';
+}
+
+std::string plain_punctuation(std::string text) {
+  for (const char *space : {"\u00A0", "\u2009", "\u202F", "\u3000"})
+    boost::replace_all(text, space, " ");
+  for (const char *quote : {"“", "”", "„"})
+    boost::replace_all(text, quote, "\"");
+  return text;
+}
+
+std::string plain_formula(std::string text) {
+  for (const char *minus : {"−", "–", "—", "‐", "‑"})
+    boost::replace_all(text, minus, "-");
+  for (const char *times : {"×", "·"})
+    boost::replace_all(text, times, "*");
+  boost::replace_all(text, "**", "^");
+  return plain_punctuation(std::move(text));
+}
+
+std::size_t end_of_run(const std::string &text, std::size_t at, bool of_name) {
+  const auto *bytes = reinterpret_cast<const std::uint8_t *>(text.data());
+  for (std::size_t next = at; at < text.size(); at = next) {
+    UChar32 letter = 0;
+    U8_NEXT(bytes, next, text.size(), letter);
+    const bool is_in_name =
+        letter == '_' || (U_GET_GC_MASK(letter) & (U_GC_L_MASK | U_GC_M_MASK | U_GC_ND_MASK)) != 0;
+    if (is_in_name != of_name)
+      break;
+  }
+  return at;
+}
 
 std::string trim(const std::string &text) {
   const char *blank = " \t\r\n\f\v";

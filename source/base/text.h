@@ -8,6 +8,17 @@
 
 namespace dpgstar {
 
+/// A file's bytes as UTF-8 with \n line ends. They may be UTF-8, UTF-16 with a byte-order mark, or
+/// in the Western code page of Windows.
+std::string decode_text(const std::string &bytes);
+/// Plain spaces and quotes for the ones that word processors put in.
+std::string plain_punctuation(std::string text);
+/// Also a plain minus sign, for text that is a number or a formula.
+std::string plain_formula(std::string text);
+/// Where the run of letters, digits and '_' from here on ends, or if `of_name` is false, that of
+/// all else. The letters may be of any script.
+std::size_t end_of_run(const std::string &text, std::size_t at, bool of_name = true);
+
 std::string trim(const std::string &text);
 /// Lower case with single spaces: the form in which names and choices are compared.
 std::string folded(const std::string &text);

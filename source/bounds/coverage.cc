@@ -97,6 +97,10 @@ void require_coverage(const Parameters &parameters, const Problem &problem, cons
   };
   if (problem.survey.is_nonlinear)
     refuse("a nonlinear equation or boundary condition");
+  if (const auto &gaps = problem.mesh.gaps; !gaps.empty())
+    refuse("a shape that the mesh leaves open, as at " +
+           problem.mesh.shape(gaps.begin()->first / 6, 1).place() +
+           ". Give it by Mesh/Circles or Mesh/Surfaces, or set Mesh/Curved boundaries = as meshed");
   if (problem.symbols.is_axisymmetric)
     refuse("a body of revolution");
   if (!has_the_variables(problem) || !has_the_forms(problem))

@@ -35,7 +35,13 @@ struct Maxwell : ComplexEquation<dim, Maxwell<dim>> {
   Maxwell(const Parameters &parameters, const Symbols &symbols)
       : ComplexEquation<dim, Maxwell>(parameters, symbols),
         layer(this->coefficients, parameters, symbols,
-              [&](const auto &at) { return at[frequency] / medium_at(at).wavenumber(); }) {}
+              [&](const auto &at) { return at[frequency] / medium_at(at).wavenumber(); }),
+        least_wavenumber(this->coefficients[conductivity.index].is_zero() || symbols.diameter == 0
+                             ? 0
+                             : least_phase / symbols.diameter) {}
+
+  /// Beside a conductor, round-off swamps the gradients of E in an insulator with a smaller k L.
+  static constexpr double least_phase = 3e-7;
 
   const Complex<Unknown<1>> e = this->template complex_field<1>("electric");
   const Complex<Unknown<dim - 2>> h = this->template complex_field<dim - 2>("magnetic");
@@ -49,6 +55,8 @@ struct Maxwell : ComplexEquation<dim, Maxwell<dim>> {
   const Complex<Coefficient<0>> permeability = this->complex_coefficient("Permeability");
   const Coefficient<0> conductivity = this->template coefficient<0>("Conductivity");
   const MatchedLayer layer;
+  const double least_wavenumber;
+  bool is_unregularized = false;
 
   struct Medium {
     double wavenumber() const { return std::sqrt(std::abs(a) * std::abs(b)); }
@@ -83,12 +91,17 @@ struct Maxwell : ComplexEquation<dim, Maxwell<dim>> {
   }
 
   Material material(const CoefficientValues<dim> &at) const {
-    const Medium medium = medium_at(at);
+    Medium medium = medium_at(at);
+    // A goal goes like a power of a from -1 to 1. So if a is raised by the factor t, the goal
+    // changes by at most t times what its derivative says.
+    if (const double t = std::pow(least_wavenumber / medium.wavenumber(), 2); t > 1)
+      medium.a *= is_unregularized ? t * (2 - t) : t;
     const Stretch stretch = layer.stretch(at, at[frequency]);
     // A layer lets out the wave whose phase leaves, and here the energy goes the other way.
-    at.require(
-        medium.a.imag() >= 0 || medium.b.imag() >= 0 || std::abs(stretch.volume - 1.0) < 1e-100,
-        permittivity.re, "is negative, as is the permeability, which no matched layer can absorb,");
+    at.require(is_unregularized || medium.a.imag() >= 0 || medium.b.imag() >= 0 ||
+                   std::abs(stretch.volume - 1.0) < 1e-100,
+               permittivity.re,
+               "is negative, as is the permeability, which no matched layer can absorb,");
     const Eigen::Array3cd curled = stretch.is_of_form ? stretch.along : Eigen::Array3cd::Ones();
     return {medium, curled, stretch.volume * curled / stretch.along.square()};
   }
@@ -114,6 +127,19 @@ struct Maxwell : ComplexEquation<dim, Maxwell<dim>> {
   }
 
   const LayerPlace *matched_layer() const override { return layer.place(); }
+
+  std::shared_ptr<const Equation> unregularized() const override {
+    const auto other = least_wavenumber > 0 ? std::make_shared<Maxwell>(*this) : nullptr;
+    if (other)
+      other->is_unregularized = true;
+    return other;
+  }
+  std::string regularization_advice() const override {
+    return "The frequency is so low that an insulator's Permittivity had to be raised, and the "
+           "goal "
+           "depends on its displacement current. If only the electric field matters, solve for its "
+           "potential by the equation 'poisson'.";
+  }
 
   void scale(const Material &m, double length, Scales<dim> &scales) const {
     const double root = std::sqrt(m.medium.impedance());

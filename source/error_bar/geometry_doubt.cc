@@ -90,6 +90,30 @@ double integral_on_face(const SolvedPair &solved, int c, int face) {
       .dot(interfaces.cwiseAbs().cwiseProduct(against).rowwise().sum());
 }
 
+/// `mismatch_on` gives that of each face of an owned cell.
+template <typename MismatchOn>
+double doubt_from(const SolvedPair &solved, const Remainder *remainder, int c,
+                  const MismatchOn &mismatch_on, double least_volume) {
+  const Discretization &discretization = solved.discretization;
+  const Cell &cell = discretization.cells().cells[c];
+  double volume = 0;
+  double doubt = 0;
+  for (int face = 0; face < 2 * discretization.cells().dim; ++face) {
+    const Mismatch mismatch = mismatch_on(face);
+    volume += mismatch.volume;
+    if ((cell.boundary_ids[face] != interior_face || solved.density.faces.count({c, face}) > 0) &&
+        mismatch.area_share > 0)
+      doubt += mismatch.area_share * (integral_on_face(solved, c, face) +
+                                      (remainder != nullptr ? remainder->on_faces[c] : 0));
+  }
+  const auto [b, column] = discretization.place_of(c);
+  if (volume > least_volume)
+    doubt += volume * (density_in_cell(solved, b, column) +
+                       (remainder != nullptr ? remainder->per_volume[c] : 0));
+  constexpr double margin = 2;
+  return margin * doubt;
+}
+
 double doubt_of_cell(const SolvedPair &solved, const Remainder *remainder, int c) {
   const Discretization &discretization = solved.discretization;
   const Problem &problem = discretization.problem;
@@ -109,23 +133,15 @@ double doubt_of_cell(const SolvedPair &solved, const Remainder *remainder, int c
       side = std::min(side, cell.box.side(axes.axis[a]));
     return 1e-14 / side;
   };
-  double volume = 0;
-  double doubt = 0;
   // Inner faces count too: neighbours of different levels or orders leave gaps, or overlap.
-  for (int face = 0; face < 2 * used.dim; ++face) {
-    const Mismatch mismatch = mismatch_of(used, better, face);
-    volume += mismatch.volume;
-    if ((cell.boundary_ids[face] != interior_face || solved.density.faces.count({c, face}) > 0) &&
-        mismatch.area_share > least_on(face_part(used.dim, face)))
-      doubt += mismatch.area_share * (integral_on_face(solved, c, face) +
-                                      (remainder != nullptr ? remainder->on_faces[c] : 0));
-  }
-  const auto [b, column] = discretization.place_of(c);
-  if (volume > 1e-14 / cell.box.longest_side(used.dim) * std::pow(used.extent(), used.dim))
-    doubt += volume * (density_in_cell(solved, b, column) +
-                       (remainder != nullptr ? remainder->per_volume[c] : 0));
-  constexpr double margin = 2;
-  return margin * doubt;
+  const auto mismatch_on = [&](int face) {
+    Mismatch mismatch = mismatch_of(used, better, face);
+    if (mismatch.area_share <= least_on(face_part(used.dim, face)))
+      mismatch.area_share = 0;
+    return mismatch;
+  };
+  return doubt_from(solved, remainder, c, mismatch_on,
+                    1e-14 / cell.box.longest_side(used.dim) * std::pow(used.extent(), used.dim));
 }
 
 } // namespace
@@ -137,6 +153,27 @@ DenseVector geometry_doubt(const SolvedPair &solved, const Remainder *remainder)
       doubts[j] = doubt_of_cell(solved, remainder, batch.cells[j]);
     return doubts;
   });
+}
+
+DenseVector shape_doubt(const SolvedPair &solved, const Remainder *remainder) {
+  const CellTable &table = solved.discretization.cells();
+  const std::map<int, CoarseMesh::Gap> &gaps = solved.discretization.problem.mesh.gaps;
+  DenseVector doubts = DenseVector::Zero(table.n_owned());
+  collectively(table.comm(), [&] {
+    for (int c = 0; c < table.n_owned() && !gaps.empty(); ++c) {
+      const CoarseBox &box = table.cells[c].box;
+      const auto mismatch_on = [&](int face) {
+        const auto gap = gaps.find(6 * box.cell + face);
+        if (gap == gaps.end() || !box.reaches(face))
+          return Mismatch{0, 0};
+        return Mismatch{gap->second.distance *
+                            part_measure(table.shapes[c], face_part(table.dim, face), {0.5})[0],
+                        gap->second.area_share};
+      };
+      doubts[c] = doubt_from(solved, remainder, c, mismatch_on, 0);
+    }
+  });
+  return doubts;
 }
 
 double rounding_of_cuts(const SolvedPair &solved) {

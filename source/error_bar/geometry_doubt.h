@@ -9,6 +9,9 @@ namespace dpgstar {
 /// is zero on straight cells. Collective.
 DenseVector geometry_doubt(const SolvedPair &solved, const Remainder *remainder = nullptr);
 
+/// The same for the gaps between the mesh's faces and the true shape. Collective.
+DenseVector shape_doubt(const SolvedPair &solved, const Remainder *remainder);
+
 /// What the round-off in the place of a cut may do to the goal, where a coefficient jumps there.
 /// Collective.
 double rounding_of_cuts(const SolvedPair &solved);

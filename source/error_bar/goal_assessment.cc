@@ -5,6 +5,7 @@
 #include "error_bar/geometry_doubt.h"
 #include "error_bar/law_doubt.h"
 #include "error_bar/layer_reflection.h"
+#include "error_bar/regularization_doubt.h"
 #include "error_bar/resolution.h"
 
 #include <dpgstar/base/parallel.h>
@@ -21,6 +22,18 @@ bool is_the_same_residual(const SolvedPair &solved, const Discretization &enrich
   const double eta = global_norm(solved.eta, enriched.comm());
   const double after = global_norm(primal_indicators(enriched, better), enriched.comm());
   return std::abs(after - eta) < 0.01 * eta && eta > 1e-9 * field_norm(enriched, better.fields);
+}
+
+void add_doubt_of_model(const SolvedPair &solved, const Remainder *remainder,
+                        GoalEvidence &evidence) {
+  MPI_Comm comm = solved.discretization.comm();
+  const DenseVector of_shape = shape_doubt(solved, remainder);
+  const DenseVector changes = regularization_changes(solved);
+  evidence.of_model =
+      global_sum(of_shape.sum(), comm) + 2 * std::abs(global_sum(changes.sum(), comm));
+  GoalEvidence largest;
+  locate_largest(solved.discretization, of_shape + changes.cwiseAbs(), largest);
+  evidence.model_place = largest.place;
 }
 
 } // namespace
@@ -59,6 +72,7 @@ GoalAssessment assessment_of(const SolvedPair &solved, const GoalError &error,
   result.evidence.is_estimated = discretization.formulation.norm->has_known_scales();
   result.evidence.doubt = global_sum(doubts.sum(), comm);
   result.evidence.noise += rounding_of_cuts(solved);
+  add_doubt_of_model(solved, remainder, result.evidence);
   for (const ResolutionCheck &each : resolution_checks())
     result.check(
         each.subject,

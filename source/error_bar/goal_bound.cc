@@ -125,13 +125,14 @@ std::optional<double> goal_bound(const std::vector<GoalEvidence> &cycles) {
   const double factor = std::max(1.0, shortfall(cycles));
   const GoalEvidence &now = cycles.back();
   const double own = margin(now, factor) * factor * size(now);
+  const double added = now.doubt + now.of_model + now.noise;
   if (cycles.size() == 1)
-    return own + now.doubt + now.noise;
+    return own + added;
   const GoalEvidence &before = cycles[cycles.size() - 2];
   // A ± that falls more than twice as fast as the cells' bounds does so by chance.
   if (now.shows_its_rate)
-    return std::max(own, size(before) * shrinkage(before.gross, now.gross)) + now.doubt + now.noise;
-  return std::max(own, 2 * least_size(before, now)) + drift(before, now) + now.doubt + now.noise;
+    return std::max(own, size(before) * shrinkage(before.gross, now.gross)) + added;
+  return std::max(own, 2 * least_size(before, now)) + drift(before, now) + added;
 }
 
 bool rests_on_guesses(const std::vector<GoalEvidence> &cycles) {

@@ -34,6 +34,10 @@ struct GoalEvidence {
   /// side.
   Position place = Position::Zero();
   double place_size = 1;
+  /// From the difference between the problem that is solved and the one that is meant, which no
+  /// refinement shrinks, and where most of it comes from.
+  double of_model = 0;
+  Position model_place = Position::Zero();
 };
 
 } // namespace dpgstar

@@ -2,7 +2,6 @@
 
 #include "base/files.h"
 #include "base/text.h"
-#include "base/text_decoding.h"
 
 namespace dpgstar {
 namespace {
@@ -18,13 +17,6 @@ std::string_view next_line(std::string_view &text) {
 
 bool is_comment(std::string_view line) {
   return line.empty() || line.substr(0, 2) == "**";
-}
-
-/// Lower case without blanks.
-std::string squeezed(std::string_view text) {
-  std::string result = folded(std::string(text));
-  result.erase(std::remove(result.begin(), result.end(), ' '), result.end());
-  return result;
 }
 
 void split_fields(std::string_view line, AbaqusDeck::Fields &fields) {
@@ -51,9 +43,9 @@ std::vector<DeckText> pieces_of(std::string_view text, const std::string *file) 
       continue;
     const bool is_keyword = line[0] == '*';
     // A keyword line that ends in a comma may go on. Some writers end it so, and give data next.
-    const bool continues =
-        goes_on && !is_keyword &&
-        (line.find('=') != std::string::npos || squeezed(line.substr(0, 8)) == "generate");
+    const bool continues = goes_on && !is_keyword &&
+                           (line.find('=') != std::string::npos ||
+                            AbaqusKeyword::is_flag(line.substr(0, line.find(','))));
     if (continues || (is_in_data && !is_keyword)) {
       const char *start = pieces.back().lines.data();
       pieces.back().lines = {start, static_cast<std::size_t>(line.data() + line.size() - start)};
@@ -71,15 +63,8 @@ std::vector<DeckText> pieces_of(std::string_view text, const std::string *file) 
 } // namespace
 
 std::optional<std::string> AbaqusDeck::Card::option(const std::string &name) const {
-  Fields fields;
-  split_fields(heading.lines, fields);
-  for (std::size_t f = 1; f < fields.size(); ++f)
-    if (const std::size_t equals = fields[f].find('=');
-        squeezed(fields[f].substr(0, equals)) == name)
-      return equals == std::string::npos
-                 ? ""
-                 : unquoted(std::string(trimmed(fields[f].substr(equals + 1))));
-  return std::nullopt;
+  const auto found = line.options.find(name);
+  return found == line.options.end() ? std::nullopt : std::optional(found->second);
 }
 
 std::string AbaqusDeck::Card::required(const std::string &name) const {
@@ -113,14 +98,12 @@ void AbaqusDeck::add(Source &source, const std::filesystem::path &folder, int de
         cards.back().data.push_back(piece);
       continue;
     }
-    const Card card{
-        squeezed(piece.lines.substr(1, std::min<std::size_t>(piece.lines.find(','), 80) - 1)),
-        piece,
-        {}};
-    if (card.keyword != "include")
+    Fields fields;
+    split_fields(piece.lines, fields);
+    const Card card{AbaqusKeyword(fields), piece, {}};
+    if (!card.is("include"))
       cards.push_back(card);
-    if (card.keyword == "include" ||
-        ((card.keyword == "node" || card.keyword == "element") && card.option("input")))
+    if (card.is("include") || card.option("input"))
       include(card.required("input"), folder, depth + 1);
   }
   source.is_open = false;

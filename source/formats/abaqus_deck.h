@@ -1,5 +1,6 @@
 #pragma once
 
+#include "formats/abaqus_keywords.h"
 #include "formats/cursor.h"
 #include "formats/mesh_format.h"
 
@@ -24,12 +25,11 @@ public:
   };
 
   struct Card {
-    /// In lower case, without the star and without blanks.
-    std::string keyword;
+    AbaqusKeyword line;
     Text heading;
     std::vector<Text> data;
 
-    /// An option's value, without quotes. Its name is in lower case.
+    bool is(std::string_view keyword) const { return line.name == keyword; }
     std::optional<std::string> option(const std::string &name) const;
     /// Throws a DataError if the option is missing.
     std::string required(const std::string &name) const;

@@ -45,7 +45,9 @@ struct AbaqusScope {
 struct AbaqusModel {
   /// A label as in "12" or "Plate-1.12", or likewise a set's name: its scope, and the rest.
   std::pair<AbaqusScope *, std::string_view> qualified(AbaqusScope &scope, std::string_view word) {
-    if (const std::size_t point = word.rfind('.'); point != std::string::npos)
+    // Both names may have points of their own.
+    for (std::size_t point = word.rfind('.', 200); point != std::string::npos && point > 0;
+         point = word.rfind('.', point - 1))
       if (AbaqusScope *instance = instance_named(std::string(word.substr(0, point))))
         return {instance, word.substr(point + 1)};
     return {&scope, word};

@@ -72,15 +72,14 @@ private:
     std::vector<const Card *> open;
     for (const Card &card : deck.cards) {
       deck.go_to(card);
-      if (card.keyword == "part" || card.keyword == "instance" || card.keyword == "assembly")
+      if (card.is("part") || card.is("instance") || card.is("assembly"))
         open.push_back(&card);
-      if (card.keyword == "part") {
+      if (card.is("part")) {
         const std::string name = card.option("name").value_or("");
         current = &parts.try_emplace(folded(name), Part{name, {}, {}}).first->second.cards;
-      } else if (card.keyword == "instance") {
+      } else if (card.is("instance")) {
         current = &add_instance(card).cards;
-      } else if (card.keyword == "endpart" || card.keyword == "endinstance" ||
-                 card.keyword == "endassembly") {
+      } else if (card.is("endpart") || card.is("endinstance") || card.is("endassembly")) {
         current = &outside;
         open.resize(open.empty() ? 0 : open.size() - 1);
       } else {
@@ -144,19 +143,13 @@ private:
     Eigen::Isometry3d system = Eigen::Isometry3d::Identity();
     for (const Card *card : scope.cards) {
       deck.go_to(*card);
-      if (card->keyword == "system")
+      if (card->is("system"))
         system = local_system(*card);
-      else if (card->keyword == "node")
+      else if (card->is("node"))
         add_nodes(scope, *card, scope.placement * system);
-      for (const char *keyword :
-           {"ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy", "symmetricmodelgeneration"})
-        if (card->keyword == keyword)
-          throw DataError(in_quotes(card->heading.lines) +
-                          " generates a part of the mesh, which dpgstar does not do. Import the "
-                          "file into Abaqus/CAE, and write it again.");
     }
     for (const Card *card : scope.cards)
-      if (card->keyword == "element")
+      if (card->is("element"))
         add_elements(scope, *card);
     within_limit(n_copies * (static_cast<double>(mesh.nodes.size()) - n_nodes), max_mesh_nodes,
                  "nodes in instances");
@@ -187,15 +180,15 @@ private:
   }
 
   void add_nodes(AbaqusScope &scope, const Card &card, const Eigen::Isometry3d &placement) {
-    const std::string system = folded(card.option("system").value_or("r"));
+    const std::string system = card.option("system").value_or("rectangular");
     const auto first = static_cast<int>(mesh.nodes.size());
     deck.for_each_line(card, [&](const Fields &fields) {
       const std::int64_t label = label_in(fields[0]);
       Position point = point_in(fields, 1);
-      if (system == "s")
+      if (system == "spherical")
         point = {point[0] * std::cos(point[2] * degree), point[1],
                  point[0] * std::sin(point[2] * degree)};
-      if (system == "s" || system == "c")
+      if (system == "spherical" || system == "cylindrical")
         point = {point[0] * std::cos(point[1] * degree), point[0] * std::sin(point[1] * degree),
                  point[2]};
       if (!scope.nodes.set(label, mesh.add_node(placement * point)))
@@ -246,6 +239,14 @@ private:
     if (label && type)
       refuse_count(*label, name, *type->order);
     scope.ranges[&card] = {first, mesh.elements.size()};
+    // Gmsh writes a card for each entity of its model.
+    const std::string set = card.option("elset").value_or("");
+    if (const std::string stem = dim == 2 ? "Line" : "Surface";
+        starts_with(set, stem) && to_integer(set.substr(stem.size()))) {
+      mesh.model.is_from_mesher = true;
+      for (int element = first; element < static_cast<int>(mesh.elements.size()); ++element)
+        mesh.set_entity(element, first + 1);
+    }
   }
 
   [[noreturn]] static void refuse_count(std::int64_t label, const std::string &type,

@@ -60,7 +60,7 @@ public:
             set != nullptr && set->n_read < set->cards.size() && set->cards[set->n_read] == card)
           read_next_card(scope, *set);
       for (const Card *card : scope.cards)
-        if (card->keyword == "solidsection" || card->keyword == "shellsection")
+        if (card->is("solidsection") || card->is("shellsection"))
           section(scope, *card);
     }
     export_names();
@@ -74,9 +74,9 @@ private:
 
   /// The set that a card adds to, if any.
   DeckSet *set_of(const AbaqusScope &scope, const Card &card) {
-    const bool has_nodes = card.keyword == "nset" || card.keyword == "node";
-    const bool has_elements = card.keyword == "elset" || card.keyword == "element";
-    if (!has_nodes && !has_elements && card.keyword != "surface")
+    const bool has_nodes = card.is("nset") || card.is("node");
+    const bool has_elements = card.is("elset") || card.is("element");
+    if (!has_nodes && !has_elements && !card.is("surface"))
       return nullptr;
     model.deck.go_to(card);
     const std::string name = card.option(has_nodes      ? "nset"
@@ -99,9 +99,9 @@ private:
     if (++n_open > max_set_depth)
       refuse_depth();
     set.is_open = true;
-    if (card.keyword == "surface")
+    if (card.is("surface"))
       surface(scope, card, set);
-    else if (card.keyword == "nset" || card.keyword == "elset")
+    else if (card.is("nset") || card.is("elset"))
       members(scope, card, set);
     else
       whole_card(scope, card, set);
@@ -117,8 +117,8 @@ private:
     const auto [first, end] = scope.ranges.at(&card);
     const int block = starts_with(folded(set.name), "eb") ? leading_number(set.name.substr(2)) : 0;
     for (int index = first; index < end; ++index) {
-      (card.keyword == "node" ? set.nodes : set.elements).push_back(index);
-      if (card.keyword == "element")
+      (card.is("node") ? set.nodes : set.elements).push_back(index);
+      if (card.is("element"))
         region_numbers[index] = block;
     }
   }
@@ -181,7 +181,7 @@ private:
     AbaqusScope *scope = instance ? model.instance_named(*instance) : &own_scope;
     if (scope == nullptr)
       throw DataError("there is no instance " + in_quotes(instance.value_or("")) + ".");
-    const SetKind kind = card.keyword == "nset" ? SetKind::nodes : SetKind::elements;
+    const SetKind kind = card.is("nset") ? SetKind::nodes : SetKind::elements;
     std::vector<int> &all = kind == SetKind::nodes ? set.nodes : set.elements;
     if (const std::optional<std::string> cells = card.option("elset");
         cells && kind == SetKind::nodes)
@@ -203,7 +203,7 @@ private:
     for (std::size_t f = 0; f < std::min(fields.size(), range.size()); ++f)
       range[f] = std::min<std::int64_t>(to_integer(fields[f]).value_or(-1), INT64_MAX / 2);
     const auto [first, last, step] = range;
-    if (first < 0 || last < first || step < 1)
+    if (first < 0 || last < first || step < 1 || fields.size() > range.size())
       throw DataError(
           "GENERATE needs a first number, a last that is not below it, and a positive step.");
     const std::int64_t count = (last - first) / step + 1;
@@ -214,8 +214,8 @@ private:
   }
 
   void surface(AbaqusScope &scope, const Card &card, DeckSet &set) {
-    const std::string type = folded(card.option("type").value_or("element"));
-    const std::string combine = folded(card.option("combine").value_or(""));
+    const std::string type = card.option("type").value_or("element");
+    const std::string combine = card.option("combine").value_or("");
     if ((type != "element" && type != "node") || card.option("crop") ||
         (!combine.empty() && combine != "union"))
       return model.note("surface", "the surface " + in_quotes(set.name) +
@@ -269,7 +269,7 @@ private:
       for (const Card &card : deck.cards)
         for (const AbaqusDeck::Text &text : card.data)
           for (const char *label : {"S5", "s5", "S6", "s6"})
-            for (Cursor in(text.lines); card.keyword == "surface" && in.n_left() > 0;)
+            for (Cursor in(text.lines); card.is("surface") && in.n_left() > 0;)
               if (const std::string_view line = in.rest_of_line();
                   trimmed(line.substr(line.rfind(',') + 1)) == label)
                 has_fifth_side = true;
@@ -297,9 +297,9 @@ private:
     // GridIn knows only the sets of *ELSET here.
     const std::size_t dash = material.find('-');
     const int number = leading_number(material.substr(dash + 1));
-    if (number > 0 || set.cards.back()->keyword == "elset")
+    if (number > 0 || set.cards.back()->is("elset"))
       for (const int element : set.elements)
-        if (set.cards.back()->keyword == "elset" || region_numbers[element] == 0)
+        if (set.cards.back()->is("elset") || region_numbers[element] == 0)
           region_numbers[element] = number;
   }
 
@@ -327,8 +327,7 @@ private:
     for (const auto &[name, scope] : model.instances) {
       ElementMesh::Set instance{scope->name};
       for (const auto &[card, range] : scope->ranges)
-        for (int element = range.first; element < range.second && card->keyword == "element";
-             ++element)
+        for (int element = range.first; element < range.second && card->is("element"); ++element)
           instance.elements.push_back(element);
       instance.is_listed = model.instances.size() > 1;
       materials.emplace(name, std::move(instance));

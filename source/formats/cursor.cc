@@ -1,7 +1,6 @@
 #include "formats/cursor.h"
 
 #include "base/text.h"
-#include "base/text_decoding.h"
 
 #include <charconv>
 
@@ -55,7 +54,7 @@ std::string in_quotes(std::string_view text) {
   std::string start(text.substr(0, 40));
   std::replace_if(
       start.begin(), start.end(), [](unsigned char letter) { return letter < ' '; }, '?');
-  return trim(decode_text(" '" + start + "'"));
+  return trim(decode_text("'" + start + "'"));
 }
 
 std::string Cursor::place() const {

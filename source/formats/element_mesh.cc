@@ -47,6 +47,11 @@ ElementMesh::Set &ElementMesh::add_set(Set set) {
   return sets.emplace_back(std::move(set));
 }
 
+void ElementMesh::set_entity(int element, int number) {
+  model.entities.resize(std::max<std::size_t>(model.entities.size(), element + 1));
+  model.entities[element] = number;
+}
+
 void ElementMesh::count_members(double count) {
   n_members += count;
   within_limit(n_members, 1e6 + 100 * static_cast<double>(nodes.size() + elements.size()),

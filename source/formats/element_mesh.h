@@ -5,6 +5,7 @@
 #include <array>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 
 namespace dpgstar {
@@ -54,12 +55,26 @@ struct ElementMesh {
     bool mirrors_quadrilaterals;
   };
 
+  /// What the file says of the model that was meshed. An entity is one of its curves in 2D, or one
+  /// of its surfaces in 3D.
+  struct Model {
+    /// By element, a number that counts within its dimension. It is 0 or missing for none.
+    std::vector<int> entities;
+    /// By node, an index into `carriers`, or missing.
+    std::vector<int> carrier_of;
+    /// For each point, curve or surface: the curves, and the surfaces, that it is or lies on.
+    std::vector<std::array<std::set<int>, 2>> carriers;
+    /// Otherwise a script may have given one number to a whole polygon.
+    bool is_from_mesher = false;
+  };
+
   /// These return the new index.
   int add_node(const Position &node);
   int add_element(const ElementType &type, const std::vector<int> &element_nodes);
   /// A straight element on a side of another.
   int add_side(int element, Corners corners);
   Set &add_set(Set set);
+  void set_entity(int element, int number);
   /// Counts members of sets before they are stored: sets of sets could fill the memory.
   void count_members(double count);
 
@@ -79,6 +94,7 @@ struct ElementMesh {
   /// By dimension, another name for what is in no set.
   std::map<int, std::string> untagged_names;
   std::optional<GridInOrder> grid_in_order;
+  Model model;
   /// What the user should know of how the file was read.
   std::vector<std::string> notes;
   /// The same, where the answer may be that of another problem.

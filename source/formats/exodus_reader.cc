@@ -1,7 +1,6 @@
 // Exodus II, in any of netCDF's kinds of file.
 
 #include "base/text.h"
-#include "base/text_decoding.h"
 #include "formats/cursor.h"
 #include "formats/foreign_formats.h"
 #include "formats/netcdf_file.h"
@@ -67,6 +66,8 @@ public:
           set.name = "nodeset_" + std::to_string(set.number);
         set.number = has_side_sets ? -1 : set.number;
       });
+      if (!has_side_sets)
+        add_second_names(n_blocks);
     } catch (const DataError &error) {
       throw DataError("in the variable '" + current + "': " + error.what());
     }
@@ -78,6 +79,18 @@ private:
   const NetcdfVariable &variable(const std::string &name) {
     current = name;
     return variables[name];
+  }
+
+  /// A node set may be a region, and have the number of a block.
+  void add_second_names(std::size_t n_blocks) {
+    const std::size_t n_sets = mesh.sets.size();
+    for (std::size_t s = 0; s < n_sets && n_sets > n_blocks; ++s)
+      if (ElementMesh::Set set = mesh.sets[s]; set.name.empty()) {
+        set.name = (s < n_blocks ? "block_" : "nodeset_") + std::to_string(set.number);
+        set.number = -1;
+        set.tags = set.is_listed = false;
+        mesh.add_set(std::move(set));
+      }
   }
 
   /// The file counts from 1.
@@ -119,7 +132,7 @@ private:
         name += static_cast<char>(static_cast<int>(names.values[at]));
       const double id = s < ids.size() ? ids[s] : static_cast<double>(s + 1);
       const int number = id >= 0 && id < INT32_MAX ? static_cast<int>(id) : static_cast<int>(s + 1);
-      fill(std::to_string(s + 1), mesh.add_set({trim(decode_text(" " + name)), number}));
+      fill(std::to_string(s + 1), mesh.add_set({trim(decode_text(name)), number}));
     }
   }
 
@@ -136,24 +149,11 @@ private:
           " nodes cannot be used. Mesh without pyramids and polyhedra, and in order 1 or 2.");
     for (auto first = all.begin(); first != all.end(); first += order->n_listed())
       set.elements.push_back(order->add(mesh, {first, first + order->n_listed()}));
-    const bool is_triangle = order->element_type().n_corners == 3;
+    // By the format, a triangle with three coordinates is a shell.
+    const ElementType &shape = order->element_type();
     is_shell.resize(mesh.elements.size(),
-                    order->element_type().dim == 2 &&
-                        (folded(type).find("shell") != std::string::npos ||
-                         (is_triangle && is_in_space && !numbers_triangles_as_plane())));
-  }
-
-  /// By the format, a triangle in space is a shell. Some writers of plane meshes overlook that,
-  /// which shows in sides below 3, and none above 4.
-  bool numbers_triangles_as_plane() {
-    if (!lowest_side)
-      for (const auto &[name, sides] : variables)
-        if (starts_with(name, "side_ss"))
-          for (const double side : sides.values) {
-            lowest_side = std::min(lowest_side.value_or(side), side);
-            highest_side = std::max(highest_side, side);
-          }
-    return lowest_side.value_or(3) < 3 && highest_side < 5;
+                    shape.dim == 2 && (folded(type).find("shell") != std::string::npos ||
+                                       (shape.n_corners == 3 && is_in_space)));
   }
 
   /// The first two sides of a shell are its faces.
@@ -162,6 +162,7 @@ private:
     const std::vector<int> sides = indices("side_ss" + i, 6, "side");
     if (sides.size() != elements.size())
       throw DataError("there must be a side for each element of the set.");
+    bool has_planes = false;
     for (std::size_t n = 0; n < sides.size(); ++n) {
       const std::vector<Corners> &all = exodus_sides(*mesh.elements[elements[n]].type);
       const int side = sides[n] - (is_shell[elements[n]] ? 2 : 0);
@@ -172,7 +173,13 @@ private:
         set.elements.push_back(mesh.add_side(elements[n], all[side]));
       else if (mesh_dim == 3)
         set.elements.push_back(elements[n]);
+      else
+        has_planes = true;
     }
+    if (has_planes && !set.elements.empty())
+      throw DataError("the set has both edges and whole faces of plane elements. The edges of a "
+                      "shell, and of a triangle with three coordinates, begin at the side 3. If "
+                      "they are to begin at 1, save two coordinates.");
   }
 
   std::map<std::string, NetcdfVariable> variables;
@@ -183,8 +190,6 @@ private:
   bool is_in_space = false;
   /// For each element of the blocks.
   std::vector<bool> is_shell;
-  std::optional<double> lowest_side;
-  double highest_side = 0;
 };
 
 bool is_exodus(const MeshFile &file) {

@@ -3,7 +3,6 @@
 
 #include "base/numbering.h"
 #include "base/text.h"
-#include "base/text_decoding.h"
 #include "formats/cursor.h"
 #include "formats/foreign_formats.h"
 
@@ -23,6 +22,7 @@ public:
       if (mesh.elements.empty())
         throw DataError("the file has no elements. It is truncated, or was saved before meshing.");
       groups.move_into(mesh, names);
+      describe_model();
     });
     check_partitions();
     return std::move(mesh);
@@ -34,6 +34,9 @@ private:
   struct Entity {
     std::vector<int> groups;
     int partition = 0;
+    int number = 0;
+    /// The entities of one dimension less around it.
+    std::vector<int> bounds = {};
   };
 
   void section() {
@@ -112,11 +115,12 @@ private:
       count = counted(size(), "entities");
     for (int dim = 0; dim < 4; ++dim)
       for (Size e = 0; e < counts[dim]; ++e) {
-        Entity &entity = entities_of[{dim, in.read<int>()}] = {};
+        const auto tag = in.read<int>();
+        Entity &entity = entities_of[{dim, tag}] = {{}, 0, tag};
         int parent_dim = dim;
         if (in.section == "$PartitionedEntities") {
           parent_dim = in.read<int>();
-          in.read<int>();
+          entity.number = in.read<int>();
           for (Size n = counted(size(), "partitions"); n > 0; --n)
             entity.partition = in.read<int>();
         }
@@ -126,7 +130,7 @@ private:
           if (const int number = group(); parent_dim == dim)
             entity.groups.push_back(number);
         for (Size n = dim == 0 ? 0 : counted(size(), "entities"); n > 0; --n)
-          in.read<int>();
+          entity.bounds.push_back(group());
       }
   }
 
@@ -175,7 +179,7 @@ private:
   }
 
   void node_block() {
-    const int dim = block_entity().first;
+    const auto [dim, tag] = block_entity();
     const int n_parameters = in.read<int>() == 0 ? 0 : dim;
     const Size count = counted(size(), "nodes");
     std::vector<Size> numbers;
@@ -185,6 +189,7 @@ private:
       add_node(version == 4.1 ? numbers[i] : label());
       skip_reals(n_parameters);
     }
+    mesh.model.carrier_of.resize(mesh.nodes.size(), carriers.add({dim, tag}).first);
   }
 
   void add_element(int gmsh_type, const Entity &entity) {
@@ -202,18 +207,23 @@ private:
                                       ", which is not in $Nodes.");
     }
     const int element = mesh.add_element(*type, listed);
+    if (type->dim == file.dim - 1)
+      mesh.set_entity(element, entity.number);
     for (const int number : entity.groups)
       groups.add(mesh, element, number);
     if (entity.partition > 0)
       partitions[type->dim].insert(entity.partition);
   }
 
-  /// The first tag is the physical group, or 0 for none. The fourth is the partition.
+  /// The first tag is the physical group, or 0 for none. The second is the entity, and the fourth
+  /// the partition.
   void add_tagged_element(int gmsh_type, int n_tags) {
     Entity entity;
     for (int tag = 0; tag < n_tags; ++tag)
       if (const int number = group(); tag == 0 && number != 0)
         entity.groups.push_back(number);
+      else if (tag == 1)
+        entity.number = number;
       else if (tag == 3)
         entity.partition = number;
     add_element(gmsh_type, entity);
@@ -246,6 +256,30 @@ private:
     }
   }
 
+  /// The faces outside the physical groups are not saved, but their nodes show where they lie.
+  void describe_model() {
+    ElementMesh::Model &model = mesh.model;
+    model.carriers.resize(carriers.size());
+    const auto add = [&](int dim, int tag, int holder_dim, int holder) {
+      mesh.count_members(1);
+      if (const int carrier = carriers.find({dim, tag}); carrier >= 0)
+        model.carriers[carrier][holder_dim - 1].insert(holder);
+    };
+    for (const auto &[key, entity] : entities_of) {
+      const auto [dim, tag] = key;
+      if ((dim != 1 && dim != 2) || entity.bounds.empty() || n_partitions > 0)
+        continue;
+      model.is_from_mesher = model.is_from_mesher || dim == 1;
+      add(dim, tag, dim, tag);
+      for (const int bound : entity.bounds) {
+        add(dim - 1, bound, dim, tag);
+        if (const auto curve = entities_of.find({1, bound}); dim == 2 && curve != entities_of.end())
+          for (const int point : curve->second.bounds)
+            add(0, point, dim, tag);
+      }
+    }
+  }
+
   /// One file of a split mesh would pass for a smaller domain. Format 2 does not say how many
   /// partitions there are, and a whole mesh may have an empty one.
   void check_partitions() {
@@ -269,6 +303,8 @@ private:
   std::map<std::pair<int, int>, Entity> entities_of;
   std::map<std::pair<int, int>, std::string> names;
   NumberedSets groups;
+  /// The entities that have nodes, by their dimension and their number.
+  Numbering<std::array<int, 2>> carriers;
   /// By dimension, those that have elements.
   std::array<std::set<int>, 4> partitions;
   std::vector<int> listed;

@@ -1,7 +1,6 @@
 // The formats that are left to deal.II's GridIn, with guards against what it would drop in silence.
 
 #include "base/text.h"
-#include "base/text_decoding.h"
 #include "formats/cursor.h"
 #include "formats/foreign_formats.h"
 #include "formats/grid_in_reader.h"

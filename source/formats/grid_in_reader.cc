@@ -2,7 +2,6 @@
 
 #include "base/child_process.h"
 #include "base/text.h"
-#include "base/text_decoding.h"
 
 #include <dpgstar/base/errors.h>
 

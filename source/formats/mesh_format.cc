@@ -1,7 +1,6 @@
 #include "formats/mesh_format.h"
 
 #include "base/text.h"
-#include "base/text_decoding.h"
 #include "formats/foreign_formats.h"
 
 #include <dpgstar/base/errors.h>

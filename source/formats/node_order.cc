@@ -84,6 +84,9 @@ const NodeOrder *corners_first(int dim, std::int64_t n_nodes) {
         {3, {brick, exodus_brick}},
         {3,
          {brick + " 0347 1256 0145 2367 0123 4567 01234567",
+          // VTK's Lagrange hexahedron before its release 9.1.
+          "0 1 2 3 4 5 6 7 01 12 23 30 45 56 67 74 04 15 37 26 0347 1256 0145 2367 0123 4567 "
+          "01234567",
           brick + " 01234567 0123 4567 0145 1256 2367 0347",
           exodus_brick + " 01234567 0123 4567 0347 1256 0145 2367"}}};
   }();

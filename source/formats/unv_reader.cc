@@ -2,7 +2,6 @@
 
 #include "base/numbering.h"
 #include "base/text.h"
-#include "base/text_decoding.h"
 #include "formats/cursor.h"
 #include "formats/mesh_format.h"
 #include "formats/node_order.h"
@@ -115,7 +114,9 @@ private:
   void element(bool is_old) {
     const auto label = in.text<Label>();
     const auto kind = in.text<int>();
-    skip_integers(is_old ? 5 : 3);
+    const auto property = in.text<int>();
+    const auto material = in.text<int>();
+    skip_integers(is_old ? 3 : 1);
     const auto n_nodes = in.text<int>();
     const int dim = kind < 40 ? 1 : kind < 100 ? 2 : 3;
     skip_integers(dim > 1 ? 0 : is_old ? 5 : 3); // A beam's orientation and sections.
@@ -148,6 +149,11 @@ private:
     }
     const int index =
         order != nullptr ? order->add(mesh, listed) : mesh.add_element(*of_gmsh, listed);
+    // Gmsh gives no material, and its entity in the place of the property.
+    if (material == 0 && !is_old) {
+      mesh.model.is_from_mesher = true;
+      mesh.set_entity(index, property);
+    }
     if (element_labels.add(label).second)
       element_of_label.push_back(index);
     else

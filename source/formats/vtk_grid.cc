@@ -41,7 +41,7 @@ int vtk_dimension(double type, std::size_t n_points) {
       {28, {2, 9}},  {34, {2, 7}},  {69, {2, 3}},  {69, {2, 6}}, {70, {2, 4}},  {70, {2, 9}},
       {10, {3, 4}},  {11, {3, 8}},  {12, {3, 8}},  {13, {3, 6}}, {24, {3, 10}}, {25, {3, 20}},
       {26, {3, 15}}, {29, {3, 27}}, {32, {3, 18}}, {71, {3, 4}}, {71, {3, 10}}, {72, {3, 8}},
-      {73, {3, 6}}};
+      {72, {3, 27}}, {73, {3, 6}},  {73, {3, 18}}, {69, {2, 7}}};
   for (auto [shape, end] = shapes.equal_range(type); shape != end; ++shape)
     if (shape->second.second == n_points)
       return shape->second.first;
@@ -126,6 +126,14 @@ void add_vtk_sets(const VtkGrid &grid, const std::vector<int> &cell_of,
           of_cells ? set.elements.push_back(static_cast<int>(i)) : set.nodes.push_back(node_of[i]);
         }
     }
+}
+
+/// Whether an item has any of these bits in VTK's array of ghosts.
+bool is_ghost(const std::vector<VtkArray> &arrays, std::size_t item, unsigned bits) {
+  return std::any_of(arrays.begin(), arrays.end(), [&](const VtkArray &array) {
+    return array.name == "vtkGhostType" && item < array.values.size() && array.values[item] > 0 &&
+           array.values[item] < 256 && (static_cast<unsigned>(array.values[item]) & bits) != 0;
+  });
 }
 
 /// Keeps the arrays that both have.
@@ -218,9 +226,16 @@ ElementMesh VtkGrid::to_mesh() const {
   for (std::size_t c = 0, at = 0; c < types.size(); ++c)
     try {
       const std::size_t end = checked_index(ends[c], connectivity.size() + 1, "offset");
-      for (nodes.clear(); at < end; ++at)
-        nodes.push_back(node_of[checked_index(connectivity[at], node_of.size(), "point")]);
-      add_vtk_cell(mesh, types[c], nodes);
+      constexpr unsigned hidden_point = 2;
+      constexpr unsigned refined_or_hidden_cell = 8 | 32;
+      bool is_hidden = is_ghost(cell_data, c, refined_or_hidden_cell);
+      for (nodes.clear(); at < end; ++at) {
+        const int point = checked_index(connectivity[at], node_of.size(), "point");
+        is_hidden = is_hidden || is_ghost(point_data, point, hidden_point);
+        nodes.push_back(node_of[point]);
+      }
+      if (!is_hidden)
+        add_vtk_cell(mesh, types[c], nodes);
       cell_of.resize(mesh.elements.size(), static_cast<int>(c));
     } catch (const DataError &error) {
       throw DataError("cell " + std::to_string(c) + ": " + error.what());

@@ -1,10 +1,10 @@
 // VTK's legacy format, versions 1 to 5.1, as text or binary.
 
 #include "base/text.h"
-#include "base/text_decoding.h"
 #include "formats/mesh_format.h"
 #include "formats/vtk_grid.h"
 
+#include <charconv>
 #include <cmath>
 
 namespace dpgstar {
@@ -27,6 +27,7 @@ public:
       while (!in.at_end())
         section();
       in.section.clear();
+      join_poly_data();
       if (sizes.size() == 3)
         make_structured_cells();
       if (cells_start > 0)
@@ -62,7 +63,7 @@ private:
       const double n_points = count("points", max_mesh_nodes);
       grid.points = numbers(3 * n_points, name());
     } else if (cell_lists.count(keyword) > 0) {
-      cells(cell_lists.at(keyword));
+      cells(keyword == "cells" ? grid : poly_data[cell_lists.at(keyword)], cell_lists.at(keyword));
     } else if (keyword == "cell_types") {
       grid.types = numbers(count("cells", max_mesh_elements), "int");
     } else if (keyword == "cell_data" || keyword == "point_data") {
@@ -90,11 +91,14 @@ private:
         within_limit(static_cast<double>(in.text<std::int64_t>()), limit, what));
   }
 
-  /// A blank in a name is written as %20.
+  /// A blank in a name is written as %20, and so is each byte of a letter beyond ASCII.
   std::string name() {
     std::string text(in.word().substr(0, 1000));
-    for (std::size_t at = text.find("%20"); at != std::string::npos; at = text.find("%20", at))
-      text.replace(at, 3, " ");
+    for (std::size_t at = 0; at + 2 < text.size(); ++at)
+      if (unsigned char byte = 0;
+          text[at] == '%' &&
+          std::from_chars(&text[at + 1], &text[at + 3], byte, 16).ptr == &text[at + 3])
+        text.replace(at, 3, 1, static_cast<char>(byte));
     return text;
   }
 
@@ -105,31 +109,43 @@ private:
     return number.read(in, n);
   }
 
-  void cells(int type) {
+  void cells(VtkGrid &into, int type) {
     cells_start = in.at;
     const double n_cells = count("cells", max_mesh_elements + 1);
     const double size = count("numbers");
-    const auto start = static_cast<double>(grid.connectivity.size());
+    const auto start = static_cast<double>(into.connectivity.size());
     if (folded(std::string(in.peek().substr(0, 8))) == "offsets") {
       in.word();
       const std::vector<double> offsets = numbers(n_cells, name());
       for (std::size_t c = 1; c < offsets.size(); ++c)
-        grid.ends.push_back(start + offsets[c]);
+        into.ends.push_back(start + offsets[c]);
       in.word();
       const std::vector<double> points = numbers(size, name());
-      grid.connectivity.insert(grid.connectivity.end(), points.begin(), points.end());
+      into.connectivity.insert(into.connectivity.end(), points.begin(), points.end());
     } else {
       // Some writers get the size wrong, so each cell's own count rules.
       const VtkNumber number = VtkNumber::named("int");
       in.rest_of_line();
       for (std::int64_t c = 0; c < static_cast<std::int64_t>(n_cells); ++c) {
         for (const double point : number.read(in, in.read<int>()))
-          grid.connectivity.push_back(point);
-        grid.ends.push_back(static_cast<double>(grid.connectivity.size()));
+          into.connectivity.push_back(point);
+        into.ends.push_back(static_cast<double>(into.connectivity.size()));
       }
     }
     if (type >= 0)
-      grid.types.resize(grid.ends.size(), type);
+      into.types.resize(into.ends.size(), type);
+  }
+
+  /// The cells of polygonal data count in this order, wherever the file has them.
+  void join_poly_data() {
+    for (const int type : {2, 4, 7, 6}) {
+      const VtkGrid &part = poly_data[type];
+      for (const double end : part.ends)
+        grid.ends.push_back(end + static_cast<double>(grid.connectivity.size()));
+      grid.connectivity.insert(grid.connectivity.end(), part.connectivity.begin(),
+                               part.connectivity.end());
+      grid.types.insert(grid.types.end(), part.types.begin(), part.types.end());
+    }
   }
 
   /// Keeps the array if it has a name, and may hold ids.
@@ -263,6 +279,8 @@ private:
 
   Cursor in;
   VtkGrid grid;
+  /// By their type, the cells of polygonal data.
+  std::map<int, VtkGrid> poly_data;
   std::vector<VtkGrid::Array> *arrays = &grid.field_data;
   double n_items = 0;
   /// A fault of the cells is reported there.

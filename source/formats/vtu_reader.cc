@@ -1,7 +1,6 @@
 // VTK's XML format for unstructured grids.
 
 #include "base/text.h"
-#include "base/text_decoding.h"
 #include "formats/mesh_format.h"
 #include "formats/vtu_encoding.h"
 

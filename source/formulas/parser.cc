@@ -165,8 +165,7 @@ private:
     if (std::isdigit(peek()) != 0 || peek() == '.')
       return number();
     const std::size_t start = at;
-    while (at < text.size() && is_name_letter(text[at]))
-      ++at;
+    at = end_of_run(text, at);
     if (at == start)
       refuse_here();
     const std::string word = text.substr(start, at - start);

@@ -1,7 +1,6 @@
 #include "formulas/spelling.h"
 
 #include "base/text.h"
-#include "base/text_decoding.h"
 
 #include <algorithm>
 #include <cctype>
@@ -60,10 +59,6 @@ bool is_keyword(const std::string &text, const std::string &word, const Symbols 
                       [&](const auto &constant) { return folded(constant.first) == word; });
 }
 
-bool is_name_letter(char letter) {
-  return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_';
-}
-
 void refuse_decimal_comma(const std::string &list, const Entry &entry, bool always) {
   bool has_tight = false;
   bool has_spaced = always;
@@ -88,11 +83,8 @@ std::string plain_spelling(const std::string &text, const Symbols &symbols, cons
                  "between components.");
   std::string result;
   for (std::size_t at = 0; at < text.size();) {
-    const bool is_word = is_name_letter(text[at]);
-    const std::size_t end =
-        std::find_if(text.begin() + at, text.end(),
-                     [&](char letter) { return is_name_letter(letter) != is_word; }) -
-        text.begin();
+    const bool is_word = end_of_run(text, at) > at;
+    const std::size_t end = end_of_run(text, at, is_word);
     const std::string piece = text.substr(at, end - at);
     at = end;
     if (!is_word || is_digit(piece[0])) {

@@ -4,7 +4,7 @@
 
 namespace dpgstar {
 
-/// One component of an expression in ASCII, with one spelling for each operator, and comparisons
+/// One component of an expression, with one spelling for each operator, and comparisons
 /// for in(...). Refuses in the name of `entry` what is likely to be misread.
 std::string plain_spelling(const std::string &text, const Symbols &symbols, const Entry &entry);
 
@@ -15,7 +15,5 @@ void refuse_decimal_comma(const std::string &list, const Entry &entry, bool alwa
 
 /// Whether the text is this word, such as "exact", and no constant of the user's hides it.
 bool is_keyword(const std::string &text, const std::string &word, const Symbols &symbols);
-
-bool is_name_letter(char letter);
 
 } // namespace dpgstar

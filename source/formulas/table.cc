@@ -9,8 +9,9 @@
 
 namespace dpgstar {
 
-Table::Table(std::string name, const std::string &bytes) : name(std::move(name)) {
-  const std::vector<NumberRow> rows = read_number_pairs(bytes);
+Table::Table(std::string name, const std::string &bytes, const std::vector<std::string> &columns)
+    : name(std::move(name)) {
+  const std::vector<NumberRow> rows = read_number_pairs(bytes, columns);
   if (rows.size() < 2)
     throw DataError("a table needs at least two rows of numbers.");
   const bool falls = rows.back().first < rows.front().first;
@@ -26,6 +27,13 @@ Table::Table(std::string name, const std::string &bytes) : name(std::move(name))
     std::reverse(arguments.begin(), arguments.end());
     std::reverse(values.begin(), values.end());
   }
+}
+
+std::string Table::content() const {
+  std::string bytes;
+  for (const std::vector<double> *column : {&arguments, &values})
+    bytes.append(reinterpret_cast<const char *>(column->data()), column->size() * sizeof(double));
+  return bytes;
 }
 
 bool Table::covers(double argument, double slack) const {

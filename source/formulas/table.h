@@ -10,8 +10,11 @@ namespace dpgstar {
 /// Measured values as a function of one argument: straight between them, and level beyond.
 class Table {
 public:
-  /// From the bytes of a CSV file with two columns. Throws a DataError that names the line.
-  Table(std::string name, const std::string &bytes);
+  /// From the bytes of a CSV file, as in read_number_pairs. Throws a DataError that names the line.
+  Table(std::string name, const std::string &bytes, const std::vector<std::string> &columns = {});
+
+  /// Its numbers, as the bytes of doubles.
+  std::string content() const;
 
   /// Whether it passes the ends by no more than this share of the range.
   bool covers(double argument, double slack) const;

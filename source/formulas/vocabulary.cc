@@ -26,14 +26,18 @@ bool is_taken(const std::string &name, const Symbols &symbols) {
   return name == "x" || name == "y" || name == "z" || symbols.constants.count(name) > 0;
 }
 
-std::shared_ptr<const Table> read_table(const std::string &name, const Entry &file) {
+std::shared_ptr<const Table> read_table(const std::string &name, const Entry &file,
+                                        const Entry &chosen) {
   if (file.value.empty())
     file.refuse("a table needs a file.");
+  const std::vector<std::string> columns = split(chosen.value, ',');
+  if (!columns.empty() && (columns.size() != 2 || columns[0] == columns[1]))
+    chosen.refuse("give two headings or numbers, the argument's first, as in 'T, k'.");
   std::string place;
   try {
     const std::string bytes = read_file(file.value, 1e8);
     place = file.value + ": ";
-    return std::make_shared<const Table>(name, bytes);
+    return std::make_shared<const Table>(name, bytes, columns);
   } catch (const DataError &error) {
     file.refuse(place + error.what());
   }
@@ -43,7 +47,7 @@ std::shared_ptr<const Table> read_table(const std::string &name, const Entry &fi
 
 bool is_identifier(const std::string &name) {
   return !name.empty() && std::isdigit(static_cast<unsigned char>(name[0])) == 0 &&
-         std::all_of(name.begin(), name.end(), is_name_letter);
+         end_of_run(name, 0) == name.size();
 }
 
 std::string as_identifier(std::string name) {
@@ -58,8 +62,11 @@ void Vocabulary::declare(Declarations &declarations) {
         "A name for an expression, which every other may use. It may name the unknowns, and the "
         "definitions before it."},
        {"Equation/Tables/*/File", "", Pattern::path(),
-        "A CSV file of two columns. The subsection's name becomes a function of one argument, "
-        "which is linear between the rows."}});
+        "A CSV file. The subsection's name becomes a function of one argument, which is linear "
+        "between the rows."},
+       {"Equation/Tables/*/Columns", "", Pattern::text(),
+        "For a file of more than two columns: the argument's and the value's, by their headings or "
+        "by their numbers from 1."}});
 }
 
 const Vocabulary &Vocabulary::of(const Symbols &symbols) {
@@ -87,7 +94,7 @@ Symbols Vocabulary::extend(Symbols symbols, const Parameters &parameters) {
     check_name(name, file);
     if (is_built_in_function(folded(name)) || words.tables.count(folded(name)) > 0)
       file.refuse("there is a function '" + name + "' already. Give the table another name.");
-    words.tables[folded(name)] = read_table(name, file);
+    words.tables[folded(name)] = read_table(name, file, parameters.beside(file, "Columns"));
   }
   symbols.vocabulary = std::make_shared<const Vocabulary>(std::move(words));
   return symbols;

@@ -6,6 +6,7 @@
 #include "mesh/element_repair.h"
 #include "mesh/mesh_conversion.h"
 #include "mesh/touching_pieces.h"
+#include "shapes/border.h"
 
 #include <algorithm>
 
@@ -46,25 +47,24 @@ void keep_meaning_of_zero(ElementMesh &mesh, const Parameters &parameters) {
       set.tags = set.tags && !set.escapes_grid_in;
 }
 
-CoarseMesh with_contacts_settled(ElementMesh elements, int dim, const Entry &touching) {
-  const int n_merged = touching.value == "merge" ? merge_touching_faces(elements) : 0;
-  note_loose_faces(elements);
-  const std::vector<std::string> warnings = elements.warnings;
-  CoarseMesh mesh = to_coarse_mesh(std::move(elements), dim);
-  mesh.warnings = warnings;
-  if (n_merged > 0)
-    mesh.notes.push_back("touching pieces are merged at " + grouped(n_merged) + " nodes.");
-  const std::string place = touching.value == "separate" ? "" : find_contact(mesh);
-  if (!place.empty() && touching.value == "merge")
-    touching.refuse("the pieces that touch at " + place +
-                    " overlap, or have different faces there, and cannot be merged. Mesh them "
-                    "together, as after Gmsh's BooleanFragments.");
-  if (!place.empty())
-    mesh.warnings.push_back(
-        "The mesh has pieces that touch at " + place +
-        " without sharing nodes, so there is a boundary between them. Set "
-        "Mesh/Touching pieces = merge to join them, or separate if that is meant.");
-  return mesh;
+/// Refuses pieces that overlap, and those that touch unless the entry says what is meant.
+void check_contacts(const CoarseMesh &mesh, const Entry &touching) {
+  const std::string cure = "Mesh them together, as after Gmsh's BooleanFragments.";
+  const std::string contact = find_contact(mesh);
+  bool has_pieces = false;
+  for (int cell = 0; cell < static_cast<int>(mesh.cells().size()); ++cell)
+    has_pieces = has_pieces || mesh.piece_of(cell) > 0;
+  if (const std::string place = has_pieces || !contact.empty() ? find_overlap(mesh) : "";
+      !place.empty())
+    throw DataError("the mesh has pieces that overlap, as at " + place + ". " + cure);
+  if (contact.empty() || touching.value == "separate")
+    return;
+  if (touching.value == "merge")
+    touching.refuse("the pieces that touch at " + contact +
+                    " have different faces there, and cannot be merged. " + cure);
+  throw DataError("the mesh has pieces that touch at " + contact +
+                  " without sharing nodes. Set Mesh/Touching pieces = merge to join them, or "
+                  "separate if a boundary between them is meant.");
 }
 
 CoarseMesh read_mesh_file(const Parameters &parameters, const Symbols &symbols) {
@@ -81,10 +81,21 @@ CoarseMesh read_mesh_file(const Parameters &parameters, const Symbols &symbols) 
     std::string bytes = read_file(file.value, max_mesh_bytes);
     place = file.value + ": ";
     ElementMesh elements = read_mesh({file.value, std::move(bytes), symbols.dim});
+    const double rounding = factor * rounding_of(elements);
     for (Position &node : elements.nodes)
       node *= factor;
     keep_meaning_of_zero(elements, parameters);
-    return with_contacts_settled(std::move(elements), symbols.dim, touching);
+    const int n_merged = touching.value == "merge" ? merge_touching_faces(elements) : 0;
+    note_loose_faces(elements);
+    const std::vector<std::string> warnings = elements.warnings;
+    CoarseMesh mesh = parameters["Mesh/Curved boundaries"].value == "recognize"
+                          ? to_coarse_mesh_with_shapes(std::move(elements), symbols.dim, rounding)
+                          : to_coarse_mesh(std::move(elements), symbols.dim);
+    mesh.warnings = warnings;
+    if (n_merged > 0)
+      mesh.notes.push_back("touching pieces are merged at " + grouped(n_merged) + " nodes.");
+    check_contacts(mesh, touching);
+    return mesh;
   } catch (const DataError &error) {
     file.refuse(place + error.what());
   }
@@ -105,7 +116,11 @@ const bool registered = Geometries::add(
        "in the new unit."},
       {"Mesh/Touching pieces", "warn", Pattern::choice({"warn", "merge", "separate"}),
        "For cells of the file that touch along a face without sharing nodes. 'merge' joins them. "
-       "'separate' leaves a boundary between them, and 'warn' does so with a warning."}},
+       "'separate' leaves a boundary between them. 'warn' says neither, so such a mesh is "
+       "refused."},
+      {"Mesh/Curved boundaries", "recognize", Pattern::choice({"recognize", "as meshed"}),
+       "'recognize' finds the circles, cylinders and other smooth shapes behind the file's "
+       "elements, and bends the cells onto them. 'as meshed' takes the elements as they are."}},
      read_mesh_file});
 
 /// It gave a group 0 no name.

@@ -16,8 +16,7 @@ void check_names(const std::vector<NamedGoal> &goals) {
     if (goal.is_unnamed())
       continue;
     const std::string name = as_identifier(goal.name);
-    if (name.empty() || !std::all_of(name.begin(), name.end(), is_name_letter) ||
-        std::isalpha(static_cast<unsigned char>(name[0])) == 0)
+    if (!is_identifier(name) || name[0] == '_')
       goal.type.refuse("a goal's name is of letters, digits, blanks and '_', and begins with a "
                        "letter.");
     for (const std::string &column : {goal.column, goal.column + "_bound", goal.column + "_error"})

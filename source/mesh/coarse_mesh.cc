@@ -3,6 +3,7 @@
 #include "base/disjoint_sets.h"
 #include "base/text.h"
 #include "mesh/edge_orientation.h"
+#include "mesh/found_loci.h"
 #include "mesh/shared_parts.h"
 
 #include <Eigen/LU>
@@ -85,6 +86,9 @@ void CoarseMesh::find_boundary(const MeshDescription &description) {
               {vertices.begin(), vertices.begin() + power(2, dimension - 1)}, cell);
         else if (holders.size() > 2 || normal_of(holders[0]).dot(normal_of(holders[1])) > 0)
           throw DataError(straight_shape(cell).place() + " is tangled: it overlaps a neighbour.");
+        else if (region_id(holders[0].cell) != region_id(cell))
+          between_regions.push_back({6 * holders[0].cell + face_of_part(dimension, holders[0].part),
+                                     6 * cell + face_of_part(dimension, part)});
         pieces.join(holders[0].cell, cell);
       });
   for (int cell = 0; cell < static_cast<int>(corners.size()); ++cell) {
@@ -101,10 +105,20 @@ void CoarseMesh::survey() {
     box = {box[0].cwiseMin(origin + offsets.rowwise().minCoeff()),
            box[1].cwiseMax(origin + offsets.rowwise().maxCoeff())};
   };
+  for (const Position &point : points)
+    extend(point, Position::Zero());
   for (int cell = 0; cell < static_cast<int>(corners.size()); ++cell) {
-    if (!is_curved(cell)) {
+    if (!is_curved(cell))
+      continue;
+    // follow_found_shapes has checked these, and most are far inside the box.
+    if (const std::shared_ptr<const CellLoci> &loci = details[cell].loci) {
       const StraightCell straight = straight_cell(cell);
-      extend(straight.origin, straight.offsets);
+      const Eigen::Array3d low = straight.origin + straight.offsets.rowwise().minCoeff() - box[0];
+      const Eigen::Array3d high = box[1] - straight.origin - straight.offsets.rowwise().maxCoeff();
+      if (const Eigen::Array3d room = low.min(high); std::min({room[0], room[1], room[dimension - 1]}) < loci->bulge) {
+        const CellShape map = shape(cell, 6);
+        extend(map.origin, map.nodes);
+      }
       continue;
     }
     const CellShape map = shape(cell, 6);

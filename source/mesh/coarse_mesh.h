@@ -2,6 +2,7 @@
 
 #include "mesh/cell_shape.h"
 #include "mesh/coarse_box.h"
+#include "mesh/found_border.h"
 #include "mesh/straight_cell.h"
 
 #include <dpgstar/base/errors.h>
@@ -45,6 +46,7 @@ using WeightedMeans = std::function<Positions(const Positions &points, const Mat
 /// By part, what a cell's edges and faces lie on. Null for a flat one.
 using PartManifolds = std::array<const WeightedMeans *, 27>;
 
+struct CellLoci;
 struct ImplicitSurface;
 class Periodicity;
 
@@ -74,6 +76,9 @@ public:
 
   /// Curves boundaries, and faces between regions, onto these surfaces. Throws an InputError.
   void add_surfaces(const std::vector<ImplicitSurface> &surfaces);
+  /// Curves the faces that are not overruled onto the shapes in `found`, and empties that. The two
+  /// functions for a user's shapes call it themselves.
+  void follow_found_shapes();
   void set_boundary_id(int cell, int face, int id) { details[cell].boundary_ids[face] = id; }
 
   int dim() const { return dimension; }
@@ -87,7 +92,11 @@ public:
   int simplex_of(int cell) const { return details[cell].simplex; }
   /// -1 for an interior face.
   int boundary_id(int cell, int face) const { return details[cell].boundary_ids[face]; }
-  bool is_curved(int cell) const { return !details[cell].arcs.empty() || details[cell].bend; }
+  bool is_curved(int cell) const {
+    return !details[cell].arcs.empty() || details[cell].bend || details[cell].loci;
+  }
+  /// The faces between two regions, each as 6 cell + face of both its cells.
+  const std::vector<std::array<int, 2>> &interfaces() const { return between_regions; }
   /// A map that is no polynomial is interpolated in `degree`, and the default serves quadrature to
   /// about round-off.
   CellShape shape(int cell, int degree = 14) const { return shape(CoarseBox{cell}, degree); }
@@ -99,6 +108,18 @@ public:
   const Position &lower() const { return box[0]; }
   const Position &upper() const { return box[1]; }
   double shortest_side() const;
+
+  /// How far a face may be from the true shape.
+  struct Gap {
+    double distance;
+    /// What that may change of its area, as a share of it.
+    double area_share;
+  };
+  /// By 6 cell + face, for the faces whose shape the file leaves open.
+  std::map<int, Gap> gaps;
+  FoundBorder found;
+  /// Whether the shape that was found is not just that of the file's elements.
+  bool is_reshaped = false;
 
   NamedSets boundaries;
   NamedSets regions;
@@ -135,14 +156,16 @@ private:
     /// How far a file's nodes or manifolds move the straight cell's points. Copies of the mesh
     /// share it.
     std::shared_ptr<const CellShape> bend;
+    /// The found shapes that its edges and faces are then bent onto, whenever its map is asked for.
+    std::shared_ptr<const CellLoci> loci;
   };
 
   CellShape straight_shape(int cell) const;
   CellShape polynomial_shape(int cell) const;
   void orient_cells();
   void find_boundary(const MeshDescription &description);
-  /// Checks the curved cells, and finds the bounding box.
   void curve(const Sphere &sphere);
+  /// Checks the curved cells, and finds the bounding box.
   void survey();
 
   int dimension;
@@ -150,6 +173,7 @@ private:
   std::size_t n_given_vertices;
   std::vector<CellVertices> corners;
   std::vector<Details> details;
+  std::vector<std::array<int, 2>> between_regions;
   std::array<Position, 2> box;
 };
 

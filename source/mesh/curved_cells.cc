@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "mesh/cell_parts.h"
 #include "mesh/coarse_mesh.h"
+#include "mesh/found_loci.h"
 
 #include <algorithm>
 
@@ -12,6 +13,7 @@ void CoarseMesh::add_spheres(const std::vector<Sphere> &spheres) {
   // A thin wall is tangled until both of its sides are curved.
   for (const Sphere &sphere : spheres)
     curve(sphere);
+  follow_found_shapes();
   survey();
 }
 
@@ -30,6 +32,7 @@ void CoarseMesh::curve(const Sphere &sphere) {
           const std::vector<int> &vertices =
               *curved.insert(part_vertices(dimension, corners[c], part)).first;
           on_sphere.insert(vertices.begin(), vertices.end());
+          found.overrule(static_cast<int>(c), face);
         }
 
   const double radius = (points[*on_sphere.begin()] - centre).norm();
@@ -57,15 +60,23 @@ void CoarseMesh::curve(const Sphere &sphere) {
 CellShape CoarseMesh::shape(const CoarseBox &part, int degree) const {
   const int cell = part.cell;
   CellShape base = polynomial_shape(cell);
+  const std::shared_ptr<const CellLoci> &loci = details[cell].loci;
+  const bool is_polynomial = details[cell].arcs.empty() && !loci;
   if (details[cell].arcs.empty())
-    degree = details[cell].bend ? std::min(degree, base.degree) : base.degree;
-  if (degree == base.degree && part.shortest_side() == 1 && details[cell].arcs.empty())
+    degree = is_curved(cell) ? std::min(degree, std::max(base.degree, loci ? loci->degree : 1))
+                             : base.degree;
+  if (degree == base.degree && part.shortest_side() == 1 && is_polynomial)
     return base;
   Grid grid = cell_grid(dimension, lobatto_points(degree));
   for (int axis = 0; axis < dimension; ++axis)
     for (double &node : grid[axis])
       node = part.at(axis, node);
   Positions nodes = base.offsets_at(grid);
+  if (loci)
+    nodes += moves_at(base, loci->parts, grid,
+                      [](const Locus &locus, const Position &point, double reach) {
+                        return locus.move_of(point, reach).value_or(Position::Zero());
+                      });
 
   // Transfinite interpolation: each arc's distance from its chord fades linearly across the cell.
   for (const Arc &arc : details[cell].arcs) {

@@ -5,6 +5,9 @@
 #include "mesh/edge_orientation.h"
 #include "mesh/element_repair.h"
 #include "mesh/set_membership.h"
+#include "shapes/flat_pieces.h"
+#include "shapes/free_forms.h"
+#include "shapes/recognition.h"
 
 #include <Eigen/LU>
 
@@ -96,6 +99,38 @@ public:
     coarse.boundary_numbers = boundaries.numbers();
     coarse.region_numbers = regions.numbers();
     return coarse;
+  }
+
+  /// The elements' sides on the border, and for each of the cells' faces there the index of its
+  /// side.
+  std::vector<BorderSide> border(const CoarseMesh &coarse,
+                                 std::map<int, FoundBorder::Face> &faces) const {
+    std::vector<BorderSide> sides;
+    Numbering<std::array<int, 2>> known;
+    Numbering<std::array<int, 2>> region_pairs;
+    const auto add = [&](int id, int other_side) {
+      const Source &source = sources[id / 6];
+      BorderSide side{
+          static_cast<int>(source.element - mesh.elements.data()),
+          corners_of(source, part_vertices(dim, coarse.cells()[id / 6], face_part(dim, id % 6))),
+          -1, coarse.boundary_id(id / 6, id % 6), false};
+      if (other_side >= 0) {
+        const int own = coarse.region_id(id / 6);
+        const int other = coarse.region_id(other_side / 6);
+        side.interface = region_pairs.add({std::min(own, other), std::max(own, other)}).first;
+        side.points_inwards = own > other;
+      }
+      const auto [number, is_new] = known.add({side.element, static_cast<int>(side.corners)});
+      if (is_new)
+        sides.push_back(side);
+      faces.emplace_hint(faces.end(), id, FoundBorder::Face{number, other_side});
+    };
+    for (int id = 0; id < 6 * static_cast<int>(sources.size()); ++id)
+      if (id % 6 < 2 * dim && coarse.boundary_id(id / 6, id % 6) >= 0)
+        add(id, -1);
+    for (const auto &[id, other_side] : coarse.interfaces())
+      add(id, other_side);
+    return sides;
   }
 
 private:
@@ -282,9 +317,7 @@ std::vector<const Element *> cells_of(const ElementMesh &mesh, int dim) {
   return cells;
 }
 
-} // namespace
-
-CoarseMesh to_coarse_mesh(ElementMesh mesh, int dim) {
+void prepare(ElementMesh &mesh, int dim) {
   if (const int highest = mesh.dim(); highest != dim)
     throw DataError("Dimension is " + std::to_string(dim) + ", but the mesh has the dimension " +
                     std::to_string(highest) + "." +
@@ -294,25 +327,86 @@ CoarseMesh to_coarse_mesh(ElementMesh mesh, int dim) {
   reduce_collapsed(mesh);
   if (dim == 2)
     flatten(mesh);
-  const std::vector<const Element *> cells = cells_of(mesh, dim);
+}
 
-  std::optional<CoarseMesh> coarse;
+/// `sides` may be null. It gets the border, which the result then has in `found`.
+CoarseMesh convert(const ElementMesh &mesh, int dim, std::vector<BorderSide> *sides) {
+  const std::vector<const Element *> cells = cells_of(mesh, dim);
+  const auto made = [&](bool splits) {
+    Conversion conversion(mesh, cells, dim, splits);
+    CoarseMesh coarse = conversion.finish();
+    coarse.notes.insert(coarse.notes.begin(), mesh.notes.begin(), mesh.notes.end());
+    if (sides != nullptr)
+      *sides = conversion.border(coarse, coarse.found.faces);
+    return coarse;
+  };
   std::string reason = dim == 2 ? "the mesh has triangles" : "the mesh has tetrahedra or prisms";
   if (std::all_of(cells.begin(), cells.end(),
                   [](const Element *cell) { return cell->type->is_box(); }))
     try {
-      coarse = Conversion(mesh, cells, dim, false).finish();
+      return made(false);
     } catch (const OrientationError &) {
       reason = "the edges of the mesh cannot be oriented consistently";
     }
-  if (!coarse) {
-    coarse = Conversion(mesh, cells, dim, true).finish();
-    mesh.notes.push_back(reason + ", so its " + grouped(static_cast<double>(cells.size())) +
-                         " cells are split into " +
-                         grouped(static_cast<double>(coarse->cells().size())) +
-                         (dim == 2 ? " quadrilaterals." : " hexahedra."));
+  CoarseMesh coarse = made(true);
+  coarse.notes.insert(coarse.notes.begin() + static_cast<Index>(mesh.notes.size()),
+                      reason + ", so its " + grouped(static_cast<double>(cells.size())) +
+                          " cells are split into " +
+                          grouped(static_cast<double>(coarse.cells().size())) +
+                          (dim == 2 ? " quadrilaterals." : " hexahedra."));
+  return coarse;
+}
+
+ElementMesh straightened(ElementMesh mesh) {
+  for (Element &element : mesh.elements)
+    element.type = ElementType::of(element.type->dim, element.type->n_corners);
+  return mesh;
+}
+
+} // namespace
+
+CoarseMesh to_coarse_mesh(ElementMesh mesh, int dim) {
+  prepare(mesh, dim);
+  return convert(mesh, dim, nullptr);
+}
+
+CoarseMesh to_coarse_mesh_with_shapes(ElementMesh mesh, int dim, double rounding) {
+  prepare(mesh, dim);
+  std::vector<BorderSide> sides;
+  std::optional<CoarseMesh> coarse;
+  std::exception_ptr tangle;
+  try {
+    coarse = convert(mesh, dim, &sides);
+  } catch (const DataError &) {
+    // A mesher's curved elements are often tangled. Straight ones can be bent with more care.
+    tangle = std::current_exception();
+    coarse = convert(straightened(mesh), dim, &sides);
   }
-  coarse->notes.insert(coarse->notes.begin(), mesh.notes.begin(), mesh.notes.end());
+  const Border border(mesh, sides, rounding);
+  const std::vector<bool> is_flat = surely_flat(border);
+  const NodeNumbers numbers(border, is_flat);
+  FoundShapes shapes = recognize_shapes(border, is_flat, numbers);
+  EdgeBends bends = smooth_free_forms(border, numbers, shapes);
+  const auto has = [&](FacetShape::Kind kind) {
+    return std::any_of(shapes.facets.begin(), shapes.facets.end(),
+                       [&](const FacetShape &facet) { return facet.kind == kind; });
+  };
+  if (tangle && (has(FacetShape::Kind::free_form) || !has(FacetShape::Kind::primitive)))
+    std::rethrow_exception(tangle);
+
+  if (!bends.empty()) {
+    ElementMesh bent = mesh;
+    bend_elements(bent, bends);
+    try {
+      coarse = convert(bent, dim, &sides);
+    } catch (const DataError &) {
+      bends.clear();
+    }
+  }
+  widen_gaps(border, bends, shapes);
+  if (!has(FacetShape::Kind::free_form) && !has(FacetShape::Kind::primitive))
+    coarse->found.faces.clear();
+  coarse->found.shapes = std::make_shared<const FoundShapes>(std::move(shapes));
   return std::move(*coarse);
 }
 

@@ -12,4 +12,8 @@ namespace dpgstar {
 /// DataError.
 CoarseMesh to_coarse_mesh(ElementMesh mesh, int dim);
 
+/// The same with the shape behind the mesh, which the result has `found` and does not yet follow.
+/// `rounding` is how far the file's digits may have moved a node.
+CoarseMesh to_coarse_mesh_with_shapes(ElementMesh mesh, int dim, double rounding);
+
 } // namespace dpgstar

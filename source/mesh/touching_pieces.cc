@@ -21,19 +21,19 @@ public:
   BoxTree(const std::vector<int> &items, const std::vector<Box> &boxes)
       : tree(items.begin(), items.end(), boxes.begin(), boxes.end()) {}
 
-  /// Calls visit(item) for the items whose box may hold a point, until it returns true.
-  bool any_at(const Position &point, const std::function<bool(int)> &visit) const {
-    Search search{point, visit};
+  /// Calls visit(item) for the items whose box may meet another, until it returns true.
+  bool any_at(const Box &place, const std::function<bool(int)> &visit) const {
+    Search search{place, visit};
     Eigen::BVIntersect(tree, search);
     return search.is_found;
   }
 
 private:
   struct Search {
-    bool intersectVolume(const Box &box) const { return box.contains(point); }
+    bool intersectVolume(const Box &box) const { return box.intersects(place); }
     bool intersectObject(int item) { return is_found = visit(item); }
 
-    const Position &point;
+    const Box &place;
     const std::function<bool(int)> &visit;
     bool is_found = false;
   };
@@ -63,7 +63,61 @@ double thickness_of(const StraightCell &cell) {
          std::max({inverse.row(0).norm(), inverse.row(1).norm(), inverse.row(cell.dim - 1).norm()});
 }
 
+bool is_outer(const CoarseMesh &mesh, int cell) {
+  for (int face = 0; face < 2 * mesh.dim(); ++face)
+    if (mesh.boundary_id(cell, face) >= 0)
+      return true;
+  return false;
+}
+
+Box box_of(const CoarseMesh &mesh, int cell) {
+  const auto around = [](const Position &origin, const auto &offsets, double margin) {
+    return Box((origin + offsets.rowwise().minCoeff()).array() - margin,
+               (origin + offsets.rowwise().maxCoeff()).array() + margin);
+  };
+  if (mesh.is_curved(cell)) {
+    const CellShape shape = mesh.shape(cell);
+    return around(shape.origin, shape.nodes, 0.1 * shape.extent());
+  }
+  const StraightCell straight = mesh.straight_cell(cell);
+  return around(straight.origin, straight.offsets, 0);
+}
+
+bool contains(const CoarseMesh &mesh, int cell, const Position &point) {
+  return mesh.is_curved(cell) ? mesh.shape(cell).locate(point, 1e-12).has_value()
+                              : mesh.straight_cell(cell).contains(point);
+}
+
 } // namespace
+
+// Of two pieces that overlap, one has a cell at its boundary inside the other. Chords of one curve
+// overlap a little, where two pieces only touch, so it is the cell's centre that counts.
+std::string find_overlap(const CoarseMesh &mesh) {
+  const auto n_cells = static_cast<int>(mesh.cells().size());
+  std::vector<int> outer;
+  std::vector<Position> centres;
+  std::vector<Box> boxes;
+  for (int cell = 0; cell < n_cells; ++cell)
+    if (is_outer(mesh, cell)) {
+      const CellShape shape = mesh.shape(cell, 2);
+      outer.push_back(cell);
+      boxes.emplace_back(centres.emplace_back(
+          shape.origin + shape.offsets_at(cell_grid(mesh.dim(), {0.5})).col(0)));
+    }
+  std::vector<int> items(outer.size());
+  std::iota(items.begin(), items.end(), 0);
+  const BoxTree tree(items, boxes);
+  std::string place;
+  for (int cell = 0; cell < n_cells && place.empty(); ++cell) {
+    const Box box = box_of(mesh, cell);
+    tree.any_at(box, [&](int item) {
+      if (outer[item] != cell && box.contains(centres[item]) && contains(mesh, cell, centres[item]))
+        place = point_text(centres[item], mesh.dim(), box.diagonal().norm() / 10);
+      return !place.empty();
+    });
+  }
+  return place;
+}
 
 std::string find_contact(const CoarseMesh &mesh) {
   const double size = (mesh.upper() - mesh.lower()).norm();
@@ -72,16 +126,10 @@ std::string find_contact(const CoarseMesh &mesh) {
   bool has_pieces = false;
   for (int cell = 0; cell < static_cast<int>(mesh.cells().size()); ++cell) {
     has_pieces = has_pieces || mesh.piece_of(cell) > 0;
-    bool is_outer = false;
-    for (int face = 0; face < 2 * mesh.dim(); ++face)
-      is_outer = is_outer || mesh.boundary_id(cell, face) >= 0;
-    if (!is_outer)
-      continue;
-    const CellShape shape = mesh.shape(cell);
-    const Position margin = Position::Constant(mesh.is_curved(cell) ? 0.1 * shape.extent() : 0);
-    cells.push_back(cell);
-    boxes.emplace_back(shape.origin + shape.nodes.rowwise().minCoeff() - margin,
-                       shape.origin + shape.nodes.rowwise().maxCoeff() + margin);
+    if (is_outer(mesh, cell)) {
+      cells.push_back(cell);
+      boxes.push_back(box_of(mesh, cell));
+    }
   }
   const BoxTree tree(cells, boxes);
 
@@ -95,12 +143,10 @@ std::string find_contact(const CoarseMesh &mesh) {
         const Position point =
             probe_of(mesh, cell, face, spot, (probe < 0 ? -1 : 1) * reach_of(size, thickness));
         const auto holds = [&](int other) {
-          if (other == cell || (probe < 0 && mesh.piece_of(other) == mesh.piece_of(cell)))
-            return false;
-          return mesh.is_curved(other) ? mesh.shape(other).locate(point, 1e-12).has_value()
-                                       : mesh.straight_cell(other).contains(point);
+          return other != cell && (probe >= 0 || mesh.piece_of(other) != mesh.piece_of(cell)) &&
+                 contains(mesh, other, point);
         };
-        if (tree.any_at(point, holds)) {
+        if (tree.any_at(Box(point), holds)) {
           const Position place = probe_of(mesh, cell, face, spot, 0);
           return point_text((place.array().abs() < 1e-9 * thickness).select(0, place), mesh.dim(),
                             thickness / 10);
@@ -147,7 +193,7 @@ int merge_touching_faces(ElementMesh &mesh) {
   const BoxTree tree(outer.keys(), boxes);
   DisjointSets places(mesh.nodes.size());
   for (const int node : outer.keys())
-    tree.any_at(mesh.nodes[node], [&](int other) {
+    tree.any_at(Box(mesh.nodes[node]), [&](int other) {
       if ((mesh.nodes[node] - mesh.nodes[other]).norm() <= std::min(reach(node), reach(other)))
         places.join(node, other);
       return false;

@@ -7,6 +7,9 @@
 // the mesh's size, and within a thousandth of their cells'.
 namespace dpgstar {
 
+/// A place where a cell lies well inside another, as text. Empty for none.
+std::string find_overlap(const CoarseMesh &mesh);
+
 /// A place where a boundary face lies against another cell or inside one, as text. Empty for none.
 std::string find_contact(const CoarseMesh &mesh);
 

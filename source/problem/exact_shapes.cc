@@ -37,7 +37,19 @@ ImplicitSurface as_surface(const Circle &circle, Entry entry, const CoarseMesh &
   entry.value = "-" + exact_text((mesh.vertices()[first] - circle.centre).squaredNorm());
   for (int d = 0; d < dim; ++d)
     entry.value += std::string(" + (") + "xyz"[d] + " - (" + exact_text(circle.centre[d]) + "))^2";
-  return {Expression(entry, {dim, {}}), circle.boundary_ids, {}};
+  return ImplicitSurface(Expression(entry, {dim, {}}), circle.boundary_ids);
+}
+
+/// In 3D, whether shapes were found beside these, with which they may share an edge.
+bool has_other_primitives(const CoarseMesh &mesh, const std::vector<Circle> &circles) {
+  return mesh.dim() == 3 &&
+         std::any_of(mesh.found.faces.begin(), mesh.found.faces.end(), [&](const auto &face) {
+           const int id = mesh.boundary_id(face.first / 6, face.first % 6);
+           return mesh.found.primitive_of(face.second) != nullptr &&
+                  std::none_of(circles.begin(), circles.end(), [&](const Circle &circle) {
+                    return circle.boundary_ids.count(id) > 0;
+                  });
+         });
 }
 
 const NamedSets::Set *set_called(const std::string &word, const NamedSets &sets) {
@@ -51,7 +63,7 @@ const NamedSets::Set *set_called(const std::string &word, const NamedSets &sets)
 
 ImplicitSurface read_surface(const Entry &equation, const Entry &names, const CoarseMesh &mesh,
                              const Symbols &symbols) {
-  ImplicitSurface surface{Expression(equation, symbols, 1), {}, {}};
+  ImplicitSurface surface(Expression(equation, symbols, 1));
   if (surface.level.is_constant())
     equation.refuse("this must depend on the coordinates, and be zero on the surface, as "
                     "'x^2 + y^2 - 1' is on the unit circle.");
@@ -103,7 +115,7 @@ CoarseMesh with_exact_shapes(CoarseMesh mesh, const Parameters &parameters) {
   try {
     // Beside other surfaces a sphere is one of them, so that a common edge lies on both.
     const std::vector<Circle> all = read_circles(circles, mesh, symbols);
-    if (surfaces.empty() && !all.empty())
+    if (surfaces.empty() && !all.empty() && !has_other_primitives(mesh, all))
       mesh.add_spheres(all);
     else
       for (const Circle &circle : all)
@@ -113,6 +125,7 @@ CoarseMesh with_exact_shapes(CoarseMesh mesh, const Parameters &parameters) {
   }
   if (!surfaces.empty())
     mesh.add_surfaces(surfaces);
+  mesh.follow_found_shapes();
   return mesh;
 }
 

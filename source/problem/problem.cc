@@ -53,6 +53,7 @@ BoxSides box_sides_of(const CoarseMesh &mesh) {
 
 Symbols on_mesh(Symbols symbols, const CoarseMesh &mesh, const Parameters &parameters) {
   symbols.regions = mesh.regions;
+  symbols.diameter = (mesh.upper() - mesh.lower()).norm();
   const std::vector<Entry> &given = parameters.given();
   if (std::any_of(given.begin(), given.end(), [](const Entry &entry) {
         return starts_with(entry.path, "Equation/Matched layer/");
@@ -63,6 +64,13 @@ Symbols on_mesh(Symbols symbols, const CoarseMesh &mesh, const Parameters &param
 
 CoarseMesh read_geometry(const Parameters &parameters) {
   const Entry name = parameters["Mesh/Geometry"];
+  const auto given = [&](const std::string &path) {
+    return std::find_if(parameters.given().begin(), parameters.given().end(),
+                        [&](const Entry &any) { return any.path == path && !any.value.empty(); });
+  };
+  if (given("Mesh/File") != parameters.given().end() &&
+      given(name.path) == parameters.given().end())
+    given("Mesh/File")->refuse("to read this file, set Mesh/Geometry = file.");
   try {
     return Geometries::get(name.value).make(parameters, read_symbols(parameters));
   } catch (const DataError &error) {

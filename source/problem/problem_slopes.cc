@@ -14,9 +14,12 @@
 namespace dpgstar {
 namespace {
 
-std::vector<std::string> words_in(std::string text) {
-  std::replace_if(text.begin(), text.end(), std::not_fn(is_name_letter), ';');
-  return split(text, ';');
+std::vector<std::string> words_in(const std::string &text) {
+  std::vector<std::string> words;
+  for (std::size_t at = 0; (at = end_of_run(text, at, false)) < text.size();
+       at += words.back().size())
+    words.push_back(text.substr(at, end_of_run(text, at) - at));
+  return words;
 }
 
 /// For a derivative that is not finite.

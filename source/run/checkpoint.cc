@@ -69,6 +69,11 @@ std::optional<Checkpoint> find_checkpoint(const std::filesystem::path &folder,
       if (std::string &mesh = checkpoint.head.fingerprint["the mesh"];
           mesh != fingerprint.at("the mesh") && !mesh.empty() && mesh == earlier_checksum())
         mesh = fingerprint.at("the mesh");
+      // Before format 4, a table's content was not recorded, and this entry was.
+      for (const auto &entry : fingerprint)
+        if (starts_with(entry.first, "the table "))
+          checkpoint.head.fingerprint.insert(entry);
+      checkpoint.head.fingerprint.erase("Mesh/Touching pieces");
       refuse_other_problem(checkpoint.head.fingerprint, fingerprint);
       if (!damage.empty())
         notes.push_back(damage[0] + " The run goes on from the one before.");

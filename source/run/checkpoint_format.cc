@@ -181,10 +181,24 @@ void lay_out_cuts(Archive &file, State &state) {
              [&](auto &places) { file.list(places, [&](auto &place) { file.real(place); }); });
 }
 
-/// The end of that block, only in a run with named goals.
+/// Before format 4, only in a run with named goals.
 template <typename Archive, typename Named>
 void lay_out_named_goals(Archive &file, Named &named) {
   file.map(named, [&](auto &evidence) { lay_out_evidence(file, evidence); });
+}
+
+/// What format 4 has at the end of that block.
+template <typename Archive, typename State>
+void lay_out_model_doubts(Archive &file, State &state) {
+  const auto lay_out = [&](auto &evidence) {
+    for (auto &cycle : evidence)
+      for (auto *value :
+           {&cycle.of_model, &cycle.model_place[0], &cycle.model_place[1], &cycle.model_place[2]})
+        file.real(*value);
+  };
+  lay_out(state.evidence);
+  for (auto &[name, evidence] : state.named_evidence)
+    lay_out(evidence);
 }
 
 void check_cuts(const Cuts &cuts) {
@@ -235,8 +249,8 @@ std::string encode_head(const CheckpointHead &head) {
     norms.push_back(*head.state.norm);
   lay_out_choices(content, norms, head.state.evidence);
   lay_out_cuts(content, head.state);
-  if (!head.state.named_evidence.empty())
-    lay_out_named_goals(content, head.state.named_evidence);
+  lay_out_named_goals(content, head.state.named_evidence);
+  lay_out_model_doubts(content, head.state);
   return magic + version.block() + content.block();
 }
 
@@ -268,6 +282,8 @@ CheckpointHead decode_checkpoint(std::istream &file,
     head.fingerprint["chosen"] += "Adaptivity/Anisotropic;";
   if (version >= 2 && content.has_more())
     lay_out_named_goals(content, head.state.named_evidence);
+  if (version >= 4)
+    lay_out_model_doubts(content, head.state);
   check_cuts(head.state.cuts);
   check_cuts(head.state.next_cuts);
   if (!norms.empty())

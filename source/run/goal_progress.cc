@@ -56,7 +56,7 @@ std::optional<double> carried_bound(const NamedGoal &goal, const GoalTolerance &
     return std::nullopt;
   const GoalEvidence &now = evidence.back();
   return std::max(*earlier + std::abs(now.value - value_of(goal, before).value()),
-                  2 * (std::abs(now.estimate) + now.unseen) + now.doubt + now.noise);
+                  2 * (std::abs(now.estimate) + now.unseen) + now.doubt + now.of_model + now.noise);
 }
 
 /// The distance from the goal to the farther end of its guaranteed interval.
@@ -78,7 +78,19 @@ std::size_t best_cycle(const NamedGoal &goal, const std::vector<CycleRecord> &cy
   return best;
 }
 
-Obstacle obstacle_of(const NamedGoal &goal, const LoopState &state) {
+/// Whether the doubt of the model is most of the ±, and leaves the rest no room in the tolerance.
+bool is_limited_by_model(const NamedGoal &goal, const GoalTolerance &tolerance,
+                         const LoopState &state) {
+  const std::vector<GoalEvidence> &evidence = evidence_of(goal, state);
+  const std::optional<double> bound = bound_of(goal, state.cycles.back());
+  return bound && !evidence.empty() && evidence.back().of_model > 0.8 * *bound &&
+         tolerance.met_by(evidence.back().value, 1.2 * evidence.back().of_model).empty();
+}
+
+Obstacle obstacle_of(const NamedGoal &goal, const GoalTolerance &tolerance,
+                     const LoopState &state) {
+  if (is_limited_by_model(goal, tolerance, state))
+    return Obstacle::model;
   const std::vector<GoalEvidence> &evidence = evidence_of(goal, state);
   std::vector<std::optional<double>> bounds;
   for (std::size_t back = evidence.size(); back > 0; --back)
@@ -118,6 +130,9 @@ Obstacle obstacle_of(const std::vector<NamedGoal> &goals, const NamedGoal &goal,
   for (const auto &[g, part] : culprits_of(goals, *goal.combination, record))
     if (others[g] == Obstacle::none)
       return Obstacle::none;
+  for (const auto &[g, part] : culprits_of(goals, *goal.combination, record))
+    if (others[g] == Obstacle::model)
+      return Obstacle::model;
   const std::optional<double> bound = bound_of(goal, record);
   return bound && *bound >= std::abs(*value_of(goal, record)) ? Obstacle::zero_goal
                                                               : Obstacle::round_off;
@@ -215,7 +230,7 @@ std::vector<GoalProgress> progress_of(const RunSetup &setup, const LoopState &st
   const CycleRecord &last = state.cycles.back();
   std::vector<Obstacle> obstacles(goals.size());
   for (std::size_t g = 0; g < goals.size(); ++g)
-    obstacles[g] = obstacle_of(goals[g], state);
+    obstacles[g] = obstacle_of(goals[g], setup.tolerances[g], state);
   std::vector<GoalProgress> progress;
   for (std::size_t g = 0; g < goals.size(); ++g) {
     if (goals[g].combination)

@@ -30,6 +30,7 @@ std::string as_conclusion(Obstacle obstacle) {
   return obstacle == Obstacle::divergence  ? "found a goal that seems not to exist"
          : obstacle == Obstacle::round_off ? "met the limit that round-off sets"
          : obstacle == Obstacle::zero_goal ? "found a goal that is zero"
+         : obstacle == Obstacle::model     ? "met a limit that no refinement lifts"
                                            : "";
 }
 
@@ -39,6 +40,19 @@ std::string place_text(const CoarseMesh &mesh, const GoalEvidence &evidence) {
   const double unit = std::pow(10, std::ceil(std::log10(2 * size)));
   const Position rounded = (evidence.place / unit).array().round() * unit + 0.0;
   return point_text(evidence.place_size < 0.01 ? rounded : evidence.place, mesh.dim());
+}
+
+std::string model_warning(const Problem &problem, const GoalEvidence &evidence) {
+  const CoarseMesh &mesh = problem.mesh;
+  const std::string start =
+      "The ± is mostly from near " + point_text(evidence.model_place, mesh.dim());
+  const std::string advice = problem.equation->regularization_advice();
+  if (mesh.gaps.empty())
+    return start + ". " + advice;
+  return start +
+         ", where the mesh leaves the true shape open. Give that by Mesh/Circles or Mesh/Surfaces, "
+         "or mesh it more finely or in order 2. If the elements are the shape that is meant, set "
+         "Mesh/Curved boundaries = as meshed.";
 }
 
 std::string warning_for(const NamedGoal &goal, const GoalTolerance &tolerance,
@@ -56,6 +70,8 @@ std::string warning_for(const NamedGoal &goal, const GoalTolerance &tolerance,
            formatted("%.0e", now.place_size * mesh.shortest_side()) +
            ". If it has a limit, that shows only in still smaller cells. Ask for a mean around "
            "that place, or smooth the corner or the data.";
+  if (outcome.obstacle == Obstacle::model)
+    return model_warning(setup.problem, now);
   const CycleRecord &answer = state.cycles[outcome.answer];
   const std::optional<double> bound = bound_of(goal, answer);
   if (!bound && may_diverge(evidence))

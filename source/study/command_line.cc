@@ -109,10 +109,10 @@ ExitStatus run_command_line(const std::vector<std::string> &arguments, std::ostr
   if (screen.rdbuf() != nullptr)
     progress.emplace(screen, errors, style);
   const std::filesystem::path file = given["file"].as<std::string>();
-  StudyPlan plan = read_study(file,
-                              given.count("set") > 0 ? given["set"].as<std::vector<std::string>>()
-                                                     : std::vector<std::string>(),
-                              comm, /*lets_runs_pick=*/true);
+  std::vector<std::string> overrides = given.count("set") > 0
+                                           ? given["set"].as<std::vector<std::string>>()
+                                           : std::vector<std::string>();
+  StudyPlan plan = read_study(file, overrides, comm, /*lets_runs_pick=*/true);
   for (const std::string &warning : plan.warnings)
     errors << "Warning: " << warning << std::endl;
   if (given.count("check") > 0) {
@@ -126,8 +126,14 @@ ExitStatus run_command_line(const std::vector<std::string> &arguments, std::ostr
                                 : "output" / file.stem();
   screen << "dpgstar " << version() << " on " << size_of(comm)
          << (size_of(comm) == 1 ? " rank: " : " ranks: ") << file.string() << '\n';
-  if (given.count("resume") > 0)
+  if (given.count("resume") > 0) {
+    if (on_any_rank(plan.is_stored_as_meshed(directory), comm)) {
+      screen << "Note: the stored study goes on with its Curved boundaries = as meshed.\n";
+      overrides.emplace_back("Mesh/Curved boundaries=as meshed");
+      plan = read_study(file, overrides, comm, /*lets_runs_pick=*/true);
+    }
     collectively(comm, [&] { plan.take_stored_methods(directory); });
+  }
   leave_whole_files_on_signals();
   return run_study(plan, directory, given.count("resume") > 0, screen, errors, comm,
                    progress ? &*progress : nullptr);

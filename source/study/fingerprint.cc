@@ -2,6 +2,8 @@
 
 #include "base/declarations.h"
 #include "base/text.h"
+#include "formulas/table.h"
+#include "formulas/vocabulary.h"
 #include "geometries/mesh_file.h"
 #include "problem/exact_shapes.h"
 
@@ -78,7 +80,8 @@ bool is_same_mesh(const CoarseMesh &then, const CoarseMesh &now) {
 } // namespace
 
 Fingerprint fingerprint_of(const Parameters &parameters, const std::vector<Entry> &entries,
-                           const Declarations &declarations, const CoarseMesh &mesh) {
+                           const Declarations &declarations, const Problem &problem) {
+  const CoarseMesh &mesh = problem.mesh;
   const std::vector<std::string> open{"Adaptivity/Cycles",
                                       "Adaptivity/Maximum dofs",
                                       "Adaptivity/Tolerance",
@@ -86,7 +89,9 @@ Fingerprint fingerprint_of(const Parameters &parameters, const std::vector<Entry
                                       "Adaptivity/Estimate goal error",
                                       "Solver/",
                                       "Output/",
-                                      "Mesh/File"};
+                                      "Mesh/File",
+                                      "Mesh/Curved boundaries",
+                                      "Mesh/Touching pieces"};
   const auto is_goal_tolerance = [](const std::string &path) {
     const std::string name = path.substr(path.rfind('/') + 1);
     return starts_with(path, "Goals/") && (name == "Tolerance" || name == "Relative tolerance");
@@ -98,6 +103,13 @@ Fingerprint fingerprint_of(const Parameters &parameters, const std::vector<Entry
       fingerprint[entry.path] = parameters[entry.path].value;
   const bool is_far = mesh.lower().norm() > 100 * (mesh.upper() - mesh.lower()).norm();
   fingerprint["the mesh"] = checksum_of(mesh, is_far ? mesh.lower() : Position::Zero());
+  if (mesh.is_reshaped)
+    fingerprint["the shape"] = "recognized";
+  for (const auto &[name, table] : Vocabulary::of(problem.symbols).tables) {
+    const std::string bytes = table->content();
+    fingerprint["the table " + name] =
+        std::to_string(crc32_z(0, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()));
+  }
   return fingerprint;
 }
 

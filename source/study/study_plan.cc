@@ -145,7 +145,7 @@ StudyPlan::StudyPlan(const std::vector<Entry> &entries, const std::string &file,
         if (parameters.was_read(entry.path))
           used.insert(entry.path);
       Fingerprint fingerprint =
-          fingerprint_of(parameters, combination.entries, declarations, setup.problem.mesh);
+          fingerprint_of(parameters, combination.entries, declarations, setup.problem);
       for (const std::string &warning : setup.problem.mesh.warnings)
         add_once(warnings, warning);
       for (const Entry &entry : chosen)
@@ -165,6 +165,15 @@ StudyPlan::StudyPlan(const std::vector<Entry> &entries, const std::string &file,
   for (const Entry &entry : given)
     if (used.count(entry.path) == 0 && is_deliberate(entry, declarations))
       warnings.push_back(entry.origin() + ": no run uses this entry.");
+}
+
+bool StudyPlan::is_stored_as_meshed(const std::filesystem::path &directory) const {
+  return std::any_of(runs.begin(), runs.end(), [&](const PlannedRun &run) {
+    const std::optional<Fingerprint> stored = run.setup.problem.mesh.is_reshaped
+                                                  ? stored_fingerprint(directory / run.folder)
+                                                  : std::nullopt;
+    return stored && stored->count("the shape") == 0;
+  });
 }
 
 void StudyPlan::take_stored_methods(const std::filesystem::path &directory) {

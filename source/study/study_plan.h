@@ -35,6 +35,9 @@ struct StudyPlan {
   /// Makes the run's label unique, and gives it a folder.
   void add(PlannedRun run);
 
+  /// Whether a run has found a shape behind its mesh that its checkpoint in this directory did not
+  /// have.
+  bool is_stored_as_meshed(const std::filesystem::path &directory) const;
   /// Gives each run that has picked its method the one of its checkpoint in this directory.
   void take_stored_methods(const std::filesystem::path &directory);
   /// Every value, as a parameter file that repeats the study.

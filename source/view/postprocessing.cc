@@ -33,9 +33,7 @@ Pattern list_of(const Pattern &choice) {
 
 /// Why the history cannot have this column, or nothing.
 std::string fault_of(const std::string &column, const std::vector<std::string> &taken) {
-  if (column.empty() || !std::all_of(column.begin(), column.end(), [](unsigned char letter) {
-        return std::isalnum(letter) != 0 || letter == '_';
-      }))
+  if (column.empty() || end_of_run(column, 0) < column.size())
     return "is not of letters, digits and '_'";
   // A checkpoint must bring it back as what it was.
   if (column == "run" || has(taken, column) ||

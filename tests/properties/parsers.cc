@@ -3,7 +3,6 @@
 
 #include "base/parameter_file.h"
 #include "base/text.h"
-#include "base/text_decoding.h"
 #include "properties/mutation.h"
 #include "run/checkpoint_format.h"
 #include "study/alternatives.h"

@@ -30,6 +30,8 @@ struct Symbols {
   std::shared_ptr<const Vocabulary> vocabulary = {};
   /// For a matched layer: how the mesh lies in its bounding box. It may be null.
   std::shared_ptr<const BoxSides> box_sides = {};
+  /// The diagonal of that box, or 0 if there is no mesh yet.
+  double diameter = 0;
 
   /// Begins the name of an argument that no expression is to use.
   static constexpr const char *hidden = "_hidden_";

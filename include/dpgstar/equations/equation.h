@@ -55,6 +55,12 @@ public:
   /// Where it has a matched layer that was given by its thickness. Else null.
   virtual const LayerPlace *matched_layer() const { return nullptr; }
 
+  /// Of a statement that keeps itself from being singular by a small change: a form whose
+  /// difference from this one bounds the effect of that change, to first order. Else null.
+  virtual std::shared_ptr<const Equation> unregularized() const { return nullptr; }
+  /// What that change is, and what the user can do about it, in sentences.
+  virtual std::string regularization_advice() const { return ""; }
+
   const std::vector<Expression> &all_coefficients() const { return coefficients; }
   bool has_constant_coefficients() const;
   /// All coefficients side by side, one row per point.

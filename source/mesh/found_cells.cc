@@ -1,0 +1,187 @@
+// The part of CoarseMesh that bends cells onto the shapes that were found behind a file's mesh.
+
+#include "mesh/found_loci.h"
+#include "mesh/shape_notes.h"
+#include "mesh/untangling.h"
+
+#include <Eigen/LU>
+
+#include <algorithm>
+#include <cfloat>
+
+namespace dpgstar {
+namespace {
+
+/// Whether a cell is so thick at all its corners that no such bulge can tangle it.
+bool is_far_from_tangled(const StraightCell &cell, double bulge) {
+  for (int v = 0; v < 1 << cell.dim; ++v) {
+    const Eigen::Matrix3d jacobian = cell.jacobian_at(Position(v & 1, (v >> 1) & 1, v >> 2));
+    if (!(jacobian.determinant() > 0 &&
+          3 * bulge * jacobian.inverse().topRows(cell.dim).norm() < 1))
+      return false;
+  }
+  return true;
+}
+
+/// The directions in which the repair may move a vertex. Those on the border stay, but for the ones
+/// that splitting has put inside a flat piece.
+class Freedom {
+public:
+  Freedom(const CoarseMesh &mesh, std::size_t n_given_vertices)
+      : mesh(mesh), n_given_vertices(n_given_vertices) {}
+
+  Eigen::Matrix3d operator()(int vertex) {
+    if (holds.empty())
+      list_holds();
+    const auto hold = holds.find(vertex);
+    const Position normal = hold == holds.end() ? Position::Zero() : hold->second.normal;
+    if (hold != holds.end() && hold->second.is_fixed)
+      return Eigen::Matrix3d::Zero();
+    return Eigen::Matrix3d(Position(1, 1, mesh.dim() - 2).asDiagonal()) -
+           normal * normal.transpose();
+  }
+
+private:
+  struct Hold {
+    Position normal;
+    std::array<int, 2> sets;
+    bool is_fixed;
+  };
+
+  void add(int id, const Hold &hold) {
+    for (const int vertex :
+         part_vertices(mesh.dim(), mesh.cells()[id / 6], face_part(mesh.dim(), id % 6))) {
+      Hold &known = holds.try_emplace(vertex, hold).first->second;
+      known.is_fixed = known.is_fixed || hold.is_fixed || known.sets != hold.sets ||
+                       static_cast<std::size_t>(vertex) < n_given_vertices ||
+                       !known.normal.isApprox(hold.normal, 1e-6);
+    }
+  }
+
+  void list_holds() {
+    for (const auto &[id, face] : mesh.found.faces) {
+      const FacetShape &shape = mesh.found.shape_of(face);
+      add(id, {shape.normal,
+               {mesh.boundary_id(id / 6, id % 6), mesh.region_id(id / 6)},
+               face.is_overruled || shape.kind != FacetShape::Kind::flat});
+    }
+    for (const NamedSets::Set &set : mesh.inner_surfaces.all())
+      for (const int id : set.ids)
+        add(id, {Position::Zero(), {}, true});
+  }
+
+  const CoarseMesh &mesh;
+  std::size_t n_given_vertices;
+  std::map<int, Hold> holds;
+};
+
+/// The faces of the bent facets that touch these cells, or so many layers of their neighbours.
+std::set<int> faces_near(const CoarseMesh &mesh, const std::vector<int> &cells, int n_layers) {
+  const int n = 1 << mesh.dim();
+  std::vector<bool> is_near(mesh.vertices().size());
+  for (const int cell : cells)
+    for (int v = 0; v < n; ++v)
+      is_near[mesh.cells()[cell][v]] = true;
+  for (int layer = 0; layer < n_layers; ++layer) {
+    const std::vector<bool> was_near = is_near;
+    for (const CellVertices &cell : mesh.cells())
+      if (std::any_of(cell.begin(), cell.begin() + n, [&](int v) { return was_near[v]; }))
+        for (int v = 0; v < n; ++v)
+          is_near[cell[v]] = true;
+  }
+  std::set<int> facets;
+  for (const auto &[id, face] : mesh.found.faces)
+    for (const int vertex :
+         part_vertices(mesh.dim(), mesh.cells()[id / 6], face_part(mesh.dim(), id % 6)))
+      if (is_near[vertex] && mesh.found.primitive_of(face) != nullptr)
+        facets.insert(face.facet);
+  std::set<int> ids;
+  for (const auto &[id, face] : mesh.found.faces)
+    if (facets.count(face.facet) > 0)
+      ids.insert(id);
+  return ids;
+}
+
+double distance_of(const CellShape &shape, int face, const Primitive &surface) {
+  const Positions offsets = shape.offsets_at(face_grid(shape.dim, face, {0, 0.25, 0.5, 0.75, 1}));
+  double distance = 0;
+  for (const Position offset : offsets.colwise())
+    distance = std::max(distance, std::abs(surface.at(shape.origin + offset).first));
+  return distance;
+}
+
+} // namespace
+
+void CoarseMesh::follow_found_shapes() {
+  if (found.faces.empty())
+    return;
+  const std::vector<Position> meshed = points;
+  Freedom freedom(*this, n_given_vertices);
+  std::set<int> stiff;
+  std::shared_ptr<const FoundLoci> loci;
+  // Each round leaves more of the faces around the cells that no repair saves as they were meshed.
+  for (int round = 0;; ++round) {
+    loci = std::make_shared<const FoundLoci>(*this, n_given_vertices, stiff);
+    std::vector<bool> is_lost(points.size());
+    std::vector<Position> moves(points.size(), Position::Zero());
+    move_centres(
+        dimension, points, corners, n_given_vertices, loci->is_on_surface,
+        [&](int centre, const Position &point, double reach) {
+          const std::optional<Position> move = loci->of_vertex(centre).move_of(point, reach);
+          is_lost[centre] = !move;
+          return move.value_or(Position::Zero());
+        },
+        moves);
+    for (std::size_t v = 0; v < points.size(); ++v)
+      points[v] += moves[v];
+
+    std::vector<int> suspects;
+    std::vector<int> failed;
+    for (int cell = 0; cell < static_cast<int>(corners.size()); ++cell) {
+      std::optional<CellLoci> own = loci->of_cell(corners[cell]);
+      double bulge = own ? own->bulge : 0;
+      for (int v = 0; v < 1 << dimension; ++v) {
+        // A cell without loci is tangled only by its corners, which any bulge gets checked.
+        bulge = std::max(bulge, moves[corners[cell][v]].isZero(0) ? 0 : DBL_MIN);
+        if (is_lost[corners[cell][v]])
+          failed.push_back(cell);
+      }
+      if (own)
+        own->owner = loci;
+      details[cell].loci = own ? std::make_shared<const CellLoci>(std::move(*own)) : nullptr;
+      if (bulge > 0 && (details[cell].bend || !details[cell].arcs.empty() ||
+                        !is_far_from_tangled(straight_cell(cell), bulge)))
+        suspects.push_back(cell);
+    }
+    const std::vector<int> tangled = untangle(*this, points, suspects, std::ref(freedom));
+    failed.insert(failed.end(), tangled.begin(), tangled.end());
+    if (failed.empty())
+      break;
+    points = meshed;
+    stiff.merge(faces_near(*this, failed, round / 2));
+    for (const auto &[id, face] : found.faces)
+      if (round > 5)
+        stiff.insert(id);
+  }
+
+  for (const auto &[id, face] : found.faces) {
+    const FacetShape &facet = found.shape_of(face);
+    double distance = face.is_overruled ? 0 : facet.gap;
+    const Primitive *surface = found.primitive_of(face);
+    if (surface != nullptr && !loci->follows(corners[id / 6], id % 6))
+      distance += distance_of(shape(id / 6, 4), id % 6, *surface);
+    is_reshaped = is_reshaped || distance > 0 || surface != nullptr ||
+                  facet.kind == FacetShape::Kind::free_form;
+    // The area changes by the distance times the curvature.
+    for (const int side : {id, face.other_side})
+      if (side >= 0 && distance > 1e-12 * facet.size)
+        gaps[side] = {distance,
+                      8 * distance * (facet.bulge + distance) / (facet.size * facet.size)};
+  }
+  const std::vector<std::string> lines = shape_notes(*this);
+  notes.insert(notes.end(), lines.begin(), lines.end());
+  found = {};
+  survey();
+}
+
+} // namespace dpgstar

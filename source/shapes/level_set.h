@@ -1,0 +1,24 @@
+#pragma once
+
+#include <dpgstar/base/types.h>
+
+#include <utility>
+
+namespace dpgstar {
+
+/// A curve or a surface, as the zeros of a function. `size` is always that of the mesh near the
+/// point, so that nothing depends on the units.
+struct LevelSet {
+  virtual ~LevelSet() = default;
+
+  /// The level, and its gradient.
+  virtual std::pair<double, Position> linearized(const Position &point, double size,
+                                                 int dim) const = 0;
+  /// To first order.
+  double distance(const Position &point, double size, int dim) const {
+    const auto [value, gradient] = linearized(point, size, dim);
+    return value == 0 ? 0 : std::abs(value) / gradient.norm();
+  }
+};
+
+} // namespace dpgstar
