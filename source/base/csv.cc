@@ -13,7 +13,7 @@
 namespace dpgstar {
 namespace {
 
-struct Row {
+struct CsvRow {
   const std::string &cell(std::size_t column) const {
     static const std::string empty;
     return column < cells.size() ? cells[column] : empty;
@@ -27,12 +27,12 @@ struct Row {
 using Columns = std::array<std::size_t, 2>;
 
 /// Without empty rows and comments.
-std::vector<Row> rows_of(const std::string &text, char separator) {
-  std::vector<Row> rows;
+std::vector<CsvRow> rows_of(const std::string &text, char separator) {
+  std::vector<CsvRow> rows;
   std::istringstream lines(text);
   int number = 0;
   for (std::string line; std::getline(lines, line);) {
-    Row row{++number, {""}};
+    CsvRow row{++number, {""}};
     bool is_quoted = false;
     for (const char letter : line)
       if (letter == '"')
@@ -87,12 +87,12 @@ char separator_of(const std::string &text) {
   return best.second;
 }
 
-std::size_t column_named(const std::string &name, const std::vector<Row> &rows) {
+std::size_t column_named(const std::string &name, const std::vector<CsvRow> &rows) {
   if (name.find_first_not_of("0123456789") == std::string::npos && !name.empty() &&
       name.size() < 7 && std::stoi(name) > 0)
     return std::stoi(name) - 1;
   const auto is_heading = [&](const std::string &cell) { return cell == unquoted(name); };
-  for (const Row &row : rows)
+  for (const CsvRow &row : rows)
     if (const auto count = std::count_if(row.cells.begin(), row.cells.end(), is_heading); count > 1)
       throw DataError(row.place() + " has the heading '" + name + "' twice. Give its number.");
     else if (count == 1)
@@ -101,9 +101,9 @@ std::size_t column_named(const std::string &name, const std::vector<Row> &rows) 
 }
 
 /// The two that have anything in them, from the first row on that has a number there.
-Columns only_columns(const std::vector<Row> &rows, char separator) {
+Columns only_columns(const std::vector<CsvRow> &rows, char separator) {
   std::set<std::size_t> used;
-  for (const Row &row : rows) {
+  for (const CsvRow &row : rows) {
     // Among blanks, a title such as "steel 304" has a cell that is a number.
     if (used.empty() &&
         (separator == ' ' ? !is_number(row.cells[0])
@@ -120,10 +120,11 @@ Columns only_columns(const std::vector<Row> &rows, char separator) {
 }
 
 /// Without the headings, and without the rows that are there for other columns.
-std::vector<Row> data_rows(const std::vector<Row> &rows, const Columns &columns, char separator) {
-  std::vector<Row> data;
-  for (const Row &row : rows) {
-    const Row pair{row.line, {row.cell(columns[0]), row.cell(columns[1])}};
+std::vector<CsvRow> data_rows(const std::vector<CsvRow> &rows, const Columns &columns,
+                              char separator) {
+  std::vector<CsvRow> data;
+  for (const CsvRow &row : rows) {
+    const CsvRow pair{row.line, {row.cell(columns[0]), row.cell(columns[1])}};
     const bool is_for_others = pair.cells[1].empty() && join(row.cells, "") != pair.cells[0];
     if (!is_for_others && (!data.empty() || is_number(pair.cells[0]) ||
                            (separator != ' ' && is_number(pair.cells[1]))))
@@ -134,8 +135,8 @@ std::vector<Row> data_rows(const std::vector<Row> &rows, const Columns &columns,
 
 /// The rows that are pairs of numbers with one decimal mark, and the first that is not.
 struct Reading {
-  Reading(const std::vector<Row> &rows, char mark) {
-    for (const Row &row : rows) {
+  Reading(const std::vector<CsvRow> &rows, char mark) {
+    for (const CsvRow &row : rows) {
       const std::optional<double> first = number_in(row.cells[0], mark);
       const std::optional<double> second = number_in(row.cells[1], mark);
       if (first && second)
@@ -146,7 +147,7 @@ struct Reading {
   }
 
   std::vector<NumberRow> pairs;
-  const Row *fault = nullptr;
+  const CsvRow *fault = nullptr;
 };
 
 } // namespace
@@ -155,8 +156,8 @@ std::vector<NumberRow> read_number_pairs(const std::string &bytes,
                                          const std::vector<std::string> &columns) {
   const std::string text = plain_formula(decode_text(bytes));
   const char separator = separator_of(text);
-  const std::vector<Row> all = rows_of(text, separator);
-  const std::vector<Row> rows =
+  const std::vector<CsvRow> all = rows_of(text, separator);
+  const std::vector<CsvRow> rows =
       data_rows(all,
                 columns.empty() ? only_columns(all, separator)
                                 : Columns{column_named(plain_formula(columns[0]), all),
@@ -166,7 +167,7 @@ std::vector<NumberRow> read_number_pairs(const std::string &bytes,
     throw DataError("it has no row of numbers" + std::string(columns.empty() ? "." : " there."));
 
   const auto has = [&](const char *marks) {
-    return std::find_if(rows.begin(), rows.end(), [&](const Row &row) {
+    return std::find_if(rows.begin(), rows.end(), [&](const CsvRow &row) {
       return join(row.cells, "").find_first_of(marks) != std::string::npos;
     });
   };

@@ -5,6 +5,7 @@
 #include "formats/grid_in_reader.h"
 #include "mesh/element_repair.h"
 #include "mesh/mesh_conversion.h"
+#include "mesh/shape_finding.h"
 #include "mesh/touching_pieces.h"
 #include "shapes/border.h"
 
@@ -88,13 +89,16 @@ CoarseMesh read_mesh_file(const Parameters &parameters, const Symbols &symbols) 
     const int n_merged = touching.value == "merge" ? merge_touching_faces(elements) : 0;
     note_loose_faces(elements);
     const std::vector<std::string> warnings = elements.warnings;
-    CoarseMesh mesh = parameters["Mesh/Curved boundaries"].value == "recognize"
-                          ? to_coarse_mesh_with_shapes(std::move(elements), symbols.dim, rounding)
-                          : to_coarse_mesh(std::move(elements), symbols.dim);
+    const auto check = [&](const CoarseMesh &cells) { check_contacts(cells, touching); };
+    const bool recognizes = parameters["Mesh/Curved boundaries"].value == "recognize";
+    CoarseMesh mesh =
+        recognizes ? to_coarse_mesh_with_shapes(std::move(elements), symbols.dim, rounding, check)
+                   : to_coarse_mesh(std::move(elements), symbols.dim);
+    if (!recognizes)
+      check(mesh);
     mesh.warnings = warnings;
     if (n_merged > 0)
       mesh.notes.push_back("touching pieces are merged at " + grouped(n_merged) + " nodes.");
-    check_contacts(mesh, touching);
     return mesh;
   } catch (const DataError &error) {
     file.refuse(place + error.what());

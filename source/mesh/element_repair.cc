@@ -75,6 +75,17 @@ void reduce_collapsed(ElementMesh &mesh) {
   }
 }
 
+void settle_middle_nodes(ElementMesh &mesh) {
+  std::vector<bool> is_corner(mesh.nodes.size());
+  for (const Element &element : mesh.elements)
+    for (int n = 0; n < element.type->n_corners && element.type->dim > 1; ++n)
+      is_corner[mesh.node_of(element, n)] = true;
+  for (const Element &line : mesh.elements)
+    if (int *nodes = &mesh.connectivity[line.first];
+        line.type->dim == 1 && line.type->order == 2 && is_corner[nodes[2]] && !is_corner[nodes[1]])
+      std::swap(nodes[1], nodes[2]);
+}
+
 void note_loose_faces(ElementMesh &mesh) {
   const int dim = mesh.dim();
   std::vector<bool> is_in_cell(mesh.nodes.size());

@@ -9,6 +9,9 @@ namespace dpgstar {
 /// gives such elements of order 1 and 2 their true type.
 void reduce_collapsed(ElementMesh &mesh);
 
+/// Writers list the middle node of a line second or last. This goes by the corners of the cells.
+void settle_middle_nodes(ElementMesh &mesh);
+
 /// Notes the faces that stick out of the domain, such as the shells of a fin on a solid.
 void note_loose_faces(ElementMesh &mesh);
 

@@ -23,56 +23,49 @@ bool is_far_from_tangled(const StraightCell &cell, double bulge) {
   return true;
 }
 
-/// The directions in which the repair may move a vertex. Those on the border stay, but for the ones
-/// that splitting has put inside a flat piece.
-class Freedom {
+/// How the repair may move each vertex. One on the border slides only inside a single piece and
+/// boundary, and only along a curved piece if the file gave it.
+class Freedoms {
 public:
-  Freedom(const CoarseMesh &mesh, std::size_t n_given_vertices)
-      : mesh(mesh), n_given_vertices(n_given_vertices) {}
+  Freedoms(const CoarseMesh &mesh, std::size_t n_given_vertices, const std::set<int> &stiff)
+      : mesh(mesh), n_given_vertices(n_given_vertices), stiff(stiff) {}
 
-  Eigen::Matrix3d operator()(int vertex) {
+  Freedom operator()(int vertex) {
     if (holds.empty())
       list_holds();
     const auto hold = holds.find(vertex);
-    const Position normal = hold == holds.end() ? Position::Zero() : hold->second.normal;
-    if (hold != holds.end() && hold->second.is_fixed)
-      return Eigen::Matrix3d::Zero();
-    return Eigen::Matrix3d(Position(1, 1, mesh.dim() - 2).asDiagonal()) -
-           normal * normal.transpose();
+    return hold == holds.end() ? Freedom() : hold->second.first;
   }
 
 private:
-  struct Hold {
-    Position normal;
-    std::array<int, 2> sets;
-    bool is_fixed;
-  };
-
-  void add(int id, const Hold &hold) {
+  void add(int id, const Freedom &freedom) {
+    const std::array sets{mesh.boundary_id(id / 6, id % 6), mesh.region_id(id / 6)};
     for (const int vertex :
          part_vertices(mesh.dim(), mesh.cells()[id / 6], face_part(mesh.dim(), id % 6))) {
-      Hold &known = holds.try_emplace(vertex, hold).first->second;
-      known.is_fixed = known.is_fixed || hold.is_fixed || known.sets != hold.sets ||
-                       static_cast<std::size_t>(vertex) < n_given_vertices ||
-                       !known.normal.isApprox(hold.normal, 1e-6);
+      auto &[known, known_sets] = holds.try_emplace(vertex, freedom, sets).first->second;
+      known.is_fixed =
+          known.is_fixed || freedom.is_fixed || known_sets != sets ||
+          known.surface != freedom.surface || (known.normal - freedom.normal).norm() > 1e-6 ||
+          (static_cast<std::size_t>(vertex) < n_given_vertices && freedom.surface == nullptr);
     }
   }
 
   void list_holds() {
-    for (const auto &[id, face] : mesh.found.faces) {
-      const FacetShape &shape = mesh.found.shape_of(face);
-      add(id, {shape.normal,
-               {mesh.boundary_id(id / 6, id % 6), mesh.region_id(id / 6)},
-               face.is_overruled || shape.kind != FacetShape::Kind::flat});
-    }
+    for (const auto &[id, face] : mesh.found.faces)
+      if (const FacetShape &shape = mesh.found.shape_of(face); shape.kind == FacetShape::Kind::flat)
+        add(id, {face.is_overruled, nullptr, shape.normal});
+      else
+        add(id, {mesh.found.primitive_of(face) == nullptr || stiff.count(id) > 0,
+                 mesh.found.primitive_of(face)});
     for (const NamedSets::Set &set : mesh.inner_surfaces.all())
       for (const int id : set.ids)
-        add(id, {Position::Zero(), {}, true});
+        add(id, {true});
   }
 
   const CoarseMesh &mesh;
   std::size_t n_given_vertices;
-  std::map<int, Hold> holds;
+  const std::set<int> &stiff;
+  std::map<int, std::pair<Freedom, std::array<int, 2>>> holds;
 };
 
 /// The faces of the bent facets that touch these cells, or so many layers of their neighbours.
@@ -116,7 +109,6 @@ void CoarseMesh::follow_found_shapes() {
   if (found.faces.empty())
     return;
   const std::vector<Position> meshed = points;
-  Freedom freedom(*this, n_given_vertices);
   std::set<int> stiff;
   std::shared_ptr<const FoundLoci> loci;
   // Each round leaves more of the faces around the cells that no repair saves as they were meshed.
@@ -153,7 +145,8 @@ void CoarseMesh::follow_found_shapes() {
                         !is_far_from_tangled(straight_cell(cell), bulge)))
         suspects.push_back(cell);
     }
-    const std::vector<int> tangled = untangle(*this, points, suspects, std::ref(freedom));
+    const std::vector<int> tangled =
+        untangle(*this, points, suspects, Freedoms(*this, n_given_vertices, stiff));
     failed.insert(failed.end(), tangled.begin(), tangled.end());
     if (failed.empty())
       break;

@@ -5,9 +5,6 @@
 #include "mesh/edge_orientation.h"
 #include "mesh/element_repair.h"
 #include "mesh/set_membership.h"
-#include "shapes/flat_pieces.h"
-#include "shapes/free_forms.h"
-#include "shapes/recognition.h"
 
 #include <Eigen/LU>
 
@@ -317,7 +314,9 @@ std::vector<const Element *> cells_of(const ElementMesh &mesh, int dim) {
   return cells;
 }
 
-void prepare(ElementMesh &mesh, int dim) {
+} // namespace
+
+void prepare_elements(ElementMesh &mesh, int dim) {
   if (const int highest = mesh.dim(); highest != dim)
     throw DataError("Dimension is " + std::to_string(dim) + ", but the mesh has the dimension " +
                     std::to_string(highest) + "." +
@@ -325,11 +324,11 @@ void prepare(ElementMesh &mesh, int dim) {
                                      "elements, so the domain needs one too."
                                    : ""));
   reduce_collapsed(mesh);
+  settle_middle_nodes(mesh);
   if (dim == 2)
     flatten(mesh);
 }
 
-/// `sides` may be null. It gets the border, which the result then has in `found`.
 CoarseMesh convert(const ElementMesh &mesh, int dim, std::vector<BorderSide> *sides) {
   const std::vector<const Element *> cells = cells_of(mesh, dim);
   const auto made = [&](bool splits) {
@@ -357,57 +356,9 @@ CoarseMesh convert(const ElementMesh &mesh, int dim, std::vector<BorderSide> *si
   return coarse;
 }
 
-ElementMesh straightened(ElementMesh mesh) {
-  for (Element &element : mesh.elements)
-    element.type = ElementType::of(element.type->dim, element.type->n_corners);
-  return mesh;
-}
-
-} // namespace
-
 CoarseMesh to_coarse_mesh(ElementMesh mesh, int dim) {
-  prepare(mesh, dim);
-  return convert(mesh, dim, nullptr);
-}
-
-CoarseMesh to_coarse_mesh_with_shapes(ElementMesh mesh, int dim, double rounding) {
-  prepare(mesh, dim);
-  std::vector<BorderSide> sides;
-  std::optional<CoarseMesh> coarse;
-  std::exception_ptr tangle;
-  try {
-    coarse = convert(mesh, dim, &sides);
-  } catch (const DataError &) {
-    // A mesher's curved elements are often tangled. Straight ones can be bent with more care.
-    tangle = std::current_exception();
-    coarse = convert(straightened(mesh), dim, &sides);
-  }
-  const Border border(mesh, sides, rounding);
-  const std::vector<bool> is_flat = surely_flat(border);
-  const NodeNumbers numbers(border, is_flat);
-  FoundShapes shapes = recognize_shapes(border, is_flat, numbers);
-  EdgeBends bends = smooth_free_forms(border, numbers, shapes);
-  const auto has = [&](FacetShape::Kind kind) {
-    return std::any_of(shapes.facets.begin(), shapes.facets.end(),
-                       [&](const FacetShape &facet) { return facet.kind == kind; });
-  };
-  if (tangle && (has(FacetShape::Kind::free_form) || !has(FacetShape::Kind::primitive)))
-    std::rethrow_exception(tangle);
-
-  if (!bends.empty()) {
-    ElementMesh bent = mesh;
-    bend_elements(bent, bends);
-    try {
-      coarse = convert(bent, dim, &sides);
-    } catch (const DataError &) {
-      bends.clear();
-    }
-  }
-  widen_gaps(border, bends, shapes);
-  if (!has(FacetShape::Kind::free_form) && !has(FacetShape::Kind::primitive))
-    coarse->found.faces.clear();
-  coarse->found.shapes = std::make_shared<const FoundShapes>(std::move(shapes));
-  return std::move(*coarse);
+  prepare_elements(mesh, dim);
+  return convert(mesh, dim);
 }
 
 } // namespace dpgstar

@@ -2,6 +2,7 @@
 
 #include "formats/element_mesh.h"
 #include "mesh/coarse_mesh.h"
+#include "shapes/border.h"
 
 namespace dpgstar {
 
@@ -12,8 +13,10 @@ namespace dpgstar {
 /// DataError.
 CoarseMesh to_coarse_mesh(ElementMesh mesh, int dim);
 
-/// The same with the shape behind the mesh, which the result has `found` and does not yet follow.
-/// `rounding` is how far the file's digits may have moved a node.
-CoarseMesh to_coarse_mesh_with_shapes(ElementMesh mesh, int dim, double rounding);
+/// Moves a mesh into the form that `convert` takes. Throws a DataError.
+void prepare_elements(ElementMesh &mesh, int dim);
+/// The second half of to_coarse_mesh. Unless `sides` is null, it gets the border, whose faces the
+/// result then has in `found`.
+CoarseMesh convert(const ElementMesh &mesh, int dim, std::vector<BorderSide> *sides = nullptr);
 
 } // namespace dpgstar

@@ -47,6 +47,12 @@ struct Profile {
   bool is_regular;
 };
 
+/// Whether the whole edge does, and not only its ends.
+bool lies_on(const Primitive &surface, const Border &border, const Facet::Link &link) {
+  const Position middle = (border.at(link.ends[0]) + border.at(link.ends[1])) / 2;
+  return std::abs(surface.at(middle).first) <= border.tolerance;
+}
+
 /// How a patch meets its neighbours, and what holds it together.
 struct Joints {
   Joints(const Candidate &candidate, const Border &border, const FoundShapes &found) {
@@ -58,6 +64,8 @@ struct Joints {
           turn = std::max(turn, link.angle);
           if (!link.is_flat && border.share_entity(border.facets[f], link))
             bends_in_entity = true;
+          if (!link.is_flat && !lies_on(candidate.surface, border, link))
+            bends_across_lines = true;
         } else {
           add_neighbour(candidate.surface, border, found, border.facets[f], link);
         }
@@ -79,13 +87,13 @@ struct Joints {
     }
     is_tangent = is_tangent || sine < noise;
     // A cylinder's lid is always at a right angle.
-    const Position middle = (border.at(link.ends[0]) + border.at(link.ends[1])) / 2;
-    is_square =
-        is_square || (cosine < noise && std::abs(surface.at(middle).first) <= border.tolerance);
+    is_square = is_square || (cosine < noise && lies_on(surface, border, link));
   }
 
   double turn = 0;
   bool bends_in_entity = false;
+  /// A prism or a frustum bends only along the lines of its cylinder or cone.
+  bool bends_across_lines = false;
   bool is_tangent = false;
   bool is_square = false;
 };
@@ -102,28 +110,44 @@ bool is_right_angle(double angle) {
 }
 
 NodeNumbers::NodeNumbers(const Border &border, const std::vector<bool> &is_flat) {
-  if (border.dim != 2)
-    return;
   const ElementMesh &mesh = border.mesh;
   std::vector<bool> is_on_border(mesh.nodes.size());
   int last_on_border = 0;
   int corner = -1;
+  // The sides of a polygon, or the edges between two planes, as steps from one node to the next.
+  std::map<int, Position> steps;
   for (std::size_t f = 0; f < border.facets.size(); ++f) {
-    for (const int node : border.facets[f].nodes) {
+    const Facet &facet = border.facets[f];
+    for (const int node : facet.nodes) {
       is_on_border[node] = true;
       last_on_border = std::max(last_on_border, node);
     }
-    for (const Facet::Link &link : border.facets[f].links)
+    for (const Facet::Link &link : facet.links) {
       if (is_right_angle(link.angle) || (!link.is_flat && (is_flat[f] || is_flat[link.facet])))
         corner = std::max(corner, link.ends[0]);
+      const auto [a, b] = border.dim == 3
+                              ? std::pair(link.ends[0], link.ends[1])
+                              : std::pair<int, int>(std::minmax(facet.nodes[0], facet.nodes[1]));
+      if (b == a + 1 && is_flat[f] && link.is_flat == (border.dim == 2))
+        steps[a] = border.at(b) - border.at(a);
+    }
   }
   int first_inside = INT32_MAX;
   for (const ElementMesh::Element &cell : mesh.elements)
-    for (int n = 0; n < cell.type->n_corners && cell.type->dim == 2; ++n)
+    for (int n = 0; n < cell.type->n_corners && cell.type->dim == border.dim; ++n)
       if (!is_on_border[mesh.node_of(cell, n)])
         first_inside = std::min(first_inside, mesh.node_of(cell, n));
-  are_by_entity = first_inside > last_on_border && first_inside < INT32_MAX;
-  last_corner = are_by_entity ? corner : -1;
+  if (first_inside < last_on_border || (first_inside == INT32_MAX && border.dim == 2))
+    return;
+  are_by_entity = border.dim == 2;
+  last_corner = border.dim == 2 ? corner : -1;
+  for (const auto &[node, step] : steps)
+    if (const auto next = steps.find(node + 1);
+        next != steps.end() && next->second.isApprox(step, 1e-6))
+      first_in_line = std::min(first_in_line, node + 1);
+  // A grid that is numbered row by row has such a line at its very start.
+  if (first_in_line < std::max(3, last_corner))
+    first_in_line = INT32_MAX;
 }
 
 bool NodeNumbers::show_curves(const std::vector<int> &nodes) const {
@@ -144,12 +168,17 @@ Verdict judge(const Candidate &candidate, const Border &border, const FoundShape
   int n_spare = n_points - n_parameters(surface.kind, border.dim);
   double turn = joints.turn;
   bool is_regular = false;
+  bool has_few_points = false;
   if (surface.has_axis()) {
     const Profile profile(surface, border, nodes);
     n_points = profile.n_points;
     n_spare = std::min(n_spare, n_points - 3);
     turn = profile.turn;
     is_regular = profile.is_regular;
+    std::vector<int> points;
+    std::copy_if(nodes.begin(), nodes.end(), std::back_inserter(points),
+                 [&](int node) { return !numbers.is_no_point(node); });
+    has_few_points = !points.empty() && 2 * Profile(surface, border, points).n_points <= n_points;
   }
   if (n_spare < (candidate.miss > border.tolerance ? 4 : 0))
     return Verdict::accident;
@@ -159,11 +188,13 @@ Verdict judge(const Candidate &candidate, const Border &border, const FoundShape
   const Facet &facet = border.facets[candidate.patch[0]];
   // Symmetry alone gives one spare point, as to a trapezium. And it puts the corners of a rectangle
   // with chamfers on an ellipse, but no more than those.
-  const bool fits = n_spare >= 2;
+  const bool fits = n_spare >= 2 && candidate.is_determined;
   const bool is_curved =
       facet.has_middle_nodes() ||
+      (joints.bends_across_lines && surface.kind <= Kind::cone && fits) ||
       (joints.bends_in_entity && (border.is_modelled(facet) || turn < sharpest_chords)) ||
-      (numbers.show_curves(nodes) && (turn < sharpest_chords || (fits && !is_regular))) ||
+      ((has_few_points || numbers.show_curves(nodes)) &&
+       (turn < degrees(89) || (fits && !is_regular))) ||
       (fits && (turn < surely_chords || (!is_regular && n_points > 8)));
   if (is_curved)
     return fits || joints.is_square ? Verdict::sure

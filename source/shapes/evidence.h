@@ -14,19 +14,23 @@ constexpr double surely_chords = degrees(20.5);
 bool is_right_angle(double angle);
 
 /// Meshers number the points of their model first, then the nodes inside each curve in a row, and
-/// then the rest. In 2D, that tells a curve from a polygon where the file names no entity.
+/// then the rest. That tells a curve from a polygon where the file names no entity.
 class NodeNumbers {
 public:
   NodeNumbers(const Border &border, const std::vector<bool> &is_flat);
 
   /// Whether a node is surely one of the model's points.
   bool is_point(int node) const { return node <= last_corner; }
-  /// Whether these, in ascending order, are a few points and the nodes of the curves between them.
+  /// Whether it is surely none.
+  bool is_no_point(int node) const { return node >= first_in_line; }
+  /// In 2D, whether these, in ascending order, are a few points and the nodes of the curves between
+  /// them.
   bool show_curves(const std::vector<int> &nodes) const;
 
 private:
   bool are_by_entity = false;
   int last_corner = -1;
+  int first_in_line = INT32_MAX;
 };
 
 /// Facets whose nodes lie on a primitive.
@@ -35,6 +39,8 @@ struct Candidate {
   std::vector<int> patch;
   /// The greatest distance of a node from it.
   double miss = 0;
+  /// Otherwise its spare nodes prove nothing.
+  bool is_determined = true;
 };
 
 enum class Verdict {

@@ -95,13 +95,15 @@ std::vector<Primitive> guess_tori(const SurfaceSample &sample, const Frame &fram
     moment_of_direction.col(d) = solved(normals, -moments.col(d));
   const Matrix misses = moments + normals * moment_of_direction;
   const Eigen::Matrix3d directions = eigenvectors(misses.transpose() * misses);
-  std::vector<Primitive> guesses;
-  for (const Position axis : directions.colwise()) {
-    Primitive &guess = guesses.emplace_back(Primitive::cylinder(
+  // A narrow ring is nearly a piece of a sphere, whose normals meet any axis. Its cone shows more.
+  std::vector<Primitive> guesses{refitted(guess_ruled(Kind::cone, sample, frame), sample)};
+  for (const Position axis : directions.colwise())
+    guesses.push_back(Primitive::cylinder(
         frame.origin + frame.unit * axis.cross(moment_of_direction * axis), axis, 0));
+  for (Primitive &guess : guesses) {
     const auto [middle, tube] = circle_through(profile_of(guess, sample.points) / frame.unit);
     guess.kind = Kind::torus;
-    guess.centre += frame.unit * middle[1] * axis;
+    guess.centre += frame.unit * middle[1] * guess.axis;
     guess.radius = frame.unit * middle[0];
     guess.second = frame.unit * tube;
   }

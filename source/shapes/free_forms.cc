@@ -93,6 +93,7 @@ private:
     double turn = 0;
     bool is_known = false;
     bool is_plane = true;
+    std::size_t n_bends = 0;
     for (const int f : patch) {
       const Facet &facet = border.facets[f];
       is_plane = is_plane && facet.is_plane;
@@ -100,9 +101,12 @@ private:
       for (const Facet::Link &link : facet.links)
         if (!link.is_flat && is_smooth(facet, link)) {
           turn = std::max(turn, link.angle);
+          ++n_bends;
           is_known = is_known || border.share_entity(facet, link);
         }
     }
+    // Nobody draws a polyhedron with a face for each of many triangles.
+    is_known = is_known || (border.dim == 3 && patch.size() >= 40 && n_bends > 2 * patch.size());
     const bool is_curved = turn > 0 || (is_known && !is_plane);
     for (const int f : patch) {
       FacetShape &shape = found.facets[f];
@@ -130,7 +134,7 @@ private:
     const int dim = border.dim;
     Position mean = Position::Zero();
     for (const int f : fan)
-      mean += border.facets[f].normal / border.facets[f].size;
+      mean += border.facets[f].normal;
     mean.normalize();
     std::vector<Position> chords;
     for (const int other : border.nodes_of(border.around(fan, dim == 2 ? 5 : 19, joins)))
@@ -151,7 +155,8 @@ private:
     const Position plain =
         lower < 2 ? border.facets[fan[0]].normal : fitted_normal(chords, mean, dim, lower);
     const double doubt = angle_between(best, plain);
-    return {doubt < degrees(30) || lower < 2 ? best : mean, std::min(doubt, 1.0)};
+    // On a mesh that is too coarse, the plain mean does least harm.
+    return {doubt > degrees(fan.size() > 1 ? 15 : 30) ? mean : best, std::min(doubt, 1.0)};
   }
 
   /// An error of d in the slope at both ends of an edge of the length h moves it by up to h d / 4.

@@ -43,6 +43,8 @@ public:
 private:
   bool is_open(int f) const { return found.facets[f].kind == FacetShape::Kind::unknown; }
 
+  bool is_free(int f) const { return is_open(f) && !border.is_modelled(border.facets[f]); }
+
   /// Of one entity, of one set, and then across both, as for a circle of four arcs.
   bool take_whole_patches() {
     const auto is_blunt = [](const Facet::Link &link) { return link.angle < degrees(89); };
@@ -57,20 +59,26 @@ private:
         [&](const Facet &, const Facet::Link &link) { return link.angle < sharpest_chords; },
         [&](const Facet &, const Facet::Link &link) { return is_blunt(link); }};
     bool has_taken = false;
-    for (const Border::Joins &joins : rules)
-      for (const Patch &patch : border.patches([&](int f) { return is_open(f); }, joins))
-        if (const auto [first, end] = std::minmax_element(patch.begin(), patch.end());
-            !is_part_of_entity(patch) &&
-            tried.add({*first, *end, static_cast<int>(patch.size()), static_cast<int>(least)})
-                .second)
-          has_taken = std::any_of(kinds.begin(), kinds.end(),
-                                  [&](Kind kind) {
-                                    const std::optional<Candidate> candidate =
-                                        fit(kind, patch, true);
-                                    return candidate && take(*candidate);
-                                  }) ||
-                      has_taken;
+    for (const Border::Joins &joins : rules) {
+      const auto takes = [&](int f) {
+        return is_open(f) && (&joins != rules.data() || border.facets[f].entity != 0);
+      };
+      for (const Patch &patch : border.patches(takes, joins))
+        has_taken = take_whole(patch) || has_taken;
+    }
     return has_taken;
+  }
+
+  bool take_whole(const Patch &patch) {
+    const auto [first, last] = std::minmax_element(patch.begin(), patch.end());
+    if (!std::all_of(patch.begin(), patch.end(), [&](int f) { return is_open(f); }) ||
+        is_part_of_entity(patch) ||
+        !tried.add({*first, *last, static_cast<int>(patch.size()), static_cast<int>(least)}).second)
+      return false;
+    for (const Kind kind : kinds)
+      if (const std::optional<Candidate> candidate = fit(kind, patch, true))
+        return take(grown(*candidate));
+    return false;
   }
 
   /// A modelled entity is one surface, so it is taken whole or not at all.
@@ -90,13 +98,12 @@ private:
 
   /// Where surfaces meet smoothly and no entities part them, each grows from a few facets.
   bool take_from_seeds() {
-    const auto is_free = [&](int f) { return is_open(f) && !border.is_modelled(border.facets[f]); };
     const Border::Joins joins = [&](const Facet &facet, const Facet::Link &link) {
       return is_free(link.facet) && !border.is_seam(facet, link) &&
              (link.angle < sharpest_chords || (border.dim == 2 && link.angle < degrees(89)));
     };
     bool has_taken = false;
-    for (const Patch &whole : border.patches(is_free, joins))
+    for (const Patch &whole : border.patches([&](int f) { return is_free(f); }, joins))
       for (const Kind kind : kinds)
         for (const std::size_t n_nodes : seed_sizes(kind, border.facets[whole[0]])) {
           // In 3D, a free form would cost a fit for each of its facets.
@@ -109,7 +116,7 @@ private:
             const Patch seed = border.around({first}, n_nodes, joins);
             const std::optional<Candidate> candidate =
                 border.nodes_of(seed).size() < n_nodes ? std::nullopt : fit(kind, seed, false);
-            const bool is_taken = candidate && take(grown(*candidate, is_free));
+            const bool is_taken = candidate && is_simplest(*candidate) && take(grown(*candidate));
             n_failures = is_taken ? 0 : n_failures + 1;
             has_taken = has_taken || is_taken;
           }
@@ -124,6 +131,8 @@ private:
     const std::size_t small = facet.has_middle_nodes() ? 22 : 12;
     if (kind == Kind::torus || kind == Kind::quadric)
       return {4 * small, small + 2};
+    if (kind != Kind::cone)
+      return {small, small / 2 + 1}; // A short fillet has few more.
     return {small};
   }
 
@@ -184,7 +193,14 @@ private:
     return std::nullopt;
   }
 
-  Candidate grown(Candidate candidate, const std::function<bool(int)> &is_free) const {
+  /// What is no circle is no ellipse of equal axes either.
+  bool is_simplest(const Candidate &candidate) const {
+    return std::none_of(kinds.begin(), kinds.end(), [&](Kind kind) {
+      return kind < candidate.surface.kind && fit(kind, candidate.patch, false);
+    });
+  }
+
+  Candidate grown(Candidate candidate) const {
     Patch &patch = candidate.patch;
     Numbering<int> members;
     for (const int f : patch)
@@ -217,7 +233,14 @@ private:
            border.facets[link.facet].size < 2 * border.facets[candidate.patch[from]].size;
   }
 
-  bool take(const Candidate &candidate) {
+  /// Any two circles about one axis lie on a sphere, and on many another quadric.
+  bool is_determined(const Candidate &candidate) const {
+    return candidate.surface.kind != Kind::sphere ||
+           !fits_of(Kind::quadric, sample_of(candidate.patch)).empty();
+  }
+
+  bool take(Candidate candidate) {
+    candidate.is_determined = is_determined(candidate);
     const Verdict verdict = judge(candidate, border, found, numbers);
     if (verdict < least)
       return false;

@@ -170,4 +170,46 @@ TEST(maxwell, RefusesWhatMakesNoSense) {
   EXPECT_PRED2(contains, fault({"Discretization/Method=ll*"}), "is not for this method");
 }
 
+/// In SI units at 1 Hz: copper for x < 0.02, and air up to 0.04.
+Settings copper_and_air() {
+  return {"Dimension=2",
+          "Equation/Name=maxwell",
+          "Mesh/Upper corner=0.04, 0.04",
+          "Mesh/Subdivisions=2, 2",
+          "Equation/Coefficients/Angular frequency=2*pi",
+          "Equation/Coefficients/Permittivity=8.854e-12",
+          "Equation/Coefficients/Permeability=4e-7*pi",
+          "Equation/Coefficients/Conductivity=5.8e7*(x < 0.02)",
+          "Discretization/Order=3",
+          "Adaptivity/Relative tolerance=1e-5",
+          "Adaptivity/Cycles=5"};
+}
+
+TEST(maxwell, EddyCurrentsBesideAirConvergeAtOneHertz) {
+  // H = cosh(q x) / cosh(q L) in the copper, so E = -H' / sigma on its face.
+  const std::complex<double> q = std::sqrt(std::complex<double>(0, 2 * M_PI * 4e-7 * M_PI * 5.8e7));
+  const CycleRecord last =
+      run(copper_and_air() + prescribe("xmax", "magnetic", "1; 0") +
+          prescribe("xmin, ymin, ymax", "electric", "0") +
+          Settings{"Goal/Type=integral", "Goal/Variable=electric", "Goal/Weight=0; 0; 0; x < 0.02"})
+          .back();
+  EXPECT_NEAR(*last.goal, (0.04 * (1.0 / std::cosh(q * 0.02) - 1.0) / 5.8e7).imag(),
+              last.goal_bound.value());
+  EXPECT_LT(*last.goal_bound, 1e-5 * std::abs(*last.goal));
+}
+
+TEST(maxwell, AGoalOfTheDisplacementCurrentGetsNoFalseBound) {
+  // 25 A/m^2 pass from the copper through the air, where E = J / (i omega epsilon).
+  const RunOutcome outcome = run_adaptively(
+      RunSetup(parameters_of(copper_and_air() + prescribe("ymin, ymax", "magnetic", "25*y; 0") +
+                             prescribe("xmin, xmax", "electric", "0") +
+                             Settings{"Goal/Type=integral", "Goal/Variable=electric",
+                                      "Goal/Weight=0; 0; x > 0.02; 0"})),
+      MPI_COMM_WORLD);
+  const CycleRecord &last = outcome.cycles.back();
+  EXPECT_NEAR(*last.goal, -25 / (2 * M_PI * 8.854e-12) * 8e-4, last.goal_bound.value());
+  EXPECT_EQ(outcome.obstacle, Obstacle::model);
+  EXPECT_PRED2(contains, outcome.warning, "depends on its displacement current");
+}
+
 } // namespace

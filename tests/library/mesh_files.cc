@@ -113,7 +113,7 @@ TEST(mesh_files, AGroupWithTheNumberZeroIsAGroup) {
               "no boundary condition on: 0.");
 }
 
-TEST(mesh_files, TouchingPiecesAreMergedOrWarnedOf) {
+TEST(mesh_files, TouchingPiecesAreMergedOrSeparateOrRefused) {
   // Two cells. The second begins at x = gap + 0.5, and its left side ends at the height `top`.
   const auto halves = [](double gap, double top = 1, double bottom = 0) {
     const std::string x = exact_text(0.5 + gap) + " ";
@@ -124,7 +124,7 @@ TEST(mesh_files, TouchingPiecesAreMergedOrWarnedOf) {
   };
   const Settings merge{"Mesh/Touching pieces=merge"};
   for (const double gap : {0.0, 1e-8, -1e-8}) {
-    EXPECT_SAYS(summary_of(halves(gap), ".msh"), "pieces that touch at (0.5, 0.");
+    EXPECT_SAYS(refusal_of(halves(gap)), "pieces that touch at (0.5, 0.");
     EXPECT_FALSE(
         contains(summary_of(halves(gap), ".msh", 2, {"Mesh/Touching pieces=separate"}), "touch"));
     EXPECT_SAYS(summary_of(halves(gap), ".msh", 2, merge), "boundary untagged (0): length 4\n");
@@ -137,13 +137,12 @@ TEST(mesh_files, TouchingPiecesAreMergedOrWarnedOf) {
     EXPECT_SAYS(summary_of(apart, ".msh", 2, merge), "the mesh is in pieces");
   }
   for (const std::string &unlike : {halves(0, 0.6), halves(0, 1.9, 0.9), halves(-0.1)}) {
-    EXPECT_SAYS(summary_of(unlike, ".msh"), "pieces that touch at");
+    EXPECT_SAYS(refusal_of(unlike), "pieces that touch at");
     EXPECT_SAYS(refusal_of(unlike, 2, merge), "Mesh/Touching pieces: the pieces that touch at (0.");
   }
   // A node that hangs leaves a slit in a mesh of one piece.
-  EXPECT_SAYS(summary_of(msh({"1 0 0 0", "2 1 0 0", "3 1 2 0", "4 0 2 0", "5 1 1 0", "6 2 1 0"},
-                             {"1 3 0 1 2 3 4", "2 2 0 2 6 5", "3 2 0 5 6 3"}),
-                         ".msh"),
+  EXPECT_SAYS(refusal_of(msh({"1 0 0 0", "2 1 0 0", "3 1 2 0", "4 0 2 0", "5 1 1 0", "6 2 1 0"},
+                             {"1 3 0 1 2 3 4", "2 2 0 2 6 5", "3 2 0 5 6 3"})),
               "pieces that touch at (1, ");
 }
 

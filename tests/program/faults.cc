@@ -161,6 +161,7 @@ TEST_F(faults, ACheckpointOfEachFormatVersionResumes) {
   EXPECT_TRUE(exists("version-1"));
   EXPECT_TRUE(exists("version-2"));
   EXPECT_TRUE(exists("version-3"));
+  EXPECT_TRUE(exists("version-4"));
 }
 
 TEST_F(faults, EarlierResultsAndForeignFilesAreKept) {

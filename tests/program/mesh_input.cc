@@ -33,17 +33,70 @@ TEST_F(mesh_input, CheckDescribesTheMesh) {
             "study.prm is in order: 1 run.\n");
 }
 
-TEST_F(mesh_input, TheWarningOfTouchingPiecesStandsBesideTheAnswer) {
-  const std::string warning =
-      "Warning: The mesh has pieces that touch at (0.5, 5000000.5) without sharing nodes";
-  const Result result = dpgstar(metres, 2);
-  EXPECT_EQ(result.status, 0);
-  EXPECT_EQ(occurrences(result.errors, warning), 1) << result.errors;
-  EXPECT_TRUE(contains(result.out, warning));
-  EXPECT_TRUE(contains(
-      result.out,
-      "Mesh/Touching pieces = merge to join them, or separate if that is meant.\ngoal = "));
-  EXPECT_TRUE(contains(read("out/report.html"), "without sharing nodes"));
+TEST_F(mesh_input, PiecesThatTouchGetNoAnswerUntilTheFileSaysWhatIsMeant) {
+  for (const std::string more : {"", "--set 'Mesh/Touching pieces=warn'"}) {
+    const Result result = dpgstar(metres + more, 2);
+    EXPECT_EQ(result.status, 2);
+    EXPECT_EQ(
+        occurrences(result.errors, "pieces that touch at (0.5, 5000000.5) without sharing nodes"),
+        1)
+        << result.errors;
+  }
+  EXPECT_EQ(dpgstar(metres + "--set 'Mesh/Touching pieces=separate'").status, 0);
+}
+
+TEST_F(mesh_input, AStoredStudyResumesOnTheShapeThatItHad) {
+  std::filesystem::copy(source_path("tests/data/stored-polygon"), directory / "old",
+                        std::filesystem::copy_options::recursive);
+  const std::string study = "old/study.prm --set Adaptivity/Cycles=2 --set Mesh/File=" +
+                            source_path("tests/data/shapes/cable.msh").string();
+  const auto answer = [](const Result &result) {
+    return result.out.substr(result.out.rfind("goal = "), 15);
+  };
+  const Result resumed = dpgstar(study + " --resume --output old", 2);
+  ASSERT_TRUE(contains(resumed.out, "resumed after cycle 1")) << resumed.errors;
+  EXPECT_TRUE(contains(resumed.out, "goes on with its Curved boundaries = as meshed"));
+  EXPECT_EQ(answer(resumed),
+            answer(dpgstar(study + " --set 'Mesh/Curved boundaries=as meshed' --output meshed")));
+
+  const Result round = dpgstar(study + " --output new");
+  EXPECT_TRUE(contains(round.out, "Note: inner: a circle of radius 0.0005.\n"));
+  EXPECT_NE(answer(round), answer(resumed));
+  EXPECT_EQ(answer(dpgstar(study + " --output new --resume")), answer(round));
+  EXPECT_EQ(
+      dpgstar(study + " --set 'Mesh/Curved boundaries=as meshed' --output new --resume").status, 2);
+}
+
+TEST_F(mesh_input, AnOpenShapeEndsTheRunAlsoWhenItIsResumed) {
+  const std::string wing = "study.prm --output out --set Mesh/File=" +
+                           source_path("tests/data/shapes/aerofoil.msh").string();
+  const Result first = dpgstar(wing);
+  EXPECT_EQ(first.status, 3);
+  EXPECT_TRUE(contains(first.errors, "where the mesh leaves the true shape open")) << first.errors;
+  const std::string history = read("out/history.csv");
+  EXPECT_EQ(dpgstar(wing + " --resume").errors, first.errors);
+  EXPECT_EQ(read("out/history.csv"), history);
+}
+
+TEST_F(mesh_input, ATableThatHasChangedIsAnotherProblem) {
+  const std::string study =
+      merged +
+      "--set Equation/Tables/Wärme/File=q.csv --set 'Equation/Tables/Wärme/Columns=x, Quelle' "
+      "--set 'Equation/Source=Wärme(x)' --set Goals/Wärmestrom/Type=integral --resume";
+  write("q.csv", "x;\xDC"
+                 "brig;Quelle\n0;;1,5\n0,5;7;\n1;;1,5\n");
+  const Result first = dpgstar(study);
+  // 1.5 times the torsion of a square.
+  EXPECT_TRUE(contains(first.out, "\nWärmestrom = 5.2716")) << first.out << first.errors;
+  write("q.csv", "x,Quelle\r\n0,1.5\r\n1,1.5\r\n");
+  EXPECT_EQ(dpgstar(study).status, 0);
+  write("q.csv", "x,Quelle\n0,1.5\n1,2\n");
+  EXPECT_TRUE(contains(dpgstar(study).errors, "it is of another problem: the table wärme"));
+}
+
+TEST_F(mesh_input, AFileWithoutItsGeometryIsNotTakenForABox) {
+  EXPECT_TRUE(
+      contains(dpgstar("/dev/null --set Mesh/File=halves.inp").errors, "set Mesh/Geometry = file"));
 }
 
 TEST_F(mesh_input, GraphicsKeepTheirDigitsFarFromTheOrigin) {

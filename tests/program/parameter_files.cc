@@ -50,7 +50,7 @@ TEST_F(parameter_files, GiveTheSameResultHoweverTheyWereSaved) {
       "\xEF\xBB\xBF" + study,
       "\xFF\xFE" + utf16(with("\n", "\r\n"), false),
       "\xFE\xFF" + utf16(study, true),
-      utf16(study, false),
+      study + "\x1A",
       with("A study", "Temp\xE9rature in \xB0"),
       with("\n", "\r\n"),
       with("\n", "\r"),

@@ -278,14 +278,34 @@ TEST_F(formulas, ATableIsReadAsSpreadsheetsSaveIt) {
   for (const auto &[file, fault] : std::vector<std::pair<std::string, std::string>>{
            {"T,k\n1,2\n2,x\n3,4\n", "line 3 is not a pair"},
            {"1,2\n2,\n3,4\n", "line 2 is not a pair"},
-           {"1,2,3\n2,3,4\n", "line 1 is not a pair"},
+           {"1,2,3\n2,3,4\n", "line 1 has a third column"},
+           {"T,E,k\n1,2,\n2,,4\n3,5,\n", "line 3 has a third column"},
+           {"T;E\n20;210.000\n100;205.000\n", "line 2 is ambiguous"},
+           {"T;E\n20;210,000\n100;205,000\n", "line 2 is ambiguous"},
+           {"20\t210\n100\t1.205\n", "line 2 is ambiguous"},
+           {"T;k\n1;2.5\n2;3,5\n3;4,5\n4;5,5\n", "line 2 is not a pair"},
+           {"T;k\n1;2,5\n2;3,5\n3;4,5,\n", "line 4 is not a pair"},
            {"1,2\n3,4\n2,5\n", "line 3 has 2 after 3"},
            {"1,2\n2,nan\n", "line 2"},
            {"1,2\n#DIV/0!,3\n4,5\n", "line 2 is not a pair"},
-           {"1,\"2,000\"\n2,3\n", "line 1 has a comma that may be a decimal one"},
+           {"1,\"2,000\"\n2,3\n", "line 1 is ambiguous"},
            {"T,k\n", "no row of numbers"},
            {"1,2\n", "at least two rows"}})
     EXPECT_PRED2(contains, refusal([&, bytes = file] { Table("k", bytes); }), fault);
+}
+
+TEST_F(formulas, ATablesColumnsGoByPosition) {
+  const std::string sparse =
+      "Steel 304\nnote,T,E,k\n,K,MPa,W/mK\na,20,210.000,\n,60,,45\nb,100,205.000,40\n";
+  for (const Words &columns : {Words{"T", "E"}, {"2", "3"}})
+    EXPECT_DOUBLE_EQ(Table("E", sparse, columns).value(60), 207.5);
+  EXPECT_DOUBLE_EQ(Table("T", sparse, {"k", "T"}).value(44), 68);
+  EXPECT_DOUBLE_EQ(Table("k", ";T;k\n;0;0,125\n;2;1,125\n").value(1), 0.625);
+  EXPECT_PRED2(contains, refusal([&] {
+                 Table("k", sparse, {"T", "c"});
+               }),
+               "no column has the heading 'c'");
+  EXPECT_PRED2(contains, refusal([&] { Table("k", sparse, {"1", "3"}); }), "line 4 is not a pair");
 }
 
 } // namespace

@@ -10,6 +10,7 @@ import electromagnetic
 import features
 import first_order
 import fluids
+import found_shapes
 import further_goals as goals
 import parts
 import rough_data as data
@@ -201,6 +202,7 @@ FIXED = [
     *group("maxwell", electromagnetic.SMOOTH, electromagnetic.ROUGH),
     *group("vibrations", vibrations.SMOOTH, vibrations.ROUGH),
     *group("coupled", coupled.SMOOTH, {}),
+    *group("shapes", {}, found_shapes.CASES),
     *group("orders", parts.SMOOTH, parts.ROUGH),
     *group("parts", {}, parts.PARTS),
     # No mesh within the limits reaches these. They try whether a ± is withheld.

@@ -52,6 +52,23 @@ def skin(frequency: float) -> Case:
                 (q * cmath.tanh(q * 5e-3) / sigma).real, "H = cosh(q (L - x)) / cosh(q L)", 1e-11)
 
 
+def eddy_loss(frequency: float) -> Case:
+    """In SI units: a square copper bar of 40 mm in air, in an axial field of 1 kA/m."""
+    sigma, w, side = 5.8e7, 2 * pi * frequency, 0.04
+    q2 = w * MU0 * sigma
+    modes = ((m * n, (m * m + n * n) * (pi / side) ** 2)
+             for m in range(1, 800, 2) for n in range(1, 800, 2))
+    loss = sum((16e3 * q2 / (pi * pi * mn)) ** 2 * k2 / (k2 * k2 + q2 * q2) for mn, k2 in modes)
+    copper = "(abs(x) < 0.02 & abs(y) < 0.02)"
+    squares = " + ".join(f"electric_{part}_{axis}^2" for part in ("re", "im") for axis in "xy")
+    return Case(box((side, side), (4, 4), (-side, -side))
+                + equation("maxwell", angular_frequency=w, permeability=MU0, permittivity=EPS0,
+                           conductivity=f"{sigma}*{copper}")
+                + prescribe("all", "magnetic", "1000; 0")
+                + ["Goal/Type=integral", f"Goal/Expression={sigma / 2}*({squares})",
+                   f"Goal/Weight={copper}"], loss * side**2 / (8 * sigma), "a sine series", 1e-8)
+
+
 def capacitor(frequency: float) -> Case:
     """In SI units: 1 V/m at one end of open plates 1 m long, far shorter than the wave."""
     w = 2 * pi * frequency
@@ -130,6 +147,8 @@ SMOOTH = {
 ROUGH = {
     "silver-mirror": coated_wall(-18 - 0.5j, 4.7e14, 2e-7),
     "copper-1e6": skin(1e6),
+    "eddy-0.1": eddy_loss(0.1),
+    "eddy-3": eddy_loss(3),
     "capacitor-50": capacitor(50),
     "oven-1e-3": oven(1e-3),
     "conducting-corner": corner((-0.5, -0.7)),

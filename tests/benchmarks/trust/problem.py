@@ -7,8 +7,8 @@ from pathlib import Path
 MESHES = Path(__file__).resolve().parents[3] / "meshes"
 KINDS = ("smooth", "slender", "waves", "resonance", "singular", "contrast", "layers", "data",
          "unfitted", "incompressible", "flow", "goals", "supports", "bodies", "written",
-         "features", "branches", "maxwell", "vibrations", "coupled", "orders", "parts",
-         "beyond")
+         "features", "branches", "maxwell", "vibrations", "coupled", "shapes", "orders",
+         "parts", "beyond")
 Settings = list[str]  # each is "Section/Entry=value"
 Numbers = tuple[float, ...]
 

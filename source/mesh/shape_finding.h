@@ -1,0 +1,13 @@
+#pragma once
+
+#include "formats/element_mesh.h"
+#include "mesh/coarse_mesh.h"
+
+namespace dpgstar {
+
+/// As to_coarse_mesh, with the shape behind the mesh, which the result has `found` and does not yet
+/// follow. `rounding` is that of Border. `check` gets the cells before any is bent.
+CoarseMesh to_coarse_mesh_with_shapes(ElementMesh mesh, int dim, double rounding,
+                                      const std::function<void(const CoarseMesh &)> &check);
+
+} // namespace dpgstar
