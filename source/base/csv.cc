@@ -125,7 +125,8 @@ std::vector<CsvRow> data_rows(const std::vector<CsvRow> &rows, const Columns &co
   std::vector<CsvRow> data;
   for (const CsvRow &row : rows) {
     const CsvRow pair{row.line, {row.cell(columns[0]), row.cell(columns[1])}};
-    const bool is_for_others = pair.cells[1].empty() && join(row.cells, "") != pair.cells[0];
+    const bool is_for_others = (pair.cells[0].empty() || pair.cells[1].empty()) &&
+                               join(row.cells, "").size() > join(pair.cells, "").size();
     if (!is_for_others && (!data.empty() || is_number(pair.cells[0]) ||
                            (separator != ' ' && is_number(pair.cells[1]))))
       data.push_back(pair);

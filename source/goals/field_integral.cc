@@ -11,7 +11,11 @@ public:
       : field(std::move(field)), weight(std::move(weight)), datum(this->weight.datum()) {}
 
   void check(const Problem &problem, int initial_refinements) const override {
-    weight.check(cell_patches(problem.mesh), initial_refinements, datum, problem.mesh);
+    // A rough map serves to see whether the weight is zero.
+    std::vector<Patch> patches(problem.mesh.cells().size());
+    for (std::size_t c = 0; c < patches.size(); ++c)
+      patches[c].shape = problem.mesh.shape(static_cast<int>(c), 3);
+    weight.check(patches, initial_refinements, datum, problem.mesh);
   }
 
   Density density(const Discretization &discretization) const override {

@@ -6,11 +6,15 @@
 namespace dpgstar {
 namespace {
 
-/// A grid with the ends of each axis added.
+/// A grid with the ends of each axis added, unless it lies in a face of the cell across that axis.
 struct ClosedGrid {
-  ClosedGrid(int dim, const Grid &open) : nodes(open) {
+  ClosedGrid(int dim, const Grid &open) : nodes(open), whole(interior_part(dim)) {
     for (int axis = 0, stride = 1; axis < 3; stride *= size(axis++)) {
       strides[axis] = stride;
+      if (axis < dim && nodes[axis].size() == 1 && nodes[axis][0] * (1 - nodes[axis][0]) == 0) {
+        whole += (nodes[axis][0] == 0 ? -1 : 1) * power(3, axis);
+        continue;
+      }
       if (axis < dim && nodes[axis].back() != 1)
         nodes[axis].push_back(1);
       starts[axis] = axis < dim && nodes[axis].front() != 0 ? 1 : 0;
@@ -20,6 +24,8 @@ struct ClosedGrid {
   int size(int axis) const { return static_cast<int>(nodes[axis].size()); }
 
   Grid nodes;
+  /// The part of the cell that it fills.
+  int whole;
   std::array<int, 3> strides{};
   /// Where the open grid begins.
   std::array<int, 3> starts{};
@@ -75,7 +81,7 @@ Positions moves_at(const CellShape &base, const PartLoci &loci, const Grid &grid
   std::vector<std::pair<int, double>> fade;
   for (int spanned = 1; spanned < dim; ++spanned)
     for (int part = 0; part < n_parts(dim); ++part) {
-      if (loci[part] == nullptr || axes_of(part).count != spanned)
+      if (loci[part] == nullptr || axes_of(part).count != spanned || !lies_in(part, closed.whole))
         continue;
       inside.assign(1, 0);
       fade.assign(1, {0, 1});

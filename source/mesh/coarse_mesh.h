@@ -102,6 +102,14 @@ public:
   CellShape shape(int cell, int degree = 14) const { return shape(CoarseBox{cell}, degree); }
   CellShape shape(const CoarseBox &part, int degree) const;
 
+  struct FacePoints {
+    Positions positions;
+    /// As MappedPoints::area_vectors, but a column each.
+    Positions areas;
+  };
+  /// Of the map of that degree, at a grid on one face. It leaves out the rest of the cell.
+  FacePoints face_points(int cell, int face, const Nodes &nodes, int degree) const;
+
   StraightCell straight_cell(int cell) const { return {dimension, points, corners[cell]}; }
 
   /// The corners of the bounding box.
@@ -162,6 +170,10 @@ private:
 
   CellShape straight_shape(int cell) const;
   CellShape polynomial_shape(int cell) const;
+  /// No more than the cell's map needs.
+  int degree_for(int cell, int wanted) const;
+  /// The exact map, relative to the origin of `base`, which is the cell's polynomial_shape.
+  Positions offsets_at(int cell, const CellShape &base, const Grid &grid) const;
   void orient_cells();
   void find_boundary(const MeshDescription &description);
   void curve(const Sphere &sphere);

@@ -1,9 +1,12 @@
 // The part of CoarseMesh that bends cells onto circles and spheres.
 
+#include "base/tensor_times.h"
 #include "base/text.h"
 #include "mesh/cell_parts.h"
 #include "mesh/coarse_mesh.h"
 #include "mesh/found_loci.h"
+
+#include <Eigen/Geometry>
 
 #include <algorithm>
 
@@ -57,22 +60,18 @@ void CoarseMesh::curve(const Sphere &sphere) {
     }
 }
 
-CellShape CoarseMesh::shape(const CoarseBox &part, int degree) const {
-  const int cell = part.cell;
-  CellShape base = polynomial_shape(cell);
-  const std::shared_ptr<const CellLoci> &loci = details[cell].loci;
-  const bool is_polynomial = details[cell].arcs.empty() && !loci;
-  if (details[cell].arcs.empty())
-    degree = is_curved(cell) ? std::min(degree, std::max(base.degree, loci ? loci->degree : 1))
-                             : base.degree;
-  if (degree == base.degree && part.shortest_side() == 1 && is_polynomial)
-    return base;
-  Grid grid = cell_grid(dimension, lobatto_points(degree));
-  for (int axis = 0; axis < dimension; ++axis)
-    for (double &node : grid[axis])
-      node = part.at(axis, node);
+int CoarseMesh::degree_for(int cell, int wanted) const {
+  const Details &own = details[cell];
+  if (!is_curved(cell))
+    return 1;
+  return own.arcs.empty() ? std::min(wanted, std::max(own.bend ? own.bend->degree : 1,
+                                                      own.loci ? own.loci->degree : 1))
+                          : wanted;
+}
+
+Positions CoarseMesh::offsets_at(int cell, const CellShape &base, const Grid &grid) const {
   Positions nodes = base.offsets_at(grid);
-  if (loci)
+  if (const std::shared_ptr<const CellLoci> &loci = details[cell].loci)
     nodes += moves_at(base, loci->parts, grid,
                       [](const Locus &locus, const Position &point, double reach) {
                         return locus.move_of(point, reach).value_or(Position::Zero());
@@ -81,11 +80,13 @@ CellShape CoarseMesh::shape(const CoarseBox &part, int degree) const {
   // Transfinite interpolation: each arc's distance from its chord fades linearly across the cell.
   for (const Arc &arc : details[cell].arcs) {
     Grid pinned = grid;
-    std::vector<Matrix> fades(dimension, Matrix::Ones(degree + 1, 1));
+    std::vector<Matrix> fades(dimension);
     for (int axis = 0; axis < dimension; ++axis)
-      if (const int digit = part_digit(arc.part, axis); digit != 1) {
+      if (const int digit = part_digit(arc.part, axis); digit == 1) {
+        fades[axis].setOnes(static_cast<Index>(grid[axis].size()), 1);
+      } else {
         fades[axis] = lagrange_values({0, 1}, grid[axis]).col(digit / 2);
-        pinned[axis].assign(degree + 1, digit / 2.0);
+        pinned[axis].assign(grid[axis].size(), digit / 2.0);
       }
     const Positions chord = base.offsets_at(pinned).colwise() + (base.origin - arc.centre);
     // A curved face brings its edges with it, so an edge counts once less for each such face.
@@ -96,8 +97,47 @@ CellShape CoarseMesh::shape(const CoarseBox &part, int degree) const {
              (arc.radius * chord.colwise().normalized() - chord) *
              tensor_product(fades).asDiagonal();
   }
-  CellShape result = CellShape::through(dimension, degree, nodes, base.region);
+  return nodes;
+}
+
+CellShape CoarseMesh::shape(const CoarseBox &part, int degree) const {
+  const int cell = part.cell;
+  CellShape base = polynomial_shape(cell);
+  degree = degree_for(cell, degree);
+  if (degree == base.degree && part.shortest_side() == 1 && details[cell].arcs.empty() &&
+      !details[cell].loci)
+    return base;
+  Grid grid = cell_grid(dimension, lobatto_points(degree));
+  for (int axis = 0; axis < dimension; ++axis)
+    for (double &node : grid[axis])
+      node = part.at(axis, node);
+  CellShape result =
+      CellShape::through(dimension, degree, offsets_at(cell, base, grid), base.region);
   result.origin += base.origin;
+  return result;
+}
+
+CoarseMesh::FacePoints CoarseMesh::face_points(int cell, int face, const Nodes &nodes,
+                                               int degree) const {
+  const CellShape base = polynomial_shape(cell);
+  const Nodes &own = lobatto_points(degree_for(cell, degree));
+  const Positions at_nodes = offsets_at(cell, base, face_grid(dimension, face, own));
+  const Matrix values = lagrange_values(own, nodes);
+  const auto evaluated = [&](int slope_along) -> Positions {
+    std::vector<Matrix> tables(dimension - 1, values);
+    if (slope_along >= 0)
+      tables[slope_along] = lagrange_derivatives(own, nodes);
+    return tensor_times_transposed(tables, at_nodes).transpose();
+  };
+  FacePoints result{evaluated(-1).colwise() + base.origin, evaluated(0)};
+  const Positions second = dimension == 3
+                               ? evaluated(1)
+                               : Positions(Position::UnitZ().replicate(1, result.areas.cols()));
+  // The two other axes in ascending order make a right-handed frame, unless the face's is the
+  // second.
+  const double sign = (face % 2 == 1) == (face / 2 != 1) ? 1 : -1;
+  for (Index q = 0; q < second.cols(); ++q)
+    result.areas.col(q) = sign * Position(result.areas.col(q)).cross(Position(second.col(q)));
   return result;
 }
 

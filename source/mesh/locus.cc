@@ -1,5 +1,7 @@
 #include "mesh/locus.h"
 
+#include "shapes/primitive.h"
+
 #include <dpgstar/base/errors.h>
 
 #include <algorithm>
@@ -57,6 +59,13 @@ void Locus::add_plane(Position normal) {
 }
 
 std::optional<Position> Locus::move_of(const Position &point, double reach) const {
+  // Where the level is the distance, one step is exact. Most points of a large mesh are such.
+  if (const auto *one = dynamic_cast<const Primitive *>(surfaces[0]);
+      one != nullptr && one->kind != Primitive::Kind::quadric && surfaces.size() == 1 &&
+      normals.empty()) {
+    const auto [distance, normal] = one->at(point);
+    return std::abs(distance) <= reach ? std::optional<Position>(-distance * normal) : std::nullopt;
+  }
   const double noise = 1e-15 * (size + point.norm());
   Position move = Position::Zero();
   Position best = move;

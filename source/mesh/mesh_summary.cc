@@ -2,40 +2,25 @@
 
 #include "base/text.h"
 
-#include <Eigen/LU>
-
 namespace dpgstar {
 namespace {
 
-/// Stands for the cell itself among its faces.
-constexpr int whole_cell = -1;
+struct FaceMeasures {
+  /// Its area, and its share of the volume that it bounds: the flux of (x - origin) / dim.
+  FaceMeasures(const CoarseMesh &mesh, int id, const Position &origin) {
+    // Eight digits, on a coarse mesh and on a fine one.
+    const int degree = mesh.cells().size() > 30000 ? 5 : 8;
+    const GaussRule &rule = gauss_rule(mesh.is_curved(id / 6) ? degree - 1 : 2);
+    const auto [positions, areas] = mesh.face_points(id / 6, id % 6, rule.points, degree);
+    const DenseVector weights = tensor_power(rule.weights, mesh.dim() - 1);
+    area = areas.colwise().norm().dot(weights);
+    volume = (positions.colwise() - origin).cwiseProduct(areas).colwise().sum().dot(weights) /
+             mesh.dim();
+  }
 
-double measure_of(const CoarseMesh &mesh, int cell, int face) {
-  const int dim = mesh.dim();
-  if (mesh.is_curved(cell)) {
-    const CellShape shape = mesh.shape(cell, 8);
-    const GaussRule &rule = gauss_rule(shape.degree + 2);
-    const MappedPoints points(shape, face == whole_cell ? cell_grid(dim, rule.points)
-                                                        : face_grid(dim, face, rule.points));
-    const DenseVector weights = tensor_power(rule.weights, face == whole_cell ? dim : dim - 1);
-    return face == whole_cell ? weights.dot(points.determinant)
-                              : weights.dot(points.area_vectors(face).rowwise().norm());
-  }
-  // Gauss's rule of two points along each axis.
-  const StraightCell straight = mesh.straight_cell(cell);
-  const double step = 0.5 / std::sqrt(3.0);
-  double sum = 0;
-  for (int v = 0; v < 1 << dim; ++v) {
-    Position point = Position::Zero();
-    for (int axis = 0; axis < dim; ++axis)
-      point[axis] = face != whole_cell && axis == face / 2 ? face % 2
-                    : ((v >> axis) & 1) == 0               ? 0.5 - step
-                                                           : 0.5 + step;
-    sum += face == whole_cell ? straight.jacobian_at(point).determinant()
-                              : straight.area_vector(face, point).norm();
-  }
-  return sum / (1 << dim);
-}
+  double area;
+  double volume;
+};
 
 std::string lines_of(const NamedSets &sets, const std::string &kind, int dim,
                      std::map<int, double> sizes) {
@@ -72,17 +57,27 @@ std::string bounding_box_text(const CoarseMesh &mesh) {
 std::string mesh_summary(const CoarseMesh &mesh) {
   std::map<int, double> boundaries;
   std::map<int, double> regions;
-  for (int cell = 0; cell < static_cast<int>(mesh.cells().size()); ++cell) {
-    regions[mesh.region_id(cell)] += measure_of(mesh, cell, whole_cell);
+  std::map<int, Position> origins;
+  const auto add = [&](int id) {
+    const int region = mesh.region_id(id / 6);
+    const FaceMeasures face(
+        mesh, id,
+        origins.try_emplace(region, mesh.vertices()[mesh.cells()[id / 6][0]]).first->second);
+    regions[region] += face.volume;
+    return face.area;
+  };
+  for (int cell = 0; cell < static_cast<int>(mesh.cells().size()); ++cell)
     for (int face = 0; face < 2 * mesh.dim(); ++face)
       if (const int id = mesh.boundary_id(cell, face); id >= 0)
-        boundaries[id] += measure_of(mesh, cell, face);
-  }
+        boundaries[id] += add(6 * cell + face);
+  for (const std::array<int, 2> &sides : mesh.interfaces())
+    for (const int id : sides)
+      add(id);
   std::map<int, double> surfaces;
   // Each face counts from both sides.
   for (const NamedSets::Set &set : mesh.inner_surfaces.all())
     for (const int id : set.ids)
-      surfaces[id] = measure_of(mesh, id / 6, id % 6) / 2;
+      surfaces[id] = FaceMeasures(mesh, id, Position::Zero()).area / 2;
   return "The mesh has " + grouped(static_cast<double>(mesh.cells().size())) +
          (mesh.cells().size() == 1 ? " cell" : " cells") + ". Its bounding box is " +
          bounding_box_text(mesh) + ".\n" +

@@ -14,14 +14,14 @@ namespace {
 
 using Kind = FacetShape::Kind;
 
-struct Findings {
+/// The shape behind one mesh, which must outlive it.
+class Findings {
+public:
   Findings(const ElementMesh &mesh, const std::vector<BorderSide> &sides, double rounding)
-      : border(mesh, sides, rounding) {
-    const std::vector<bool> is_flat = surely_flat(border);
-    const NodeNumbers numbers(border, is_flat);
-    shapes = recognize_shapes(border, is_flat, numbers);
-    bends = smooth_free_forms(border, numbers, shapes);
-  }
+      : border(mesh, sides, rounding), is_flat(surely_flat(border)), numbers(border, is_flat),
+        shapes(recognize_shapes(border, is_flat, numbers)), free_forms(border, numbers, shapes) {}
+  Findings(const Findings &) = delete;
+  Findings &operator=(const Findings &) = delete;
 
   bool has(Kind kind) const {
     return std::any_of(shapes.facets.begin(), shapes.facets.end(),
@@ -29,28 +29,33 @@ struct Findings {
   }
   bool has_curves() const { return has(Kind::primitive) || has(Kind::free_form); }
 
-  Border border;
-  FoundShapes shapes;
-  EdgeBends bends;
-};
+  /// Bends the edges of the free forms, and gives the result the shapes. `coarse` has the cells of
+  /// `used`, which is that mesh, or its corners alone.
+  CoarseMesh applied_to(CoarseMesh coarse, const ElementMesh &used) {
+    std::optional<ElementMesh> bent;
+    if (const EdgeBends bends = free_forms.bends(); !bends.empty())
+      try {
+        bent = with_bends(used, bends);
+        std::vector<BorderSide> same;
+        coarse = convert(*bent, coarse.dim(), &same);
+      } catch (const DataError &) { // The pieces of a sound element may still be tangled.
+        bent.reset();
+      }
+    free_forms.measure_gaps(bent ? *bent : used);
+    if (!has_curves())
+      coarse.found.faces.clear();
+    coarse.found.shapes = std::make_shared<const FoundShapes>(shapes);
+    return coarse;
+  }
 
-/// `coarse` has the cells of `mesh`.
-CoarseMesh with_findings(CoarseMesh coarse, const ElementMesh &mesh, Findings found) {
-  if (!found.bends.empty())
-    try {
-      ElementMesh bent = mesh;
-      bend_elements(bent, found.bends);
-      std::vector<BorderSide> same;
-      coarse = convert(bent, coarse.dim(), &same);
-    } catch (const DataError &) { // The pieces of a sound element may still be tangled.
-      found.bends.clear();
-    }
-  widen_gaps(found.border, found.bends, found.shapes);
-  if (!found.has_curves())
-    coarse.found.faces.clear();
-  coarse.found.shapes = std::make_shared<const FoundShapes>(std::move(found.shapes));
-  return coarse;
-}
+  const Border border;
+
+private:
+  std::vector<bool> is_flat;
+  NodeNumbers numbers;
+  FoundShapes shapes;
+  FreeForms free_forms;
+};
 
 using Check = std::function<void(const CoarseMesh &)>;
 
@@ -59,7 +64,7 @@ CoarseMesh from_given_elements(const ElementMesh &mesh, int dim, double rounding
   std::vector<BorderSide> sides;
   CoarseMesh coarse = convert(mesh, dim, &sides);
   check(coarse);
-  return with_findings(std::move(coarse), mesh, Findings(mesh, sides, rounding));
+  return Findings(mesh, sides, rounding).applied_to(std::move(coarse), mesh);
 }
 
 /// Whether an edge inside the domain is curved, as in a boundary layer or at a crack's tip.
@@ -86,7 +91,7 @@ class Straightened {
 public:
   Straightened(const ElementMesh &mesh, int dim, double rounding)
       : straight(without_middle_nodes(mesh)), coarse(convert(straight, dim, &sides)),
-        found(mesh, sides, rounding), rounding(rounding) {}
+        found(mesh, sides, rounding) {}
 
   bool has_curves() const { return found.has_curves(); }
   /// Whether the middle nodes say no more than what was found. The repair of cells can then do
@@ -98,20 +103,7 @@ public:
 
   CoarseMesh finish(const Check &check) {
     check(coarse);
-    if (!found.has(Kind::free_form))
-      return with_findings(std::move(coarse), straight, std::move(found));
-    Findings by_corners(straight, sides, rounding);
-    for (std::size_t f = 0; f < sides.size(); ++f) {
-      const Facet &facet = found.border.facets[f];
-      FacetShape &shape = by_corners.shapes.facets[f];
-      if (shape.kind == Kind::primitive || facet.is_plane)
-        continue;
-      shape.kind = Kind::free_form;
-      for (const int node : facet.nodes)
-        shape.gap =
-            std::max(shape.gap, std::abs(shape.normal.dot(found.border.at(node) - facet.centre)));
-    }
-    return with_findings(std::move(coarse), straight, std::move(by_corners));
+    return found.applied_to(std::move(coarse), straight);
   }
 
 private:
@@ -125,7 +117,6 @@ private:
   std::vector<BorderSide> sides;
   CoarseMesh coarse;
   Findings found;
-  double rounding;
 };
 
 } // namespace

@@ -148,7 +148,7 @@ std::vector<int> untangle(const CoarseMesh &mesh, std::vector<Position> &points,
   std::vector<int> cells = cells_below(mesh, suspects, poor);
   // The later sweeps also move the vertices of the neighbours, which may be in the way.
   std::set<int> changed(cells.begin(), cells.end());
-  for (int sweep = 0; sweep < 12 && !cells.empty(); ++sweep) {
+  for (int sweep = 0; sweep < 20 && !cells.empty(); ++sweep) {
     std::vector<bool> is_to_move(points.size());
     for (const int cell :
          sweep % 3 == 2 ? cells_below(mesh, {changed.begin(), changed.end()}, good) : cells)

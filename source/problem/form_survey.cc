@@ -141,11 +141,10 @@ void for_each_boundary_point(
   for (int c = 0; c < static_cast<int>(mesh.cells().size()); ++c)
     for (int face = 0; face < 2 * mesh.dim(); ++face)
       if (const int id = mesh.boundary_id(c, face); id >= 0) {
-        const CellShape shape = mesh.shape(c, degree);
-        const MappedPoints points(shape, face_grid(mesh.dim(), face, gauss_rule(n_nodes).points));
-        const Matrix areas = points.area_vectors(face);
-        for (Index q = 0; q < points.size(); ++q)
-          visit(c, id, shape.origin + points.offsets.col(q), areas.row(q).normalized());
+        const auto [positions, areas] =
+            mesh.face_points(c, face, gauss_rule(n_nodes).points, degree);
+        for (Index q = 0; q < areas.cols(); ++q)
+          visit(c, id, positions.col(q), areas.col(q).normalized());
       }
 }
 

@@ -64,6 +64,8 @@ void check_balance(const Problem &problem) {
 void take_modes_off_exact_solution(Problem &problem) {
   const std::vector<FreeMode> &modes = problem.free_modes;
   const Index n_known = problem.exact_solution.n_components();
+  if (modes.empty() || n_known == 0)
+    return;
   const std::vector<Patch> cells = cell_patches(problem.mesh);
   const auto against = [&](const FreeMode &mode,
                            const std::function<Matrix(const Positions &, int)> &fields) {

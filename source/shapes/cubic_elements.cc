@@ -99,7 +99,7 @@ struct BentElement {
 
 } // namespace
 
-void bend_elements(ElementMesh &mesh, EdgeBends &bends) {
+ElementMesh with_bends(ElementMesh mesh, EdgeBends bends) {
   std::vector<bool> is_end(mesh.nodes.size());
   for (const auto &[ends, bend] : bends)
     is_end[ends[0]] = is_end[ends[1]] = true;
@@ -132,6 +132,7 @@ void bend_elements(ElementMesh &mesh, EdgeBends &bends) {
                                       : mesh.add_node(origin + bent.offset_at(cubic->at_nodes[n])));
     *element = {cubic->type, first};
   }
+  return mesh;
 }
 
 } // namespace dpgstar

@@ -12,8 +12,8 @@ struct EdgeBend {
 /// By the edge's nodes, in ascending order.
 using EdgeBends = std::map<std::array<int, 2>, EdgeBend>;
 
-/// Turns each cell that has such an edge into a cubic one that follows it. The edges of a cell that
-/// this would tangle stay straight, and are taken out of `bends`.
-void bend_elements(ElementMesh &mesh, EdgeBends &bends);
+/// The mesh with each cell that has such an edge turned into a cubic one that follows it. The edges
+/// of a cell that this would tangle stay straight.
+ElementMesh with_bends(ElementMesh mesh, EdgeBends bends);
 
 } // namespace dpgstar

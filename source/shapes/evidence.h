@@ -8,6 +8,8 @@ namespace dpgstar {
 /// Gmsh's coarsest circle has 7 chords. So a mesh that turns by more, as a hexagon does, has a
 /// corner there unless the file says otherwise.
 constexpr double sharpest_chords = degrees(55);
+/// A chamfer turns by 30 degrees or more. Less may be a curve, even where no circle fits.
+constexpr double bluntest_corner = degrees(29);
 /// Few parts have a regular polygon of 18 sides or more.
 constexpr double surely_chords = degrees(20.5);
 

@@ -99,6 +99,10 @@ private:
   /// Where surfaces meet smoothly and no entities part them, each grows from a few facets.
   bool take_from_seeds() {
     const Border::Joins joins = [&](const Facet &facet, const Facet::Link &link) {
+      // A few facets of any free form would pass for a doubtful arc.
+      if (least != Verdict::sure &&
+          (border.share_entity(facet, link) || (!link.is_flat && link.angle < bluntest_corner)))
+        return false;
       return is_free(link.facet) && !border.is_seam(facet, link) &&
              (link.angle < sharpest_chords || (border.dim == 2 && link.angle < degrees(89)));
     };
@@ -215,7 +219,8 @@ private:
               is_free(link.facet) && members.find(link.facet) < 0 &&
               !border.is_seam(border.facets[patch[next]], link) &&
               sign * alignment(surface, facet) > 0.3 && goes_on(candidate, next, link) &&
-              miss_of(surface, facet) <= allowed_miss(bulge_of(surface, facet))) {
+              miss_of(surface, facet) <=
+                  allowed_miss(border.dim == 2 ? 0 : bulge_of(surface, facet))) {
             members.add(link.facet);
             patch.push_back(link.facet);
           }

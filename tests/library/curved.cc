@@ -58,6 +58,7 @@ TEST(curved, SecondOrderElementsKeepTheirShape) {
   // sigma = (1, 0, 0), so the goal is the volume. Straight cells would be 0.0098 above it.
   const Settings volume{"Mesh/Geometry=file",
                         "Mesh/File=" + source_path("meshes/block-with-hole.msh").string(),
+                        "Mesh/Curved boundaries=as meshed",
                         "Boundary conditions/walls/Value=x",
                         "Equation/Exact solution=x; 1; 0; 0",
                         "Goal/Type=integral",

@@ -104,6 +104,8 @@ U,
 *End Step
 )";
 
+const Settings separate{"Mesh/Touching pieces=separate"};
+
 TEST(mesh_exports, SmallAssemblyOfPlacedInstancesOnAnyRanks) {
   const Settings merge{"Mesh/Touching pieces=merge"};
   for (const std::string &content :
@@ -112,9 +114,10 @@ TEST(mesh_exports, SmallAssemblyOfPlacedInstancesOnAnyRanks) {
     expect_bar(file.path, 2, {"set-1", "TIP", "A-2"}, merge);
     expect_bar(file.path, 2, {"Set-1", "tip", "a-2.set-1"}, merge);
   }
-  const std::string summary = summary_of(assembly, ".inp");
-  for (const char *piece : {"pieces that touch at (1, 0.5)", "from (0, 0) to (2, 1)",
-                            "boundary tip: length 1\n", "region Steel: area 2\n"})
+  const std::string summary = summary_of(assembly, ".inp", 2, separate);
+  EXPECT_SAYS(refusal_of(assembly, 2, {}, ".inp"), "pieces that touch at (1, 0.5)");
+  for (const char *piece :
+       {"from (0, 0) to (2, 1)", "boundary tip: length 1\n", "region Steel: area 2\n"})
     EXPECT_SAYS(summary, piece);
   EXPECT_FALSE(contains(summary, "_tip"));
 }
@@ -184,9 +187,10 @@ TEST(mesh_exports, NamesThatCouldBeLost) {
                               "STRUCTURED_POINTS\nDIMENSIONS 3 2 1\nCELL_DATA 2\n";
   EXPECT_SAYS(summary_of(squares + "SCALARS Set-1_Set-2 int\n0 1\n", ".vtk"),
               "region Set-1: area 1\n  region Set-2: area 1");
-  EXPECT_SAYS(summary_of(replaced(assembly, "name=tip", "name=steel"), ".inp"),
+  EXPECT_SAYS(summary_of(replaced(assembly, "name=tip", "name=steel"), ".inp", 2, separate),
               "region Steel: area 2");
-  EXPECT_SAYS(summary_of(assembly + "*Node\n1, 5, 5\n*Element, type=B21\n1, 1, A-1.1\n", ".inp"),
+  EXPECT_SAYS(summary_of(assembly + "*Node\n1, 5, 5\n*Element, type=B21\n1, 1, A-1.1\n", ".inp", 2,
+                         separate),
               "left out, as at (5, 5, 0)");
 }
 

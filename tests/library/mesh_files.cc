@@ -226,7 +226,8 @@ TEST(mesh_files, ARingThatCannotBeOrientedIsSplit) {
       cells.back() += " " + std::to_string(i < 7 ? 4 * i + k + 5 : (k + 2) % 4 + 1);
   }
   const ScratchFile file(msh(nodes, cells));
-  const RunSetup setup(parameters_of(linear_everywhere(3) + from_file(file.path)));
+  const RunSetup setup(parameters_of(linear_everywhere(3) + from_file(file.path) +
+                                     Settings{"Mesh/Curved boundaries=as meshed"}));
   EXPECT_SAYS(setup.problem.mesh.notes.at(0),
               "cannot be oriented consistently, so its 8 cells are split into 64 hexahedra");
   EXPECT_LT(error_sigma(run_adaptively(setup, MPI_COMM_WORLD).cycles[0]), 1e-9);

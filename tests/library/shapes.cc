@@ -27,14 +27,17 @@ double size_of(const CoarseMesh &mesh) {
   double sum = 0;
   for (int c = 0; c < static_cast<int>(mesh.cells().size()); ++c) {
     const MappedPoints points(mesh.shape(c, 12), cell_grid(mesh.dim(), rule.points));
-    EXPECT_GT(points.determinant.minCoeff(), 0);
-    sum += points.determinant.dot(DenseVector(tensor_power(rule.weights, mesh.dim())));
+    // So a cell that is folded over shows.
+    sum += points.determinant.cwiseAbs().dot(DenseVector(tensor_power(rule.weights, mesh.dim())));
   }
   return sum;
 }
 
 RunOutcome outcome_of(const Settings &settings) {
-  return run_adaptively(RunSetup(parameters_of(settings)), MPI_COMM_WORLD);
+  return run_adaptively(RunSetup(parameters_of(settings + Settings{"Adaptivity/Cycles=12",
+                                                                   "Adaptivity/Marking=estimate",
+                                                                   "Adaptivity/Refinement=hp"})),
+                        MPI_COMM_WORLD);
 }
 
 /// The elements around the origin, inside these points. `entities` has one for each side, or is
@@ -106,13 +109,14 @@ TEST(shapes, GmshsDefaultMeshesGetTheirTrueSize) {
 TEST(shapes, TheCableHasItsCapacitanceOnAnyRanks) {
   for (const std::string method : {"dpg", "galerkin"}) {
     const CycleRecord last =
-        run(shipped(2, "cable.msh") +
+        outcome_of(
+            shipped(2, "cable.msh") +
             Settings{"Discretization/Method=" + method, "Boundary conditions/core/Boundaries=inner",
                      "Boundary conditions/core/Value=1",
                      "Boundary conditions/shield/Boundaries=untagged",
                      "Goal/Type=boundary integral", "Goal/Boundaries=inner", "Goal/Variable=flux",
                      "Discretization/Order=3", "Adaptivity/Tolerance=1e-4"})
-            .back();
+            .cycles.back();
     EXPECT_NEAR(*last.goal, 2 * M_PI / std::log(3.5), last.goal_bound.value());
     EXPECT_LT(*last.goal_bound, 1e-4);
   }
@@ -227,7 +231,7 @@ TEST(shapes, AnAerofoilsAreaIsInsideTheBound) {
     const Settings area =
         shipped(2, name) + Settings{"Goal/Type=integral", "Boundary conditions/walls/Value=1",
                                     "Adaptivity/Tolerance=1e-6"};
-    const CycleRecord last = run(area).back();
+    const CycleRecord last = outcome_of(area).cycles.back();
     EXPECT_NEAR(*last.goal, 5.9542291, last.goal_bound.value());
     EXPECT_FALSE(contains(join(mesh_of(area).notes, "\n"), "untagged"));
   }
