@@ -87,17 +87,39 @@ char separator_of(const std::string &text) {
   return best.second;
 }
 
-std::size_t column_named(const std::string &name, const std::vector<CsvRow> &rows) {
-  if (name.find_first_not_of("0123456789") == std::string::npos && !name.empty() &&
-      name.size() < 7 && std::stoi(name) > 0)
-    return std::stoi(name) - 1;
-  const auto is_heading = [&](const std::string &cell) { return cell == unquoted(name); };
-  for (const CsvRow &row : rows)
-    if (const auto count = std::count_if(row.cells.begin(), row.cells.end(), is_heading); count > 1)
-      throw DataError(row.place() + " has the heading '" + name + "' twice. Give its number.");
-    else if (count == 1)
-      return std::find_if(row.cells.begin(), row.cells.end(), is_heading) - row.cells.begin();
-  throw DataError("no column has the heading '" + name + "'.");
+bool is_position(const std::string &name) {
+  return !name.empty() && name.size() < 7 &&
+         name.find_first_not_of("0123456789") == std::string::npos && std::stoi(name) > 0;
+}
+
+/// It takes the row with the headings out, and all before.
+Columns columns_named(const std::array<std::string, 2> &names, std::vector<CsvRow> &rows) {
+  const auto count = [](const CsvRow &row, const std::string &name) {
+    return std::count(row.cells.begin(), row.cells.end(), unquoted(name));
+  };
+  const std::string &heading = is_position(names[0]) ? names[1] : names[0];
+  CsvRow head{0, {}};
+  if (const auto found = std::find_if(rows.begin(), rows.end(),
+                                      [&](const CsvRow &row) { return count(row, heading) > 0; });
+      !is_position(heading) && found != rows.end()) {
+    head = *found;
+    rows.erase(rows.begin(), found + 1);
+  }
+  Columns columns{};
+  for (const int c : {0, 1}) {
+    const std::string &name = names[c];
+    if (count(head, name) > (is_position(name) ? 0 : 1))
+      throw DataError(head.place() + ": '" + name +
+                      "' could mean more than one column. Put a heading that is a number in "
+                      "quotes, and give two like headings by their numbers.");
+    if (!is_position(name) && count(head, name) == 0)
+      throw DataError("no column has the heading '" + name + "'.");
+    columns[c] =
+        is_position(name)
+            ? std::stoi(name) - 1
+            : std::find(head.cells.begin(), head.cells.end(), unquoted(name)) - head.cells.begin();
+  }
+  return columns;
 }
 
 /// The two that have anything in them, from the first row on that has a number there.
@@ -157,13 +179,11 @@ std::vector<NumberRow> read_number_pairs(const std::string &bytes,
                                          const std::vector<std::string> &columns) {
   const std::string text = plain_formula(decode_text(bytes));
   const char separator = separator_of(text);
-  const std::vector<CsvRow> all = rows_of(text, separator);
-  const std::vector<CsvRow> rows =
-      data_rows(all,
-                columns.empty() ? only_columns(all, separator)
-                                : Columns{column_named(plain_formula(columns[0]), all),
-                                          column_named(plain_formula(columns[1]), all)},
-                separator);
+  std::vector<CsvRow> all = rows_of(text, separator);
+  const Columns chosen =
+      columns.empty() ? only_columns(all, separator)
+                      : columns_named({plain_formula(columns[0]), plain_formula(columns[1])}, all);
+  const std::vector<CsvRow> rows = data_rows(all, chosen, separator);
   if (rows.empty())
     throw DataError("it has no row of numbers" + std::string(columns.empty() ? "." : " there."));
 
@@ -183,10 +203,11 @@ std::vector<NumberRow> read_number_pairs(const std::string &bytes,
                     join(best.fault->cells, "', '").substr(0, 80) + "'.");
   if (const auto marked = has(".,");
       marked != rows.end() && !has_points && with_points.pairs.size() == with_commas.pairs.size())
-    throw DataError(marked->place() + " is ambiguous: the mark in '" +
-                    join(marked->cells, "', '").substr(0, 80) +
-                    "' may be a decimal one, or stand between the thousands, as may all others. "
-                    "Save the file with commas between the columns, and with decimal points.");
+    throw DataError(
+        marked->place() + " is ambiguous: the mark in '" +
+        join(marked->cells, "', '").substr(0, 80) +
+        "' may be a decimal one, or stand between the thousands, as may all others. "
+        "Save the numbers with decimal points alone, and with commas between the columns.");
   return best.pairs;
 }
 

@@ -50,19 +50,16 @@ void keep_meaning_of_zero(ElementMesh &mesh, const Parameters &parameters) {
 
 /// Refuses pieces that overlap, and those that touch unless the entry says what is meant.
 void check_contacts(const CoarseMesh &mesh, const Entry &touching) {
-  const std::string cure = "Mesh them together, as after Gmsh's BooleanFragments.";
   const std::string contact = find_contact(mesh);
-  bool has_pieces = false;
-  for (int cell = 0; cell < static_cast<int>(mesh.cells().size()); ++cell)
-    has_pieces = has_pieces || mesh.piece_of(cell) > 0;
-  if (const std::string place = has_pieces || !contact.empty() ? find_overlap(mesh) : "";
-      !place.empty())
-    throw DataError("the mesh has pieces that overlap, as at " + place + ". " + cure);
+  // The chords of one curve overlap a little where two pieces only touch.
+  if (has_pieces(mesh) || !contact.empty())
+    refuse_overlap(mesh, 0.5);
   if (contact.empty() || touching.value == "separate")
     return;
   if (touching.value == "merge")
     touching.refuse("the pieces that touch at " + contact +
-                    " have different faces there, and cannot be merged. " + cure);
+                    " have different faces there, and cannot be merged. Mesh them together, as "
+                    "after Gmsh's BooleanFragments.");
   throw DataError("the mesh has pieces that touch at " + contact +
                   " without sharing nodes. Set Mesh/Touching pieces = merge to join them, or "
                   "separate if a boundary between them is meant.");
@@ -90,10 +87,12 @@ CoarseMesh read_mesh_file(const Parameters &parameters, const Symbols &symbols) 
     note_loose_faces(elements);
     const std::vector<std::string> warnings = elements.warnings;
     const auto check = [&](const CoarseMesh &cells) { check_contacts(cells, touching); };
+    const bool has_given_shapes = !parameters["Mesh/Circles"].value.empty() ||
+                                  !parameters.subsections("Mesh/Surfaces").empty();
     const bool recognizes = parameters["Mesh/Curved boundaries"].value == "recognize";
-    CoarseMesh mesh =
-        recognizes ? to_coarse_mesh_with_shapes(std::move(elements), symbols.dim, rounding, check)
-                   : to_coarse_mesh(std::move(elements), symbols.dim);
+    CoarseMesh mesh = recognizes ? to_coarse_mesh_with_shapes(std::move(elements), symbols.dim,
+                                                              rounding, has_given_shapes, check)
+                                 : to_coarse_mesh(std::move(elements), symbols.dim);
     if (!recognizes)
       check(mesh);
     mesh.warnings = warnings;

@@ -43,8 +43,12 @@ private:
     for (const int vertex :
          part_vertices(mesh.dim(), mesh.cells()[id / 6], face_part(mesh.dim(), id % 6))) {
       auto &[known, known_sets] = holds.try_emplace(vertex, freedom, sets).first->second;
+      const bool is_apex = freedom.surface != nullptr &&
+                           freedom.surface->kind == Primitive::Kind::cone &&
+                           freedom.surface->radial(mesh.vertices()[vertex]).norm() <
+                               1e-4 * mesh.straight_cell(id / 6).extent();
       known.is_fixed =
-          known.is_fixed || freedom.is_fixed || known_sets != sets ||
+          is_apex || known.is_fixed || freedom.is_fixed || known_sets != sets ||
           known.surface != freedom.surface || (known.normal - freedom.normal).norm() > 1e-6 ||
           (static_cast<std::size_t>(vertex) < n_given_vertices && freedom.surface == nullptr);
     }

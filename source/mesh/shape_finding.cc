@@ -4,6 +4,7 @@
 #include "shapes/flat_pieces.h"
 #include "shapes/free_forms.h"
 #include "shapes/recognition.h"
+#include "shapes/single_chords.h"
 
 #include <Eigen/Geometry>
 
@@ -42,7 +43,9 @@ public:
         bent.reset();
       }
     free_forms.measure_gaps(bent ? *bent : used);
-    if (!has_curves())
+    doubt_single_chords(border, shapes);
+    if (!has_curves() && std::all_of(shapes.facets.begin(), shapes.facets.end(),
+                                     [](const FacetShape &facet) { return facet.gap == 0; }))
       coarse.found.faces.clear();
     coarse.found.shapes = std::make_shared<const FoundShapes>(shapes);
     return coarse;
@@ -122,7 +125,7 @@ private:
 } // namespace
 
 CoarseMesh to_coarse_mesh_with_shapes(ElementMesh mesh, int dim, double rounding,
-                                      const Check &check) {
+                                      bool has_given_shapes, const Check &check) {
   prepare_elements(mesh, dim);
   std::optional<Straightened> straightened;
   try {
@@ -131,7 +134,7 @@ CoarseMesh to_coarse_mesh_with_shapes(ElementMesh mesh, int dim, double rounding
       straightened.emplace(mesh, dim, rounding);
   } catch (const DataError &) { // A thin cell may be sound only with its curved sides.
   }
-  if (straightened && straightened->loses_nothing())
+  if (straightened && !has_given_shapes && straightened->loses_nothing())
     return straightened->finish(check);
   try {
     return from_given_elements(mesh, dim, rounding, check);

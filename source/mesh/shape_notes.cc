@@ -5,9 +5,13 @@
 namespace dpgstar {
 namespace {
 
+/// Besides the indices of primitives.
+constexpr int free_form = -1;
+constexpr int single_chord = -2;
+
 /// The findings on one boundary or interface.
 struct Findings {
-  /// The primitives, or -1 for a free form, and whether each may be flat.
+  /// Each with whether it may be flat.
   std::map<int, bool> pieces;
   double gap = 0;
 };
@@ -15,9 +19,10 @@ struct Findings {
 std::string list_of(const Findings &findings, const FoundShapes &shapes, int dim) {
   std::map<std::string, int> counts;
   for (const auto &[piece, may_be_flat] : findings.pieces)
-    ++counts[(piece >= 0 ? shapes.primitives[piece].description(dim)
-              : dim == 2 ? "a smooth curve through its nodes"
-                         : "a smooth surface through its nodes") +
+    ++counts[(piece >= 0              ? shapes.primitives[piece].description(dim)
+              : piece == single_chord ? "a chamfer, or a fillet of one chord"
+              : dim == 2              ? "a smooth curve through its nodes"
+                                      : "a smooth surface through its nodes") +
              (!may_be_flat ? ""
               : dim == 2   ? ", or a polygon"
                            : ", or flat facets")];
@@ -40,7 +45,8 @@ std::vector<std::string> shape_notes(const CoarseMesh &mesh) {
   std::map<std::string, Findings> all;
   for (const auto &[id, face] : mesh.found.faces) {
     const FacetShape &shape = mesh.found.shape_of(face);
-    if (face.is_overruled || (shape.primitive < 0 && shape.kind != FacetShape::Kind::free_form))
+    if (face.is_overruled ||
+        (shape.primitive < 0 && shape.kind != FacetShape::Kind::free_form && shape.gap == 0))
       continue;
     const auto [one, other] =
         std::minmax({mesh.region_id(id / 6), mesh.region_id(std::max(id, face.other_side) / 6)});
@@ -48,7 +54,9 @@ std::vector<std::string> shape_notes(const CoarseMesh &mesh) {
         all[face.other_side < 0
                 ? boundaries.at(mesh.boundary_id(id / 6, id % 6))
                 : join({"between", regions.at(one), "and", regions.at(other)}, " ")];
-    bool &may_be_flat = findings.pieces[shape.primitive];
+    bool &may_be_flat = findings.pieces[shape.primitive >= 0                   ? shape.primitive
+                                        : shape.kind == FacetShape::Kind::flat ? single_chord
+                                                                               : free_form];
     may_be_flat = may_be_flat || shape.may_be_flat;
     if (const auto gap = mesh.gaps.find(id); gap != mesh.gaps.end())
       findings.gap = std::max(findings.gap, gap->second.distance);

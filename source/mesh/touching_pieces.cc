@@ -70,17 +70,10 @@ bool is_outer(const CoarseMesh &mesh, int cell) {
   return false;
 }
 
-Box box_of(const CoarseMesh &mesh, int cell) {
-  const auto around = [](const Position &origin, const auto &offsets, double margin) {
-    return Box((origin + offsets.rowwise().minCoeff()).array() - margin,
-               (origin + offsets.rowwise().maxCoeff()).array() + margin);
-  };
-  if (mesh.is_curved(cell)) {
-    const CellShape shape = mesh.shape(cell);
-    return around(shape.origin, shape.nodes, 0.1 * shape.extent());
-  }
-  const StraightCell straight = mesh.straight_cell(cell);
-  return around(straight.origin, straight.offsets, 0);
+Box box_of(const CellShape &shape) {
+  const double margin = shape.degree > 1 ? 0.1 * shape.extent() : 0;
+  return {(shape.origin + shape.nodes.rowwise().minCoeff()).array() - margin,
+          (shape.origin + shape.nodes.rowwise().maxCoeff()).array() + margin};
 }
 
 bool contains(const CoarseMesh &mesh, int cell, const Position &point) {
@@ -90,45 +83,53 @@ bool contains(const CoarseMesh &mesh, int cell, const Position &point) {
 
 } // namespace
 
-// Of two pieces that overlap, one has a cell at its boundary inside the other. Chords of one curve
-// overlap a little, where two pieces only touch, so it is the cell's centre that counts.
-std::string find_overlap(const CoarseMesh &mesh) {
+bool has_pieces(const CoarseMesh &mesh) {
+  for (int cell = 0; cell < static_cast<int>(mesh.cells().size()); ++cell)
+    if (mesh.piece_of(cell) > 0)
+      return true;
+  return false;
+}
+
+// Of two pieces that overlap, one has a part of its boundary inside the other.
+void refuse_overlap(const CoarseMesh &mesh, double depth) {
   const auto n_cells = static_cast<int>(mesh.cells().size());
-  std::vector<int> outer;
-  std::vector<Position> centres;
+  std::vector<std::pair<int, Position>> probes;
   std::vector<Box> boxes;
   for (int cell = 0; cell < n_cells; ++cell)
-    if (is_outer(mesh, cell)) {
-      const CellShape shape = mesh.shape(cell, 2);
-      outer.push_back(cell);
-      boxes.emplace_back(centres.emplace_back(
-          shape.origin + shape.offsets_at(cell_grid(mesh.dim(), {0.5})).col(0)));
-    }
-  std::vector<int> items(outer.size());
+    for (int face = 0; face < 2 * mesh.dim(); ++face)
+      if (mesh.boundary_id(cell, face) >= 0) {
+        const CellShape shape = mesh.shape(cell, 6);
+        Grid place = cell_grid(mesh.dim(), {0.5});
+        place[face / 2] = {face % 2 == 0 ? depth : 1 - depth};
+        boxes.emplace_back(
+            probes.emplace_back(cell, shape.origin + shape.offsets_at(place).col(0)).second);
+      }
+  std::vector<int> items(probes.size());
   std::iota(items.begin(), items.end(), 0);
   const BoxTree tree(items, boxes);
-  std::string place;
-  for (int cell = 0; cell < n_cells && place.empty(); ++cell) {
-    const Box box = box_of(mesh, cell);
+  for (int cell = 0; cell < n_cells; ++cell) {
+    const CellShape shape = mesh.shape(cell, 6);
+    const Box box = box_of(shape);
     tree.any_at(box, [&](int item) {
-      if (outer[item] != cell && box.contains(centres[item]) && contains(mesh, cell, centres[item]))
-        place = point_text(centres[item], mesh.dim(), box.diagonal().norm() / 10);
-      return !place.empty();
+      const auto &[owner, point] = probes[item];
+      if (owner != cell && box.contains(point) && shape.locate(point, 1e-12))
+        throw DataError("the mesh has pieces that overlap, as at " +
+                        point_text(point, mesh.dim(), shape.extent() / 10) +
+                        ". Mesh them together, as after Gmsh's BooleanFragments.");
+      return false;
     });
   }
-  return place;
 }
 
 std::string find_contact(const CoarseMesh &mesh) {
   const double size = (mesh.upper() - mesh.lower()).norm();
   std::vector<int> cells;
   std::vector<Box> boxes;
-  bool has_pieces = false;
+  const bool is_in_pieces = has_pieces(mesh);
   for (int cell = 0; cell < static_cast<int>(mesh.cells().size()); ++cell) {
-    has_pieces = has_pieces || mesh.piece_of(cell) > 0;
     if (is_outer(mesh, cell)) {
       cells.push_back(cell);
-      boxes.push_back(box_of(mesh, cell));
+      boxes.push_back(box_of(mesh.shape(cell)));
     }
   }
   const BoxTree tree(cells, boxes);
@@ -137,7 +138,7 @@ std::string find_contact(const CoarseMesh &mesh) {
     const double thickness = thickness_of(mesh.straight_cell(cell));
     for (int face = 0; face < 2 * mesh.dim(); ++face)
       // Inside the face, a second cell shows a piece that lies on top of another.
-      for (int probe = has_pieces ? -1 : 0;
+      for (int probe = is_in_pieces ? -1 : 0;
            probe <= 1 << (mesh.dim() - 1) && mesh.boundary_id(cell, face) >= 0; ++probe) {
         const int spot = std::max(probe, 0);
         const Position point =

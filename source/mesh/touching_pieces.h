@@ -7,8 +7,10 @@
 // the mesh's size, and within a thousandth of their cells'.
 namespace dpgstar {
 
-/// A place where a cell lies well inside another, as text. Empty for none.
-std::string find_overlap(const CoarseMesh &mesh);
+/// Throws a DataError with the place if a cell has a point in another. The points are behind its
+/// boundary faces by this share of the cell.
+void refuse_overlap(const CoarseMesh &mesh, double depth);
+bool has_pieces(const CoarseMesh &mesh);
 
 /// A place where a boundary face lies against another cell or inside one, as text. Empty for none.
 std::string find_contact(const CoarseMesh &mesh);

@@ -10,14 +10,25 @@
 namespace dpgstar {
 namespace {
 
-/// Near the cell's sides, but not on them: where two faces lie on one surface, the Jacobian is zero
-/// along their edge, and no quadrature point is there.
-const Nodes probes{0.005, 0.3, 0.7, 0.995};
+constexpr int n_probes = 4;
+
+/// Near the cell's sides. Where two faces lie on one surface, the Jacobian is zero along their
+/// edge, and its interpolant has either sign there. So those probes stay as far off as Gauss points
+/// do.
+Nodes probes_of(const CoarseMesh &mesh, int cell) {
+  std::set<const Primitive *> surfaces;
+  bool has_flat_edge = false;
+  for (int face = 0; face < 2 * mesh.dim(); ++face)
+    if (const Primitive *surface = mesh.found.primitive_of(cell, face))
+      has_flat_edge = !surfaces.insert(surface).second || has_flat_edge;
+  const double margin = has_flat_edge ? 0.04 : 0.005;
+  return {margin, 0.3, 0.7, 1 - margin};
+}
 
 /// The Jacobians at the probes, over their mean size.
 struct Jacobians {
   Jacobians(const CoarseMesh &mesh, int cell)
-      : points(mesh.shape(cell, 5), cell_grid(mesh.dim(), probes)),
+      : probes(probes_of(mesh, cell)), points(mesh.shape(cell, 5), cell_grid(mesh.dim(), probes)),
         scale(1 / points.determinant.cwiseAbs().mean()) {}
 
   double least() const { return scale * points.determinant.minCoeff(); }
@@ -25,7 +36,7 @@ struct Jacobians {
   Matrix rows_for(int dim, int vertex) const {
     Matrix rows(points.size(), 4);
     for (Index q = 0; q < rows.rows(); ++q) {
-      const Degrees at = degrees_of(dim, static_cast<int>(probes.size()), q);
+      const Degrees at = degrees_of(dim, n_probes, q);
       const Eigen::Matrix3d jacobian = points.jacobian.row(q).reshaped(3, 3).transpose();
       Position gradient = Position::Zero();
       for (int axis = 0; axis < dim; ++axis) {
@@ -41,6 +52,7 @@ struct Jacobians {
     return scale * rows;
   }
 
+  Nodes probes;
   MappedPoints points;
   double scale;
 };
@@ -100,7 +112,7 @@ using Corners = std::vector<std::pair<int, int>>;
 bool improve(const CoarseMesh &mesh, const Corners &corners, const Freedom &freedom,
              Position &point) {
   const auto rows_now = [&] {
-    const Index n = power(static_cast<int>(probes.size()), mesh.dim());
+    const Index n = power(n_probes, mesh.dim());
     Matrix rows(n * static_cast<Index>(corners.size()), 4);
     for (std::size_t k = 0; k < corners.size(); ++k)
       rows.middleRows(n * static_cast<Index>(k), n) =

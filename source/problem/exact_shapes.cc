@@ -4,6 +4,7 @@
 #include "formulas/vocabulary.h"
 #include "mesh/cell_parts.h"
 #include "mesh/implicit_surface.h"
+#include "mesh/touching_pieces.h"
 
 #include <algorithm>
 
@@ -105,6 +106,7 @@ CoarseMesh with_exact_shapes(CoarseMesh mesh, const Parameters &parameters) {
     parameters["Dimension"].refuse("the mesh has dimension " + std::to_string(mesh.dim()) + ".");
   const Symbols symbols =
       Vocabulary::extend(Symbols::read(mesh.dim(), parameters["Equation/Constants"]), parameters);
+  const bool is_recognized = mesh.found.shapes != nullptr;
   std::vector<ImplicitSurface> surfaces;
   for (const std::string &name : parameters.subsections("Mesh/Surfaces")) {
     const Entry equation = parameters["Mesh/Surfaces/" + name + "/Equation"];
@@ -126,6 +128,13 @@ CoarseMesh with_exact_shapes(CoarseMesh mesh, const Parameters &parameters) {
   if (!surfaces.empty())
     mesh.add_surfaces(surfaces);
   mesh.follow_found_shapes();
+  try {
+    // On their true shapes, pieces that only touch no longer overlap.
+    if (is_recognized && mesh.gaps.empty() && has_pieces(mesh))
+      refuse_overlap(mesh, 0.01);
+  } catch (const DataError &error) {
+    parameters["Mesh/File"].refuse(error.what());
+  }
   return mesh;
 }
 

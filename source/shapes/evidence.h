@@ -5,8 +5,8 @@
 
 namespace dpgstar {
 
-/// Gmsh's coarsest circle has 7 chords. So a mesh that turns by more, as a hexagon does, has a
-/// corner there unless the file says otherwise.
+/// Gmsh's coarsest whole circle has 7 chords. So a mesh that turns by more, as a hexagon does, has
+/// a corner there unless the file says otherwise.
 constexpr double sharpest_chords = degrees(55);
 /// A chamfer turns by 30 degrees or more. Less may be a curve, even where no circle fits.
 constexpr double bluntest_corner = degrees(29);

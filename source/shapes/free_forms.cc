@@ -48,7 +48,11 @@ bool FreeForms::is_smooth(const Facet &facet, const Facet::Link &link) const {
                           : border.share_entity(facet, link) || facet.has_middle_nodes()
                               ? sharpest_chords
                               : bluntest_corner;
-  return may_be_smooth(facet, link) && link.angle < sharpest;
+  // Without an entity, only chords of like length pass for a curve's.
+  const double ratio = facet.size / border.facets[link.facet].size;
+  const bool are_alike = border.dim == 3 || border.share_entity(facet, link) ||
+                         link.angle < degrees(5) || std::max(ratio, 1 / ratio) < 2;
+  return may_be_smooth(facet, link) && link.angle < sharpest && are_alike;
 }
 
 Border::Joins FreeForms::smooth_links() const {

@@ -244,15 +244,25 @@ private:
            !fits_of(Kind::quadric, sample_of(candidate.patch)).empty();
   }
 
+  /// As where another piece cuts a circle in two.
+  bool is_found_elsewhere(const Candidate &candidate) const {
+    return std::any_of(sure.begin(), sure.end(), [&](int index) {
+      return std::all_of(candidate.patch.begin(), candidate.patch.end(), [&](int f) {
+        return miss_of(found.primitives[index], border.facets[f]) <= border.tolerance;
+      });
+    });
+  }
+
   bool take(Candidate candidate) {
     candidate.is_determined = is_determined(candidate);
-    const Verdict verdict = judge(candidate, border, found, numbers);
+    Verdict verdict = judge(candidate, border, found, numbers);
+    if (verdict == Verdict::one_of_many && is_found_elsewhere(candidate))
+      verdict = Verdict::sure;
     if (verdict < least)
       return false;
     for (const int f : candidate.patch) {
       FacetShape &shape = found.facets[f];
       const Facet &facet = border.facets[f];
-      const double miss = miss_of(candidate.surface, facet);
       shape.kind = FacetShape::Kind::primitive;
       shape.primitive = static_cast<int>(found.primitives.size());
       shape.may_be_flat = verdict == Verdict::curve_or_polygon;
@@ -261,11 +271,14 @@ private:
       // a middle node, the two differ by only about the square of the angle.
       const double share =
           facet.has_middle_nodes() ? std::pow(2 * shape.bulge / facet.size, 2) : 0.5;
-      shape.gap = (miss > border.tolerance ? miss : 0) + (verdict == Verdict::sure ? 0
-                                                          : shape.may_be_flat      ? 1
-                                                                                   : share) *
-                                                             shape.bulge;
+      shape.gap = (candidate.miss > 1e-10 * border.extent ? 2 * candidate.miss : 0) +
+                  (verdict == Verdict::sure ? 0
+                   : shape.may_be_flat      ? 1
+                                            : share) *
+                      shape.bulge;
     }
+    if (verdict == Verdict::sure)
+      sure.push_back(static_cast<int>(found.primitives.size()));
     found.primitives.push_back(candidate.surface);
     return true;
   }
@@ -274,6 +287,8 @@ private:
   const NodeNumbers &numbers;
   std::vector<Kind> kinds;
   FoundShapes found;
+  /// The primitives that are not in doubt.
+  std::vector<int> sure;
   Verdict least = Verdict::sure;
   /// The whole patches that have had their fits: the first and last facet, the size, and `least`.
   Numbering<std::array<int, 4>> tried;

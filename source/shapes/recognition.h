@@ -5,7 +5,7 @@
 namespace dpgstar {
 
 /// Finds the lines, planes and primitives on which the facets lie. The others stay `unknown`.
-/// doc/meshes.md gives the rules.
+/// doc/shapes.md gives the rules.
 FoundShapes recognize_shapes(const Border &border, const std::vector<bool> &is_flat,
                              const NodeNumbers &numbers);
 

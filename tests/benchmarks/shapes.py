@@ -237,7 +237,7 @@ def random_part(seed: int) -> Part:
     dice = random.Random(seed)
     drawing = Drawing(dice)
     outline = dice.choice(([0, 4, 4 + 2j, 2j], [0, 4, 4 + 2j, 2 + 2j, 2 + 4j, 4j],
-                           [0, 5, 4 + 2j, 0.3 + 2.5j]))
+                           [0, 5, 4 + 2j, 0.3 + 2.5j], [0, 4, 4.5 + 1j, 3.5 + 2.2j, 2j]))
     drawing.loop([side for i, at in enumerate(outline)
                   for side in corner(dice, outline[i - 1], at, outline[(i + 1) % len(outline)])])
     for centre in (1.2 + 1j, 2.8 + 1j):
@@ -276,7 +276,7 @@ def reading_of(program: str, part: Part, form: tuple[str, int]) -> str:
     return "wrong"
 
 
-def random_parts(program: str, seeds: range = range(18)) -> None:
+def random_parts(program: str, seeds: range = range(100, 124)) -> None:
     show("Format", "Order", "Exact", "Open, and inside the ±", "Wrong")
     for form in FORMS:
         with ThreadPoolExecutor(2) as pool:
@@ -286,7 +286,7 @@ def random_parts(program: str, seeds: range = range(18)) -> None:
 
 def reading(program: str) -> None:
     show("Part", "Cells", "--check as meshed, s", "With recognition, s")
-    for part, scales in ((PARTS[2], (0.1, 0.01)), (PARTS[6], (0.28, 0.058))):
+    for part, scales in ((PARTS[2], (0.1, 0.01)), (PARTS[6], (0.25, 0.0465))):
         for scale in scales:
             with tempfile.TemporaryDirectory() as folder:
                 mesh = meshed(part, Path(folder), "msh", 1, "-clscale", str(scale), "-algo",

@@ -184,6 +184,30 @@ TEST(shapes, RandomFilletsAreFoundAndChamfersKept) {
   }
 }
 
+TEST(shapes, AChamferThatMayBeAFilletOfOneChordHasItsBulgeInDoubt) {
+  // A corner that turns by 45 degrees, cut off at the distance 0.3 on both sides.
+  const Point corner(1, 1);
+  const Point on = std::polar(1.0, 0.75 * M_PI);
+  const ScratchFile file(fan(
+      {{-1, -1}, {1, -1}, corner - Point(0, 0.3), corner + 0.3 * on, {-1, 3}}, {1, 2, 3, 4, 5}));
+  const CoarseMesh mesh = mesh_of(plane(file));
+  EXPECT_SAYS(mesh.notes.back(), "a chamfer, or a fillet of one chord");
+  ASSERT_FALSE(mesh.gaps.empty());
+  const double bulge = 0.3 / std::tan(M_PI / 8) * (1 - std::cos(M_PI / 8));
+  EXPECT_NEAR(mesh.gaps.begin()->second.distance, bulge, 0.03 * bulge);
+}
+
+TEST(shapes, TheRoundingOfACirclesNodesIsItsGap) {
+  std::vector<Point> points = regular(31);
+  for (Point &z : points)
+    z = {std::stod(formatted("%.6g", z.real())), std::stod(formatted("%.6g", z.imag()))};
+  const ScratchFile file(fan(points));
+  const CoarseMesh mesh = mesh_of(plane(file));
+  EXPECT_SAYS(mesh.notes.back(), "a circle of radius 1. The true shape may be up to");
+  EXPECT_LT(std::abs(size_of(mesh) - M_PI), 2 * M_PI * mesh.gaps.begin()->second.distance);
+  EXPECT_LT(mesh.gaps.begin()->second.distance, 3e-6);
+}
+
 TEST(shapes, ACurveOrAPolygonEndsWithABoundThatCoversBothOnAnyRanks) {
   const ScratchFile file(fan(regular(8)));
   const Settings asked =
@@ -277,6 +301,11 @@ TEST(shapes, PiecesThatOverlapAreRefusedWhateverTheEntry) {
   for (const std::string choice : {"warn", "merge", "separate"})
     EXPECT_SAYS(refusal_of(msh(nodes, elements), 2, {"Mesh/Touching pieces=" + choice}),
                 "pieces that overlap, as at (1.5, 1.55). Mesh them together");
+  EXPECT_SAYS(refusal_of(msh({"1 0 0 0", "2 1 0 0", "3 1 1 0", "4 0 1 0", "5 0.97 0 0", "6 2 0 0",
+                              "7 2 1 0", "8 0.97 1 0"},
+                             {"1 3 0 1 2 3 4", "2 3 0 5 6 7 8"}),
+                         2, {"Mesh/Touching pieces=separate"}),
+              "pieces that overlap");
 }
 
 } // namespace

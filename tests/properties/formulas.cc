@@ -300,6 +300,12 @@ TEST_F(formulas, ATablesColumnsGoByPosition) {
   for (const Words &columns : {Words{"T", "E"}, {"2", "3"}})
     EXPECT_DOUBLE_EQ(Table("E", sparse, columns).value(60), 207.5);
   EXPECT_DOUBLE_EQ(Table("T", sparse, {"k", "T"}).value(44), 68);
+  const std::string by_pressure = "T,1,2\n0,5,7\n1,6,8\n";
+  EXPECT_DOUBLE_EQ(Table("k", by_pressure, {"T", "\"1\""}).value(0), 5);
+  EXPECT_PRED2(contains, refusal([&] {
+                 Table("k", by_pressure, {"T", "1"});
+               }),
+               "could mean more than one");
   EXPECT_DOUBLE_EQ(Table("k", ";T;k\n;0;0,125\n;2;1,125\n").value(1), 0.625);
   EXPECT_PRED2(contains, refusal([&] {
                  Table("k", sparse, {"T", "c"});
