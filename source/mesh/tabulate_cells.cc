@@ -63,10 +63,24 @@ Cell describe(const CellIterator<dim> &cell, const CoarseMesh &coarse, const Tre
   return result;
 }
 
+/// Two faces on one surface leave a Jacobian of zero along their edge, and at an apex no polynomial
+/// follows the map. Its interpolant may then be tangled, and a lower degree serves. geometry_doubt
+/// covers the difference.
+CellShape curved_shape_of(const Cell &row, const CoarseMesh &coarse) {
+  CellShape shape = coarse.shape(row.box, shape_degree(row.order));
+  const Grid grid = cell_grid(coarse.dim(), gauss_rule(row.order + 5).points);
+  int n_outer = 0;
+  for (int face = 0; face < 2 * coarse.dim(); ++face)
+    n_outer += coarse.boundary_id(row.box.cell, face) >= 0 ? 1 : 0;
+  while (n_outer > 1 && shape.degree > 1 && !(MappedPoints(shape, grid).determinant.minCoeff() > 0))
+    shape = coarse.shape(row.box, shape.degree - 1);
+  return shape;
+}
+
 template <int dim>
 CellShape shape_of(const CellIterator<dim> &cell, const Cell &row, const CoarseMesh &coarse) {
   if (coarse.is_curved(row.box.cell))
-    return coarse.shape(row.box, shape_degree(row.order));
+    return curved_shape_of(row, coarse);
   CellShape shape{dim, 1, Position::Zero(), Positions::Zero(3, 1 << dim),
                   coarse.region_id(row.box.cell)};
   for (int d = 0; d < dim; ++d)
