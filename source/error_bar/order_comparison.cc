@@ -19,14 +19,10 @@ constexpr double longest_tail = 10;
 /// A cell has stalled if the last step has this share of both steps' change.
 constexpr double stalling = 0.9;
 /// In a cell with a mirror symmetry, every other order adds nothing. So this share of the step
-/// before counts as left on any box, and the larger one where the solution looks so.
-constexpr double hidden_on_boxes = 0.01;
+/// before counts as left where the solution looks so.
 constexpr double hidden_if_unchanged = 0.25;
 /// Cells whose shares cancel need not have tails that do. So much of what cancels counts.
 constexpr double uncancelled = 0.25;
-/// What the order can change in a functional at a point, over the product of the differences'
-/// norms.
-constexpr double functional_change = 0.05;
 constexpr double rounding = 10 * DBL_EPSILON;
 
 /// The tail of an error p^-s that has this share of its change from p - 1 to p + 1 in the last
@@ -92,7 +88,7 @@ GoalError weigh_orders(const Discretization &discretization, const OrderComparis
   MPI_Comm comm = discretization.comm();
   const CellTable &table = discretization.cells();
   const auto sum = [&](const Array &values) { return global_sum(values.sum(), comm); };
-  const auto &[values, primal, dual, noise, is_at_point] = comparison;
+  const auto &[values, primal, dual, noise] = comparison;
   const double change = values[1] - values[0];
   // The products leave out the changes in the boundary values, in the quadrature and in a
   // linearization. That rest goes to the cells by the energy of either difference.
@@ -101,15 +97,8 @@ GoalError weigh_orders(const Discretization &discretization, const OrderComparis
   const Array z = above_round_off(dual.from_middle, dual);
   const Eigen::Array2d energies(sum(u.square()), sum(z.square()));
   const Array bounds = (u * z > 0).select(dual.product_bounds.array(), 0);
-  // A point's dual has all its energy there, however fine the mesh. So it gets no more of the rest
-  // than a change in its own functional can be.
-  const double most_at_point = functional_change * sum(bounds);
-  const double to_dual = !is_at_point                     ? 0.5
-                         : most_at_point < std::abs(rest) ? most_at_point / std::abs(rest)
-                                                          : 1;
-  const Eigen::Array2d parts =
-      (energies > 0).all() ? Eigen::Array2d(1 - to_dual, to_dual) : Eigen::Array2d::Ones();
-  const Eigen::Array2d factors = (energies > 0).select(parts / energies, 0);
+  const double part = (energies > 0).all() ? 0.5 : 1;
+  const Eigen::Array2d factors = (energies > 0).select(part / energies, 0);
   const auto share_of_rest = [&](const Array &a, const Array &b) -> Array {
     return factors[0] * a.square() + factors[1] * b.square();
   };
@@ -155,9 +144,7 @@ GoalError weigh_orders(const Discretization &discretization, const OrderComparis
     const double top = primal.top_degrees[c] * dual.top_degrees[c];
     const double ratio = top > 0 ? std::min(stalling, top / (primal.size[c] * dual.size[c])) : 0;
     const double unchanged = std::max(primal.unchanged_share[c], dual.unchanged_share[c]);
-    const double unseen = hidden_on_boxes * std::min(u_lowest[c], primal.top_degrees[c]) *
-                              std::min(z_lowest[c], dual.top_degrees[c]) +
-                          unchanged * top * std::max(hidden_if_unchanged, ratio / (1 - ratio));
+    const double unseen = unchanged * top * std::max(hidden_if_unchanged, ratio / (1 - ratio));
     hidden[c] += std::max(0.0, unseen - tails[c] * last[c]);
   }
   const Array left = tails * shares;

@@ -235,8 +235,7 @@ private:
                        {{ladder.middle().goals[f].value, ladder.best().goals[f].value},
                         ladder.primal,
                         ladder.duals[f],
-                        solver_error(ladder.middle()) + solver_error(ladder.best()),
-                        on_any_rank(!goal.density.point_cells.empty(), discretization.comm())},
+                        solver_error(ladder.middle()) + solver_error(ladder.best())},
                        answers_with_best());
       const SolvedPair solved{discretization,
                               goal.density,

@@ -121,6 +121,15 @@ TEST(error_bar, AnEstimateThatVanishesByChanceKeepsAWideOne) {
   EXPECT_GE(goal_bound(cycles).value_or(0), 1 - cycles.back().value);
 }
 
+TEST(error_bar, TheOrdersBoundFallsNoFasterThanTheCellsBoundsDo) {
+  GoalEvidence before{0.9, 0.1};
+  GoalEvidence now{0.9, 1e-6};
+  before.gross = 0.2;
+  now.gross = 0.1;
+  now.shows_its_rate = true;
+  EXPECT_GE(goal_bound({before, now}).value_or(0), 0.05);
+}
+
 TEST(error_bar, AWaveThatTheMeshLosesHasNoneOnAnyRanks) {
   // The pressure is exp(-100 i x).
   const RunOutcome outcome = outcome_of({"Dimension=2",
@@ -155,16 +164,23 @@ TEST(error_bar, AWaveThatTheMeshLosesHasNoneOnAnyRanks) {
 
 TEST(error_bar, AFluxThroughALayerThatTheMeshLosesHasNone) {
   // Water flows to a warm end. The layer there is 1.4e-5 thick, and the flux is b times the rise.
-  const Records records = run(
-      request +
-      Settings{"Dimension=2", "Mesh/Upper corner=0.5, 0.01", "Equation/Coefficients/Diffusion=0.6",
-               "Equation/Coefficients/Advection=41800; 0", "Boundary conditions/in/Boundaries=xmin",
-               "Boundary conditions/in/Value=293", "Boundary conditions/out/Boundaries=xmax",
-               "Boundary conditions/out/Value=353",
-               "Boundary conditions/walls/Boundaries=ymin, ymax",
-               "Boundary conditions/walls/Prescribe=flux", "Goal/Type=boundary integral",
-               "Goal/Boundaries=xmax", "Goal/Variable=flux", "Goal/Exact value=41800*60*0.01",
-               "Adaptivity/Cycles=11"});
+  const Settings suction = request + Settings{"Dimension=2",
+                                              "Mesh/Upper corner=0.5, 0.01",
+                                              "Equation/Coefficients/Diffusion=0.6",
+                                              "Equation/Coefficients/Advection=41800; 0",
+                                              "Boundary conditions/in/Boundaries=xmin",
+                                              "Boundary conditions/in/Value=293",
+                                              "Boundary conditions/out/Boundaries=xmax",
+                                              "Boundary conditions/out/Value=353",
+                                              "Boundary conditions/walls/Boundaries=ymin, ymax",
+                                              "Boundary conditions/walls/Prescribe=flux",
+                                              "Goal/Type=boundary integral",
+                                              "Goal/Boundaries=xmax",
+                                              "Goal/Variable=flux",
+                                              "Goal/Exact value=41800*60*0.01"};
+  EXPECT_PRED2(contains, outcome_of(suction + Settings{"Adaptivity/Cycles=4"}).warning,
+               "a layer on the goal");
+  const Records records = run(suction + Settings{"Adaptivity/Cycles=11"});
   EXPECT_GT(std::abs(*records[5].goal_error), 1e4);
   expect_bounds_hold(records);
 }
@@ -211,6 +227,19 @@ TEST(error_bar, AValueThatArrivesOnlyAgainstTheStreamHasNoneTooEarly) {
                    "Goal/Point=0.1, 0.4", "Goal/Exact value=1.00002", "Adaptivity/Cycles=8"});
   EXPECT_GT(std::abs(records.at(5).goal_error.value()), 0.1);
   expect_bounds_hold(records, 1e-6);
+}
+
+TEST(error_bar, AnInflowWithoutAValueHasNoneWhileItsResidualStays) {
+  // u is about exp(30) / 900, and coarse meshes find one of size 1 / 30.
+  const RunOutcome outcome =
+      outcome_of(request + Settings{"Dimension=2", "Equation/Coefficients/Advection=30; 0",
+                                    "Equation/Source=1", "Boundary conditions/out/Boundaries=xmax",
+                                    "Boundary conditions/out/Value=0",
+                                    "Boundary conditions/rest/Boundaries=xmin, ymin, ymax",
+                                    "Boundary conditions/rest/Prescribe=flux", "Goal/Type=integral",
+                                    "Adaptivity/Cycles=4"});
+  EXPECT_FALSE(outcome.cycles.back().goal_bound);
+  EXPECT_PRED2(contains, outcome.warning, "an inflow that has no value");
 }
 
 TEST(error_bar, APointUnderANarrowHeaterHasNoneTooEarlyOnAnyRanks) {

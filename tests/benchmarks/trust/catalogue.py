@@ -148,6 +148,7 @@ FIXED = [
         "peaked-flux": data.peaked_flux(0.41, 3e-3),
         # Its end is within 2e-6 of a line of the fine meshes.
         "patch-near-a-line": data.heated_patch(0.7722844622963088, 0.002086185474457861),
+        "cancelling-patch": data.heated_patch(0.44833454410280965, 0.0011222771534900804),
         "narrow-patch": data.heated_patch(0.6176712494485312, 0.0011611482601464164),
         "inflow-step": first_order.front(0),
     }),

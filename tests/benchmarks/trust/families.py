@@ -15,7 +15,7 @@ import sound
 from problem import Case, Problem
 
 # Once a held-out seed has led to a change, its problem joins the catalogue, and new seeds are due.
-DEVELOPMENT, HELD_OUT = [0, 1, 2, 3], [24, 25, 26, 27]
+DEVELOPMENT, HELD_OUT = [0, 1, 2, 3], [32, 33, 34, 35]
 SEEDS: dict[str, list[int]] = {"development": DEVELOPMENT, "held-out": HELD_OUT,
                                "all": DEVELOPMENT + HELD_OUT, "none": []}
 

@@ -22,6 +22,19 @@ class Trust(unittest.TestCase):
                 # A program that never gives a bound would pass otherwise.
                 self.assertIn(1e-2, run.reached())
 
+    def test_galerkins_rules_are_needed(self) -> None:
+        """Each of these has a bound that fails without the rules that are named."""
+        needs = {"bratu-near-fold": "the least tail", "periodic-checkerboard": "mirror symmetry",
+                 "kellogg-0.02": "the root of the squares", "cancelling-patch": "cancellation"}
+        program = Path(os.environ["DPGSTAR_BUILD"]) / "dpgstar"
+        options = verify.parse(["--program", str(program), "--maximum-dofs", "5000"])
+        by_name = {problem.name: problem for problem in FIXED}
+        for name, rule in needs.items():
+            with self.subTest(rule), tempfile.TemporaryDirectory() as directory:
+                run = verify.solve(by_name[name], "galerkin", options, Path(directory))
+                self.assertEqual(run.faults(), [])
+                self.assertGreater(len(run.bounded()), 1)
+
     def test_guaranteed_intervals_hold(self) -> None:
         program = Path(os.environ["DPGSTAR_BUILD"]) / "dpgstar"
         options = verify.parse(["--program", str(program), "--maximum-dofs", "3000"])
