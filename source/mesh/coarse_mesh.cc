@@ -115,7 +115,8 @@ void CoarseMesh::survey() {
       const StraightCell straight = straight_cell(cell);
       const Eigen::Array3d low = straight.origin + straight.offsets.rowwise().minCoeff() - box[0];
       const Eigen::Array3d high = box[1] - straight.origin - straight.offsets.rowwise().maxCoeff();
-      if (const Eigen::Array3d room = low.min(high); std::min({room[0], room[1], room[dimension - 1]}) < loci->bulge) {
+      if (const Eigen::Array3d room = low.min(high);
+          std::min({room[0], room[1], room[dimension - 1]}) < loci->bulge) {
         const CellShape map = shape(cell, 6);
         extend(map.origin, map.nodes);
       }

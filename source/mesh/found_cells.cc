@@ -107,6 +107,23 @@ double distance_of(const CellShape &shape, int face, const Primitive &surface) {
   return distance;
 }
 
+std::map<int, CoarseMesh::Gap> gaps_of(const CoarseMesh &mesh, const FoundLoci &loci) {
+  std::map<int, CoarseMesh::Gap> gaps;
+  for (const auto &[id, face] : mesh.found.faces) {
+    const FacetShape &facet = mesh.found.shape_of(face);
+    double distance = face.is_overruled ? 0 : facet.gap;
+    if (const Primitive *surface = mesh.found.primitive_of(face);
+        surface != nullptr && !loci.follows(mesh.cells()[id / 6], id % 6))
+      distance += distance_of(mesh.shape(id / 6, 4), id % 6, *surface);
+    // The area changes by the distance times the curvature.
+    for (const int side : {id, face.other_side})
+      if (side >= 0 && distance > 1e-12 * facet.size)
+        gaps[side] = {distance,
+                      8 * distance * (facet.bulge + distance) / (facet.size * facet.size)};
+  }
+  return gaps;
+}
+
 } // namespace
 
 void CoarseMesh::follow_found_shapes() {
@@ -161,20 +178,14 @@ void CoarseMesh::follow_found_shapes() {
         stiff.insert(id);
   }
 
-  for (const auto &[id, face] : found.faces) {
-    const FacetShape &facet = found.shape_of(face);
-    double distance = face.is_overruled ? 0 : facet.gap;
-    const Primitive *surface = found.primitive_of(face);
-    if (surface != nullptr && !loci->follows(corners[id / 6], id % 6))
-      distance += distance_of(shape(id / 6, 4), id % 6, *surface);
-    is_reshaped = is_reshaped || distance > 0 || surface != nullptr ||
-                  facet.kind == FacetShape::Kind::free_form;
-    // The area changes by the distance times the curvature.
-    for (const int side : {id, face.other_side})
-      if (side >= 0 && distance > 1e-12 * facet.size)
-        gaps[side] = {distance,
-                      8 * distance * (facet.bulge + distance) / (facet.size * facet.size)};
-  }
+  gaps = gaps_of(*this, *loci);
+  is_reshaped =
+      !gaps.empty() ||
+      std::any_of(found.faces.begin(), found.faces.end(),
+                  [&](const auto &face) { return found.primitive_of(face.second) != nullptr; }) ||
+      std::any_of(
+          found.shapes->facets.begin(), found.shapes->facets.end(),
+          [](const FacetShape &facet) { return facet.kind == FacetShape::Kind::free_form; });
   const std::vector<std::string> lines = shape_notes(*this);
   notes.insert(notes.end(), lines.begin(), lines.end());
   found = {};

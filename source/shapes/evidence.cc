@@ -194,14 +194,14 @@ Verdict judge(const Candidate &candidate, const Border &border, const FoundShape
       (joints.bends_across_lines && surface.kind <= Kind::cone && fits) ||
       (joints.bends_in_entity && (border.is_modelled(facet) || turn < sharpest_chords)) ||
       ((has_few_points || numbers.show_curves(nodes)) &&
-       (turn < degrees(89) || (fits && !is_regular))) ||
+       (turn < nearly_square || (fits && !is_regular))) ||
       (fits && (turn < surely_chords || (!is_regular && n_points > 8)));
   if (is_curved)
     return fits || joints.is_square ? Verdict::sure
            : is_regular             ? Verdict::one_of_many
                                     : Verdict::accident;
   const bool may_be_curved = joints.bends_in_entity
-                                 ? turn < degrees(89)
+                                 ? turn < nearly_square
                                  : turn < sharpest_chords && !numbers.is_point(nodes.back());
   return may_be_curved && (fits || (is_regular && n_spare > 0)) ? Verdict::curve_or_polygon
                                                                 : Verdict::accident;

@@ -8,6 +8,9 @@ namespace dpgstar {
 /// Gmsh's coarsest whole circle has 7 chords. So a mesh that turns by more, as a hexagon does, has
 /// a corner there unless the file says otherwise.
 constexpr double sharpest_chords = degrees(55);
+/// Unless a mesher says otherwise, this much is a corner whatever fits, or a square would be a
+/// circle.
+constexpr double nearly_square = degrees(89);
 /// A chamfer turns by 30 degrees or more. Less may be a curve, even where no circle fits.
 constexpr double bluntest_corner = degrees(29);
 /// Few parts have a regular polygon of 18 sides or more.

@@ -15,6 +15,21 @@ using Patch = std::vector<int>;
 /// A modeller approximates the curve in which two surfaces meet, to about this share of the part.
 constexpr double modelling_error = 1e-5;
 
+/// Goes through the indices below a size in an order that soon reaches all parts of them.
+std::size_t scattered(std::size_t i, std::size_t size) {
+  constexpr std::size_t prime = 1000003;
+  return i * prime % size;
+}
+
+/// How far the true shape may be from a primitive, over that one's bulge on a facet.
+double open_share(Verdict verdict, const Facet &facet, double bulge) {
+  if (verdict != Verdict::one_of_many)
+    return verdict == Verdict::sure ? 0 : 1;
+  // A parabola through the three points of a half circle is off by a quarter of its bulge. With a
+  // middle node, the two differ by only about the square of the angle.
+  return facet.has_middle_nodes() ? std::pow(2 * bulge / facet.size, 2) : 0.5;
+}
+
 class Recognition {
 public:
   Recognition(const Border &border, const std::vector<bool> &is_flat, const NodeNumbers &numbers)
@@ -47,7 +62,7 @@ private:
 
   /// Of one entity, of one set, and then across both, as for a circle of four arcs.
   bool take_whole_patches() {
-    const auto is_blunt = [](const Facet::Link &link) { return link.angle < degrees(89); };
+    const auto is_blunt = [](const Facet::Link &link) { return link.angle < nearly_square; };
     const std::array<Border::Joins, 4> rules{
         [&](const Facet &facet, const Facet::Link &link) {
           return border.share_entity(facet, link) && (border.is_modelled(facet) || is_blunt(link));
@@ -104,7 +119,7 @@ private:
           (border.share_entity(facet, link) || (!link.is_flat && link.angle < bluntest_corner)))
         return false;
       return is_free(link.facet) && !border.is_seam(facet, link) &&
-             (link.angle < sharpest_chords || (border.dim == 2 && link.angle < degrees(89)));
+             (link.angle < sharpest_chords || (border.dim == 2 && link.angle < nearly_square));
     };
     bool has_taken = false;
     for (const Patch &whole : border.patches([&](int f) { return is_free(f); }, joins))
@@ -114,7 +129,7 @@ private:
           const std::size_t most_failures = border.dim == 2 ? whole.size() : 40;
           for (std::size_t i = 0, n_failures = 0; i < whole.size() && n_failures < most_failures;
                ++i) {
-            const int first = whole[i * 1000003 % whole.size()];
+            const int first = whole[scattered(i, whole.size())];
             if (!is_open(first))
               continue;
             const Patch seed = border.around({first}, n_nodes, joins);
@@ -146,7 +161,7 @@ private:
     const auto spread = [&](const std::vector<int> &items, const auto &value) {
       Positions columns(3, std::min(items.size(), most));
       for (Index i = 0; i < columns.cols(); ++i)
-        columns.col(i) = value(items[i * 1000003 % items.size()]);
+        columns.col(i) = value(items[scattered(i, items.size())]);
       return columns;
     };
     return {border.dim, spread(nodes, [&](int node) { return border.at(node); }),
@@ -267,15 +282,8 @@ private:
       shape.primitive = static_cast<int>(found.primitives.size());
       shape.may_be_flat = verdict == Verdict::curve_or_polygon;
       shape.bulge = bulge_of(candidate.surface, facet);
-      // A parabola through the three points of a half circle is off by a quarter of its bulge. With
-      // a middle node, the two differ by only about the square of the angle.
-      const double share =
-          facet.has_middle_nodes() ? std::pow(2 * shape.bulge / facet.size, 2) : 0.5;
       shape.gap = (candidate.miss > 1e-10 * border.extent ? 2 * candidate.miss : 0) +
-                  (verdict == Verdict::sure ? 0
-                   : shape.may_be_flat      ? 1
-                                            : share) *
-                      shape.bulge;
+                  open_share(verdict, facet, shape.bulge) * shape.bulge;
     }
     if (verdict == Verdict::sure)
       sure.push_back(static_cast<int>(found.primitives.size()));

@@ -28,14 +28,12 @@ from running import ROOT, show
 @dataclass(frozen=True)
 class Case:
     tolerances: tuple[float, ...]
-    # The size of the goal on the shape of the given mesh, and on the true one.
-    exact: float
+    exact: float  # the size of the goal, on the true shape
     uncertainty: float
-    true_shape: float
 
 
-CASES = {"bracket": Case((1e-2, 1e-3), 1.1538e-4, 5e-9, 1.15417e-4),
-         "heat-sink": Case((1e-4,), 27.8116, 7e-4, 27.8116)}
+CASES = {"bracket": Case((1e-2, 1e-3), 1.15417e-4, 5e-9),
+         "heat-sink": Case((1e-4,), 27.8116, 7e-4)}
 # Each of the peer's meshes has up to twice the elements of the one before.
 PEER_FACTORS = [f"{2 ** (-step / 3):.3f}" for step in range(11)]
 # The relative uncertainty of each file's `Exact value`, if it has one.
@@ -103,7 +101,7 @@ def peer(options: argparse.Namespace) -> list[str]:
             theirs = ["-"] * 4
             for factor in PEER_FACTORS if options.peer else []:
                 row = peer_row(options.peer, options.cases / f"{name}.geo", factor)
-                if (its_error := abs(abs(row["goal"]) / case.true_shape - 1)) <= tolerance:
+                if (its_error := abs(abs(row["goal"]) / case.exact - 1)) <= tolerance:
                     theirs = [f"{row['tetrahedra']:,.0f}", f"{its_error:.1e}",
                               f"{row['seconds']:.2f}", f"{row['seconds'] / ours.seconds:.2f}"]
                     break

@@ -156,7 +156,8 @@ def solve(program: str, part: Part, mesh: Path, *settings: str, check: bool = Fa
     seconds = time.perf_counter() - start
     history = output / "history.csv"
     rows = [] if check or not history.exists() else list(csv.DictReader(history.open()))
-    goal, bound = (float(rows[-1][c] or "nan") if rows else math.nan for c in ("goal", "goal_bound"))
+    last = rows[-1] if rows else {}
+    goal, bound = (float(last.get(column) or "nan") for column in ("goal", "goal_bound"))
     return Answer(child.returncode, goal, bound, seconds, child.stdout)
 
 
@@ -280,7 +281,8 @@ def random_parts(program: str, seeds: range = range(100, 124)) -> None:
     show("Format", "Order", "Exact", "Open, and inside the ±", "Wrong")
     for form in FORMS:
         with ThreadPoolExecutor(2) as pool:
-            found = Counter(pool.map(lambda seed: reading_of(program, random_part(seed), form), seeds))
+            parts = map(random_part, seeds)
+            found = Counter(pool.map(lambda part: reading_of(program, part, form), parts))
         show(*form, found["exact"], found["open"], found["wrong"])
 
 
@@ -291,8 +293,9 @@ def reading(program: str) -> None:
             with tempfile.TemporaryDirectory() as folder:
                 mesh = meshed(part, Path(folder), "msh", 1, "-clscale", str(scale), "-algo",
                               "hxt" if part.dim == 3 else "del2d")
-                plain, bent = (solve(program, part, mesh, f"Mesh/Curved boundaries={choice}", check=True)
-                               for choice in ("as meshed", "recognize"))
+                plain, bent = (
+                    solve(program, part, mesh, f"Mesh/Curved boundaries={choice}", check=True)
+                    for choice in ("as meshed", "recognize"))
             show(part.name, *re.findall(r"its (\S+) cells", plain.screen), f"{plain.seconds:.2f}",
                  f"{bent.seconds:.2f}")
 
