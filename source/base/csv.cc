@@ -95,7 +95,9 @@ bool is_position(const std::string &name) {
 /// It takes the row with the headings out, and all before.
 Columns columns_named(const std::array<std::string, 2> &names, std::vector<CsvRow> &rows) {
   const auto count = [](const CsvRow &row, const std::string &name) {
-    return std::count(row.cells.begin(), row.cells.end(), unquoted(name));
+    return std::count_if(row.cells.begin(), row.cells.end(), [&](const std::string &cell) {
+      return folded(cell) == folded(unquoted(name));
+    });
   };
   const std::string &heading = is_position(names[0]) ? names[1] : names[0];
   CsvRow head{0, {}};
@@ -108,16 +110,19 @@ Columns columns_named(const std::array<std::string, 2> &names, std::vector<CsvRo
   Columns columns{};
   for (const int c : {0, 1}) {
     const std::string &name = names[c];
-    if (count(head, name) > (is_position(name) ? 0 : 1))
+    const auto &cells = head.cells;
+    // The case of the letters counts only where it tells two headings apart, as t from T.
+    const bool is_exact = std::count(cells.begin(), cells.end(), unquoted(name)) == 1;
+    if (count(head, name) > (is_position(name) ? 0 : 1) && (is_position(name) || !is_exact))
       throw DataError(head.place() + ": '" + name +
                       "' could mean more than one column. Put a heading that is a number in "
                       "quotes, and give two like headings by their numbers.");
     if (!is_position(name) && count(head, name) == 0)
       throw DataError("no column has the heading '" + name + "'.");
-    columns[c] =
-        is_position(name)
-            ? std::stoi(name) - 1
-            : std::find(head.cells.begin(), head.cells.end(), unquoted(name)) - head.cells.begin();
+    const auto found = std::find_if(cells.begin(), cells.end(), [&](const std::string &cell) {
+      return is_exact ? cell == unquoted(name) : folded(cell) == folded(unquoted(name));
+    });
+    columns[c] = is_position(name) ? std::stoi(name) - 1 : found - cells.begin();
   }
   return columns;
 }

@@ -38,9 +38,9 @@ public:
   }
 
   double slope_of_cap(const Primitive &cone) const {
-    std::vector<double> radii;
-    for (const int node : nodes)
-      radii.push_back(cone.radial(border.at(node)).norm());
+    std::vector<double> radii(nodes.size());
+    std::transform(nodes.begin(), nodes.end(), radii.begin(),
+                   [&](int node) { return cone.radial(border.at(node)).norm(); });
     std::sort(radii.begin(), radii.end());
     const double slope = M_PI / 2 - std::abs(std::remainder(cone.second, M_PI));
     return radii[0] < 1e-3 * radii[1] && radii[1] > 0.999 * radii.back() && slope < widest_slope

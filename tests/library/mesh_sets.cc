@@ -131,18 +131,19 @@ TEST(mesh_sets, VtksHiddenCellsAndPointsAreNoPartOfTheDomain) {
 }
 
 TEST(mesh_sets, VtksLagrangeHexahedronHasEitherOrderOfItsUprightEdges) {
+  const std::string start =
+      "# vtk DataFile Version 4.2\ncube\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 27 double\n"
+      "0 0 0 2 0 0 2 2 0 0 2 0 0 0 2 2 0 2 2 2 2 0 2 2 1 0 0 2 1 0 1 2 0 0 1 0 1 0 2 2 1 2 1 2 "
+      "2 0 1 2 ";
   for (const std::string uprights : {"0 0 1 2 0 1 2 2 1 0 2 1 ", "0 0 1 2 0 1 0 2 1 2 2 1 "}) {
     std::string cell = "27";
     for (int n = 0; n < 27; ++n)
       cell += " " + std::to_string(n);
     // The middle of the top is raised by 0.9, which adds 4/9 of that times the area.
-    const std::string file = join(
-        {"# vtk DataFile Version 4.2\ncube\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 27 double\n"
-         "0 0 0 2 0 0 2 2 0 0 2 0 0 0 2 2 0 2 2 2 2 0 2 2 1 0 0 2 1 0 1 2 0 0 1 0 1 0 2 2 1 2 1 2 "
-         "2 0 1 2 ",
-         uprights, "0 1 1 2 1 1 1 0 1 1 2 1 1 1 0 1 1 2.9 1 1 1.45\nCELLS 1 28\n", cell,
-         "\nCELL_TYPES 1\n72\n"},
-        "");
+    const std::string file =
+        join({start, uprights, "0 1 1 2 1 1 1 0 1 1 2 1 1 1 0 1 1 2.9 1 1 1.45\nCELLS 1 28\n", cell,
+              "\nCELL_TYPES 1\n72\n"},
+             "");
     EXPECT_SAYS(summary_of(file, ".vtk", 3, {"Mesh/Curved boundaries=as meshed"}), "volume 9.6\n");
   }
 }

@@ -297,9 +297,10 @@ TEST_F(formulas, ATableIsReadAsSpreadsheetsSaveIt) {
 TEST_F(formulas, ATablesColumnsGoByPosition) {
   const std::string sparse =
       "Steel 304\nnote,T,E,k\n,K,MPa,W/mK\na,20,210.000,\n,60,,45\nb,100,205.000,40\n";
-  for (const Words &columns : {Words{"T", "E"}, {"2", "3"}})
+  for (const Words &columns : {Words{"T", "E"}, {"t", "e"}, {"2", "3"}})
     EXPECT_DOUBLE_EQ(Table("E", sparse, columns).value(60), 207.5);
   EXPECT_DOUBLE_EQ(Table("T", sparse, {"k", "T"}).value(44), 68);
+  EXPECT_DOUBLE_EQ(Table("k", "t,T\n0,5\n1,6\n", {"T", "t"}).value(6), 1);
   const std::string by_pressure = "T,1,2\n0,5,7\n1,6,8\n";
   EXPECT_DOUBLE_EQ(Table("k", by_pressure, {"T", "\"1\""}).value(0), 5);
   EXPECT_PRED2(contains, refusal([&] {
