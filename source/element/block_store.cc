@@ -18,6 +18,23 @@ Positions points_of(const CellShape &shape, const ReferenceElement &reference) {
   return shape.offsets_at(reference.grid).colwise() + shape.origin;
 }
 
+/// Shapes count as equal if they agree to 12 digits, and to 10 of their shortest edge. A curved one
+/// has hundreds of coordinates and seldom a twin, so a hash of 64 bits stands for all but a few.
+void append_shape(const CellShape &shape, std::vector<double> &key) {
+  const double size = std::min(shape.extent(), 128 * shape.shortest_edge());
+  const double unit = std::ldexp(1.0, std::ilogb(1.1 * size) - 40);
+  // Adding zero turns -0 into 0.
+  const Positions rounded = (shape.nodes.array() / unit).rint() * unit + 0.0;
+  const Index n_kept = 3L << shape.dim;
+  key.insert(key.end(), rounded.data() + rounded.size() - n_kept, rounded.data() + rounded.size());
+  if (shape.degree == 1)
+    return;
+  const std::uint64_t hash = std::hash<std::string_view>()(
+      {reinterpret_cast<const char *>(rounded.data()), rounded.size() * sizeof(double)});
+  key.insert(key.end(),
+             {-HUGE_VAL, static_cast<double>(hash >> 32U), static_cast<double>(hash & UINT32_MAX)});
+}
+
 } // namespace
 
 const ReferenceElement &BlockStore::reference_of(const CellTraits &cell) {
@@ -60,13 +77,9 @@ std::shared_ptr<const CellClass> BlockStore::linearize(const CellTraits &cell,
 const CellClass &BlockStore::classify(const CellTraits &cell) {
   const CellShape &shape = cell.shape;
   const ReferenceElement &reference = reference_of(cell);
-  // Shapes count as equal if they agree to 12 digits, and to 10 of their shortest edge.
   std::vector<double> key{1.0 * cell.order, 1.0 * cell.interface_order,
                           static_cast<double>(statement.in_region(shape.region).settings.form)};
-  const double size = std::min(shape.extent(), 128 * shape.shortest_edge());
-  const double unit = std::ldexp(1.0, std::ilogb(1.1 * size) - 40);
-  for (const double coordinate : shape.nodes.reshaped())
-    key.push_back(std::rint(coordinate / unit) * unit);
+  append_shape(shape, key);
 
   const bool varies = !statement.equation->has_constant_coefficients();
   const Matrix coefficients = varies ? coefficients_on(shape, reference) : Matrix();

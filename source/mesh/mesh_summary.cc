@@ -9,7 +9,7 @@ struct FaceMeasures {
   /// Its area, and its share of the volume that it bounds: the flux of (x - origin) / dim.
   FaceMeasures(const CoarseMesh &mesh, int id, const Position &origin) {
     // Eight digits, on a coarse mesh and on a fine one.
-    const int degree = mesh.cells().size() > 30000 ? 5 : 8;
+    const int degree = mesh.cells().size() > 30000 ? 4 : 8;
     const GaussRule &rule = gauss_rule(mesh.is_curved(id / 6) ? degree - 1 : 2);
     const auto [positions, areas] = mesh.face_points(id / 6, id % 6, rule.points, degree);
     const DenseVector weights = tensor_power(rule.weights, mesh.dim() - 1);

@@ -32,12 +32,16 @@ Matrix interfaces_of_constant(const Problem &problem, int field) {
   return interfaces;
 }
 
+/// Of a curved face, where it matters only which of its variables are given.
+constexpr int rough_degree = 2;
+
 /// The first cell of a piece of the mesh on which no boundary condition sees the constant, or -1.
 int loose_piece(const Problem &problem, const FreeConstant &constant) {
   std::map<int, bool> is_held;
   const double noise = 1e-8 * constant.interfaces.norm();
   for_each_boundary_point(
-      problem.mesh, 2, [&](int cell, int id, const Position &, const Position &normal) {
+      problem.mesh, 2,
+      [&](int cell, int id, const Position &, const Position &normal) {
         if (is_held[problem.mesh.piece_of(cell)])
           return;
         const Matrix values =
@@ -48,7 +52,8 @@ int loose_piece(const Problem &problem, const FreeConstant &constant) {
               std::abs(values(k)) > noise &&
               (problem.boundary_conditions.find_in_frame(id, k) >= 0 ||
                problem.boundary_conditions.has_impedance(id, k, problem.variables()));
-      });
+      },
+      rough_degree);
   for (const auto &[piece, held] : is_held)
     if (!held)
       return piece;
@@ -71,14 +76,16 @@ std::vector<int> find_balanced_tests(const Problem &problem) {
       continue;
     bool is_closed = true;
     for_each_boundary_point(
-        problem.mesh, 2, [&](int, int id, const Position &, const Position &normal) {
+        problem.mesh, 2,
+        [&](int, int id, const Position &, const Position &normal) {
           if (!is_closed)
             return;
           const DenseVector form = product(conditions.axes(id, normal, variables),
                                            problem.equation->face_form_for(normal).col(jet));
           for (int k = 0; k < form.size(); ++k)
             is_closed = is_closed && (std::abs(form[k]) <= 1e-8 * form.norm() || is_given(id, k));
-        });
+        },
+        rough_degree);
     if (is_closed)
       tests.push_back(t);
   }

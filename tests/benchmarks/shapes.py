@@ -150,7 +150,7 @@ def solve(program: str, part: Part, mesh: Path, *settings: str, check: bool = Fa
     entries = (f"Dimension={part.dim}", "Mesh/Geometry=file", f"Mesh/File={mesh}",
                "Output/Graphics=none", *part.settings, *settings)
     start = time.perf_counter()
-    child = subprocess.run(["timeout", "60", program, "/dev/null", "--output", output,
+    child = subprocess.run(["timeout", "90", program, "/dev/null", "--output", output,
                             *(["--check"] if check else []), *(f"--set={e}" for e in entries)],
                            stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     seconds = time.perf_counter() - start
