@@ -74,12 +74,11 @@ double shrinkage(double earlier, double later) {
   return later < earlier ? later / earlier : later > 0 ? 1 : 0;
 }
 
-/// A size falls by chance if it falls by far more than the goal moves, or far faster than the
-/// cells' shares. And until those fall, no second mesh has tried how well they cancel.
+/// A size falls by chance if it falls by far more than the goal moves. And until the cells' shares
+/// fall, no second mesh has tried how well they cancel.
 double least_size(const GoalEvidence &before, const GoalEvidence &now) {
-  const double gross_left = shrinkage(before.gross, now.gross);
-  return std::max({0.75 * (size(before) - 3 * std::abs(now.value - before.value)),
-                   0.3 * size(before) * gross_left, gross_left > 0.8 ? 0.05 * now.gross : 0});
+  return std::max(0.75 * (size(before) - 3 * std::abs(now.value - before.value)),
+                  shrinkage(before.gross, now.gross) > 0.8 ? 0.05 * now.gross : 0);
 }
 
 /// The change in G(u+) from the cycle before shows the error that this had then. It has shrunk
@@ -130,9 +129,10 @@ std::optional<double> goal_bound(const std::vector<GoalEvidence> &cycles) {
     return own + added;
   const GoalEvidence &before = cycles[cycles.size() - 2];
   // A ± that falls more than twice as fast as the cells' bounds does so by chance.
+  const double least = std::max(own, size(before) * shrinkage(before.gross, now.gross));
   if (now.shows_its_rate)
-    return std::max(own, size(before) * shrinkage(before.gross, now.gross)) + added;
-  return std::max(own, 2 * least_size(before, now)) + drift(before, now) + added;
+    return least + added;
+  return std::max(least, 2 * least_size(before, now)) + drift(before, now) + added;
 }
 
 bool rests_on_guesses(const std::vector<GoalEvidence> &cycles) {

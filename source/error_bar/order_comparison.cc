@@ -23,6 +23,9 @@ constexpr double stalling = 0.9;
 constexpr double hidden_if_unchanged = 0.25;
 /// Cells whose shares cancel need not have tails that do. So much of what cancels counts.
 constexpr double uncancelled = 0.25;
+/// What the order can change in a functional at a point, over the product of the differences'
+/// norms.
+constexpr double functional_change = 0.05;
 constexpr double rounding = 10 * DBL_EPSILON;
 
 /// The tail of an error p^-s that has this share of its change from p - 1 to p + 1 in the last
@@ -88,7 +91,7 @@ GoalError weigh_orders(const Discretization &discretization, const OrderComparis
   MPI_Comm comm = discretization.comm();
   const CellTable &table = discretization.cells();
   const auto sum = [&](const Array &values) { return global_sum(values.sum(), comm); };
-  const auto &[values, primal, dual, noise] = comparison;
+  const auto &[values, primal, dual, noise, is_at_point] = comparison;
   const double change = values[1] - values[0];
   // The products leave out the changes in the boundary values, in the quadrature and in a
   // linearization. That rest goes to the cells by the energy of either difference.
@@ -97,8 +100,15 @@ GoalError weigh_orders(const Discretization &discretization, const OrderComparis
   const Array z = above_round_off(dual.from_middle, dual);
   const Eigen::Array2d energies(sum(u.square()), sum(z.square()));
   const Array bounds = (u * z > 0).select(dual.product_bounds.array(), 0);
-  const double part = (energies > 0).all() ? 0.5 : 1;
-  const Eigen::Array2d factors = (energies > 0).select(part / energies, 0);
+  // A point's dual has all its energy there, however fine the mesh. So it gets no more of the rest
+  // than a change in its own functional can be.
+  const double most_at_point = functional_change * sum(bounds);
+  const double to_dual = !is_at_point                     ? 0.5
+                         : most_at_point < std::abs(rest) ? most_at_point / std::abs(rest)
+                                                          : 1;
+  const Eigen::Array2d parts =
+      (energies > 0).all() ? Eigen::Array2d(1 - to_dual, to_dual) : Eigen::Array2d::Ones();
+  const Eigen::Array2d factors = (energies > 0).select(parts / energies, 0);
   const auto share_of_rest = [&](const Array &a, const Array &b) -> Array {
     return factors[0] * a.square() + factors[1] * b.square();
   };

@@ -14,6 +14,7 @@ struct OrderComparison {
   const Differences &dual;
   /// What the solvers may have left in the two values.
   double noise;
+  bool is_at_point;
 };
 
 /// The error of the value at p + 1 or at p, by the rate that each cell shows. doc/error-bar.md

@@ -235,7 +235,8 @@ private:
                        {{ladder.middle().goals[f].value, ladder.best().goals[f].value},
                         ladder.primal,
                         ladder.duals[f],
-                        solver_error(ladder.middle()) + solver_error(ladder.best())},
+                        solver_error(ladder.middle()) + solver_error(ladder.best()),
+                        on_any_rank(!goal.density.point_cells.empty(), discretization.comm())},
                        answers_with_best());
       const SolvedPair solved{discretization,
                               goal.density,

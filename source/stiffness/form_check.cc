@@ -28,6 +28,13 @@ DenseVector scaled_eigenvalues(const Matrix &matrix) {
 FormCheck::FormCheck(const PrimalForm &form) {
   check_cells(form);
   check_walls(form);
+  // A flux such as k(u) grad u may be symmetric at the typical state, where k is level, and not at
+  // the solution.
+  const FormSurvey &survey = form.problem.survey;
+  const int m = form.n_components();
+  for (int test = 0; test < m && survey.has_nonlinear_form; ++test)
+    is_positive =
+        is_positive && survey.pattern.block(test * (form.dim + 1L) + 1, 0, form.dim, m).isZero(0);
 }
 
 void FormCheck::check_cells(const PrimalForm &form) {

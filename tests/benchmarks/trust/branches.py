@@ -74,6 +74,7 @@ FIXED = {
     "fishing-rod": elastica(5, pi / 2),
     "viscous-shock": viscous_shock(4e-3),
     "cancelling-cells": double_layer(2.015603906564823, 0.00021007513206248163 ** 0.5),
+    "sudden-fall": double_layer(1.8298703955949467, 5.952520326962725e-05 ** 0.5),
     "lost-stream": viscous_shock(1.2195931849169875e-3),
     "thin-shock": viscous_shock(4.774498281377942e-4),
     "double-layer": double_layer(18, 0.02),

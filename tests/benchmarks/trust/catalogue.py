@@ -25,7 +25,8 @@ QUICK = {"plate", "stream", "gradient-field", "vortices", "wire", "cantilever-10
          "tube-1e-2", "l-shape", "conductor-1e6", "reaction-1e-2", "strip-source", "block-0.499",
          "couette", "polymer-channel", "von-mises", "contact-1e4", "shared-ratio",
          "tube-on-rollers", "revolved-vessel", "furnace-wall", "radar-coat", "bar-1e2", "hose",
-         "open-strain", "cable", "glue-line", "melting-wall", "warm-zone", "permeation", "strut"}
+         "open-strain", "cable", "glue-line", "melting-wall", "warm-zone", "permeation", "strut",
+         "sudden-fall"}
 
 
 def group(kind: str, smooth: dict[str, Case], rough: dict[str, Case]) -> list[Problem]:

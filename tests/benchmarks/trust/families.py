@@ -15,7 +15,7 @@ import sound
 from problem import Case, Problem
 
 # Once a held-out seed has led to a change, its problem joins the catalogue, and new seeds are due.
-DEVELOPMENT, HELD_OUT = [0, 1, 2, 3], [32, 33, 34, 35]
+DEVELOPMENT, HELD_OUT = [0, 1, 2, 3], [36, 37, 38, 39]
 SEEDS: dict[str, list[int]] = {"development": DEVELOPMENT, "held-out": HELD_OUT,
                                "all": DEVELOPMENT + HELD_OUT, "none": []}
 

@@ -80,7 +80,8 @@ def read_cycles(history: Path, name: str = "") -> list[Cycle]:
 def is_covered(entries: dict[str, str], status: int | None, printed: str) -> bool:
     """False if the problem is not one for a guaranteed bound, or for Galerkin's method."""
     if entries.get("Discretization/Method") == "galerkin" and (
-            "the problem is not positive definite" in printed or status == BAD_INPUT and (
+            "the problem is not positive definite" in printed or "is not symmetric" in printed
+            or status == BAD_INPUT and (
                 "Discretization/Method" in printed or "is not for this method" in printed)):
         return False
     return "a guaranteed bound does not cover" not in printed
