@@ -134,7 +134,12 @@ GoalError weigh_orders(const Discretization &discretization, const OrderComparis
     lowest_order = std::min(lowest_order, cell.order);
     const double share = last_step[c];
     const double tail = tail_for(share, cell.order);
-    tails[c] = std::max(tail, least_tail);
+    // A corner gives the influence function the solution's own exponent, though a point goal beside
+    // it may hide that. The order 2 shows too little on one cell.
+    const double of_solution = is_at_point && cell.order > 2 && u[c] > 0
+                                   ? tail_for(std::pow(u[c] / u_lowest[c], 2), cell.order)
+                                   : 0;
+    tails[c] = std::max({tail, of_solution, least_tail});
     sizes[c] =
         std::max(std::abs(shares[c]), usual_overlap(table.dim, n_components, cell.order) * last[c]);
     // Two singular differences become parallel at higher orders, in all cells at the singularity.

@@ -50,6 +50,17 @@ TEST_F(method_pick, DpgStaysWhereItIsAskedForOrNotClearlySlower) {
                "it is not for this problem");
   EXPECT_PRED2(contains, pick_for(part + " --set Equation/Coefficients/Reaction=-1"),
                "may not be positive");
+  // Its linearization is symmetric only where the law is level.
+  EXPECT_PRED2(
+      contains,
+      pick_for(
+          "/dev/null --set Dimension=2 --set Mesh/Subdivisions=40,40 --set "
+          "'Mesh/Displacement=0.1*x*y; 0' "
+          "--set Equation/Name=general --set 'Equation/Unknowns/u/Flux=max(1, u - 8)*u_x; u_y' "
+          "--set 'Boundary conditions/all/Value=x' --set Goal/Type=integral --set "
+          "Adaptivity/Cycles=0 "
+          "--set 'Adaptivity/Relative tolerance=1e-2' --set Discretization/Order=1"),
+      "may not be positive");
 }
 
 TEST_F(method_pick, AStoredStudyResumesByItsOwnMethod) {

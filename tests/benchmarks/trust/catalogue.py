@@ -96,6 +96,8 @@ FIXED = [
     *group("singular", {}, {
         "l-shape": diffusion.reentrant_corner(),
         "mixed-conditions": diffusion.wedge(pi, mixed=True),
+        "point-by-corner": diffusion.wedge(4.6737067768103166, True,
+                                           (0.037128009512902134, 0.04807868395213875)),
         "mixed-corner": diffusion.wedge(1.5 * pi, mixed=True),
         "kellogg-0.1": diffusion.kellogg(0.1),
         "kellogg-0.5": diffusion.kellogg(0.5),

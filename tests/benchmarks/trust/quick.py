@@ -25,7 +25,8 @@ class Trust(unittest.TestCase):
     def test_galerkins_rules_are_needed(self) -> None:
         """Each of these has a bound that fails without the rules that are named."""
         needs = {"bratu-near-fold": "the least tail", "periodic-checkerboard": "mirror symmetry",
-                 "kellogg-0.02": "the root of the squares", "cancelling-patch": "a point's share"}
+                 "kellogg-0.02": "the root of the squares", "cancelling-patch": "a point's share",
+                 "point-by-corner": "the solution's own rate"}
         program = Path(os.environ["DPGSTAR_BUILD"]) / "dpgstar"
         options = verify.parse(["--program", str(program), "--maximum-dofs", "5000"])
         by_name = {problem.name: problem for problem in FIXED}
