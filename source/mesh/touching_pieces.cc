@@ -93,16 +93,19 @@ bool has_pieces(const CoarseMesh &mesh) {
 // Of two pieces that overlap, one has a part of its boundary inside the other.
 void refuse_overlap(const CoarseMesh &mesh, double depth) {
   const auto n_cells = static_cast<int>(mesh.cells().size());
-  std::vector<std::pair<int, Position>> probes;
+  Nodes along{depth, 0.5, 1 - depth};
+  along.erase(std::unique(along.begin(), along.end()), along.end());
+  std::vector<std::pair<int, Positions>> probes;
   std::vector<Box> boxes;
   for (int cell = 0; cell < n_cells; ++cell)
     for (int face = 0; face < 2 * mesh.dim(); ++face)
       if (mesh.boundary_id(cell, face) >= 0) {
         const CellShape shape = mesh.shape(cell, 6);
-        Grid place = cell_grid(mesh.dim(), {0.5});
-        place[face / 2] = {face % 2 == 0 ? depth : 1 - depth};
-        boxes.emplace_back(
-            probes.emplace_back(cell, shape.origin + shape.offsets_at(place).col(0)).second);
+        Grid places = cell_grid(mesh.dim(), along);
+        places[face / 2] = {face % 2 == 0 ? depth : 1 - depth};
+        const Positions &points =
+            probes.emplace_back(cell, shape.offsets_at(places).colwise() + shape.origin).second;
+        boxes.emplace_back(points.rowwise().minCoeff(), points.rowwise().maxCoeff());
       }
   std::vector<int> items(probes.size());
   std::iota(items.begin(), items.end(), 0);
@@ -111,11 +114,12 @@ void refuse_overlap(const CoarseMesh &mesh, double depth) {
     const CellShape shape = mesh.shape(cell, 6);
     const Box box = box_of(shape);
     tree.any_at(box, [&](int item) {
-      const auto &[owner, point] = probes[item];
-      if (owner != cell && box.contains(point) && shape.locate(point, 1e-12))
-        throw DataError("the mesh has pieces that overlap, as at " +
-                        point_text(point, mesh.dim(), shape.extent() / 10) +
-                        ". Mesh them together, as after Gmsh's BooleanFragments.");
+      const auto &[owner, points] = probes[item];
+      for (const Position point : points.colwise())
+        if (owner != cell && box.contains(point) && shape.locate(point, 1e-12))
+          throw DataError("the mesh has pieces that overlap, as at " +
+                          point_text(point, mesh.dim(), shape.extent() / 10) +
+                          ". Mesh them together, as after Gmsh's BooleanFragments.");
       return false;
     });
   }

@@ -7,8 +7,8 @@
 // the mesh's size, and within a thousandth of their cells'.
 namespace dpgstar {
 
-/// Throws a DataError with the place if a cell has a point in another. The points are behind its
-/// boundary faces by this share of the cell.
+/// Throws a DataError with the place if a cell has a point in another. The points are behind the
+/// middles and the corners of its boundary faces, by this share of the cell.
 void refuse_overlap(const CoarseMesh &mesh, double depth);
 bool has_pieces(const CoarseMesh &mesh);
 

@@ -306,6 +306,12 @@ TEST(shapes, PiecesThatOverlapAreRefusedWhateverTheEntry) {
                              {"1 3 0 1 2 3 4", "2 3 0 5 6 7 8"}),
                          2, {"Mesh/Touching pieces=separate"}),
               "pieces that overlap");
+  // Only a corner pokes into the other piece, far from the middle of any side.
+  EXPECT_SAYS(refusal_of(msh({"1 0 0 0", "2 1 0 0", "3 1 1 0", "4 0 1 0", "5 0.95 0.95 0",
+                              "6 2 0.95 0", "7 2 2 0", "8 0.95 2 0"},
+                             {"1 3 0 1 2 3 4", "2 3 0 5 6 7 8"}),
+                         2, {"Mesh/Touching pieces=separate"}),
+              "pieces that overlap");
 }
 
 } // namespace
