@@ -1,9 +1,10 @@
 cmake_minimum_required(VERSION 3.22)
-project(dpgstar VERSION 0.1.0 DESCRIPTION "Goal-oriented DPG finite elements" LANGUAGES C CXX)
+project(dpgstar VERSION 0.3.0 DESCRIPTION "Goal-oriented DPG finite elements" LANGUAGES C CXX)
 
 option(DPGSTAR_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(DPGSTAR_DEBUG_TESTS "Also test against deal.II's debug library" ON)
 option(DPGSTAR_WARNINGS_AS_ERRORS "Refuse warnings in source/" OFF)
+option(DPGSTAR_UNITY "Compile the files of a folder together, which halves a cold build" ON)
 option(DPGSTAR_NATIVE "Use all vector instructions of this machine" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -24,19 +25,20 @@ endif()
 include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
 
-# The files that include deal.II's meshes and DoFHandlers. They share a precompiled header, and the
+# The files that include deal.II's meshes or solvers. They share a precompiled header, and the
 # tests compile them a second time against deal.II's debug library.
 set(deal_ii_sources
     source/base/environment.cc
     source/formats/grid_in_reader.cc
+    source/linear/krylov.cc
     source/mesh/mesh.cc
     source/mesh/tabulate_cells.cc
     source/geometries/triangulation.cc
     source/spaces/spaces.cc
     source/view/cycle_view.cc)
 list(TRANSFORM deal_ii_sources PREPEND ${PROJECT_SOURCE_DIR}/)
-file(GLOB plain_sources CONFIGURE_DEPENDS source/*/*.cc)
-list(REMOVE_ITEM plain_sources ${deal_ii_sources})
+file(GLOB_RECURSE plain_sources CONFIGURE_DEPENDS source/*.cc)
+list(REMOVE_ITEM plain_sources ${deal_ii_sources} ${PROJECT_SOURCE_DIR}/source/main.cc)
 
 function(dpgstar_add_objects name)
   add_library(${name} OBJECT ${ARGN})
@@ -50,9 +52,23 @@ function(dpgstar_add_objects name)
   target_compile_definitions(${name} PRIVATE DPGSTAR_VERSION="${PROJECT_VERSION}")
 endfunction()
 
+# The files of a folder use the same templates, so they are compiled as one. Their local names must
+# therefore differ, but for the `registered` of a plugin.
+function(dpgstar_compile_by_folder target)
+  foreach(file ${ARGN})
+    get_filename_component(folder ${file} DIRECTORY)
+    get_filename_component(folder ${folder} NAME)
+    set_source_files_properties(${file} PROPERTIES UNITY_GROUP ${folder})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${DPGSTAR_UNITY} UNITY_BUILD_MODE GROUP
+                        UNITY_BUILD_CODE_BEFORE_INCLUDE "#include <boost/preprocessor/cat.hpp>\n#define registered BOOST_PP_CAT(registered_, __COUNTER__)")
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+endfunction()
+
 dpgstar_add_objects(dpgstar_plain ${plain_sources})
+dpgstar_compile_by_folder(dpgstar_plain ${plain_sources})
 target_compile_definitions(dpgstar_plain PRIVATE ${build_definitions})
-target_precompile_headers(dpgstar_plain PRIVATE <Eigen/Core> <mpi.h> <algorithm> <filesystem>
+target_precompile_headers(dpgstar_plain PRIVATE <Eigen/Geometry> <mpi.h> <algorithm> <filesystem>
                           <functional> <map> <memory> <optional> <set> <sstream> <string>)
 
 dpgstar_add_objects(dpgstar_deal_ii ${deal_ii_sources})

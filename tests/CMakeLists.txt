@@ -76,12 +76,12 @@ if(DPGSTAR_DEBUG_TESTS AND TARGET "${DEAL_II_TARGET_DEBUG}" AND NOT deal_ii_libr
 endif()
 
 # The parsers alone, compiled again under the sanitizers.
-set(parser_sources base/csv base/declarations base/named_sets
-    base/parameter_file base/parameters base/text base/child_process base/files
-    output/history study/alternatives run/checkpoint_format)
+set(parser_sources input/csv input/declarations input/named_sets
+    input/parameter_file input/parameters base/text base/child_process base/files
+    goals/goal_columns output/history study/alternatives run/checkpoint_format)
 list(TRANSFORM parser_sources REPLACE ".+" "${PROJECT_SOURCE_DIR}/source/\\0.cc")
 file(GLOB formula_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/formulas/*.cc)
-file(GLOB format_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/formats/*.cc)
+file(GLOB_RECURSE format_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/formats/*.cc)
 list(FILTER format_sources EXCLUDE REGEX /grid_in_)
 set_source_files_properties(${parser_sources} PROPERTIES UNITY_GROUP parameters)
 set_source_files_properties(${format_sources} PROPERTIES UNITY_GROUP formats)

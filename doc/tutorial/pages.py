@@ -55,7 +55,7 @@ def run(command: str, step: Path, page: str, prefix: Path) -> str:
             printed = subprocess.run(words, cwd=copy, check=True, stdout=subprocess.PIPE, text=True,
                                      env={**os.environ, **as_root}).stdout
         copy_pictures(copy / "output" / step.name, step, page)
-    printed = re.sub(r"\nTime by phase.*?Open report.html there.\n", "", printed, flags=re.S)
+    printed = re.sub(r"\nThe results are in.*?Open report.html there.\n", "", printed, flags=re.S)
     return fenced(f"$ {command}\n" + printed.expandtabs())
 
 

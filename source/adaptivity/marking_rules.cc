@@ -5,9 +5,9 @@
 namespace dpgstar {
 namespace {
 
-bool add(const char *name, const char *meaning, const MarkingRule &rule, bool yields = false) {
+bool add(const char *name, const char *meaning, const MarkingRule &rule) {
   return MarkingRules::add(
-      {name, meaning, {}, [rule](const Parameters &, const Symbols &) { return rule; }, yields});
+      {name, meaning, {}, [rule](const Parameters &, const Symbols &) { return rule; }});
 }
 
 DenseVector smr(const Indicators &of) {
@@ -39,12 +39,9 @@ const bool registered =
         {gmr1, true, 2, 1}) &&
     add("gmr2", "by eta^2 eta*_K^2 + eta_K^2 eta*^2.", {gmr2, true, 1, 1}) &&
     add("estimate", "by the cell's share of the goal's ±, from the solve at one order more.",
-        {estimate, true, 2, 1, {}, true}, /*yields=*/true) &&
-    MarkingRules::add({"interval",
-                       "by the cell's share of the width of the guaranteed interval.",
-                       {},
-                       interval,
-                       /*yields=*/true});
+        {estimate, true, 2, 1, {}, true}) &&
+    MarkingRules::add(
+        {"interval", "by the cell's share of the width of the guaranteed interval.", {}, interval});
 
 } // namespace
 } // namespace dpgstar

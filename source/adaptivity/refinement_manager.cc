@@ -2,8 +2,8 @@
 
 #include "base/assertion.h"
 #include "base/text.h"
+#include "coarse/slenderness.h"
 #include "mesh/sheets.h"
-#include "mesh/slenderness.h"
 #include "spaces/interface_orders.h"
 
 #include <algorithm>

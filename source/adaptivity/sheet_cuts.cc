@@ -21,7 +21,7 @@ using Slab = std::pair<int, int>;
 
 /// What the cells of all ranks want of a slab. The sums are of whole numbers, so they do not depend
 /// on the ranks.
-struct Wish {
+struct CutProposal {
   /// In dofs, by place: near the start, in the middle, and near the end.
   Eigen::Vector3d savings = Eigen::Vector3d::Zero();
   bool is_for_layer = false;
@@ -34,11 +34,11 @@ public:
           bool may_raise)
       : sheets(sheets), table(table), trees(*table.trees), directions(directions),
         shapes(table, directions), may_raise(may_raise) {
-    gather_wishes();
+    gather_proposals();
     add_costs();
-    for (auto at = wishes.begin(); at != wishes.end();)
-      at =
-          at->second.cost > allowance * at->second.savings.sum() ? wishes.erase(at) : std::next(at);
+    for (auto at = proposals.begin(); at != proposals.end();)
+      at = at->second.cost > allowance * at->second.savings.sum() ? proposals.erase(at)
+                                                                  : std::next(at);
   }
 
   bool should_raise(int c) const {
@@ -50,17 +50,18 @@ public:
   bool serves(int c) const {
     double energy = 0;
     for (const int axis : shapes.rough_axes(c))
-      energy += wishes.count(slab_of(table.cells[c], axis)) > 0 ? directions[c].energies[axis] : 0;
+      energy +=
+          proposals.count(slab_of(table.cells[c], axis)) > 0 ? directions[c].energies[axis] : 0;
     return energy > directions[c].energies.sum() / 2;
   }
 
   Cuts all_cuts() const {
     std::map<int, Nodes> by_sheet;
-    for (const auto &[slab, wish] : wishes) {
+    for (const auto &[slab, proposal] : proposals) {
       // A sheet's number names its first cell and axis, which it does not reverse.
       const double *ends =
           &trees.cuts_along(slab.first / table.dim, slab.first % table.dim)[slab.second];
-      by_sheet[slab.first].push_back(ends[0] + place_in(wish) * (ends[1] - ends[0]));
+      by_sheet[slab.first].push_back(ends[0] + place_in(proposal) * (ends[1] - ends[0]));
     }
     return by_sheet.empty() ? Cuts() : sheets.with_cuts(trees.cuts(), by_sheet);
   }
@@ -76,15 +77,15 @@ private:
             is_reversed(cell, axis) ? trees.n_slabs(cell.box.cell, axis) - 1 - slab : slab};
   }
 
-  double place_in(const Wish &wish) const {
+  double place_in(const CutProposal &proposal) const {
     const double ratio =
-        shapes.has_edges() && !wish.is_for_layer ? ratio_at_edges : ratio_at_layers;
+        shapes.has_edges() && !proposal.is_for_layer ? ratio_at_edges : ratio_at_layers;
     Index best = 0;
-    wish.savings.maxCoeff(&best);
+    proposal.savings.maxCoeff(&best);
     return std::array{ratio, 0.5, 1 - ratio}[best];
   }
 
-  void gather_wishes() {
+  void gather_proposals() {
     std::vector<int> all;
     for (int c = 0; c < table.n_owned(); ++c) {
       const Cell &cell = table.cells[c];
@@ -92,8 +93,10 @@ private:
                                         ? std::vector<int>()
                                         : shapes.rough_axes(c);
       // To split a slender cell would give up what the earlier cuts have gained.
+      constexpr double most_aspect = 16;
       const double aspect = cell.box.longest_side(table.dim) / cell.box.shortest_side();
-      const double saved = dofs_of(cell) * (power(2, table.dim) - 1) * std::min(aspect, 16.0);
+      const double saved =
+          dofs_of(cell) * (power(2, table.dim) - 1) * std::min(aspect, most_aspect);
       for (const int axis : axes) {
         const auto [sheet, slab] = slab_of(cell, axis);
         all.insert(all.end(),
@@ -104,20 +107,20 @@ private:
     }
     all = gather_on_all_ranks(all, table.comm());
     for (auto at = all.begin(); at != all.end(); at += 5) {
-      Wish &wish = wishes[{at[0], at[1]}];
-      wish.savings[at[2]] += at[3];
-      wish.is_for_layer = wish.is_for_layer || at[4] > 0;
+      CutProposal &proposal = proposals[{at[0], at[1]}];
+      proposal.savings[at[2]] += at[3];
+      proposal.is_for_layer = proposal.is_for_layer || at[4] > 0;
     }
   }
 
   /// The cells keep their levels, so the thin side multiplies those that lie in it. A singular
   /// point needs splits again and again, and only a layer is worth multiplying those.
-  double cost_of(int c, int axis, const Wish &wish) const {
+  double cost_of(int c, int axis, const CutProposal &proposal) const {
     const Cell &cell = table.cells[c];
     if (cell.box.side(axis) < thinnest_slab ||
-        (!wish.is_for_layer && (cell.hanging != 0 || shapes.is_at_singular_point(c))))
+        (!proposal.is_for_layer && (cell.hanging != 0 || shapes.is_at_singular_point(c))))
       return HUGE_VAL;
-    const double place = is_reversed(cell, axis) ? 1 - place_in(wish) : place_in(wish);
+    const double place = is_reversed(cell, axis) ? 1 - place_in(proposal) : place_in(proposal);
     const double width = cell.key.start(table.dim, axis) < place ? place : 1 - place;
     return dofs_of(cell) * (cell.key.level > 1 && width < 0.5 ? 3 : 1);
   }
@@ -125,16 +128,17 @@ private:
   void add_costs() {
     for (int c = 0; c < table.n_owned(); ++c)
       for (int axis = 0; axis < table.dim; ++axis)
-        if (const auto found = wishes.find(slab_of(table.cells[c], axis)); found != wishes.end())
+        if (const auto found = proposals.find(slab_of(table.cells[c], axis));
+            found != proposals.end())
           found->second.cost += cost_of(c, axis, found->second);
-    DenseVector costs(wishes.size());
+    DenseVector costs(proposals.size());
     Index next = 0;
-    for (const auto &[slab, wish] : wishes)
-      costs[next++] = wish.cost;
+    for (const auto &[slab, proposal] : proposals)
+      costs[next++] = proposal.cost;
     costs = global_sum(costs, table.comm());
     next = 0;
-    for (auto &[slab, wish] : wishes)
-      wish.cost = costs[next++];
+    for (auto &[slab, proposal] : proposals)
+      proposal.cost = costs[next++];
   }
 
   const Sheets &sheets;
@@ -143,7 +147,7 @@ private:
   const std::vector<Directions> &directions;
   ErrorShapes shapes;
   bool may_raise;
-  std::map<Slab, Wish> wishes;
+  std::map<Slab, CutProposal> proposals;
 };
 
 } // namespace

@@ -135,14 +135,25 @@ std::string goal_statement(double value, double bound, const std::string &name) 
   const auto rounded_up = [&](double size) { return std::ceil(size / unit * (1 - 1e-12)); };
   int digits =
       static_cast<int>(std::clamp(std::floor(std::log10(std::abs(value))) - exponent, 1.0, 16.0));
+  // Beyond these sizes, the zeros would have to be counted.
+  const int magnitude = static_cast<int>(std::floor(std::log10(std::max(std::abs(value), 1e-300))));
+  const bool is_plain = magnitude >= -3 && magnitude < 6;
+  const auto with_decimals = [](int decimals, const char *kind, double number) {
+    return formatted(("%." + std::to_string(std::max(decimals, 0)) + kind).c_str(), number);
+  };
   const auto shown = [&] {
-    return formatted(("%." + std::to_string(digits) + "e").c_str(), value);
+    return is_plain ? with_decimals(digits - magnitude, "f", value)
+                    : with_decimals(digits, "e", value);
   };
   // The ± must cover the rounding of the goal too. More digits keep that from raising it.
   while (digits < 16 &&
          rounded_up(bound + std::abs(std::stod(shown()) - value)) > rounded_up(bound))
     ++digits;
-  return name + " = " + shown() + " ± " + formatted("%.0e", rounded_up(bound) * unit);
+  const double rounded = rounded_up(bound) * unit;
+  const int decimals = -static_cast<int>(exponent) - (rounded_up(bound) == 10 ? 1 : 0);
+  return name + " = " + shown() + " ± " +
+         (is_plain && decimals <= 4 && decimals > -6 ? with_decimals(decimals, "f", rounded)
+                                                     : formatted("%.0e", rounded));
 }
 
 } // namespace dpgstar

@@ -35,7 +35,7 @@ double free_in_control_groups() {
   double least = HUGE_VAL;
   std::ifstream groups("/proc/self/cgroup");
   for (std::string line; std::getline(groups, line);) {
-    const bool is_v2 = line.rfind("0::", 0) == 0;
+    const bool is_v2 = starts_with(line, "0::");
     if (!is_v2 && line.find(":memory:") == std::string::npos)
       continue;
     for (std::filesystem::path group = line.substr(line.find(':', line.find(':') + 1) + 1);;

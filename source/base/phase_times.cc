@@ -1,8 +1,26 @@
 #include "base/phase_times.h"
 
+#include "base/text.h"
+
 #include <algorithm>
 
 namespace dpgstar {
+namespace {
+
+const std::chrono::steady_clock::time_point loaded = std::chrono::steady_clock::now();
+
+} // namespace
+
+PhaseTimes PhaseTimes::since_start_up() {
+  PhaseTimes times;
+  times.start = loaded;
+  times.totals.emplace_back("start-up", times.elapsed());
+  return times;
+}
+
+void PhaseTimes::remark(const std::string &text) {
+  add_unless_alike(all_remarks, text);
+}
 
 PhaseTimes::Scope::Scope(PhaseTimes &times, const std::string &phase)
     : times(times), outer(times.current) {

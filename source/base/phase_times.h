@@ -13,6 +13,9 @@ namespace dpgstar {
 /// cannot hang while an exception passes.
 class PhaseTimes {
 public:
+  /// Its first phase is the time since the library was loaded.
+  static PhaseTimes since_start_up();
+
   /// Runs `work` and returns its result. A phase inside another is not counted twice. The progress
   /// on the screen has its name.
   template <typename Work>
@@ -26,6 +29,10 @@ public:
   double elapsed() const;
   /// Seconds by phase, in the order of first use.
   const std::vector<std::pair<std::string, double>> &phases() const { return totals; }
+
+  /// What a solver did, which explains the times and not the result.
+  void remark(const std::string &text);
+  const std::vector<std::string> &remarks() const { return all_remarks; }
 
 private:
   class Scope {
@@ -44,6 +51,7 @@ private:
 
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
   std::vector<std::pair<std::string, double>> totals;
+  std::vector<std::string> all_remarks;
   int current = -1;
   double current_since = 0;
 };

@@ -196,4 +196,11 @@ bool starts_with_any(const std::string &text, const std::vector<std::string> &st
                      [&](const std::string &start) { return starts_with(text, start); });
 }
 
+void add_unless_alike(std::vector<std::string> &notes, const std::string &text) {
+  const std::string stem = text.substr(0, text.find_first_of("0123456789"));
+  if (!text.empty() && std::none_of(notes.begin(), notes.end(),
+                                    [&](const std::string &old) { return starts_with(old, stem); }))
+    notes.push_back(text);
+}
+
 } // namespace dpgstar

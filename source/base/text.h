@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/dense.h"
+#include <dpgstar/base/types.h>
 
 #include <cmath>
 #include <string>
@@ -44,5 +44,12 @@ std::string point_text(const Position &point, int dim, double resolution = HUGE_
 
 bool starts_with(const std::string &text, const std::string &start);
 bool starts_with_any(const std::string &text, const std::vector<std::string> &starts);
+
+inline bool is_digits(const std::string &text) {
+  return !text.empty() && text.find_first_not_of("0123456789") == std::string::npos;
+}
+
+/// Adds a note that is not empty, unless one is there that is the same up to its first digit.
+void add_unless_alike(std::vector<std::string> &notes, const std::string &text);
 
 } // namespace dpgstar

@@ -99,7 +99,7 @@ void require_coverage(const Parameters &parameters, const Problem &problem, cons
     refuse("a nonlinear equation or boundary condition");
   if (const auto &gaps = problem.mesh.gaps; !gaps.empty())
     refuse("a shape that the mesh leaves open, as at " +
-           problem.mesh.shape(gaps.begin()->first / 6, 1).place() +
+           problem.mesh.shape(gaps.begin()->first.cell, 1).place() +
            ". Give it by Mesh/Circles or Mesh/Surfaces, or set Mesh/Curved boundaries = as meshed");
   if (problem.symbols.is_axisymmetric)
     refuse("a body of revolution");

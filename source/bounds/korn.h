@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mesh/cell_shape.h"
+#include "coarse/cell_shape.h"
 
 namespace dpgstar {
 

@@ -1,6 +1,7 @@
 #include "bounds/medium.h"
 
 #include "bounds/korn.h"
+#include "bounds/material_range.h"
 
 #include <dpgstar/base/parallel.h>
 
@@ -13,7 +14,7 @@ namespace {
 
 using Matrix3 = Eigen::Matrix3d;
 
-/// Where extremes are looked for. They keep off the rim, on which a coefficient may jump.
+/// Where the map's extremes are looked for. They keep off the rim, on which a coefficient may jump.
 const Nodes &probes(int dim) {
   static const Nodes few{1e-5, 0.15, 0.38, 0.62, 0.85, 1 - 1e-5};
   static const Nodes many{1e-5, 0.05, 0.15, 0.26, 0.38, 0.5, 0.62, 0.74, 0.85, 0.95, 1 - 1e-5};
@@ -75,31 +76,44 @@ double Medium::find_floor(const Projection &rough) {
   samples << probed, rough.at_lowest.transpose(), rough.at_highest.transpose();
   const std::vector<Material> materials =
       materials_for(*problem, points.col(0).replicate(1, samples.rows()), samples);
-  // Any norm of the quotient of two matrices bounds the factor between them.
-  const auto factor = [&](const Matrix3 &a, const Matrix3 &b) {
-    return Matrix3(a * b.inverse()).topLeftCorner(dim, dim).cwiseAbs().rowwise().sum().maxCoeff();
-  };
-  const Matrix3 &typical = materials[probed.rows() / 2].resistivity;
-  double below = 1;
-  double above = 1;
-  Range reactions{HUGE_VAL, 0};
-  for (const Material &material : materials) {
-    below = std::max(below, factor(material.resistivity, typical));
-    above = std::max(above, factor(typical, material.resistivity));
-    reactions = {std::min(reactions.least, material.reaction),
-                 std::max(reactions.most, material.reaction)};
-  }
-  floor = {below * typical, reactions.least};
-  excess = below * above - 1;
-  return reactions.most - reactions.least;
+  const Material &typical = materials[probed.rows() / 2];
+  const MaterialRange range(typical, materials, dim);
+  floor = {range.below * typical.resistivity, range.least_reaction};
+  excess = range.below * range.above - 1;
+  return range.most_reaction - range.least_reaction;
+}
+
+std::vector<Material> Medium::enclosing_materials(const MappedPoints &map) {
+  if (floor || is_uniform)
+    return {};
+  const std::optional<Matrix> ends =
+      problem->data.coefficients.enclosure(shape(), interior_part(dim));
+  if (!ends)
+    return {};
+  const Positions points = map.positions(shape().origin);
+  const auto materials = extreme_materials(
+      *problem, points.col(0), *ends, problem->equation->coefficients_at(points, shape().region));
+  has_constants = materials.has_value();
+  return materials.value_or(std::vector<Material>());
 }
 
 void Medium::find_ranges(double reaction_excess) {
   const MappedPoints map(shape(), cell_grid(dim, is_uniform ? Nodes{0.5} : probes(dim)));
-  const std::vector<Material> materials = materials_at(map);
+  std::vector<Material> materials = materials_at(map);
+  const std::vector<Material> extremes = enclosing_materials(map);
+  const Material typical = materials[materials.size() / 2];
+  if (!extremes.empty())
+    materials = n_components == 1 ? std::vector{typical} : extremes;
   const Metric probed = metric_of_conductor(
       dim, map, n_components == 1 ? materials : std::vector<Material>{{Matrix3::Identity(), 0}});
   Range modulus{1, 1};
+  reaction = range_of(probed.reaction);
+  if (n_components == 1 && !extremes.empty()) {
+    const MaterialRange range(typical, extremes, dim);
+    const Range volumes = range_of(map.determinant);
+    modulus = {1 / range.below, range.above};
+    reaction = {range.least_reaction * volumes.least, range.most_reaction * volumes.most};
+  }
   if (n_components > 1) {
     DenseVector softest(materials.size());
     DenseVector stiffest(materials.size());
@@ -108,8 +122,8 @@ void Medium::find_ranges(double reaction_excess) {
       stiffest[q] = std::max(materials[q].shear(), materials[q].bulk());
     }
     double korn = korn_constant(shape());
-    has_constants = std::isfinite(korn);
-    korn = has_constants ? korn : 10;
+    has_constants = has_constants && std::isfinite(korn);
+    korn = std::isfinite(korn) ? korn : 10;
     modulus = {1 / (korn * korn * range_of(softest).most), range_of(stiffest).most};
     twist_weight = 1 / modulus.least;
   }
@@ -119,7 +133,6 @@ void Medium::find_ranges(double reaction_excess) {
     conductance[axis] = {modulus.least / diagonal_above(probed.resistance, dim, axis),
                          modulus.most * (1 + excess) *
                              diagonal_above(probed.conductance, dim, axis)};
-  reaction = range_of(probed.reaction);
   if (reaction_excess > 0)
     reaction.excess = reaction_excess * range_of(map.determinant).most;
   reaction.most += reaction.excess;
@@ -136,7 +149,20 @@ void Medium::find_range(Wall &wall, int index) const {
     wall.floor = samples.minCoeff();
     wall.loss.excess = (samples.maxCoeff() - samples.minCoeff()) * range_of(areas).most;
   }
-  const Range range = range_of(loss_at(wall, probes(2)));
+  Range range = range_of(loss_at(wall, probes(2)));
+  const int part = face_part(dim, wall.face);
+  if (const std::optional<Matrix> ends = problem->data.walls[index].enclosure(shape(), part);
+      ends && !wall.floor) {
+    // An impedance is -1 / beta.
+    const DenseVector losses =
+        wall.impedance->law ? heat_loss_for(*wall.impedance, corners_between(*ends).transpose())
+                            : DenseVector((-ends->col(0)).cwiseInverse().cwiseMax(0));
+    if (losses.allFinite()) {
+      const Range areas = range_of(part_measure(shape(), part, probes(2)));
+      range = {std::min(range.least, losses.minCoeff() * areas.least),
+               std::max(range.most, losses.maxCoeff() * areas.most)};
+    }
+  }
   wall.loss = {range.least, range.most + wall.loss.excess, wall.loss.excess};
 }
 

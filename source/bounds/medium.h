@@ -2,7 +2,7 @@
 
 #include "bounds/expansion.h"
 #include "bounds/metric.h"
-#include "element/discretization.h"
+#include "discretization/discretization.h"
 
 namespace dpgstar {
 
@@ -65,7 +65,8 @@ public:
   bool has_rough_coefficients;
   /// Whether the metric is the same at all points.
   bool is_uniform = false;
-  /// False for a solid's cell that has no Korn constant.
+  /// False for a solid's cell that has no Korn constant, and for a cell that is too large to
+  /// enclose its coefficients.
   bool has_constants = true;
   /// The energy lies between those of the diagonal matrices with these entries. For a solid the
   /// lower one holds once a rigid motion is taken off.
@@ -81,6 +82,8 @@ private:
   DenseVector loss_at(const Wall &wall, const Nodes &nodes) const;
   /// Returns the most by which c exceeds its floor.
   double find_floor(const Projection &rough);
+  /// Those between which the cell's lie, or none if they do not vary or only samples know them.
+  std::vector<Material> enclosing_materials(const MappedPoints &map);
   void find_ranges(double reaction_excess);
   void find_range(Wall &wall, int index) const;
 

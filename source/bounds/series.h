@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/polynomials.h"
+#include "algebra/polynomials.h"
 
 // Polynomials on the reference cell or on its face, by their coefficients in the orthonormal
 // Legendre basis. A matrix has one in each column. Its size is the number of coefficients along an

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "element/loads.h"
+#include "discretization/loads.h"
 
 namespace dpgstar {
 
@@ -13,6 +13,10 @@ struct Solution {
   CellValues fields;
   /// L^T v = l - W u, whose length is the test norm of v.
   CellValues whitened;
+  /// mu, one for each constraint C u = d: then B^T v = g + C^T mu. Under a weight w, C u - d is
+  /// mu / w^2, and `misfits` has mu / w, which is a further part of the residual.
+  DenseVector multipliers = {};
+  DenseVector misfits = {};
 };
 
 /// A load after the test functions and the fields are eliminated on each cell.

@@ -1,13 +1,12 @@
 #include "condensed/conjugate_gradients.h"
 
+#include "algebra/decompositions.h"
 #include "base/assertion.h"
 #include "base/progress.h"
 #include "condensed/condensation.h"
 #include "condensed/zero_mean.h"
 
 #include <dpgstar/base/parallel.h>
-
-#include <Eigen/Cholesky>
 
 #include <cmath>
 #include <utility>
@@ -134,10 +133,11 @@ bool ConjugateGradients::converge(const std::vector<double> &targets) {
         sum += std::log10(systems[k].residual_norm / targets[k]);
     return sum;
   };
-  // It has stalled if a hundred steps do not gain one digit.
+  // It has stalled if so many steps do not gain one digit.
+  constexpr int steps_per_digit = 100;
   double checkpoint = distance();
   for (int n = 1; step(targets); ++n)
-    if (n % 100 == 0 && !(distance() < std::exchange(checkpoint, distance()) - 1))
+    if (n % steps_per_digit == 0 && !(distance() < std::exchange(checkpoint, distance()) - 1))
       return false;
   return distance() == 0;
 }
@@ -155,7 +155,7 @@ void ConjugateGradients::project_jointly() {
   }
   // The solutions may be parallel, or zero.
   energies.diagonal() = energies.diagonal() * (1 + 1e-8) + DenseVector::Constant(n, 1e-300);
-  const Matrix weights = energies.ldlt().solve(defects);
+  const Matrix weights = solve_square(energies, defects);
   for (Index j = 0; j < n; ++j)
     systems[j].solution += product(before, weights.col(j));
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "element/discretization.h"
+#include "discretization/discretization.h"
 
 namespace dpgstar {
 

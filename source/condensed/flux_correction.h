@@ -19,9 +19,11 @@ struct FluxSplit {
 /// is the second term, whose matrix V + E D^T is a cell-centred Laplacian.
 class FluxCorrection {
 public:
-  FluxCorrection(const Discretization &discretization, int component,
-                 const DiagonalBlocks &inverse_blocks,
-                 const std::function<const FluxSplit &(const CellClass &)> &split_of);
+  using SplitOf = std::function<const FluxSplit &(const CellClass &, int)>;
+
+  /// The components follow each other. A frame couples them, so it needs all in one correction.
+  FluxCorrection(const Discretization &discretization, const std::vector<int> &components,
+                 const DiagonalBlocks &inverse_blocks, const SplitOf &split_of);
 
   /// `residual` needs its ghosts, and `result` gets some. `energy` is residual . result so far over
   /// all ranks, and is kept up to date: it tells how accurate the inner solve must be.
@@ -29,12 +31,12 @@ public:
 
 private:
   MPI_Comm comm;
-  /// Of the inner solve. A system takes more outer steps, which lose more where this varies.
   double accuracy;
-  /// V, by owned cell.
+  /// V, by owned cell and component.
   DenseVector compliances;
   /// E
   SparseRows weights;
+  std::optional<GhostExchange> unknowns;
   std::unique_ptr<Multigrid> laplacian;
 };
 

@@ -7,6 +7,20 @@
 
 namespace dpgstar {
 
+namespace {
+
+/// The interface components of a kind: all in one group, or each in its own.
+std::vector<std::vector<int>> groups(const Variables &variables,
+                                     bool (Variables::*is_of_kind)(int) const, bool as_one) {
+  std::vector<std::vector<int>> result;
+  for (int k = 0; k < variables.n_interfaces(); ++k)
+    if ((variables.*is_of_kind)(k))
+      (as_one && !result.empty() ? result.back() : result.emplace_back()).push_back(k);
+  return result;
+}
+
+} // namespace
+
 Preconditioner::Preconditioner(const Discretization &discretization)
     : discretization(discretization), slender(discretization) {
   const Variables &variables = discretization.variables();
@@ -29,40 +43,25 @@ Preconditioner::Preconditioner(const Discretization &discretization)
   if (on_any_rank(!inverse_blocks->invert(), discretization.comm()))
     throw RunError("the matrix is not positive definite.");
 
-  std::vector<int> all_traces;
-  for (int k = 0; k < variables.n_interfaces(); ++k)
-    if (variables.is_trace(k))
-      all_traces.push_back(k);
-  const auto correct = [&](const std::vector<int> &components) {
+  // Frames mix the components. And where a rotation costs no energy, no trace can be corrected
+  // alone.
+  const bool has_frames = !discretization.problem.boundary_conditions.frames().empty();
+  for (const std::vector<int> &components :
+       groups(variables, &Variables::is_trace,
+              has_frames || discretization.formulation.unseen_slopes.cols() > 0))
     traces.emplace_back(discretization, discretization.space, discretization.boundary.is_free,
                         components, std::mem_fn(&CellClass::condensed));
-  };
-  // Where a rotation costs no energy, no component can be corrected alone.
-  if (discretization.formulation.unseen_slopes.cols() > 0)
-    correct(all_traces);
-  else
-    for (const int k : all_traces)
-      correct({k});
   for (int axis = -1; axis < variables.dim && variables.has_tangential_traces(); ++axis)
     curls.emplace_back(discretization, axis);
-  for (int k = 0; k < variables.n_interfaces(); ++k)
-    if (variables.is_flux(k))
-      fluxes.emplace_back(
-          discretization, k, *inverse_blocks,
-          [&](const CellClass &cell) -> const FluxSplit & { return split_of(cell, k); });
+  for (const std::vector<int> &components : groups(variables, &Variables::is_flux, has_frames))
+    fluxes.emplace_back(discretization, components, *inverse_blocks, split_of);
 }
 
 void Preconditioner::apply(DenseVector &residual, DenseVector &result) const {
   const GhostExchange &exchange = discretization.space.exchange();
   // Clearing a single flux would upset its cells' balance. So the dof that settles a free mode
   // takes part, with the load that balances the rest, and the mode then brings it back to zero.
-  const BoundaryValues &boundary = discretization.boundary;
-  const int fixed = boundary.modes.cols() == 1 ? boundary.fixed_dofs[0] : -1;
-  if (boundary.modes.cols() == 1)
-    if (const double excess =
-            global_sum(boundary.modes.col(0).dot(residual), discretization.comm());
-        fixed >= 0)
-      residual[fixed] = -excess / boundary.modes(fixed, 0);
+  balance_modes(discretization, residual);
 
   inverse_blocks->multiply(residual.data(), result.data());
   for (const TraceCorrection &trace : traces)
@@ -75,8 +74,9 @@ void Preconditioner::apply(DenseVector &residual, DenseVector &result) const {
   for (const FluxCorrection &flux : fluxes)
     flux.add(residual, result, energy);
   residual.tail(exchange.n_local() - exchange.n_owned()).setZero();
-  if (fixed >= 0)
-    residual[fixed] = 0;
+  for (const int fixed : discretization.boundary.fixed_dofs)
+    if (fixed >= 0)
+      residual[fixed] = 0;
   exchange.add_to_owners(result.data());
   result = free_part_of(discretization, std::move(result));
 }

@@ -30,7 +30,7 @@ private:
   std::optional<DiagonalBlocks> inverse_blocks;
   std::vector<TraceCorrection> traces;
   std::list<CurlCorrection> curls;
-  std::vector<FluxCorrection> fluxes;
+  std::list<FluxCorrection> fluxes;
 };
 
 } // namespace dpgstar

@@ -1,7 +1,7 @@
 #include "condensed/slender_cells.h"
 
 #include "base/memory.h"
-#include "mesh/slenderness.h"
+#include "coarse/slenderness.h"
 
 #include <dpgstar/base/parallel.h>
 

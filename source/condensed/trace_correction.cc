@@ -63,6 +63,36 @@ GhostExchange number_vertices(const InterfaceSpace &space, const std::vector<boo
   return {space.cells().comm(), n_owned, ghosts};
 }
 
+/// The coarse unknowns of each component along x, y or z at a turned vertex. Multigrid interpolates
+/// between unknowns of one kind, so they are not the free axes, but the components that span those
+/// best. `kinds` follows.
+std::map<int, std::vector<std::pair<int, double>>>
+terms_at_turned_vertices(const InterfaceSpace &space, const std::vector<int> &number_of,
+                         std::vector<int> &kinds) {
+  std::map<int, std::vector<std::pair<int, double>>> terms;
+  const int dim = space.cells().dim;
+  for (const InterfaceSpace::Turned &vector : space.turned()) {
+    std::vector<int> free_axes;
+    for (int axis = 0; axis < dim && vector.count == 1; ++axis)
+      if (number_of[vector.first + axis] >= 0)
+        free_axes.push_back(axis);
+    Matrix span = vector.axes[0](Eigen::all, free_axes);
+    for (Index j = 0; j < span.cols(); ++j) {
+      Index kept = 0;
+      span.col(j).cwiseAbs().maxCoeff(&kept);
+      const DenseVector pivot = span.col(j) / span(kept, j);
+      span -= pivot.lazyProduct(span.row(kept)).eval();
+      span.col(j) = pivot;
+      if (const std::size_t number = number_of[vector.first + free_axes[j]]; number < kinds.size())
+        kinds[number] += static_cast<int>(kept) - free_axes[j];
+    }
+    for (int c = 0; c < dim; ++c)
+      for (Index j = 0; j < span.cols(); ++j)
+        terms[vector.first + c].emplace_back(number_of[vector.first + free_axes[j]], span(c, j));
+  }
+  return terms;
+}
+
 } // namespace
 
 TraceCorrection::TraceCorrection(
@@ -77,34 +107,43 @@ TraceCorrection::TraceCorrection(
     vertices.reset();
     return;
   }
+  const auto turned = terms_at_turned_vertices(space, number_of, kinds);
   const auto for_each_vertex = [&](int cell, int component, int vertex, const auto &visit) {
     space.for_each_vertex_term(cell, component, vertex, [&](int index, double weight) {
-      if (number_of[index] >= 0)
+      if (const auto found = turned.find(index); found != turned.end())
+        for (const auto &[number, share] : found->second)
+          visit(number, weight * share);
+      else if (number_of[index] >= 0)
         visit(number_of[index], weight);
     });
   };
 
   Triplets entries;
-  space.for_each_segment([&](const InterfaceSpace::Block &block, int component, int first,
-                             int count) {
-    if (std::count(components.begin(), components.end(), component) == 0)
-      return;
-    const int n = std::max(block.order - 1, 1);
-    const PartAxes axes = axes_of(block.part);
-    for (int node = 0; node < count && block.cell >= 0 && is_free[first]; ++node) {
-      Position point(part_digit(block.part, 0) / 2.0, part_digit(block.part, 1) / 2.0,
-                     part_digit(block.part, 2) / 2.0);
-      for (int a = 0; a < axes.count; ++a)
-        point[axes.axis[a]] = lobatto_points(block.order)[1 + (a == 0 ? node % n : node / n)];
-      for (int v = 0; v < power(2, dim); ++v)
-        if (const double value = vertex_weight(dim, v, point); value != 0)
-          for_each_vertex(block.cell, component, v, [&](int vertex, double weight) {
-            entries.emplace_back(dofs.size(), vertex, value * weight);
+  space.for_each_segment(
+      [&](const InterfaceSpace::Block &block, int component, int first, int count) {
+        if (std::count(components.begin(), components.end(), component) == 0)
+          return;
+        const int n = std::max(block.order - 1, 1);
+        const PartAxes axes = axes_of(block.part);
+        for (int node = 0; node < count && block.cell >= 0; ++node) {
+          Position point(part_digit(block.part, 0) / 2.0, part_digit(block.part, 1) / 2.0,
+                         part_digit(block.part, 2) / 2.0);
+          for (int a = 0; a < axes.count; ++a)
+            point[axes.axis[a]] = lobatto_points(block.order)[1 + (a == 0 ? node % n : node / n)];
+          const Entity entity = space.cells().cells[block.cell].entities[block.part];
+          const int dof = first + entity.node(node % n, node / n, n);
+          space.for_each_turned_term(dof, [&](int unknown, double share) {
+            if (!is_free[unknown] || share == 0)
+              return;
+            for (int v = 0; v < power(2, dim); ++v)
+              if (const double value = share * vertex_weight(dim, v, point); value != 0)
+                for_each_vertex(block.cell, component, v, [&](int vertex, double weight) {
+                  entries.emplace_back(dofs.size(), vertex, value * weight);
+                });
+            dofs.push_back(unknown);
           });
-      dofs.push_back(
-          first + space.cells().cells[block.cell].entities[block.part].node(node % n, node / n, n));
-    }
-  });
+        }
+      });
   prolongation.resize(static_cast<Index>(dofs.size()), vertices->n_local());
   prolongation.setFromTriplets(entries.begin(), entries.end());
 

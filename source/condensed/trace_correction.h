@@ -1,6 +1,6 @@
 #pragma once
 
-#include "element/discretization.h"
+#include "discretization/discretization.h"
 #include "linear/multigrid.h"
 
 namespace dpgstar {
@@ -21,7 +21,8 @@ public:
 private:
   /// Of the free vertices. Empty if there is none on any rank.
   std::optional<GhostExchange> vertices;
-  /// The owned free dofs of the component, and their rows of P.
+  /// The owned free dofs of the component, and their rows of P. A turned one has several, which add
+  /// up.
   std::vector<int> dofs;
   SparseRows prolongation;
   std::unique_ptr<Multigrid> multigrid;

@@ -1,13 +1,10 @@
 #include "condensed/zero_mean.h"
 
-#include "base/assertion.h"
-#include "base/text.h"
+#include "algebra/decompositions.h"
 #include "element/evaluation.h"
 #include "problem/free_modes.h"
 
 #include <dpgstar/base/parallel.h>
-
-#include <Eigen/LU>
 
 namespace dpgstar {
 namespace {
@@ -66,6 +63,16 @@ Matrix gauge_products(const Discretization &discretization, const CellValues &fi
   return global_sum(DenseVector(sums.reshaped()), discretization.comm()).reshaped(n, n + 1);
 }
 
+/// A row for each fixed dof, with the modes' values there, and then that of `dofs`. Collective.
+Matrix at_fixed_dofs(const Discretization &discretization, const DenseVector &dofs) {
+  const Index n = n_modes(discretization);
+  Matrix rows = Matrix::Zero(n, n + 1);
+  for (Index m = 0; m < n; ++m)
+    if (const int fixed = discretization.boundary.fixed_dofs[m]; fixed >= 0)
+      rows.row(m) << discretization.boundary.modes.row(fixed), dofs[fixed];
+  return global_sum(DenseVector(rows.reshaped()), discretization.comm()).reshaped(n, n + 1);
+}
+
 } // namespace
 
 void remove_mean(const Discretization &discretization, Solution &solution) {
@@ -73,9 +80,7 @@ void remove_mean(const Discretization &discretization, Solution &solution) {
   if (n == 0)
     return;
   const Matrix products = gauge_products(discretization, solution.fields);
-  add_modes(discretization,
-            -Matrix(products.leftCols(n)).partialPivLu().solve(DenseVector(products.col(n))),
-            solution);
+  add_modes(discretization, -solve_square(products.leftCols(n), products.col(n)), solution);
 }
 
 void add_modes(const Discretization &discretization, const DenseVector &amounts,
@@ -92,12 +97,21 @@ DenseVector modes_in(const Discretization &discretization, const DenseVector &do
   const Index n = n_modes(discretization);
   if (n == 0)
     return {};
-  Matrix rows = Matrix::Zero(n, n + 1);
+  const Matrix rows = at_fixed_dofs(discretization, dofs);
+  return solve_square(rows.leftCols(n), rows.col(n));
+}
+
+void balance_modes(const Discretization &discretization, DenseVector &residual) {
+  const Index n = n_modes(discretization);
+  if (n == 0)
+    return;
+  const BoundaryValues &boundary = discretization.boundary;
+  const DenseVector loads = solve_square(
+      at_fixed_dofs(discretization, residual).leftCols(n).transpose(),
+      global_sum(DenseVector(transposed_product(boundary.modes, residual)), discretization.comm()));
   for (Index m = 0; m < n; ++m)
-    if (const int fixed = discretization.boundary.fixed_dofs[m]; fixed >= 0)
-      rows.row(m) << discretization.boundary.modes.row(fixed), dofs[fixed];
-  rows.reshaped() = global_sum(DenseVector(rows.reshaped()), discretization.comm());
-  return Matrix(rows.leftCols(n)).partialPivLu().solve(DenseVector(rows.col(n)));
+    if (boundary.fixed_dofs[m] >= 0)
+      residual[boundary.fixed_dofs[m]] = -loads[m];
 }
 
 DenseVector free_part_of(const Discretization &discretization, DenseVector guess) {
@@ -126,9 +140,8 @@ Density without_constants(const Discretization &discretization, Density density)
     }
   });
   of_modes = global_sum(of_modes, discretization.comm());
-  const DenseVector amounts = Matrix(gauge_products(discretization, {}).leftCols(n).transpose())
-                                  .partialPivLu()
-                                  .solve(of_modes);
+  const DenseVector amounts =
+      solve_square(gauge_products(discretization, {}).leftCols(n).transpose(), of_modes);
   density.fields.resize(discretization.batches().size());
   discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
     Matrix part = amounts[0] * gauge_on(discretization, batch, 0);
@@ -141,35 +154,6 @@ Density without_constants(const Discretization &discretization, Density density)
       values.setZero();
   });
   return density;
-}
-
-Load uniform_source_load(const Discretization &discretization) {
-  Load load;
-  load.tests = discretization.map_batches([&](std::size_t, const Batch &batch) {
-    return integrate_with_tests(
-        *batch.blocks,
-        on_test_values(*batch.blocks, Matrix::Ones(batch.reference().n_points(), batch.size())));
-  });
-  return load;
-}
-
-void check_solvable(const Discretization &discretization, const Solution &solution,
-                    const Solution &for_uniform_source) {
-  DPGSTAR_ASSERT(discretization.problem.free_constant,
-                 "only a problem with a free constant can lack a solution");
-  double product = 0;
-  for (std::size_t b = 0; b < solution.whitened.size(); ++b)
-    product += solution.whitened[b].cwiseProduct(for_uniform_source.whitened[b]).sum();
-  const double length = test_norm(discretization, for_uniform_source);
-  const double along = global_sum(product, discretization.comm()) / length;
-  // On a few cells the residual has too few directions for this to mean anything.
-  const bool is_fine = global_sum(discretization.cells().n_owned(), discretization.comm()) >= 16;
-  const double noise = 1e-9 * global_norm(solution.interfaces, discretization.comm()) * length;
-  if (is_fine && std::abs(along) > std::max(0.9 * test_norm(discretization, solution), noise))
-    discretization.problem.source.entry().refuse("only fluxes are prescribed, and the data do not "
-                                                 "balance, so there is no solution. Adding about " +
-                                                 formatted("%.3g", -along / length) +
-                                                 " to the source would make one.");
 }
 
 } // namespace dpgstar

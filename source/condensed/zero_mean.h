@@ -16,17 +16,14 @@ void add_modes(const Discretization &discretization, const DenseVector &amounts,
 /// How much of each mode these interface dofs have beyond the solvers' choice of it. Collective.
 DenseVector modes_in(const Discretization &discretization, const DenseVector &dofs);
 
+/// Loads the fixed dofs of a residual so that it does no work on any mode. Collective.
+void balance_modes(const Discretization &discretization, DenseVector &residual);
+
 /// Makes interface dofs a first guess: shifts them by the modes that make them vanish at the fixed
 /// dofs, and clears all but the owned free dofs.
 DenseVector free_part_of(const Discretization &discretization, DenseVector guess);
 
 /// Makes a functional G into G(u without its modes), which is zero on the modes.
 Density without_constants(const Discretization &discretization, Density density);
-
-/// Refuses data for which DPG's residual has stopped falling, since it points the same way as that
-/// of a uniform source. For equations whose balance cannot be checked in advance.
-void check_solvable(const Discretization &discretization, const Solution &solution,
-                    const Solution &for_uniform_source);
-Load uniform_source_load(const Discretization &discretization);
 
 } // namespace dpgstar

@@ -285,7 +285,9 @@ private:
 
 std::optional<BoxBlocks> box_blocks(const CellClass &cell, const CellForm &form) {
   const ElementSettings &settings = cell.formulation.settings;
-  if (cell.reference.tests.size() < 175 || cell.reference.order < 2 ||
+  // Below this, the dense factors are as quick.
+  constexpr Index least_tests = 175;
+  if (cell.reference.tests.size() < least_tests || cell.reference.order < 2 ||
       settings.form != WeakForm::ultraweak || settings.local_conservation ||
       settings.enrichment == 0 || settings.test_pieces > 1 ||
       !cell.formulation.norm->has_known_scales() || cell.linearized_at().size() > 0 ||

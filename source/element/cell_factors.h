@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/block_matrix.h"
+#include "algebra/block_matrix.h"
 
 #include <dpgstar/equations/equation.h>
 

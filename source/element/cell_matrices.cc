@@ -115,8 +115,10 @@ void add_face_columns(const CellClass &cell, int face, MatrixView columns) {
 } // namespace
 
 bool has_accurate_cholesky(Matrix &gram) {
+  constexpr double least_pivot = 1e-9;
   const DenseVector diagonal = gram.diagonal();
-  return cholesky(gram) && gram.diagonal().cwiseAbs2().cwiseQuotient(diagonal).minCoeff() > 1e-9;
+  return cholesky(gram) &&
+         gram.diagonal().cwiseAbs2().cwiseQuotient(diagonal).minCoeff() > least_pivot;
 }
 
 Matrix gram_factor(const CellClass &cell, const CellForm &form) {

@@ -77,9 +77,7 @@ Formulation::Formulation(std::shared_ptr<const Equation> equation, const Problem
       body_length(std::min(length, problem.mesh.shortest_side())),
       least_test_scales(problem.survey.least_test_scales),
       unseen_slopes(unseen_slopes_of(problem, variables())), stretch(std::move(stretch)),
-      least_field_scales(DenseVector::Zero(variables().n_fields())), settings(settings),
-      has_tied_unknowns(!problem.boundary_conditions.frames().empty() || problem.mesh.periodicity ||
-                        (!problem.free_constant && !problem.free_modes.empty())) {
+      least_field_scales(DenseVector::Zero(variables().n_fields())), settings(settings) {
   DPGSTAR_ASSERT(settings.norm_entries, "the element's settings were read from parameters");
   DPGSTAR_ASSERT(!this->stretch.is_set() ||
                      (this->stretch.fields.size() == variables().n_fields() &&

@@ -3,7 +3,7 @@
 #include "element/jet_maps.h"
 #include "element/norm_stretch.h"
 #include "element/test_norm.h"
-#include "equations/reformulation.h"
+#include "forms/reformulation.h"
 #include "problem/problem.h"
 
 #include <dpgstar/base/parameters.h>
@@ -82,9 +82,6 @@ struct Formulation {
   /// norm has scales of its own.
   double stiffness;
   ElementSettings settings;
-  /// Whether frames, periodic sides or several modes tie the unknowns in ways that CG's
-  /// preconditioner does not know.
-  bool has_tied_unknowns;
   /// One for each further form that some region has. They share the interface variables.
   std::vector<Formulation> others;
 

@@ -1,6 +1,6 @@
 #include "element/tensor_integral.h"
 
-#include "base/vector_clones.h"
+#include "algebra/vector_clones.h"
 
 #include <cstring>
 #include <utility>

@@ -23,10 +23,11 @@ DenseVector value_weights(const CellClass &cell, const CellForm &form, int test)
       [&](double own) { return formulation.value_scale(test, own); });
   // The condensed matrix loses (alpha h)^2 of conditioning through the constants in H1 and the
   // gradients in H(curl), so alpha rises in cells that are too small for it.
+  constexpr double thinnest_share = 1e-4;
   if (const TestSpace space = formulation.variables().test_spaces[test];
       space == TestSpace::h1 || space == TestSpace::hcurl)
-    weights *=
-        std::max(1.0, 1e-4 * formulation.body_length / thickness(cell) / formulation.norm_weight);
+    weights *= std::max(1.0, thinnest_share * formulation.body_length / thickness(cell) /
+                                 formulation.norm_weight);
   return weights;
 }
 

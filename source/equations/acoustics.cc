@@ -89,7 +89,7 @@ struct Acoustics : ComplexEquation<dim, Acoustics<dim>> {
   }
 
   bool knows_axisymmetry() const override { return true; }
-  const LayerPlace *matched_layer() const override { return layer.place(); }
+  const Absorber *absorber() const override { return layer.place(); }
 
   void scale(const Material &medium, double length, Scales<dim> &scales) const {
     const double z = medium.impedance;

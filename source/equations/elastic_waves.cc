@@ -27,12 +27,11 @@ struct ElasticWaves : ComplexEquation<dim, ElasticWaves<dim>> {
             [&](const auto &at) { return fastest_speed(at); },
             [&](const auto &at) { return shear_wavenumber_at(at); }),
         strain_source(initial_strain_source(parameters["Equation/Coefficients/Initial strain"],
-                                            this->coefficients[poisson.index].entry(), model,
-                                            symbols)) {
+                                            this->coefficients[poisson.index], model, symbols)) {
     // The strain is real, so it skips the imaginary parts of v and tau.
     if (!strain_source.empty()) {
-      strain_source.insert(strain_source.begin(), dim, "0");
-      strain_source.insert(strain_source.end(), 1UL * dim * dim, "0");
+      strain_source.insert(strain_source.begin(), dim, Formula(0));
+      strain_source.insert(strain_source.end(), 1UL * dim * dim, Formula(0));
     }
   }
 
@@ -50,7 +49,7 @@ struct ElasticWaves : ComplexEquation<dim, ElasticWaves<dim>> {
   const Coefficient<0> poisson = this->template coefficient<0>("Poisson ratio");
   const SolidModel model;
   const MatchedLayer layer;
-  std::vector<std::string> strain_source;
+  Formulas strain_source;
 
   struct Material {
     std::complex<double> two_mu;
@@ -154,8 +153,8 @@ struct ElasticWaves : ComplexEquation<dim, ElasticWaves<dim>> {
            trial[u_hat.re] * (test[tau.re] * n) - trial[u_hat.im] * (test[tau.im] * n);
   }
 
-  const LayerPlace *matched_layer() const override { return layer.place(); }
-  std::vector<std::string> own_source() const override { return strain_source; }
+  const Absorber *absorber() const override { return layer.place(); }
+  Formulas own_source() const override { return strain_source; }
 
   void scale(const Material &solid, double length, Scales<dim> &scales) const {
     const double root = std::sqrt(std::abs(solid.two_mu));
@@ -184,7 +183,7 @@ const bool registered =
     Equations::add({"elastic waves",
                     "-div sigma - omega^2 rho u = f for an isotropic solid, with the variables of "
                     "'elasticity'. Each has its real part, and then its imaginary part.",
-                    entries(), make_equation<ElasticWaves>, /*yields=*/true});
+                    entries(), make_equation<ElasticWaves>});
 
 } // namespace
 

@@ -23,8 +23,7 @@ struct Elasticity : PointwiseEquation<dim, Elasticity<dim>> {
       : PointwiseEquation<dim, Elasticity>(parameters, symbols),
         radius(this->coefficients, symbols), model(read_solid_model(parameters, symbols)),
         strain_source(initial_strain_source(parameters["Equation/Coefficients/Initial strain"],
-                                            this->coefficients[poisson.index].entry(), model,
-                                            symbols)) {
+                                            this->coefficients[poisson.index], model, symbols)) {
     if (radius.exists()) {
       hoop = this->template field<0>("hoop_stress");
       w = this->template h1_test<0>("w");
@@ -45,7 +44,7 @@ struct Elasticity : PointwiseEquation<dim, Elasticity<dim>> {
   const Coefficient<0> poisson = this->template coefficient<0>("Poisson ratio");
   const Radius<dim> radius;
   const SolidModel model;
-  const std::vector<std::string> strain_source;
+  const Formulas strain_source;
   /// Only of a body of revolution.
   Unknown<0> hoop{};
   H1Test<0> w{};
@@ -98,7 +97,7 @@ struct Elasticity : PointwiseEquation<dim, Elasticity<dim>> {
   }
 
   bool knows_axisymmetry() const override { return true; }
-  std::vector<std::string> own_source() const override { return strain_source; }
+  Formulas own_source() const override { return strain_source; }
 
   /// A slender body bends, so its displacements are large against its stresses. With 1, a coarse
   /// mesh would lose the load on its way to the support.

@@ -1,4 +1,5 @@
 #include "equations/coefficients.h"
+#include "formulas/formula.h"
 
 #include <dpgstar/base/errors.h>
 #include <dpgstar/equations/equation.h>
@@ -57,6 +58,10 @@ Matrix Equation::form_slope_at(const Positions &points, const Matrix &coefficien
     steps = -steps;
     return difference();
   }
+}
+
+Formulas Equation::own_source() const {
+  return {};
 }
 
 bool Equation::has_constant_coefficients() const {

@@ -45,6 +45,14 @@ struct Fluid : PointwiseEquation<dim, Statement> {
     return viscosity;
   }
 
+  /// An open boundary prescribes the traction without eta ((grad u)^T n - (div u) n).
+  std::optional<SlopeTerm> open_boundary(Coefficient<0> viscosity) const {
+    const auto matrix = [](const Position &normal, const Position &direction) -> Eigen::Matrix3d {
+      return direction * normal.transpose() - normal * direction.transpose();
+    };
+    return has_true_stress ? std::optional(SlopeTerm{viscosity.first, matrix}) : std::nullopt;
+  }
+
   double density_at(const CoefficientValues<dim> &at) const {
     at.require(at[density] >= 0, density, "is negative");
     return at[density];

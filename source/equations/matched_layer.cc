@@ -75,13 +75,13 @@ std::array<double, 6> greatest_on(const std::set<int> &walls, const BoxSides &bo
 
 /// The rates as a user would write them. It also narrows the box of `place`.
 Entry profile(Entry thickness, const Symbols &symbols, const std::array<double, 6> &speeds,
-              LayerPlace &place) {
+              Absorber &place) {
   const double width = symbols.number(thickness);
   if (!(width > 0))
     thickness.refuse("it must be positive.");
   std::vector<std::string> rates(symbols.dim, "0");
   for (int axis = 0; axis < symbols.dim; ++axis) {
-    Eigen::Vector2d ends(symbols.box_sides->lower[axis], symbols.box_sides->upper[axis]);
+    Eigen::Vector2d ends(symbols.box_sides().lower[axis], symbols.box_sides().upper[axis]);
     for (const int end : {0, 1})
       if (const double speed = speeds[2 * axis + end]; speed > 0) {
         ends[end] += end == 0 ? width : -width;
@@ -133,15 +133,20 @@ MatchedLayer::MatchedLayer(std::vector<Expression> &coefficients, const Paramete
     if (!Expression(absorption, symbols).is_zero())
       thickness.refuse("give either this, or a profile of your own in " + absorption.path + ".");
     DPGSTAR_ASSERT(symbols.box_sides, "an equation is read on a mesh");
-    where = {read_walls(parameters, *symbols.box_sides), Position::Constant(-HUGE_VAL),
+    where = {read_walls(parameters, symbols.box_sides()), Position::Constant(-HUGE_VAL),
              Position::Constant(HUGE_VAL)};
     absorption =
         profile(thickness, symbols,
-                greatest_on(where->walls, *symbols.box_sides, coefficients, speed), *where);
+                greatest_on(where->walls, symbols.box_sides(), coefficients, speed), *where);
     per_rate += real_share;
+    where->entry = thickness;
+    where->warning_of_guides =
+        "The matched layer ends a plate or a bar that is thick enough for backward waves, whose "
+        "energy runs against their phase. In the narrow bands of frequency that have one, the "
+        "answer is wrong, and its ± does not show it.";
     if (guided_wavenumber)
       where->guided_wavenumbers =
-          greatest_on(where->walls, *symbols.box_sides, coefficients, guided_wavenumber);
+          greatest_on(where->walls, symbols.box_sides(), coefficients, guided_wavenumber);
   }
   rates = symbols.dim == 2 ? append_coefficient<2, 1>(coefficients, absorption, symbols)
                            : append_coefficient<3, 1>(coefficients, absorption, symbols);

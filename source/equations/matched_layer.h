@@ -11,6 +11,8 @@
 //
 // Both have the same interface variables, and the same solution outside the layer.
 
+#include "equations/absorber.h"
+
 #include <dpgstar/equations/point_values.h>
 
 #include <complex>
@@ -18,25 +20,6 @@
 #include <set>
 
 namespace dpgstar {
-
-/// A layer that the user has given by its thickness.
-struct LayerPlace {
-  bool has(const Position &point) const { return at_inner_edge(point) != point; }
-  /// The nearest point that it leaves free. There it absorbs nothing.
-  Position at_inner_edge(const Position &point) const {
-    return point.cwiseMax(lower).cwiseMin(upper);
-  }
-
-  /// The boundaries behind it.
-  std::set<int> walls;
-  /// The corners of the box that it leaves free.
-  Position lower;
-  Position upper;
-  /// The first column of the absorption among the equation's coefficients.
-  int first_rate = 0;
-  /// On each side of the box: a guide that is wider than 2 over this may have backward waves.
-  std::array<double, 6> guided_wavenumbers{};
-};
 
 /// The coordinates' stretch at a point.
 struct Stretch {
@@ -72,12 +55,12 @@ public:
     return result;
   }
 
-  const LayerPlace *place() const { return where ? &*where : nullptr; }
+  const Absorber *place() const { return where ? &*where : nullptr; }
   /// Among the equation's coefficients.
   int index() const { return rates.index; }
 
 private:
-  std::optional<LayerPlace> where;
+  std::optional<Absorber> where;
   Coefficient<1> rates{};
   /// s_d = 1 + per_rate absorption_d / omega
   std::complex<double> per_rate{0, -1};

@@ -92,16 +92,15 @@ struct Maxwell : ComplexEquation<dim, Maxwell<dim>> {
 
   Material material(const CoefficientValues<dim> &at) const {
     Medium medium = medium_at(at);
-    // A goal goes like a power of a from -1 to 1. So if a is raised by the factor t, the goal
-    // changes by at most t times what its derivative says.
-    if (const double t = std::pow(least_wavenumber / medium.wavenumber(), 2); t > 1)
-      medium.a *= is_unregularized ? t * (2 - t) : t;
     const Stretch stretch = layer.stretch(at, at[frequency]);
     // A layer lets out the wave whose phase leaves, and here the energy goes the other way.
-    at.require(is_unregularized || medium.a.imag() >= 0 || medium.b.imag() >= 0 ||
-                   std::abs(stretch.volume - 1.0) < 1e-100,
-               permittivity.re,
-               "is negative, as is the permeability, which no matched layer can absorb,");
+    at.require(
+        medium.a.imag() >= 0 || medium.b.imag() >= 0 || std::abs(stretch.volume - 1.0) < 1e-100,
+        permittivity.re, "is negative, as is the permeability, which no matched layer can absorb,");
+    // A goal goes like a power of a from -1 to 1. So if a is raised by the factor t, the goal
+    // changes by at most t times what its derivative says.
+    const double t = std::max(1.0, std::pow(least_wavenumber / medium.wavenumber(), 2));
+    medium.a *= is_unregularized ? t * (2 - t) : t;
     const Eigen::Array3cd curled = stretch.is_of_form ? stretch.along : Eigen::Array3cd::Ones();
     return {medium, curled, stretch.volume * curled / stretch.along.square()};
   }
@@ -126,7 +125,7 @@ struct Maxwell : ComplexEquation<dim, Maxwell<dim>> {
            cross_product(n, trial[e_hat.im]) * test[f.im];
   }
 
-  const LayerPlace *matched_layer() const override { return layer.place(); }
+  const Absorber *absorber() const override { return layer.place(); }
 
   std::shared_ptr<const Equation> unregularized() const override {
     const auto other = least_wavenumber > 0 ? std::make_shared<Maxwell>(*this) : nullptr;
@@ -166,7 +165,7 @@ const bool registered = Equations::add(
           {"Equation/Coefficients/Permeability", "1", Pattern::text(),
            "mu of 'maxwell', likewise."},
           {"Equation/Coefficients/Conductivity", "0", Pattern::text(), "sigma of 'maxwell'."}}),
-     make_equation<Maxwell>, /*yields=*/true});
+     make_equation<Maxwell>});
 
 } // namespace
 

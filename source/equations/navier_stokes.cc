@@ -1,18 +1,17 @@
 // Steady flow of a Newtonian fluid. The traction is (-p I + eta D) n.
 
 #include "equations/fluid.h"
-#include "equations/inertia.h"
 
 namespace dpgstar {
 namespace {
 
 template <int dim>
-struct NavierStokes : Fluid<dim, NavierStokes<dim>>, Inertial {
+struct NavierStokes : Fluid<dim, NavierStokes<dim>> {
   using Fluid<dim, NavierStokes>::Fluid;
 
   const Coefficient<0> viscosity = this->viscosity_named("Viscosity");
 
-  int transposed_viscosity() const override { return this->has_true_stress ? viscosity.first : -1; }
+  std::optional<SlopeTerm> slope_term() const override { return this->open_boundary(viscosity); }
 
   struct Material {
     double rho;
@@ -39,7 +38,8 @@ struct NavierStokes : Fluid<dim, NavierStokes<dim>>, Inertial {
     this->scale_flow(fluid.eta, length, scales);
     // In a fast flow the pressure is of the size rho u^2. With viscous scales its error would
     // outweigh that of the velocity, which would then need several times the cells.
-    const double with_inertia = 0.1 * fluid.rho * speed * length;
+    constexpr double share_of_inertia = 0.1;
+    const double with_inertia = share_of_inertia * fluid.rho * speed * length;
     if (with_inertia <= fluid.eta || scales.seeks_best_fields())
       return;
     const double root = std::sqrt(with_inertia);
@@ -49,9 +49,9 @@ struct NavierStokes : Fluid<dim, NavierStokes<dim>>, Inertial {
     scales.set(this->m, 1 / root);
   }
 
-  std::shared_ptr<const Equation> at_speed(double given) const override {
+  std::shared_ptr<const Equation> with_sizes(const SolutionSizes &sizes) const override {
     const auto copy = std::make_shared<NavierStokes>(*this);
-    copy->speed = given;
+    copy->speed = sizes.widest_range;
     return copy;
   }
 

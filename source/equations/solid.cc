@@ -1,7 +1,5 @@
 #include "equations/solid.h"
 
-#include "base/text.h"
-
 #include <dpgstar/equations/point_values.h>
 
 namespace dpgstar {
@@ -28,8 +26,8 @@ Declarations solid_entries() {
        "directions, or a tensor's upper triangle, and then the hoop strain if axisymmetric."}};
 }
 
-std::vector<std::string> initial_strain_source(const Entry &strain, const Entry &poisson_ratio,
-                                               SolidModel model, const Symbols &symbols) {
+Formulas initial_strain_source(const Entry &strain, const Expression &poisson_ratio,
+                               SolidModel model, const Symbols &symbols) {
   const int dim = symbols.dim;
   const bool has_hoop = model == SolidModel::axisymmetric;
   const Expression given(strain, symbols);
@@ -43,20 +41,18 @@ std::vector<std::string> initial_strain_source(const Entry &strain, const Entry 
   if (given.is_zero())
     return {};
 
-  const std::vector<std::string> parts = split(strain.value, ';');
+  const Formulas &parts = given.formulas();
   // A solid that cannot expand across the plane does so within it, by nu times as much.
-  const std::string factor = is_scalar && model == SolidModel::plane_strain
-                                 ? "-(1 + (" + poisson_ratio.value + "))*("
-                                 : "-(";
-  std::vector<std::string> source(dim, "0");
+  const Formula factor =
+      is_scalar && model == SolidModel::plane_strain ? -(1 + poisson_ratio.formulas()[0]) : -1;
+  Formulas source(dim);
   for (int i = 0; i < dim; ++i)
     for (int j = 0; j < dim; ++j)
       source.push_back(is_scalar && i != j
-                           ? "0"
-                           : factor + parts[is_scalar ? 0 : component_at(dim, symmetric, i, j)] +
-                                 ")");
+                           ? 0
+                           : factor * parts[is_scalar ? 0 : component_at(dim, symmetric, i, j)]);
   if (has_hoop)
-    source.push_back(factor + parts.back() + ")");
+    source.push_back(factor * parts.back());
   return source;
 }
 

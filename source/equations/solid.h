@@ -1,5 +1,7 @@
 #pragma once
 
+#include "formulas/formula.h"
+
 #include <dpgstar/base/expression.h>
 
 namespace dpgstar {
@@ -19,7 +21,7 @@ Declarations solid_entries();
 
 /// The source that an initial strain makes in elasticity: zeros for the balance of forces, then
 /// minus the strain row by row, and last minus its hoop component. Empty if there is no strain.
-std::vector<std::string> initial_strain_source(const Entry &strain, const Entry &poisson_ratio,
-                                               SolidModel model, const Symbols &symbols);
+Formulas initial_strain_source(const Entry &strain, const Expression &poisson_ratio,
+                               SolidModel model, const Symbols &symbols);
 
 } // namespace dpgstar

@@ -28,7 +28,7 @@ struct Viscoelastic : Fluid<dim, Viscoelastic<dim>> {
   const Coefficient<0> relaxation = this->template coefficient<0>("Relaxation time");
   const Coefficient<0> mobility = this->template coefficient<0>("Mobility");
 
-  int transposed_viscosity() const override { return this->has_true_stress ? solvent.first : -1; }
+  std::optional<SlopeTerm> slope_term() const override { return this->open_boundary(solvent); }
 
   struct Material {
     double rho;

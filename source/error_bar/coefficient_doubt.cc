@@ -5,11 +5,10 @@
 
 #include "error_bar/coefficient_doubt.h"
 
+#include "algebra/decompositions.h"
 #include "element/evaluation.h"
 
 #include <dpgstar/base/parallel.h>
-
-#include <Eigen/QR>
 
 namespace dpgstar {
 namespace {
@@ -125,9 +124,7 @@ double doubt_on(const Discretization &discretization, int c, const Projection &r
   const Positions points = cell.points().positions(shape.origin);
   const Matrix samples = discretization.problem.equation->coefficients_at(points, shape.region);
   const DenseVector misfits =
-      transposed_product((rough.values(n, cell.reference.nodes) - samples).cwiseAbs(),
-                         cell.reference.weights) +
-      rough.uncertainty;
+      rough.misfits(n, cell.reference.nodes, samples, cell.reference.weights);
   const DenseVector left_out = rough.left_out(n);
 
   const auto [b, column] = discretization.place_of(c);
@@ -164,7 +161,7 @@ double doubt_on(const Discretization &discretization, int c, const Projection &r
     const double share = misfits[k] / range + 8 * contrast * left_out[k] / (range * range);
     doubt +=
         std::min(share, 1.0) * cell.weights().sum() * change_between(low, high, around, c, cell);
-    if (TextEquation::of(*formulation.equation) != nullptr && formulation.is_nonlinear)
+    if (formulation.equation->laws() != nullptr && formulation.is_nonlinear)
       doubt += std::min(share, 1.0) * cell.weights().sum() *
                change_of_values(low, high, state, around, c);
   }
@@ -180,9 +177,10 @@ CellForm in_terms_of_fields(CellForm form) {
   Matrix fields(form.fields[0].cols(), n_fields);
   for (Index i = 0; i < n_fields; ++i)
     fields.col(i) = form.fields[i].row(0) / form.field_scales(0, i);
-  const auto factors = fields.colPivHouseholderQr();
+  const Matrix inverse =
+      least_squares(fields, Matrix::Identity(fields.rows(), fields.rows()), 1e-15);
   for (Matrix &entry : form.adjoint) {
-    const DenseVector scaled = factors.solve(DenseVector(entry.row(0)));
+    const DenseVector scaled = product(inverse, entry.row(0).transpose());
     entry = scaled.transpose().cwiseQuotient(form.field_scales.row(0));
   }
   return form;

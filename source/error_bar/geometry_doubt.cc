@@ -157,13 +157,13 @@ DenseVector geometry_doubt(const SolvedPair &solved, const Remainder *remainder)
 
 DenseVector shape_doubt(const SolvedPair &solved, const Remainder *remainder) {
   const CellTable &table = solved.discretization.cells();
-  const std::map<int, CoarseMesh::Gap> &gaps = solved.discretization.problem.mesh.gaps;
+  const std::map<CellFace, CoarseMesh::Gap> &gaps = solved.discretization.problem.mesh.gaps;
   DenseVector doubts = DenseVector::Zero(table.n_owned());
   collectively(table.comm(), [&] {
     for (int c = 0; c < table.n_owned() && !gaps.empty(); ++c) {
       const CoarseBox &box = table.cells[c].box;
       const auto mismatch_on = [&](int face) {
-        const auto gap = gaps.find(6 * box.cell + face);
+        const auto gap = gaps.find(CellFace{box.cell, face});
         if (gap == gaps.end() || !box.reaches(face))
           return Mismatch{0, 0};
         return Mismatch{gap->second.distance *

@@ -1,10 +1,10 @@
 #include "error_bar/goal_assessment.h"
 
 #include "condensed/zero_mean.h"
+#include "error_bar/absorber_reflection.h"
 #include "error_bar/data_doubt.h"
 #include "error_bar/geometry_doubt.h"
 #include "error_bar/law_doubt.h"
-#include "error_bar/layer_reflection.h"
 #include "error_bar/regularization_doubt.h"
 #include "error_bar/resolution.h"
 
@@ -93,10 +93,7 @@ assess_goals(const std::vector<SolvedGoal> &goals, const Discretization &enriche
   // The user's choice of the normal equations, or of CG, does not bind the estimate.
   if (settings.type != SolverType::qr)
     settings.type = SolverType::automatic;
-  const bool tries_cg = !mode && !enriched.formulation.is_nonlinear &&
-                        !enriched.formulation.settings.has_multipliers() &&
-                        prefers_cg(enriched.formulation, enriched.space, settings);
-  settings.cg_stalls = true;
+  settings.cg_stalls = settings.cg_stalls || mode || !suits_few_steps(enriched, settings);
   PhaseTimes untimed;
   SaddlePointSolver solver(enriched, settings, untimed);
 
@@ -115,11 +112,11 @@ assess_goals(const std::vector<SolvedGoal> &goals, const Discretization &enriche
     return weigh_goal_error(goals[g].solved, enriched, better, better.duals[g], sharper[g]);
   };
   std::vector<GoalError> accepted;
-  EnrichedSolver how{solver, tries_cg, {}};
+  AcceptsRough accepts_rough;
   // What CG leaves looks like a residual that does not fall, and it depends on the ranks. So it
   // must neither widen the ± much nor decide which cells are refined.
   if (!steers_marking && are_linear)
-    how.accepts_rough = [&](const EnrichedSolutions &rough) {
+    accepts_rough = [&](const EnrichedSolutions &rough) {
       for (std::size_t g = 0; g < goals.size(); ++g) {
         const GoalEvidence &found = accepted.emplace_back(weigh(g, rough)).evidence;
         const double seen = std::abs(found.estimate);
@@ -131,11 +128,8 @@ assess_goals(const std::vector<SolvedGoal> &goals, const Discretization &enriche
       }
       return true;
     };
-  EnrichedSolutions better =
-      solve_enriched(discretization, goals.front().solved.primal, std::move(starts), enriched, how);
-  // CG leaves a free constant as it comes.
-  if (tries_cg)
-    remove_mean(enriched, better.primal);
+  EnrichedSolutions better = solve_enriched(discretization, goals.front().solved.primal,
+                                            std::move(starts), enriched, solver, accepts_rough);
   use_better(better);
 
   std::vector<GoalAssessment> results;

@@ -124,7 +124,7 @@ std::optional<double> goal_bound(const std::vector<GoalEvidence> &cycles) {
   const double factor = std::max(1.0, shortfall(cycles));
   const GoalEvidence &now = cycles.back();
   const double own = margin(now, factor) * factor * size(now);
-  const double added = now.doubt + now.of_model + now.noise;
+  const double added = now.beyond_orders();
   if (cycles.size() == 1)
     return own + added;
   const GoalEvidence &before = cycles[cycles.size() - 2];

@@ -1,8 +1,8 @@
 #include "error_bar/goal_error.h"
 
 #include "base/assertion.h"
+#include "discretization/field_transfer.h"
 #include "element/evaluation.h"
-#include "element/field_transfer.h"
 #include "estimators/dual_indicator.h"
 
 #include <dpgstar/base/parallel.h>
@@ -39,6 +39,7 @@ double noise_of(const SolvedBlocks &solved) {
       sums[2] += weights.cwiseAbs().cwiseProduct(dofs).sum();
   });
   sums = global_sum(sums, discretization.comm());
+  sums[0] += solved.primal.misfits.dot(solved.dual.misfits);
   return 2 * std::abs(sums[0]) + 10 * solved.solver.epsilon() * (sums[1] + sums[2]) +
          solved.solver.doubt() * sums[2];
 }

@@ -18,6 +18,8 @@ struct SolvedPair {
   /// The size of each one's error or residual, on each owned cell.
   DenseVector eta;
   DenseVector eta_dual;
+  /// Whether the mesh was too coarse to solve a nonlinear problem on.
+  bool is_unsolved = false;
 };
 
 /// The same from the cells' blocks.

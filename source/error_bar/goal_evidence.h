@@ -7,6 +7,9 @@ namespace dpgstar {
 /// What one cycle shows of its goal's error. All but the flags and the place are in the goal's
 /// units.
 struct GoalEvidence {
+  /// What no comparison of orders shows.
+  double beyond_orders() const { return doubt + of_model + noise; }
+
   double value = 0;
   /// G(u+) - G(u_h), where u+ has one order more.
   double estimate = 0;

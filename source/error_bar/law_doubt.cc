@@ -1,6 +1,6 @@
 #include "error_bar/law_doubt.h"
 
-#include "base/tensor_times.h"
+#include "algebra/tensor_times.h"
 #include "condensed/point_evaluation.h"
 #include "element/evaluation.h"
 
@@ -12,7 +12,7 @@ namespace {
 using Wall = BoundaryConditions::Impedance;
 
 /// By how much the flux changes between two sets of the wall's coefficients.
-double change_between(const Wall &wall, const Variables &variables, const Matrix &traces,
+double change_of_flux(const Wall &wall, const Variables &variables, const Matrix &traces,
                       const DenseVector &low, const DenseVector &high) {
   if (wall.law) {
     const DenseVector change = wall.law->value_for(traces, high.transpose()) -
@@ -44,15 +44,13 @@ double doubt_on_face(const Discretization &discretization, const Solution &solut
   const Matrix samples = wall.coefficients_at(points.positions(shape.origin),
                                               areas.rowwise().normalized(), shape.region);
   const DenseVector misfits =
-      transposed_product((rough->values(n, rule.points) - samples).cwiseAbs(),
-                         tensor_power(rule.weights, shape.dim - 1)) +
-      rough->uncertainty;
+      rough->misfits(n, rule.points, samples, tensor_power(rule.weights, shape.dim - 1));
   const Matrix traces = interfaces_on(discretization, solution, c, face, grid);
   double missed = 0;
   for (Index k = 0; k < misfits.size(); ++k)
     if (const double range = rough->at_highest(k, k) - rough->at_lowest(k, k);
         range > 1e-12 * std::abs(rough->at_highest(k, k)))
-      missed += std::min(misfits[k] / range, 1.0) * change_between(wall, discretization.variables(),
+      missed += std::min(misfits[k] / range, 1.0) * change_of_flux(wall, discretization.variables(),
                                                                    traces, rough->at_lowest.col(k),
                                                                    rough->at_highest.col(k));
 
@@ -66,7 +64,7 @@ double doubt_on_face(const Discretization &discretization, const Solution &solut
 }
 
 /// The solution will move once its quadrature is right.
-constexpr double margin = 4;
+constexpr double law_margin = 4;
 
 /// What exact quadrature of a law changes, against the influence function's `tests`: a column for
 /// each of its components, at the Gauss points of an owned cell or of its face. It is split by
@@ -96,7 +94,7 @@ Position quadrature_change(const Discretization &discretization, int c, int face
   };
   // A Gauss point on a peak of the law makes the influence function flat just there.
   const Eigen::ArrayXd of_means = integrals(misfit) * integrals(against.cwiseAbs());
-  const double change = margin * integrals(misfit.cwiseProduct(against)).max(of_means).sum() +
+  const double change = law_margin * integrals(misfit.cwiseProduct(against)).max(of_means).sum() +
                         against.cwiseAbs().colwise().maxCoeff().dot(exact->uncertainty);
   return change * exact->shares_by_axis(n);
 }
@@ -178,12 +176,11 @@ DenseVector wall_doubt(const Discretization &discretization, const Solution &sol
       };
       const GuidedFunction law =
           wall.is_nonlinear() ? GuidedFunction(values, {{wall.law->formula}}) : GuidedFunction();
-      for (int c = 0; c < table.n_owned(); ++c)
-        for (int face = 0; face < 2 * table.dim; ++face)
-          if (wall.boundary_ids.count(table.cells[c].boundary_ids[face]) > 0)
-            doubt[c] += doubt_on_face(discretization, solution, influence, w, c, face) +
-                        doubt_of_boundary_law(discretization, solution, influence, law,
-                                              wall.fluxes[0], c, face);
+      table.for_each_face_on(wall.boundary_ids, [&](int c, int face) {
+        doubt[c] += doubt_on_face(discretization, solution, influence, w, c, face) +
+                    doubt_of_boundary_law(discretization, solution, influence, law, wall.fluxes[0],
+                                          c, face);
+      });
     }
   });
   return doubt;
@@ -192,17 +189,18 @@ DenseVector wall_doubt(const Discretization &discretization, const Solution &sol
 Positions law_doubt(const Discretization &discretization, const Solution &solution,
                     const Influence &influence) {
   Positions doubts = Positions::Zero(3, discretization.cells().n_owned());
-  const TextEquation *equation = TextEquation::of(*discretization.problem.equation);
-  if (equation == nullptr || !equation->is_nonlinear())
+  const Equation *equation = discretization.problem.equation.get();
+  const Laws *laws = equation->laws();
+  if (laws == nullptr || !equation->is_nonlinear())
     return doubts;
-  const auto n_terms = static_cast<Index>(equation->statement().size());
+  const auto n_terms = static_cast<Index>(laws->statement().size());
   const GuidedFunction law(
       [&](const Positions &points, const Matrix &fields, int region) {
         return finite(
             equation->form_values_at(points, equation->coefficients_at(points, region), fields)
                 .leftCols(n_terms));
       },
-      {equation->terms_with_unknowns()});
+      {laws->terms_with_unknowns()});
   collectively(discretization.comm(), [&] {
     for (int c = 0; c < doubts.cols() && law.may_be_rough(); ++c) {
       const auto tests = [&] {

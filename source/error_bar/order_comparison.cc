@@ -86,16 +86,24 @@ DenseVector above_round_off(const DenseVector &norms, const Differences &differe
   return (norms.array() > round_off_in(differences).array()).select(norms, 0);
 }
 
-GoalError weigh_orders(const Discretization &discretization, const OrderComparison &comparison,
-                       bool is_for_best) {
-  MPI_Comm comm = discretization.comm();
-  const CellTable &table = discretization.cells();
+namespace {
+
+/// The change of the goal over the last order, cell by cell.
+struct CellSteps {
+  /// The norms of the two differences, from the middle order and from the lowest.
+  Array u, z, u_lowest, z_lowest;
+  /// Each cell's share, its size without cancellation, and that size over both steps.
+  Array shares, last, both;
+  /// What the differences' products leave out, and the sum of their bounds.
+  double rest, explained;
+};
+
+CellSteps steps_of(const OrderComparison &comparison, MPI_Comm comm) {
   const auto sum = [&](const Array &values) { return global_sum(values.sum(), comm); };
   const auto &[values, primal, dual, noise, is_at_point] = comparison;
-  const double change = values[1] - values[0];
   // The products leave out the changes in the boundary values, in the quadrature and in a
   // linearization. That rest goes to the cells by the energy of either difference.
-  const double rest = change - sum(dual.products);
+  const double rest = values[1] - values[0] - sum(dual.products);
   const Array u = above_round_off(primal.from_middle, primal);
   const Array z = above_round_off(dual.from_middle, dual);
   const Eigen::Array2d energies(sum(u.square()), sum(z.square()));
@@ -120,6 +128,20 @@ GoalError weigh_orders(const Discretization &discretization, const OrderComparis
   const Array u_lowest = above_round_off(primal.from_lowest, primal);
   const Array z_lowest = above_round_off(dual.from_lowest, dual);
   const Array both = u_lowest * z_lowest + std::abs(rest) * share_of_rest(u_lowest, z_lowest);
+  return {u, z, u_lowest, z_lowest, shares, last, both, rest, sum(bounds)};
+}
+
+} // namespace
+
+GoalError weigh_orders(const Discretization &discretization, const OrderComparison &comparison,
+                       bool is_for_best) {
+  MPI_Comm comm = discretization.comm();
+  const CellTable &table = discretization.cells();
+  const auto sum = [&](const Array &values) { return global_sum(values.sum(), comm); };
+  const auto &[values, primal, dual, noise, is_at_point] = comparison;
+  const double change = values[1] - values[0];
+  const auto [u, z, u_lowest, z_lowest, shares, last, both, rest, explained] =
+      steps_of(comparison, comm);
 
   const DenseVector zeros = DenseVector::Zero(u.size());
   GoalError result{{values[is_for_best ? 1 : 0]}, zeros, zeros, zeros};
@@ -177,7 +199,7 @@ GoalError weigh_orders(const Discretization &discretization, const OrderComparis
                                                     primal.size.array() * dual.rough_size.array()));
   // The differences show no rate for a change that they do not explain, as from a jump in the data.
   evidence.shows_its_rate =
-      global_min(lowest_order, comm) > 1 && std::abs(rest) < sum(bounds) + 10 * evidence.noise;
+      global_min(lowest_order, comm) > 1 && std::abs(rest) < explained + 10 * evidence.noise;
   locate_largest(discretization, result.by_cell, evidence);
   return result;
 }

@@ -1,7 +1,7 @@
 #include "error_bar/resolution.h"
 
 #include "base/assertion.h"
-#include "element/field_transfer.h"
+#include "discretization/field_transfer.h"
 #include "error_bar/data_doubt.h"
 #include "estimators/dual_indicator.h"
 
@@ -125,7 +125,7 @@ CellFlags nonlinear_solution(const Findings &found) {
                                          table.shapes[c].shortest_edge() / section);
   by_area = global_sum(by_area, table.comm());
   const double residual = std::min(by_area, global_norm(solved.eta, table.comm()));
-  return residual > 0.05 * field_norm(discretization, solved.primal.fields)
+  return solved.is_unsolved || residual > 0.05 * field_norm(discretization, solved.primal.fields)
              ? above_half_the_mean(solved.eta.cwiseAbs2(), table.comm())
              : CellFlags();
 }

@@ -103,7 +103,7 @@ SoftestMode softest_mode(const Discretization &discretization, SaddlePointSolver
   double size = 0;
   for (int step = 0; step < most_steps; ++step) {
     const Load load = load_of(discretization, mode.fields);
-    solution = std::move(solver.solve({&load})[0]);
+    solution = solver.solve_without_constraints(load);
     size = field_norm(discretization, solution.fields);
     mode.fields = normalized(discretization, solution.fields);
     const double before =

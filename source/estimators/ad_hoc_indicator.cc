@@ -1,6 +1,6 @@
 #include "element/evaluation.h"
-#include "equations/implied_interfaces.h"
 #include "estimators/dual_indicator.h"
+#include "forms/implied_interfaces.h"
 
 #include <dpgstar/base/parallel.h>
 

@@ -221,11 +221,12 @@ class JumpIntegrator {
 public:
   JumpIntegrator(const DualProblem &dual, JumpNorm norm)
       : dual(dual), table(dual.discretization.cells()), variables(dual.discretization.variables()),
-        norm(norm), samples(dual), sides(table.n_entities, {-1, -1}) {
+        norm(norm), samples(dual), sides(table.n_entities) {
     for (int c = 0; c < table.n_local(); ++c)
       for (int face = 0; face < 2 * table.dim; ++face) {
-        std::array<int, 2> &pair = sides[table.cells[c].entities[face_part(table.dim, face)].id];
-        pair[pair[0] < 0 ? 0 : 1] = 6 * c + face;
+        std::array<CellFace, 2> &pair =
+            sides[table.cells[c].entities[face_part(table.dim, face)].id];
+        pair[pair[0].exists() ? 1 : 0] = CellFace{c, face};
       }
   }
 
@@ -299,20 +300,21 @@ private:
     return sum;
   }
 
-  /// As with an impedance, a fluid's velocity meets what a component of the traction has of it.
+  /// As with an impedance, the trace meets what a component of the flux has of it by the SlopeTerm.
   /// That operator is symmetric.
   void add_open_side(int c, int face, int j, Matrix &jumps) {
     const int dim = table.dim;
     const Equation &equation = *dual.discretization.problem.equation;
     const MappedPoints &mapped = dual.discretization.class_of(c).face_points(face);
     const Matrix normals = mapped.area_vectors(face).rowwise().normalized();
-    const DenseVector viscosity =
+    const SlopeTerm term = equation.slope_term().value();
+    const DenseVector factor =
         equation.coefficients_at(mapped.positions(table.shapes[c].origin), table.shapes[c].region)
-            .col(equation.transposed_viscosity());
+            .col(term.coefficient);
     const Matrix gradient = geometry(c, face, samples.n_nodes(c)).gradient_of(jumps.col(dim + j));
     for (Index q = 0; q < normals.rows(); ++q)
       for (int i = 0; i < dim; ++i)
-        jumps(q, i) += viscosity[q] * transposed_gradient(normals.row(q), gradient.row(q))(i, j);
+        jumps(q, i) += factor[q] * term.matrix(normals.row(q), gradient.row(q))(i, j);
   }
 
   /// Takes the jumps on a boundary face into its frame.
@@ -331,14 +333,14 @@ private:
     const Cell &cell = table.cells[c];
     const int part = face_part(dim, face);
     const Entity entity = cell.ruler(dim, part);
-    const int side = sides[entity.id][sides[entity.id][0] == 6 * c + face ? 1 : 0];
+    const CellFace side = sides[entity.id][sides[entity.id][0] == CellFace{c, face} ? 1 : 0];
     const bool is_periodic = cell.boundary_ids[face] != interior_face;
-    if (side < 0 && !is_periodic)
+    if (!side.exists() && !is_periodic)
       return 0;
     const auto [other, other_face, theirs] =
         is_periodic ? samples.across(table, c, face)
-                    : FaceSamples::Side{side / 6, side % 6,
-                                        table.cells[side / 6].entities[face_part(dim, side % 6)]};
+                    : FaceSamples::Side{side.cell, side.face,
+                                        table.cells[side.cell].entities[face_part(dim, side.face)]};
     const PartAxes axes = axes_of(part);
     const int halves = cell.hangs(part) ? ((cell.child >> axes.axis[0]) & 1) +
                                               2 * ((cell.child >> axes.axis[1]) & 1)
@@ -371,8 +373,8 @@ private:
   const Variables &variables;
   JumpNorm norm;
   FaceSamples samples;
-  /// By entity: the cells that have this face, as 6 cell + face.
-  std::vector<std::array<int, 2>> sides;
+  /// By entity: the cells that have this face.
+  std::vector<std::array<CellFace, 2>> sides;
   FaceTransfer transfer;
   /// Of the batch at hand, by face and number of nodes.
   std::map<std::pair<int, int>, FaceGeometry> geometries;

@@ -1,6 +1,6 @@
 #include "estimators/nodal_influence.h"
 
-#include "base/tensor_times.h"
+#include "algebra/tensor_times.h"
 #include "condensed/point_evaluation.h"
 
 #include <utility>

@@ -1,10 +1,11 @@
 #include "estimators/sensitivities.h"
 
-#include "base/tensor_times.h"
+#include "algebra/tensor_times.h"
 #include "base/text.h"
 #include "condensed/point_evaluation.h"
+#include "discretization/wall_fluxes.h"
+#include "discretization/wall_load.h"
 #include "element/evaluation.h"
-#include "element/wall_fluxes.h"
 #include "formulas/calculus.h"
 #include "formulas/parser.h"
 
@@ -177,17 +178,18 @@ DenseVector on_weak_walls(const Discretization &discretization, const Solution &
   return sums;
 }
 
-/// What the viscosity changes of the traction on a fluid's open face, against an influence
+/// The SlopeTerm on a face without its coefficient, against an influence
 /// function: at each point, with its weight.
-DenseVector open_traction(const Discretization &discretization, const Solution &primal,
-                          const Influence &influence, int c, int face,
-                          const std::vector<int> &open) {
+DenseVector slope_term_against(const Discretization &discretization, const Solution &primal,
+                               const Influence &influence, int c, int face,
+                               const std::vector<int> &open) {
   const CellClass &cell = discretization.class_of(c);
   const int dim = cell.shape.dim;
+  const SlopeTerm term = discretization.problem.equation->slope_term().value();
   const Nodes &nodes = cell.reference.nodes;
   const MappedPoints &points = cell.face_points(face);
   const Matrix areas = points.area_vectors(face);
-  const Matrix velocity =
+  const Matrix trace =
       interfaces_on(discretization, primal, c, face, face_grid(dim, face, nodes)).leftCols(dim);
   const Jets tests = influence.on_face(c, face);
   const PartAxes axes = axes_of(face_part(dim, face));
@@ -195,15 +197,14 @@ DenseVector open_traction(const Discretization &discretization, const Solution &
   for (int a = 0; a < axes.count; ++a) {
     std::vector<Matrix> tables(axes.count, lagrange_values(nodes, nodes));
     tables[a] = lagrange_derivatives(nodes, nodes);
-    const Matrix slopes = tensor_times(tables, velocity);
+    const Matrix slopes = tensor_times(tables, trace);
     for (Index q = 0; q < terms.size(); ++q)
       for (const int i : open)
-        terms[q] +=
-            tests[i * (dim + 1L)](q) *
-            transposed_gradient(areas.row(q), points.inverse.row(q).segment<3>(3L * axes.axis[a]))
-                .row(i)
-                .head(dim)
-                .dot(slopes.row(q));
+        terms[q] += tests[i * (dim + 1L)](q) *
+                    term.matrix(areas.row(q), points.inverse.row(q).segment<3>(3L * axes.axis[a]))
+                        .row(i)
+                        .head(dim)
+                        .dot(slopes.row(q));
   }
   return terms.cwiseProduct(cell.reference.face_weights);
 }
@@ -214,7 +215,7 @@ void add_open_sides(const Discretization &discretization, const Solution &primal
   const Problem &problem = discretization.problem;
   for (std::size_t k = 0; k < slopes.in_coefficients.size(); ++k) {
     const auto [constant, column] = slopes.in_coefficients[k];
-    if (column != problem.equation->transposed_viscosity())
+    if (const auto term = problem.equation->slope_term(); !term || column != term->coefficient)
       continue;
     for (const int c : batch.cells)
       for (int face = 0; face < 2 * problem.dim(); ++face) {
@@ -227,7 +228,8 @@ void add_open_sides(const Discretization &discretization, const Solution &primal
                   .coefficients(batch.blocks->face_points(face).positions(shape.origin),
                                 shape.region)
                   .col(static_cast<Index>(k))
-                  .dot(open_traction(discretization, primal, *duals[g].influence, c, face, open));
+                  .dot(slope_term_against(discretization, primal, *duals[g].influence, c, face,
+                                          open));
       }
   }
 }
@@ -264,8 +266,7 @@ Sensitivities::Sensitivities(const Parameters &parameters, const Problem &proble
     std::vector<Wanted> &own = wanted.emplace_back();
     for (const Varied &varied : goal.sensitivities)
       if (const std::size_t constant = place_of(varied.name, slopes.varied); goal.functional)
-        own.push_back({constant, goal.column_for(varied.name),
-                       moved_goal(parameters, problem, goal, constant)});
+        own.push_back({constant, moved_goal(parameters, problem, goal, constant)});
   }
 }
 
@@ -276,12 +277,8 @@ std::optional<Sensitivities::Moved> Sensitivities::moved_goal(const Parameters &
   const Symbols symbols = problem.symbols_with_fields(true);
   if (const std::string path = goal.section + "Expression"; parameters.was_read(path)) {
     const Entry expression = parameters[path];
-    const Formulas formulas = parse(expression, symbols);
-    for (std::size_t a = problem.dim(); a < symbols.arguments.size(); ++a)
-      if (jump_with(formulas, Formula::argument(static_cast<int>(a))))
-        slopes.refuse(constant, "it moves a jump that depends on the unknowns, in " +
-                                    expression.origin() +
-                                    ". Write a mere kink with min, max or abs.");
+    slopes.refuse_jump_in_unknowns(parse(expression, symbols), expression, constant, problem.dim(),
+                                   static_cast<int>(symbols.arguments.size()));
   }
   bool moves = false;
   for (const Entry &entry : parameters.given()) {
@@ -306,7 +303,7 @@ std::optional<Sensitivities::Moved> Sensitivities::moved_goal(const Parameters &
 
 void Sensitivities::evaluate(const Discretization &discretization, const Solution &primal,
                              const std::vector<Dual> &duals,
-                             std::map<std::string, double> &columns) const {
+                             std::vector<GoalRecord> &records) const {
   Matrix sums =
       Matrix::Zero(static_cast<Index>(slopes.constants.size()), static_cast<Index>(duals.size()));
   const bool surveys_all = may_hide_a_term(discretization.problem.source);
@@ -323,12 +320,13 @@ void Sensitivities::evaluate(const Discretization &discretization, const Solutio
     add_boundaries(discretization, primal, slopes, duals, sums);
   for (Index g = 0; g < sums.cols(); ++g) {
     const DenseVector totals = global_sum(DenseVector(sums.col(g)), discretization.comm());
-    for (const auto &[constant, column, moved] : wanted[duals[g].goal]) {
-      columns[column] = totals[static_cast<Index>(constant)];
+    for (const auto &[constant, moved] : wanted[duals[g].goal]) {
+      double &derivative = records[duals[g].goal].derivatives[slopes.varied[constant].name];
+      derivative = totals[static_cast<Index>(constant)];
       if (!moved)
         continue;
       const double higher = value_of(*moved->higher, discretization, primal);
-      columns[column] +=
+      derivative +=
           (higher - value_of(*moved->lower, discretization, primal)) / moved->neighbours.distance;
     }
   }

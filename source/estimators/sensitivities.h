@@ -22,9 +22,9 @@ public:
     std::shared_ptr<const Influence> influence;
   };
 
-  /// Sets the columns of these goals. Collective.
+  /// Sets the derivatives of these goals. Collective.
   void evaluate(const Discretization &discretization, const Solution &primal,
-                const std::vector<Dual> &duals, std::map<std::string, double> &columns) const;
+                const std::vector<Dual> &duals, std::vector<GoalRecord> &records) const;
 
 private:
   /// A goal with a constant a little lower and a little higher.
@@ -35,7 +35,6 @@ private:
   };
   struct Wanted {
     std::size_t constant;
-    std::string column;
     /// Only if the goal itself names the constant.
     std::optional<Moved> moved;
   };

@@ -1,12 +1,11 @@
 #include "estimators/test_norm_error.h"
 
+#include "algebra/decompositions.h"
 #include "base/assertion.h"
 #include "element/evaluation.h"
-#include "equations/implied_interfaces.h"
+#include "forms/implied_interfaces.h"
 
 #include <dpgstar/base/parallel.h>
-
-#include <Eigen/LU>
 
 namespace dpgstar {
 namespace {
@@ -26,7 +25,7 @@ void subtract_exact(const CellClass &cell, const CellForm &form, const Matrix &e
     const auto at_point = Eigen::seqN(q, variables.n_fields(), n_points);
     const Matrix known = exact(at_point, Eigen::all);
     const Matrix found =
-        product(Matrix(adjoint(Eigen::all, derivatives)).inverse(),
+        product(inverse_of(adjoint(Eigen::all, derivatives)),
                 density(at_point, Eigen::all) - product(adjoint(Eigen::all, values), known));
     for (int i = 0; i < variables.n_fields(); ++i) {
       jets[values[i]].row(q) -= known.row(i);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "element/loads.h"
+#include "discretization/loads.h"
 
 namespace dpgstar {
 

@@ -3,6 +3,7 @@
 
 #include "formulas/enclosure.h"
 
+#include "algebra/dense.h"
 #include "formulas/domains.h"
 #include "formulas/functions.h"
 #include "formulas/table.h"
@@ -72,7 +73,7 @@ Interval range_of(const Formula &slope, const Interval &x, const Interval &y) {
   }
 }
 
-const Formula &slope_of(int function) {
+const Formula &enclosed_slope(int function) {
   static const Formulas all = [] {
     Formulas slopes;
     for (const Function &each : functions())
@@ -269,7 +270,7 @@ private:
     if (index == absolute)
       return product(a.range.upper() > 0 ? 1 : -1, a);
     if (own.slope != nullptr)
-      return smooth(a, range, centre, range_of(slope_of(index), a.range, range));
+      return smooth(a, range, centre, range_of(enclosed_slope(index), a.range, range));
     // The others round, at the whole numbers or halfway between.
     std::optional<double> level;
     if (width(range) == 1)

@@ -1,9 +1,9 @@
-#include "base/entry_fault.h"
 #include "base/text.h"
 #include "formulas/calculus.h"
 #include "formulas/parser.h"
 #include "formulas/program.h"
 #include "formulas/spelling.h"
+#include "input/entry_fault.h"
 
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/expression.h>

@@ -317,11 +317,15 @@ private:
   std::size_t at = 0;
 };
 
+bool is_without_value(const Formula &formula) {
+  return !formula.varies() && !std::isfinite(formula.value());
+}
+
 Formulas components_of(const Entry &entry, std::size_t n_visible, Reading &reading) {
   Formulas all;
   for (const std::string &text : split(entry.value, ';')) {
     for (const Formula &formula : Parser(text, entry, n_visible, reading).all()) {
-      if (entry.path == reading.user.path && !formula.varies() && !std::isfinite(formula.value()))
+      if (entry.path == reading.user.path && is_without_value(formula))
         entry.refuse("'" + text + "' " +
                      Program({formula}).fault_at(Inputs(Positions::Zero(3, 1), 0), 0) +
                      (formula.has_table() ? " and so has no value." : "."));
@@ -336,9 +340,23 @@ Formulas components_of(const Entry &entry, std::size_t n_visible, Reading &readi
 } // namespace
 
 Formulas parse(const Entry &entry, const Symbols &symbols) {
-  Reading reading{symbols, entry};
   const Vocabulary &words = Vocabulary::of(symbols);
-  Formulas formulas = components_of(entry, words.definitions.size(), reading);
+  // A plugin may have changed the constants, behind the vocabulary's back.
+  const bool remembers =
+      words.parsed &&
+      std::equal(symbols.constants.begin(), symbols.constants.end(), words.constants.begin(),
+                 words.constants.end(), [](const auto &own, const auto &known) {
+                   return own.first == known.first && own.second == known.second.value();
+                 });
+  Formulas unremembered;
+  Formulas &known =
+      remembers ? (*words.parsed)[{entry.value, symbols.dim, symbols.arguments}] : unremembered;
+  Formulas formulas = words.with_own_constants(known);
+  // The parser says why a constant has no value.
+  if (formulas.empty() || std::any_of(formulas.begin(), formulas.end(), is_without_value)) {
+    Reading reading{symbols, entry};
+    formulas = known = components_of(entry, words.definitions.size(), reading);
+  }
   for (std::size_t c = 0; c < formulas.size() && words.step != 0; ++c)
     formulas[c] = formulas[c] + words.step * derivative(formulas[c], words.nudged);
   return formulas;

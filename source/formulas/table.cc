@@ -1,7 +1,7 @@
 #include "formulas/table.h"
 
-#include "base/csv.h"
 #include "base/text.h"
+#include "input/csv.h"
 
 #include <dpgstar/base/errors.h>
 

@@ -122,6 +122,51 @@ Symbols Symbols::read(int dim, const Entry &constants) {
   return symbols;
 }
 
+Symbols Vocabulary::remembering(Symbols symbols) {
+  Vocabulary words = of(symbols);
+  words.parsed = std::make_shared<Parsed>();
+  symbols.vocabulary = std::make_shared<const Vocabulary>(std::move(words));
+  return symbols;
+}
+
+Formulas Vocabulary::with_own_constants(const Formulas &formulas) const {
+  Formulas by_index(constants.size());
+  for (const auto &[name, constant] : constants)
+    by_index[constant.index()] = constant;
+  return transformed(formulas, [&](const Formula &part, Formulas operands) {
+    if (part.operation() == Operation::constant)
+      return by_index[part.index()];
+    const auto is_same = [](const Formula &a, const Formula &b) {
+      return a.identity() == b.identity();
+    };
+    return std::equal(operands.begin(), operands.end(), part.operands().begin(), is_same)
+               ? part
+               : Formula::apply(part.operation(), std::move(operands), part.index(), part.table());
+  });
+}
+
+Symbols with_values(Symbols symbols, const std::map<std::string, double> &values,
+                    const Entry &entry) {
+  for (const auto &[name, value] : values)
+    find_constant(symbols, name, entry);
+  Vocabulary words = Vocabulary::of(symbols);
+  std::map<int, std::string> in_order;
+  for (const auto &[name, constant] : words.constants)
+    in_order[constant.index()] = name;
+  for (const auto &[index, name] : in_order) {
+    Formula &constant = words.constants[name];
+    constant =
+        Formula::apply(Operation::constant,
+                       values.count(name) > 0 ? Formulas{values.at(name)}
+                                              : words.with_own_constants(constant.operands()),
+                       index);
+    if (!std::isfinite(symbols.constants[name] = constant.value()))
+      entry.refuse("'" + name + "' is not finite.");
+  }
+  symbols.vocabulary = std::make_shared<const Vocabulary>(std::move(words));
+  return symbols;
+}
+
 Symbols nudged(Symbols symbols, const Formula &constant, double step) {
   Vocabulary words = Vocabulary::of(symbols);
   words.nudged = constant;

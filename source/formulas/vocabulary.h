@@ -11,6 +11,9 @@ struct Vocabulary {
   static void declare(Declarations &declarations);
   /// The symbols, with the file's definitions and tables too.
   static Symbols extend(Symbols symbols, const Parameters &parameters);
+  /// The symbols, under which each expression is parsed only once, whatever values the constants
+  /// get later. Their regions must not change any more.
+  static Symbols remembering(Symbols symbols);
   /// That of the symbols, which may be empty.
   static const Vocabulary &of(const Symbols &symbols);
 
@@ -28,7 +31,18 @@ struct Vocabulary {
   /// If `step` is not zero, each expression f stands for f + step df/dC, with this constant.
   Formula nudged = {};
   double step = 0;
+  /// By their text, the dimension and the arguments' names. It may be null.
+  using Parsed = std::map<std::tuple<std::string, int, std::vector<std::string>>, Formulas>;
+  std::shared_ptr<Parsed> parsed = {};
+
+  /// Formulas of the same constants, with the values that those have here.
+  Formulas with_own_constants(const Formulas &formulas) const;
 };
+
+/// Symbols in which some constants have other values, and those that are defined by them follow.
+/// Refuses an unknown name, or a value that is not finite, in the name of the entry.
+Symbols with_values(Symbols symbols, const std::map<std::string, double> &values,
+                    const Entry &entry);
 
 /// Symbols under which all expressions go on along their tangents, for a change in a constant.
 Symbols nudged(Symbols symbols, const Formula &constant, double step);

@@ -1,11 +1,12 @@
 #include "geometries/lattice.h"
 
+#include <dpgstar/mesh/geometries.h>
+
 namespace dpgstar {
 namespace {
 
-enum Boundary { inflow, outflow, wall, bottom };
-
 CoarseMesh make_backward_step(const Parameters &parameters, const Symbols &symbols) {
+  enum Boundary { inflow, outflow, wall, bottom };
   if (symbols.dim != 2)
     parameters["Mesh/Geometry"].refuse("the backward step is two-dimensional. Set Dimension = 2.");
   Lattice lattice{2, {-4, -1, 0}, {4, 1, 0}, {16, 4, 1}};

@@ -1,5 +1,7 @@
 #include "geometries/lattice.h"
 
+#include <dpgstar/mesh/geometries.h>
+
 namespace dpgstar {
 namespace {
 

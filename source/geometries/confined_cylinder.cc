@@ -1,4 +1,6 @@
-#include "mesh/coarse_mesh.h"
+#include "coarse/coarse_mesh.h"
+
+#include <dpgstar/mesh/geometries.h>
 
 #include <algorithm>
 

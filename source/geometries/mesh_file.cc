@@ -1,52 +1,19 @@
-#include "geometries/mesh_file.h"
-
 #include "base/files.h"
 #include "base/text.h"
-#include "formats/grid_in_reader.h"
-#include "mesh/element_repair.h"
-#include "mesh/mesh_conversion.h"
-#include "mesh/shape_finding.h"
-#include "mesh/touching_pieces.h"
+#include "conversion/element_repair.h"
+#include "conversion/mesh_conversion.h"
+#include "conversion/shape_finding.h"
+#include "conversion/touching_pieces.h"
+#include "formats/mesh_format.h"
+#include "geometries/former_zero.h"
 #include "shapes/border.h"
+
+#include <dpgstar/mesh/geometries.h>
 
 #include <algorithm>
 
 namespace dpgstar {
 namespace {
-
-/// The names and numbers that the entries give for boundaries and regions, in lower case.
-std::set<std::string> named_places(const Parameters &parameters) {
-  std::set<std::string> places;
-  for (const Entry &entry : parameters.given()) {
-    const std::string value = folded(entry.value);
-    std::vector<std::string> lists;
-    if (entry.path.substr(entry.path.rfind('/') + 1) == "Boundaries")
-      lists.push_back(value);
-    for (const std::string &circle : split(entry.path == "Mesh/Circles" ? value : "", ';'))
-      lists.push_back(circle.substr(0, circle.rfind(':')));
-    for (std::size_t at = value.find("in("); at != std::string::npos;
-         at = value.find("in(", at + 1))
-      if (at == 0 || std::isalpha(static_cast<unsigned char>(value[at - 1])) == 0)
-        lists.push_back(value.substr(at + 3, value.find(')', at) - at - 3));
-    for (const std::string &list : lists)
-      for (const std::string &word : split(list, ','))
-        places.insert(unquoted(word));
-  }
-  return places;
-}
-
-/// A parameter file that uses only deal.II's numbers also has deal.II's 0: all that has no number.
-void keep_meaning_of_zero(ElementMesh &mesh, const Parameters &parameters) {
-  const std::set<std::string> places = named_places(parameters);
-  const auto is_named = [&](const ElementMesh::Set &set) {
-    return set.escapes_grid_in &&
-           places.count(set.name.empty() ? std::to_string(set.number) : folded(set.name)) > 0;
-  };
-  if (places.count("0") + places.count("untagged") > 0 &&
-      std::none_of(mesh.sets.begin(), mesh.sets.end(), is_named))
-    for (ElementMesh::Set &set : mesh.sets)
-      set.tags = set.tags && !set.escapes_grid_in;
-}
 
 /// Refuses pieces that overlap, and those that touch unless the entry says what is meant.
 void check_contacts(const CoarseMesh &mesh, const Entry &touching) {
@@ -82,7 +49,10 @@ CoarseMesh read_mesh_file(const Parameters &parameters, const Symbols &symbols) 
     const double rounding = factor * rounding_of(elements);
     for (Position &node : elements.nodes)
       node *= factor;
-    keep_meaning_of_zero(elements, parameters);
+    const std::set<std::string> unnumbered = unnumbered_sets(elements);
+    if (parameters["Mesh/Untagged"].value == "without a number")
+      for (ElementMesh::Set &set : elements.sets)
+        set.tags = set.tags && !set.escapes_grid_in;
     const int n_merged = touching.value == "merge" ? merge_touching_faces(elements) : 0;
     note_loose_faces(elements);
     const std::vector<std::string> warnings = elements.warnings;
@@ -95,6 +65,7 @@ CoarseMesh read_mesh_file(const Parameters &parameters, const Symbols &symbols) 
                                  : to_coarse_mesh(std::move(elements), symbols.dim);
     if (!recognizes)
       check(mesh);
+    refuse_former_zero(parameters, mesh, unnumbered);
     mesh.warnings = warnings;
     if (n_merged > 0)
       mesh.notes.push_back("touching pieces are merged at " + grouped(n_merged) + " nodes.");
@@ -121,37 +92,15 @@ const bool registered = Geometries::add(
        "For cells of the file that touch along a face without sharing nodes. 'merge' joins them. "
        "'separate' leaves a boundary between them. 'warn' says neither, so such a mesh is "
        "refused."},
+      {"Mesh/Untagged", "check", Pattern::choice({"check", "in no set", "without a number"}),
+       "What 0 and 'untagged' stand for. 'without a number' is deal.II's 0, which also has the "
+       "sets "
+       "that only have a name. 'check' is 'in no set', but refuses a file that release 0.2 read "
+       "the other way."},
       {"Mesh/Curved boundaries", "recognize", Pattern::choice({"recognize", "as meshed"}),
        "'recognize' finds the circles, cylinders and other smooth shapes behind the file's "
        "elements, and bends the cells onto them. 'as meshed' takes the elements as they are."}},
      read_mesh_file});
 
-/// It gave a group 0 no name.
-NamedSets without_group_zero(const NamedSets &sets) {
-  std::vector<NamedSets::Set> rest;
-  std::copy_if(sets.all().begin(), sets.all().end(), std::back_inserter(rest),
-               [](const NamedSets::Set &set) { return set.number != 0; });
-  return {"", rest};
-}
-
 } // namespace
-
-std::optional<CoarseMesh> mesh_file_as_first_released(const Parameters &parameters) {
-  const std::string path = parameters["Mesh/File"].value;
-  const MeshFile file(path, read_file(path, max_mesh_bytes), parameters["Dimension"].integer());
-  if (!starts_with(file.head, "$")) {
-    std::optional<ElementMesh> elements = read_with_grid_in(file, file.dim);
-    return elements ? std::optional(to_coarse_mesh(std::move(*elements), file.dim)) : std::nullopt;
-  }
-  const ElementMesh elements = read_mesh(file);
-  CoarseMesh mesh = to_coarse_mesh(elements, file.dim);
-  for (const ElementMesh::Set &set : elements.sets)
-    if (const int codimension = mesh.dim() - elements.elements[set.elements[0]].type->dim;
-        set.number == 0 && codimension < 2) {
-      NamedSets &sets = codimension == 0 ? mesh.regions : mesh.boundaries;
-      sets = without_group_zero(sets);
-    }
-  return mesh;
-}
-
 } // namespace dpgstar

@@ -1,9 +1,9 @@
 // From a user's deal.II Triangulation to a CoarseMesh.
 
 #include "base/assertion.h"
+#include "coarse/cell_parts.h"
+#include "conversion/mesh_conversion.h"
 #include "formats/grid_in_reader.h"
-#include "mesh/cell_parts.h"
-#include "mesh/mesh_conversion.h"
 
 #include <dpgstar/geometries/triangulation.h>
 

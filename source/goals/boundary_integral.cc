@@ -1,7 +1,7 @@
 #include "condensed/point_evaluation.h"
 #include "element/evaluation.h"
-#include "equations/affine_face_form.h"
-#include "equations/implied_interfaces.h"
+#include "forms/affine_face_form.h"
+#include "forms/implied_interfaces.h"
 #include "goals/expression_goal.h"
 #include "goals/integrals.h"
 #include "goals/linear_term.h"
@@ -125,16 +125,15 @@ private:
   Datum datum;
 };
 
-std::shared_ptr<const Goal> make(const Parameters &parameters, const Problem &problem,
-                                 const Entry &weight) {
+std::shared_ptr<const Goal> make_boundary_integral(const Parameters &parameters,
+                                                   const Problem &problem, const Entry &weight) {
   const auto surface = [&] {
     return Surface(problem.mesh, parameters.beside(weight, "Boundaries"),
                    parameters.beside(weight, "Side"));
   };
   if (has_expression(parameters, weight))
     return expression_goal(parameters, problem, weight, {{}, surface()});
-  const Variable &variable = find_variable(
-      problem.variables().interfaces, parameters.beside(weight, "Variable"), "interface variables");
+  const Variable &variable = goal_variable(parameters, weight, problem.variables(), true);
   const Weight weights = Weight::read(weight, problem, variable, true);
   return boundary_integral(problem, variable, weights, surface());
 }
@@ -144,7 +143,7 @@ const bool registered = Goals::add(
      "the integral over Boundaries of Weight times an interface variable.",
      {{"Goal/Boundaries", "", Pattern::text(),
        "Of a boundary integral or a mean: names or ids, separated by commas, or 'all'."}},
-     make});
+     make_boundary_integral});
 
 } // namespace
 

@@ -29,8 +29,7 @@ const bool registered =
     Goals::add({"combination",
                 "Expression of the other goals, by their names.",
                 {},
-                [](const Parameters &, const Problem &, const Entry &) { return nullptr; },
-                /*yields=*/true});
+                [](const Parameters &, const Problem &, const Entry &) { return nullptr; }});
 
 } // namespace
 

@@ -1,7 +1,5 @@
 #include "goals/constraints.h"
 
-#include "base/assertion.h"
-
 namespace dpgstar {
 
 void Constraint::declare(Declarations &declarations) {
@@ -28,41 +26,43 @@ std::vector<Constraint> Constraint::read(const Parameters &parameters, const Pro
         Goals::get(type.value).make(parameters, problem, parameters[section + "Weight"]);
     if (!functional || !functional->is_linear())
       type.refuse("'" + type.value + "' is only for goals. Use an integral or a point value.");
-    constraints.push_back(
-        {functional, problem.symbols.number(parameters[section + "Value"]), type});
+    constraints.push_back({functional, problem.symbols.number(parameters[section + "Value"]),
+                           parameters["Discretization/Constraint weight"].real(), type});
   }
   return constraints;
 }
 
-void impose(const std::vector<Constraint> &constraints, const std::vector<Load> &loads,
-            const std::vector<Solution> &responses, double weight,
-            const Discretization &discretization, Solution &solution) {
-  DPGSTAR_ASSERT(!constraints.empty() && loads.size() == constraints.size() &&
-                     responses.size() == constraints.size(),
-                 "each constraint has a load and a response");
-  // A response is -A^-1 C^T, so this is C A^-1 C^T + I / weight^2.
-  const auto n = static_cast<Index>(constraints.size());
-  Matrix matrix = Matrix::Identity(n, n) * (weight > 0 ? 1 / (weight * weight) : 0);
-  DenseVector multipliers(n);
-  for (Index i = 0; i < n; ++i) {
-    multipliers[i] = apply_trial_load(discretization, loads[i], solution) - constraints[i].value;
-    for (Index j = 0; j < n; ++j)
-      matrix(i, j) -= apply_trial_load(discretization, loads[i], responses[j]);
-  }
-  const DenseVector diagonal = matrix.diagonal();
-  if (!cholesky(matrix) ||
-      !(matrix.diagonal().cwiseAbs2().cwiseQuotient(diagonal).minCoeff() > 1e-12))
-    constraints.back().entry.refuse("on this mesh the constraints are not independent. Remove one, "
-                                    "or set Discretization/Constraint weight.");
-  solve_factorized(matrix, multipliers);
+std::vector<ConstraintRow> rows_of(const std::vector<Constraint> &constraints,
+                                   const Discretization &discretization) {
+  std::vector<ConstraintRow> rows;
+  rows.reserve(constraints.size());
+  for (const auto &[functional, value, weight, entry] : constraints)
+    rows.push_back(
+        {dual_load(discretization, functional->density(discretization)), value, weight, entry});
+  return rows;
+}
 
-  for (Index j = 0; j < n; ++j) {
-    solution.interfaces += multipliers[j] * responses[j].interfaces;
-    for (std::size_t b = 0; b < solution.fields.size(); ++b) {
-      solution.fields[b] += multipliers[j] * responses[j].fields[b];
-      solution.whitened[b] += multipliers[j] * responses[j].whitened[b];
+Density with_multipliers(Density density, const std::vector<Constraint> &constraints,
+                         const Solution &solution, const Discretization &discretization) {
+  for (Index k = 0; k < solution.multipliers.size(); ++k) {
+    const auto add = [factor = solution.multipliers[k]](const Matrix &part, Matrix &sum) {
+      if (part.size() > 0)
+        sum = sum.size() == 0 ? Matrix(factor * part) : Matrix(sum + factor * part);
+    };
+    const Density row = constraints[k].functional->density(discretization);
+    density.fields.resize(std::max(density.fields.size(), row.fields.size()));
+    for (std::size_t b = 0; b < row.fields.size(); ++b)
+      add(row.fields[b], density.fields[b]);
+    for (const auto &[face, values] : row.faces)
+      add(values, density.faces[face]);
+    for (RoughPart part : row.rough) {
+      part.uncertainty *= std::abs(solution.multipliers[k]);
+      density.rough.push_back(std::move(part));
     }
+    density.point_cells.insert(density.point_cells.end(), row.point_cells.begin(),
+                               row.point_cells.end());
   }
+  return density;
 }
 
 } // namespace dpgstar

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "goals/goal.h"
+#include "solvers/constraint_rows.h"
 
 namespace dpgstar {
 
@@ -12,16 +13,18 @@ struct Constraint {
 
   std::shared_ptr<const Goal> functional;
   double value;
+  /// As in ConstraintRow.
+  double weight;
   Entry entry;
 };
 
-/// Turns the unconstrained solution into the constrained one: 3.2 of "Discrete least-squares finite
-/// element methods". `responses` are the solutions for the constraints' `loads`. With a `weight`
-/// it minimizes eta^2 + weight^2 |C u - d|^2, and with 0 it makes C u = d.
-///
-/// A row of C is dense, so it stays out of the sparse factorization in both cases. Collective.
-void impose(const std::vector<Constraint> &constraints, const std::vector<Load> &loads,
-            const std::vector<Solution> &responses, double weight,
-            const Discretization &discretization, Solution &solution);
+/// Collective.
+std::vector<ConstraintRow> rows_of(const std::vector<Constraint> &constraints,
+                                   const Discretization &discretization);
+
+/// The density of the load g + C^T mu, for which `solution` solves the system without a border.
+/// Collective.
+Density with_multipliers(Density density, const std::vector<Constraint> &constraints,
+                         const Solution &solution, const Discretization &discretization);
 
 } // namespace dpgstar

@@ -2,13 +2,13 @@
 
 #include "goals/expression_goal.h"
 
-#include "base/entry_fault.h"
 #include "base/text.h"
+#include "discretization/point_search.h"
 #include "element/evaluation.h"
-#include "element/point_search.h"
-#include "equations/matched_layer.h"
+#include "equations/absorber.h"
 #include "goals/field_expression.h"
 #include "goals/linear_term.h"
+#include "input/entry_fault.h"
 
 #include <dpgstar/base/parallel.h>
 
@@ -194,7 +194,7 @@ private:
         gauss_site(discretization.cells(), cell, face, static_cast<int>(reference.nodes.size()));
     Matrix samples = weight.at(site.points, site.normals, site.region);
     // The tangent fades with the fields there, so the error bar would not see what is lost.
-    if (const LayerPlace *layer = discretization.problem.equation->matched_layer())
+    if (const Absorber *layer = discretization.problem.equation->absorber())
       for (Index q = 0; q < samples.rows(); ++q)
         if (samples(q, 0) != 0 && layer->has(site.points.col(q)))
           throw EntryFault<DataError>(
@@ -410,8 +410,7 @@ const bool registered =
                 "the mean of Expression, or of a scalar Variable, over the domain or over "
                 "Boundaries. It is weighted by Weight.",
                 {},
-                make_mean,
-                /*yields=*/true});
+                make_mean});
 
 } // namespace
 
@@ -427,8 +426,7 @@ std::shared_ptr<const Goal> expression_goal(const Parameters &parameters, const 
                                             weight, std::move(support));
   Entry name = parameters.beside(weight, "Variable");
   const Variable &variable =
-      support.surface ? find_variable(problem.variables().interfaces, name, "interface variables")
-                      : find_variable(problem.variables().fields, name, "fields");
+      goal_variable(parameters, weight, problem.variables(), static_cast<bool>(support.surface));
   if (variable.n_components > 1)
     name.refuse("'" + variable.name + "' has several components. Name one in Expression, such as " +
                 as_identifier(variable.component_name(0)) + ".");

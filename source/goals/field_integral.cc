@@ -12,10 +12,7 @@ public:
 
   void check(const Problem &problem, int initial_refinements) const override {
     // A rough map serves to see whether the weight is zero.
-    std::vector<Patch> patches(problem.mesh.cells().size());
-    for (std::size_t c = 0; c < patches.size(); ++c)
-      patches[c].shape = problem.mesh.shape(static_cast<int>(c), 3);
-    weight.check(patches, initial_refinements, datum, problem.mesh);
+    weight.check(cell_patches(problem.mesh, 3), initial_refinements, datum, problem.mesh);
   }
 
   Density density(const Discretization &discretization) const override {
@@ -61,17 +58,16 @@ private:
   Datum datum;
 };
 
-std::shared_ptr<const Goal> make(const Parameters &parameters, const Problem &problem,
-                                 const Entry &weight) {
+std::shared_ptr<const Goal> make_field_integral(const Parameters &parameters,
+                                                const Problem &problem, const Entry &weight) {
   if (has_expression(parameters, weight))
     return expression_goal(parameters, problem, weight, {});
-  const Variable &field =
-      find_variable(problem.variables().fields, parameters.beside(weight, "Variable"), "fields");
+  const Variable &field = goal_variable(parameters, weight, problem.variables(), false);
   return field_integral(problem, field, Weight::read(weight, problem, field));
 }
 
-const bool registered =
-    Goals::add({"integral", "the integral over the domain of Weight times a field.", {}, make});
+const bool registered = Goals::add(
+    {"integral", "the integral over the domain of Weight times a field.", {}, make_field_integral});
 
 } // namespace
 

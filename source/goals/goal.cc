@@ -1,5 +1,6 @@
 #include "goals/goal.h"
 
+#include "base/text.h"
 #include "goals/linear_term.h"
 
 #include <cmath>
@@ -18,12 +19,24 @@ std::vector<LinearTerm> Goal::terms(const Problem & /*problem*/) const {
   return {};
 }
 
+const Variable &goal_variable(const Parameters &parameters, const Entry &weight,
+                              const Variables &variables, bool is_on_surface) {
+  const std::vector<Variable> &all = is_on_surface ? variables.interfaces : variables.fields;
+  const Entry name = parameters.beside(weight, "Variable");
+  const bool has_u = std::any_of(all.begin(), all.end(),
+                                 [](const Variable &any) { return folded(any.name) == "u"; });
+  return name.value == "u" && !has_u
+             ? all.front()
+             : find_variable(all, name, is_on_surface ? "interface variables" : "fields");
+}
+
 void declare_goals(Declarations &declarations) {
   Goals::declare(declarations, "Goal/Type", "none", "The number that is wanted.");
   declarations.insert(
       declarations.end(),
       {{"Goal/Variable", "u", Pattern::text(),
-        "A field. For a boundary integral, an interface variable."},
+        "A field. For a boundary integral, an interface variable. Where the equation has no u, "
+        "that stands for its first one."},
        {"Goal/Weight", "1", Pattern::text(),
         "Multiplies the variable: one expression per component, separated by ';'. "
         "1 sums the components. On a boundary it may name the normal nx, ny, nz."},

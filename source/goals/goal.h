@@ -1,7 +1,7 @@
 #pragma once
 
 #include "condensed/condensation.h"
-#include "element/loads.h"
+#include "discretization/loads.h"
 #include "quadrature/adaptive_quadrature.h"
 
 #include <dpgstar/goals/goal_terms.h>
@@ -83,6 +83,10 @@ public:
   /// Collective.
   virtual Remainder remainder(const Discretization &enriched, const Solution &better) const = 0;
 };
+
+/// The variable that the entry Variable beside `weight` names.
+const Variable &goal_variable(const Parameters &parameters, const Entry &weight,
+                              const Variables &variables, bool is_on_surface);
 
 /// Declares the sections Goal and Goals.
 void declare_goals(Declarations &declarations);

@@ -1,7 +1,7 @@
-#include "base/entry_fault.h"
 #include "base/text.h"
 #include "goals/integrals.h"
 #include "goals/linear_term.h"
+#include "input/entry_fault.h"
 
 #include <algorithm>
 #include <numeric>

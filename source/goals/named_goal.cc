@@ -9,6 +9,11 @@
 namespace dpgstar {
 namespace {
 
+std::vector<std::string> own_columns(const NamedGoal &goal) {
+  return {column_of(goal.name), column_of(goal.name, &GoalRecord::bound),
+          column_of(goal.name, &GoalRecord::error)};
+}
+
 void check_names(const std::vector<NamedGoal> &goals) {
   std::set<std::string> taken{"goal_goal",  "goal_error", "goal_error_estimate", "goal_bound",
                               "goal_lower", "goal_upper", "goal_from_fields",    "goal_mismatch"};
@@ -19,7 +24,9 @@ void check_names(const std::vector<NamedGoal> &goals) {
     if (!is_identifier(name) || name[0] == '_')
       goal.type.refuse("a goal's name is of letters, digits, blanks and '_', and begins with a "
                        "letter.");
-    for (const std::string &column : {goal.column, goal.column + "_bound", goal.column + "_error"})
+    if (goal.name == plain_goal_name)
+      goal.type.refuse("the name 'goal' is taken. Give the goal another name.");
+    for (const std::string &column : own_columns(goal))
       if (!taken.insert(folded(column)).second)
         goal.type.refuse("the name of the column " + column +
                          " is taken. Give the goal another name.");
@@ -51,18 +58,18 @@ void read_sensitivities(const Parameters &parameters, const Symbols &symbols,
   for (const NamedGoal &goal : goals)
     for (const Varied &varied : goal.sensitivities)
       for (const NamedGoal &other : goals)
-        for (const char *suffix : {"", "_bound", "_error"})
-          if (other.column + suffix == goal.column_for(varied.name))
-            other.type.refuse("the name of the column " + goal.column_for(varied.name) +
+        for (const std::string &column : own_columns(other))
+          if (column == derivative_column(goal.name, varied.name))
+            other.type.refuse("the name of the column " + column +
                               " is taken. Give the goal another name.");
 }
 
 } // namespace
 
 std::vector<NamedGoal> NamedGoal::read(const Parameters &parameters, const Problem &problem) {
-  std::vector<NamedGoal> all{{"goal", "goal", "Goal/", nullptr}};
+  std::vector<NamedGoal> all{{plain_goal_name, "Goal/", nullptr}};
   for (const std::string &name : parameters.subsections("Goals"))
-    all.push_back({name, "goal_" + as_identifier(name), "Goals/" + name + "/", nullptr});
+    all.push_back({name, "Goals/" + name + "/", nullptr});
   std::vector<NamedGoal> goals;
   for (NamedGoal &goal : all)
     if (goal.type = parameters[goal.section + "Type"]; goal.type.value != "none")

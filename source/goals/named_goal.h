@@ -2,6 +2,7 @@
 
 #include "goals/combination.h"
 #include "goals/goal.h"
+#include "goals/goal_columns.h"
 #include "problem/problem_slopes.h"
 
 namespace dpgstar {
@@ -12,16 +13,9 @@ struct NamedGoal {
   static std::vector<NamedGoal> read(const Parameters &parameters, const Problem &problem);
 
   bool is_unnamed() const { return section == "Goal/"; }
-  /// That of its derivative by a constant.
-  std::string column_for(const std::string &constant) const { return column + "_d_" + constant; }
 
-  /// Those of a guaranteed interval's ends.
-  std::string lower_column() const { return column + "_lower"; }
-  std::string upper_column() const { return column + "_upper"; }
-
-  /// As the closing line has it, and its value's column in the history.
+  /// As the closing line has it.
   std::string name;
-  std::string column;
   /// With a '/' at the end.
   std::string section;
   /// It has one of the two.

@@ -1,10 +1,10 @@
-#include "base/entry_fault.h"
 #include "base/text.h"
+#include "discretization/point_search.h"
 #include "element/evaluation.h"
-#include "element/point_search.h"
-#include "equations/matched_layer.h"
+#include "equations/absorber.h"
 #include "goals/expression_goal.h"
 #include "goals/weight.h"
+#include "input/entry_fault.h"
 
 #include <dpgstar/base/parallel.h>
 
@@ -20,8 +20,7 @@ namespace {
 class PointValue : public Goal {
 public:
   PointValue(const Parameters &parameters, const Problem &problem, const Entry &weight_entry)
-      : field(find_variable(problem.variables().fields, parameters.beside(weight_entry, "Variable"),
-                            "fields")),
+      : field(goal_variable(parameters, weight_entry, problem.variables(), false)),
         point(problem.symbols.point(parameters.beside(weight_entry, "Point"))) {
     const Weight weight = Weight::read(weight_entry, problem, field);
     for (int c = 0; c < static_cast<int>(problem.mesh.cells().size()); ++c)
@@ -114,12 +113,11 @@ private:
   DenseVector weights;
 };
 
-std::shared_ptr<const Goal> make(const Parameters &parameters, const Problem &problem,
-                                 const Entry &weight) {
+std::shared_ptr<const Goal> make_point_value(const Parameters &parameters, const Problem &problem,
+                                             const Entry &weight) {
   const Entry entry = parameters.beside(weight, "Point");
   const Position point = problem.symbols.point(entry);
-  if (const LayerPlace *layer = problem.equation->matched_layer();
-      layer != nullptr && layer->has(point))
+  if (const Absorber *layer = problem.equation->absorber(); layer != nullptr && layer->has(point))
     entry.refuse("the point is in the matched layer or beyond it, where the fields mean nothing.");
   if (!has_expression(parameters, weight))
     return std::make_shared<PointValue>(parameters, problem, weight);
@@ -133,7 +131,7 @@ const bool registered =
     Goals::add({"point",
                 "Weight times a field at Point.",
                 {{"Goal/Point", "", Pattern::text(), "Of a point value, such as '0.3, 0.3, 0.3'."}},
-                make});
+                make_point_value});
 
 } // namespace
 } // namespace dpgstar

@@ -43,14 +43,13 @@ Surface::Surface(const CoarseMesh &mesh, const Entry &boundaries, const Entry &s
   for (int c = 0; c < static_cast<int>(mesh.cells().size()); ++c)
     for (int face = 0; face < 2 * mesh.dim(); ++face)
       if (outer.count(mesh.boundary_id(c, face)) > 0)
-        all.insert(6 * c + face);
+        all.insert(CellFace{c, face}.id());
 
   if (has_side)
     regions = mesh.regions.find_all(side.value, side);
   std::set<std::vector<int>> seen;
   for (const int id : all) {
-    const int cell = id / 6;
-    const int face = id % 6;
+    const auto [cell, face] = CellFace::of(id);
     if (has_side && regions.count(mesh.region_id(cell)) == 0)
       continue;
     if (has_side &&
@@ -58,7 +57,7 @@ Surface::Surface(const CoarseMesh &mesh, const Entry &boundaries, const Entry &s
              .second)
       side.refuse("'" + side.value + "' lies on both sides of the surface, as at " +
                   mesh.shape(cell, 2).place() + ". The surface must part it from another region.");
-    faces.insert(id);
+    faces.insert({cell, face});
     boundary_ids.insert(mesh.boundary_id(cell, face));
   }
   if (has_side && faces.empty())
@@ -67,14 +66,14 @@ Surface::Surface(const CoarseMesh &mesh, const Entry &boundaries, const Entry &s
 
 bool Surface::has(const CellTable &table, int cell, int face) const {
   const CoarseBox &box = table.cells[cell].box;
-  return box.reaches(face) && faces.count(6 * box.cell + face) > 0;
+  return box.reaches(face) && faces.count(CellFace{box.cell, face}) > 0;
 }
 
 std::vector<Patch> Surface::patches(const CoarseMesh &mesh) const {
   std::vector<Patch> result;
   result.reserve(faces.size());
-  for (const int id : faces)
-    result.push_back({mesh.shape(id / 6), id % 6});
+  for (const CellFace &id : faces)
+    result.push_back({mesh.shape(id.cell), id.face});
   return result;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "coarse/cell_face.h"
 #include "mesh/cell_table.h"
 #include "quadrature/adaptive_quadrature.h"
 
@@ -26,8 +27,8 @@ public:
 
 private:
   Entry names;
-  /// Of the coarse cells, as 6 cell + face.
-  std::set<int> faces;
+  /// Of the coarse cells.
+  std::set<CellFace> faces;
   std::set<int> boundary_ids;
   std::set<int> regions;
 };

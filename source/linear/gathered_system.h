@@ -1,6 +1,6 @@
 #pragma once
 
-#include "element/discretization.h"
+#include "discretization/discretization.h"
 #include "linear/free_dofs.h"
 #include "linear/sparse_factorization.h"
 

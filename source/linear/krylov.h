@@ -1,14 +1,14 @@
 #pragma once
 
-#include "base/dense.h"
+#include "algebra/dense.h"
 
 #include <mpi.h>
 
 #include <functional>
 
-// Krylov methods for operators on vectors that are spread over the ranks, with zeros for ghosts.
-// Both start from zero, stop when the preconditioned residual has fallen by `tolerance`, and throw
-// a RunError if it does not.
+// deal.II's Krylov methods, for operators on vectors that are spread over the ranks, with zeros for
+// ghosts. Both start from zero, stop when the preconditioned residual has fallen by `tolerance`,
+// and throw a RunError if it does not.
 namespace dpgstar {
 
 using Operator = std::function<DenseVector(const DenseVector &)>;

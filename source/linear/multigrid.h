@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/ghost_exchange.h"
+#include "algebra/ghost_exchange.h"
 
 #include <Eigen/SparseCore>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/dense.h"
+#include "algebra/dense.h"
 
 namespace dpgstar {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/householder.h"
+#include "algebra/householder.h"
 
 #include <memory>
 #include <vector>

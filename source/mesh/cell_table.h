@@ -1,7 +1,7 @@
 #pragma once
 
-#include "base/ghost_exchange.h"
-#include "mesh/cell_shape.h"
+#include "algebra/ghost_exchange.h"
+#include "coarse/cell_shape.h"
 #include "mesh/trees.h"
 
 #include <memory>
@@ -71,6 +71,15 @@ struct CellTable {
   MPI_Comm comm() const { return exchange.comm(); }
   int n_owned() const { return exchange.n_owned(); }
   int n_local() const { return exchange.n_local(); }
+  /// Calls visit(cell, face) for the faces of owned cells on these boundaries.
+  template <typename Visit>
+  void for_each_face_on(const std::set<int> &boundary_ids, const Visit &visit) const {
+    for (int c = 0; c < n_owned(); ++c)
+      for (int face = 0; face < 2 * dim; ++face)
+        if (boundary_ids.count(cells[c].boundary_ids[face]) > 0)
+          visit(c, face);
+  }
+
   /// Of an owned cell.
   CellInfo info(int cell) const {
     const CellShape &shape = shapes[cell];

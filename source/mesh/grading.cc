@@ -1,7 +1,7 @@
 #include "mesh/grading.h"
 
 #include "base/text.h"
-#include "mesh/shared_parts.h"
+#include "coarse/shared_parts.h"
 #include "mesh/sheets.h"
 
 #include <algorithm>

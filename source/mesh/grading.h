@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mesh/coarse_mesh.h"
+#include "coarse/coarse_mesh.h"
 #include "mesh/trees.h"
 
 #include <dpgstar/base/parameters.h>

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "coarse/coarse_mesh.h"
 #include "mesh/cell_table.h"
-#include "mesh/coarse_mesh.h"
 
 namespace dpgstar {
 

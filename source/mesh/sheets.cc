@@ -1,8 +1,8 @@
 #include "mesh/sheets.h"
 
 #include "base/disjoint_sets.h"
+#include "coarse/shared_parts.h"
 #include "mesh/periodicity.h"
-#include "mesh/shared_parts.h"
 
 #include <algorithm>
 

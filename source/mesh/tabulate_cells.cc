@@ -68,11 +68,10 @@ Cell describe(const CellIterator<dim> &cell, const CoarseMesh &coarse, const Tre
 /// covers the difference.
 CellShape curved_shape_of(const Cell &row, const CoarseMesh &coarse) {
   CellShape shape = coarse.shape(row.box, shape_degree(row.order));
+  if (coarse.n_outer_faces(row.box.cell) < 2)
+    return shape;
   const Grid grid = cell_grid(coarse.dim(), gauss_rule(row.order + 5).points);
-  int n_outer = 0;
-  for (int face = 0; face < 2 * coarse.dim(); ++face)
-    n_outer += coarse.boundary_id(row.box.cell, face) >= 0 ? 1 : 0;
-  while (n_outer > 1 && shape.degree > 1 && !(MappedPoints(shape, grid).determinant.minCoeff() > 0))
+  while (shape.degree > 1 && !(MappedPoints(shape, grid).determinant.minCoeff() > 0))
     shape = coarse.shape(row.box, shape.degree - 1);
   return shape;
 }

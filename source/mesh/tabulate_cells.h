@@ -1,8 +1,8 @@
 #pragma once
 
 #include "base/deal_ii_forward.h"
+#include "coarse/coarse_mesh.h"
 #include "mesh/cell_table.h"
-#include "mesh/coarse_mesh.h"
 
 namespace dpgstar {
 

@@ -1,6 +1,6 @@
 #include "mesh/trees.h"
 
-#include "mesh/coarse_mesh.h"
+#include "coarse/coarse_mesh.h"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "mesh/coarse_box.h"
-#include "mesh/straight_cell.h"
+#include "coarse/coarse_box.h"
+#include "coarse/straight_cell.h"
 
 #include <cstdint>
 #include <map>

@@ -4,8 +4,8 @@
 #include "base/text.h"
 #include "bounds/goal_interval.h"
 #include "condensed/zero_mean.h"
+#include "discretization/field_transfer.h"
 #include "element/evaluation.h"
-#include "element/field_transfer.h"
 #include "estimators/field_errors.h"
 #include "goals/weight.h"
 #include "solvers/condition_number.h"
@@ -52,6 +52,11 @@ CycleSteps::CycleSteps(const Method &method, const CycleInput &input,
                        std::unique_ptr<LinearSystem> system)
     : task(method.task), input(input), times(input.times), solver(input.solver) {
   results.system = std::move(system);
+  results.record.goals = task.empty_records();
+  if (!task.constraints.empty())
+    solver.constraints = [&task = task](const Discretization &discretization) {
+      return rows_of(task.constraints, discretization);
+    };
 }
 
 CycleSteps::CycleSteps(const Method &method, const CycleInput &input)
@@ -74,12 +79,13 @@ void CycleSteps::linearize(const Method &method) {
   results.record.newton_steps = newton.steps;
   guesses.conservativeResize(newton.interfaces.size(), std::max<Index>(guesses.cols(), 1));
   guesses.col(0) = newton.interfaces;
-  note_fallback(newton.note);
+  if (newton.has_fallen_back)
+    fall_back();
   const std::string when = " in cycle " + std::to_string(input.number) + ".";
   if (newton.continuation_steps > 0)
-    results.notes.push_back((task.newton.continuation ? "the continuation took "
-                                                      : "the loads were ramped from rest in ") +
-                            std::to_string(newton.continuation_steps) + " steps" + when);
+    times.remark((task.newton.continuation ? "the continuation took "
+                                           : "the loads were ramped from rest in ") +
+                 std::to_string(newton.continuation_steps) + " steps" + when);
   if (newton.is_unstable)
     results.record.extras[unstable_mark] = 1;
   results.is_unsolved = newton.load_share < 1 || newton.is_unsettled;
@@ -91,16 +97,13 @@ void CycleSteps::linearize(const Method &method) {
                             formatted("%.3g", 100 * newton.load_share) + "% of the loads" + when +
                             " It is refined until it carries all.");
   if (newton.has_stalled)
-    results.notes.push_back("the steps of Gauss-Newton stopped shrinking" + when +
-                            " The residual is as small as the mesh allows, so the run goes on.");
+    times.remark("the steps of Gauss-Newton stopped shrinking" + when +
+                 " The residual is as small as the mesh allows, so the run goes on.");
   if (newton.damped_steps > 0)
-    results.notes.push_back("Gauss-Newton had to damp steps" + when);
+    times.remark("Gauss-Newton had to damp steps" + when);
 }
 
-void CycleSteps::note_fallback(const std::string &text) {
-  if (text.empty())
-    return;
-  results.notes.push_back(text);
+void CycleSteps::fall_back() {
   results.has_fallen_back = solver.cg_stalls = true;
 }
 
@@ -133,9 +136,10 @@ void CycleSteps::solve(const std::vector<Wanted> &wanted, const std::function<vo
   for (std::size_t k = 0; k < wanted.size(); ++k)
     wanted[k].solution = std::move(solutions[k]);
   results.record.iterations = saddle_point.iterations();
-  // In the plane the direct solver costs about as much as fifty steps.
-  if (discretization().cells().dim == 2 && saddle_point.iterations() > 150)
-    results.has_fallen_back = solver.cg_stalls = true;
+  // The direct solver costs about as much as fifty steps there.
+  constexpr int most_steps_in_plane = 150;
+  if (discretization().cells().dim == 2 && saddle_point.iterations() > most_steps_in_plane)
+    fall_back();
   if (meanwhile)
     meanwhile();
   saddle_point.release();
@@ -167,15 +171,13 @@ CycleSteps::set_star_indicators(DenseVector &indicators, const DualIndicator &in
 
 void CycleSteps::record_goal(std::size_t goal, double value, std::optional<double> eta_dual) {
   CycleRecord &record = results.record;
-  if (!task.goals[goal].is_unnamed()) {
-    record.extras[task.goals[goal].column] = value;
+  record.goals[goal].value = value;
+  record.goals[goal].eta_dual = eta_dual;
+  if (!task.goals[goal].is_unnamed())
     return;
-  }
-  record.goal = value;
-  record.eta_dual = eta_dual;
-  const DenseVector extras = task.goal->extra_values(discretization(), results.solution);
+  const DenseVector extras = task.goal()->extra_values(discretization(), results.solution);
   for (Index i = 0; i < extras.size(); ++i)
-    record.extras[task.goal->extra_columns()[i]] = extras[i];
+    record.extras[task.goal()->extra_columns()[i]] = extras[i];
 }
 
 void CycleSteps::bound_goals(const std::vector<DualData> &duals,
@@ -183,25 +185,21 @@ void CycleSteps::bound_goals(const std::vector<DualData> &duals,
   solutions.insert(solutions.begin(), &results.solution);
   const std::vector<GoalInterval> intervals =
       dpgstar::bound_goals(discretization(), duals, solutions, solver.step_limit);
-  CycleRecord &record = results.record;
   for (std::size_t g = 0; g < intervals.size(); ++g) {
-    const NamedGoal &goal = task.goals[g];
+    GoalRecord &goal = results.record.goals[g];
     const GoalInterval &interval = intervals[g];
-    results.goals[g].assessment =
-        assessment_of(discretization(), interval,
-                      goal.is_unnamed() ? record.goal.value() : record.extras.at(goal.column));
+    results.goals[g].assessment = assessment_of(discretization(), interval, goal.value.value());
     if (std::isfinite(interval.half_width)) {
-      record.extras[goal.lower_column()] = interval.centre - interval.half_width;
-      record.extras[goal.upper_column()] = interval.centre + interval.half_width;
+      goal.lower = interval.centre - interval.half_width;
+      goal.upper = interval.centre + interval.half_width;
     }
   }
 }
 
 void CycleSteps::measure_goal() {
-  if (task.goal)
-    results.record.goal =
-        apply_trial_load(discretization(), dual_load(discretization(), density_of(task.goal.get())),
-                         results.solution);
+  if (task.goal() != nullptr)
+    results.record.goals[0].value = apply_trial_load(
+        discretization(), dual_load(discretization(), density_of(task.goal())), results.solution);
 }
 
 void CycleSteps::measure_errors() {
@@ -226,7 +224,9 @@ CycleResults CycleSteps::finish() {
     record.extras["condition_normal"] = condition;
     record.extras["condition_whitened"] = std::sqrt(condition);
   }
-  note_fallback(results.system->solver.note());
+  if (results.system->solver.has_given_way())
+    fall_back();
+  results.notes.push_back(results.system->solver.note());
   return std::move(results);
 }
 

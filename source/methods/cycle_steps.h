@@ -75,7 +75,8 @@ public:
 
 private:
   void linearize(const Method &method);
-  void note_fallback(const std::string &text);
+  /// The later solves go without CG.
+  void fall_back();
 
   Matrix guesses;
   std::optional<Discretization> one_order_more;

@@ -4,10 +4,10 @@
 
 #include "bounds/coverage.h"
 #include "condensed/zero_mean.h"
-#include "error_bar/layer_reflection.h"
-#include "error_bar/resolution.h"
+#include "error_bar/absorber_reflection.h"
 #include "estimators/sensitivities.h"
 #include "methods/cell_sizes.h"
+#include "solvers/solvability.h"
 
 #include <list>
 
@@ -19,16 +19,13 @@ public:
   Dpg(const Parameters &parameters, const Problem &problem, Task wanted,
       const ElementSettings &element)
       : Method(std::move(wanted), element) {
-    if (!task.constraints.empty())
-      constraint_weight = parameters["Discretization/Constraint weight"].real();
     if (task.asks_for(Feature::sensitivities))
       sensitivities.emplace(parameters, problem, task.goals);
     if (task.asks_for(Feature::guaranteed_bound))
       dual_problems = covered_duals(parameters, problem, task.goals,
                                     task.requests.at(Feature::guaranteed_bound));
     // SMR is the baseline for the cost, so it does no dual work.
-    if (task.goals.empty() ||
-        !(task.asks_for(Feature::dual_marking) || (task.marks_all && task.constraints.empty())))
+    if (task.goals.empty() || !(task.asks_for(Feature::dual_marking) || task.marks_all))
       return;
     for (const NamedGoal &goal : task.goals) {
       Following &following = followings.emplace_back();
@@ -181,33 +178,12 @@ private:
     for (std::size_t g = 0; g < task.goals.size(); ++g)
       want_duals(loads.goals[g], results.goals[g], wanted);
 
-    const std::optional<FreeConstant> &constant = discretization.problem.free_constant;
-    const bool checks_balance = constant && constant->balanced_test < 0;
-    const Load uniform_source = checks_balance ? uniform_source_load(discretization) : Load();
-    Solution for_uniform_source;
-    if (checks_balance)
-      wanted.push_back({uniform_source, for_uniform_source});
-
-    std::vector<Load> rows(task.constraints.size());
-    std::vector<Solution> responses(rows.size());
-    for (std::size_t k = 0; k < rows.size(); ++k) {
-      rows[k] =
-          dual_load(discretization,
-                    without_constants(discretization,
-                                      task.constraints[k].functional->density(discretization)));
-      wanted.push_back({rows[k], responses[k]});
-    }
-
     std::optional<SoftestMode> mode;
     cycle.solve(wanted, [&] {
       mode = doubtful_mode(cycle);
-      if (!rows.empty())
-        impose(task.constraints, rows, responses, constraint_weight, discretization,
-               results.solution);
       solve_for_tangents(cycle, loads);
+      check_solvable(discretization, results.solution, results.system->solver);
     });
-    if (checks_balance)
-      check_solvable(discretization, results.solution, for_uniform_source);
     return mode;
   }
 
@@ -239,20 +215,36 @@ private:
     const double value = found.tangent ? found.tangent->value() : loads.value;
     std::optional<double> eta_dual;
     if (!followings.empty()) {
+      const Solution &dual =
+          found.marking_solution ? *found.marking_solution : found.dual_solution.value();
       eta_dual = cycle.set_star_indicators(
-          found.dual_indicators, *followings[g].indicator,
-          found.marking_solution ? *found.marking_solution : found.dual_solution.value(),
-          loads.marking_density, [&](const Discretization &on) {
-            return without_constants(on, loads.followed->lifted_density(on));
+          found.dual_indicators, *followings[g].indicator, dual,
+          with_multipliers(std::move(loads.marking_density), task.constraints, dual,
+                           discretization),
+          [&](const Discretization &on) {
+            return with_multipliers(without_constants(on, loads.followed->lifted_density(on)),
+                                    task.constraints, dual, on);
           });
       found.influence = std::move(results.test_function);
     }
 
     cycle.record_goal(g, value, eta_dual);
-    if (task.goals[g].is_unnamed() && found.dual_solution)
-      results.record.dual_goal =
-          apply_test_load(discretization, primal, loads.load, *found.dual_solution) +
-          (value - loads.value);
+    if (!found.dual_solution)
+      return;
+    // From here on, the load is the one that the influence function solves for.
+    double of_constraints = 0;
+    for (std::size_t k = 0; k < task.constraints.size(); ++k)
+      of_constraints +=
+          found.dual_solution->multipliers[static_cast<Index>(k)] * task.constraints[k].value;
+    if (!task.constraints.empty()) {
+      loads.density = with_multipliers(std::move(loads.density), task.constraints,
+                                       *found.dual_solution, discretization);
+      loads.load = dual_load(discretization, loads.density);
+    }
+    if (task.goals[g].is_unnamed())
+      results.record.goals[g].dual_value =
+          apply_test_load(discretization, primal, loads.load, *found.dual_solution) -
+          of_constraints + (value - loads.value);
   }
 
   void estimate_goal_errors(CycleSteps &cycle, const Loads &loads,
@@ -269,7 +261,7 @@ private:
                           results.goals[g].tangent.get(),
                           {{discretization, of.density, of.value, results.solution, influence,
                             primal_indicators(discretization, results.solution),
-                            primal_indicators(discretization, dual)},
+                            primal_indicators(discretization, dual), results.is_unsolved},
                            of.load,
                            dual,
                            influence.coefficients,
@@ -284,24 +276,17 @@ private:
                          results.better_fields = PiecewisePolynomial::from_fields(
                              cycle.enriched(), better.primal.fields);
                      });
-    if (task.goal)
-      results.record.goal_error_estimate = found[0].evidence.estimate;
     for (std::size_t g = 0; g < solved.size(); ++g)
       if (is_held_up_by_reflection(solved[g].solved, found[g].evidence))
         results.notes.emplace_back(
-            "the ± is mostly from the matched layer, which no refinement cures. Keep sources, "
-            "the walls' data, changes of the material and the goal's weight out of it. If they "
-            "are, "
+            "the ± is mostly from the matched layer, which no refinement cures. Keep sources, the "
+            "walls' data, changes of the material and the goal's weight out of it. If they are, "
             "make it thicker.");
-    const auto large_residuals = [&] {
-      return above_half_the_mean(results.indicators.primal.cwiseAbs2(), discretization.comm());
-    };
-    for (std::size_t g = 0; g < found.size() && results.is_unsolved; ++g)
-      found[g].check("the nonlinear problem", large_residuals, discretization.comm());
     auto next = found.begin();
     for (std::size_t g = 0; g < task.goals.size(); ++g)
       if (loads.goals[g].linear)
-        results.goals[g].assessment = std::move(*next++);
+        results.record.goals[g].estimate =
+            results.goals[g].assessment.emplace(std::move(*next++)).evidence.estimate;
   }
 
   void bound(CycleSteps &cycle) const {
@@ -320,7 +305,7 @@ private:
             {g, std::make_shared<BlockInfluence>(results.discretization(), loads.goals[g].load,
                                                  results.goals[g].dual_solution.value())});
     sensitivities.value().evaluate(results.discretization(), results.solution, duals,
-                                   results.record.extras);
+                                   results.record.goals);
   }
 
   /// From the solutions at one order more, which the estimate has made anyway.
@@ -333,7 +318,7 @@ private:
           duals.push_back(
               {g, std::make_shared<BlockInfluence>(cycle.enriched(), dual.load, dual.solution)});
     sensitivities.value().evaluate(cycle.enriched(), better.best(), duals,
-                                   cycle.results.record.extras);
+                                   cycle.results.record.goals);
   }
 
   std::optional<Sensitivities> sensitivities;
@@ -341,27 +326,7 @@ private:
   std::vector<DualData> dual_problems;
   /// One for each goal. Empty if the run does not estimate the influence functions' errors.
   std::vector<Following> followings;
-  /// 0 holds the constraints exactly.
-  double constraint_weight = 0;
 };
-
-void check_local_conservation(const Parameters &parameters, const Problem &problem,
-                              const Method &method) {
-  const Entry entry = parameters["Discretization/Local conservation"];
-  if (problem.variables().conserved.empty())
-    entry.refuse("this equation declares no conservation law.");
-  if (method.element.constraint_weight > 1e4 && !method.task.asks_for(Feature::qr))
-    parameters["Discretization/Constraint weight"].refuse(
-        "the normal equations lose its square in accuracy. Above 1e4, local conservation needs "
-        "Solver/Type = qr.");
-  if (!method.element.has_multipliers())
-    return;
-  if (method.task.asks_for(Feature::single_precision))
-    entry.refuse("in single precision this needs a Constraint weight.");
-  if (method.task.asks_for(Feature::constraints))
-    method.task.constraints.front().entry.refuse("constraints do not go with the multipliers of "
-                                                 "Local conservation. Give a Constraint weight.");
-}
 
 const bool registered = Methods::add(
     {"dpg",
@@ -377,72 +342,10 @@ const bool registered = Methods::add(
 
 } // namespace
 
-void check_conforming_form(const Method &method, const Problem &problem, const Entry &entry) {
-  if (problem.survey.is_nonlinear)
-    entry.refuse("a nonlinear equation needs the ultraweak formulation.");
-  for (const Feature feature : need_traces)
-    if (method.task.asks_for(feature))
-      entry.refuse(feature_names().at(feature) + " needs the ultraweak formulation.");
-  if (problem.equation->matched_layer() != nullptr &&
-      method.task.asks_for(Feature::goal_error_estimate))
-    entry.refuse(
-        "the ± of a problem with a matched layer's Thickness needs the ultraweak formulation.");
-  if (problem.source.n_components() > problem.variables().tests.front().n_components)
-    entry.refuse("a source in the further equations needs the ultraweak formulation.");
-  try {
-    method.formulation(problem, {});
-  } catch (const DataError &error) {
-    entry.refuse(error.what());
-  }
-}
-
-Abilities dpg_abilities() {
-  return {{Feature::goal_error_estimate},
-          {Feature::guaranteed_bound,
-           "for diffusion and elasticity, in the ultraweak formulation",
-           {Feature::constraints}},
-          {Feature::dual_marking},
-          {Feature::adaptive_refinement},
-          {Feature::anisotropic_refinement},
-          {Feature::nonlinear_equation, "in the ultraweak formulation"},
-          {Feature::boundary_goal},
-          {Feature::named_goals},
-          {Feature::expression_goal},
-          {Feature::sensitivities,
-           "in the ultraweak formulation",
-           {Feature::constraints, Feature::local_conservation}},
-          {Feature::impedance},
-          {Feature::boundary_frame, "in the ultraweak formulation", {Feature::cg}},
-          {Feature::periodic, "in the ultraweak formulation", {Feature::cg}},
-          {Feature::free_body, "in the ultraweak formulation", {Feature::cg, Feature::constraints}},
-          {Feature::tangential_traces, "in the ultraweak formulation"},
-          {Feature::maximum_rule, "in the ultraweak formulation", {Feature::guaranteed_bound}},
-          {Feature::continuation},
-          {Feature::local_conservation},
-          {Feature::constraints,
-           "",
-           {Feature::goal_error_estimate, Feature::dual_marking, Feature::nonlinear_equation}},
-          {Feature::cg},
-          {Feature::qr},
-          {Feature::single_precision},
-          {Feature::condition_numbers}};
-}
-
 std::shared_ptr<const Method> make_dpg(const Parameters &parameters, const Problem &problem,
                                        Task task, const ElementSettings &element) {
   auto method = std::make_shared<Dpg>(parameters, problem, std::move(task), element);
-  if (element.local_conservation)
-    check_local_conservation(parameters, problem, *method);
-  if (element.enrichment == 0)
-    parameters["Discretization/Enrichment"].refuse(
-        "DPG needs at least 1: without enrichment its matrix is singular and its "
-        "fluxes are not determined. Only Method = dpg* can do with 0.");
-  if (!element.is_ultraweak())
-    check_conforming_form(*method, problem, parameters["Discretization/Formulation"]);
-  if (problem.free_constant && method->task.asks_for(Feature::constraints))
-    method->task.constraints.front().entry.refuse(
-        "the boundary conditions leave a constant free, which is settled by zero mean. Constraints "
-        "need a problem with one solution.");
+  check_dpg(parameters, problem, *method);
   return method;
 }
 

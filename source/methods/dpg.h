@@ -9,6 +9,9 @@ namespace dpgstar {
 /// Refuses, in the name of `entry`, a problem that the method's conforming form cannot state.
 void check_conforming_form(const Method &method, const Problem &problem, const Entry &entry);
 
+/// Refuses entries that do not go together under DPG.
+void check_dpg(const Parameters &parameters, const Problem &problem, const Method &method);
+
 Abilities dpg_abilities();
 /// Those of them that are stated for the traces of the ultraweak form.
 inline constexpr Feature need_traces[] = {Feature::boundary_frame,   Feature::periodic,

@@ -62,7 +62,7 @@ public:
     });
     const Density density =
         input.times.measure("loads", [&] { return sampled_data(discretization); });
-    const Load goal = load_on_tests(discretization, cycle.density_of(task.goal.get()));
+    const Load goal = load_on_tests(discretization, cycle.density_of(task.goal()));
     std::vector<Wanted> wanted{{data, results.solution}};
     if (solves_dual())
       wanted.push_back({goal, results.dual_solution.emplace()});
@@ -71,11 +71,11 @@ public:
     input.times.measure("indicators", [&] {
       record.eta = cycle.set_star_indicators(results.indicators.primal, *indicator,
                                              results.solution, density, sampled_data);
-      if (task.goal)
-        record.goal = apply_to_tests(discretization, goal, results.test_function);
+      if (task.goal() != nullptr)
+        record.goals[0].value = apply_to_tests(discretization, goal, results.test_function);
       if (results.dual_solution) {
-        record.dual_goal = apply_trial_load(discretization, data, *results.dual_solution);
-        record.eta_dual =
+        record.goals[0].dual_value = apply_trial_load(discretization, data, *results.dual_solution);
+        record.goals[0].eta_dual =
             cycle.set_residual_indicators(results.indicators.dual, *results.dual_solution);
       }
     });

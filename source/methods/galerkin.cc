@@ -123,24 +123,23 @@ public:
     OrderLadder ladder(input, task.newton, plan());
     Rung &answer = ladder.answer();
     std::vector<GoalResults> goals(task.goals.size());
-    std::map<std::string, double> columns;
+    std::vector<GoalRecord> records = task.empty_records();
     if (task.asks_for(Feature::goal_error_estimate) || sensitivities)
-      input.times.measure("goal error estimate", [&] { assess(input, ladder, goals, columns); });
+      input.times.measure("goal error estimate", [&] { assess(input, ladder, goals, records); });
     if (input.problem.survey.is_nonlinear)
       check(ladder);
-    std::optional<double> dual_goal;
-    if (task.goal && solves_dual())
-      dual_goal = input.times.measure("indicators", [&] { return ladder.value_by_dual(0); });
+    if (task.goal() != nullptr && solves_dual())
+      records[0].dual_value =
+          input.times.measure("indicators", [&] { return ladder.value_by_dual(0); });
 
     CycleSteps cycle(*this, input, std::move(answer.system()));
     CycleResults &results = cycle.results;
     results.goals = std::move(goals);
     results.solution = std::move(answer.solution);
     results.has_interfaces = true;
-    results.notes.push_back(ladder.note());
+    input.times.remark(ladder.note());
     CycleRecord &record = results.record;
-    record.extras = std::move(columns);
-    record.dual_goal = dual_goal;
+    record.goals = std::move(records);
     record.dofs = answer.level.space.n_dofs();
     record.iterations = answer.solved.iterations;
     if (input.problem.survey.is_nonlinear)
@@ -213,7 +212,7 @@ private:
   }
 
   void assess(const CycleInput &input, OrderLadder &ladder, std::vector<GoalResults> &goals,
-              std::map<std::string, double> &columns) const {
+              std::vector<GoalRecord> &records) const {
     Rung &answer = ladder.answer();
     const Discretization &discretization = answer.system()->discretization;
     std::vector<Sensitivities::Dual> to_differentiate;
@@ -262,7 +261,7 @@ private:
     }
     if (sensitivities)
       input.times.measure("sensitivities", [&] {
-        sensitivities->evaluate(discretization, answer.solution, to_differentiate, columns);
+        sensitivities->evaluate(discretization, answer.solution, to_differentiate, records);
       });
   }
 
@@ -296,8 +295,8 @@ private:
             coefficients_of(answer.level.space, answer.goals[marking].z, discretization);
       }
       cycle.record_goal(g, answer.goals[f].value, eta_dual);
-      if (task.goals[g].is_unnamed() && found.assessment)
-        results.record.goal_error_estimate = found.assessment->evidence.estimate;
+      if (found.assessment)
+        results.record.goals[g].estimate = found.assessment->evidence.estimate;
     }
   }
 

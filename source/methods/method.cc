@@ -5,6 +5,14 @@
 
 namespace dpgstar {
 
+std::vector<GoalRecord> Task::empty_records() const {
+  std::vector<GoalRecord> records;
+  records.reserve(goals.size());
+  for (const NamedGoal &each : goals)
+    records.push_back({each.name});
+  return records;
+}
+
 std::vector<const Solution *> CycleResults::all_solutions() const {
   std::vector<const Solution *> all{&solution};
   if (dual_solution)

@@ -1,13 +1,13 @@
 #pragma once
 
 #include "adaptivity/error_shapes.h"
-#include "element/piecewise_polynomial.h"
+#include "discretization/piecewise_polynomial.h"
 #include "error_bar/goal_assessment.h"
 #include "goals/constraints.h"
 #include "goals/named_goal.h"
 #include "mesh/mesh.h"
 #include "methods/features.h"
-#include "methods/gauss_newton.h"
+#include "newton/gauss_newton.h"
 
 #include <dpgstar/adaptivity/marking.h>
 #include <dpgstar/output/cycle_record.h>
@@ -22,11 +22,16 @@ struct Task {
     return asks_for(Feature::goal_error_estimate) || asks_for(Feature::guaranteed_bound);
   }
 
-  Requests requests;
-  std::vector<NamedGoal> goals;
   /// That of the section Goal, or null. It is the only one, and linear, unless the features say
   /// otherwise.
-  std::shared_ptr<const Goal> goal;
+  const Goal *goal() const {
+    return !goals.empty() && goals[0].is_unnamed() ? goals[0].functional.get() : nullptr;
+  }
+  /// With nothing but their names.
+  std::vector<GoalRecord> empty_records() const;
+
+  Requests requests;
+  std::vector<NamedGoal> goals;
   std::vector<Constraint> constraints;
   /// Whether the marking rule takes every cell, and whether it reads Indicators::goal_error.
   bool marks_all = true;
@@ -104,7 +109,7 @@ struct CycleResults {
   std::optional<std::vector<Directions>> directions;
   /// The method sets `primal`, and may set `dual`. Else that and `goal_error` come from `goals`.
   Indicators indicators;
-  /// Without the cycle's number, cells and time, and the goal's error and bound.
+  /// Without the cycle's number, cells and time, and the goals' errors, bounds and columns.
   CycleRecord record;
   /// What the user should know.
   std::vector<std::string> notes;

@@ -2,10 +2,10 @@
 
 #include "adaptivity/refinement_manager.h"
 #include "condensed/zero_mean.h"
-#include "element/field_transfer.h"
+#include "discretization/field_transfer.h"
 #include "error_bar/order_comparison.h"
 #include "methods/cycle_steps.h"
-#include "methods/energy_newton.h"
+#include "newton/energy_newton.h"
 
 namespace dpgstar {
 namespace {

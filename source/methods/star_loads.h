@@ -1,6 +1,6 @@
 #pragma once
 
-#include "element/loads.h"
+#include "discretization/loads.h"
 
 // DPG* as a solver of the user's problem. The blocks are then those of Equation::adjoint(), whose
 // test functions are the user's fields, and the user's data act as a goal would.

@@ -7,6 +7,11 @@
 namespace dpgstar {
 namespace {
 
+/// Of the norm's weight, for the test functions' slopes that the adjoint does not control: across
+/// a stream, and in a rotation.
+constexpr double transported_share = 0.2;
+constexpr double unseen_slope_share = 0.3;
+
 /// The derivatives of the functions in H1 that test a transported quantity.
 std::vector<int> transport_jets(const Formulation &formulation) {
   const Variables &variables = formulation.variables();
@@ -42,7 +47,7 @@ public:
     for (const int jet : transported) {
       const int test = jet / (variables.dim + 1);
       terms[jet].col(next++) =
-          0.2 * formulation.norm_weight * formulation.length *
+          transported_share * formulation.norm_weight * formulation.length *
           form.test_scales.col(test).cwiseMin(formulation.least_test_scales[test]);
     }
     // Else a cell's rotation would have a norm of the order h. The balance of moments would then be
@@ -52,7 +57,7 @@ public:
         if (const double share = formulation.unseen_slopes(jet, k); share != 0) {
           const int test = jet / (variables.dim + 1);
           terms[jet].col(next) =
-              0.3 * share * formulation.norm_weight * formulation.length *
+              unseen_slope_share * share * formulation.norm_weight * formulation.length *
               form.test_scales.col(test).cwiseMin(formulation.least_test_scales[test]);
         }
     return terms;

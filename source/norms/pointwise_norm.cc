@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "element/cell_class.h"
 #include "equations/coefficients.h"
-#include "equations/implied_interfaces.h"
+#include "forms/implied_interfaces.h"
 
 #include <dpgstar/element/pointwise_norm.h>
 

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "goals/goal_columns.h"
 #include "output/comparison.h"
 #include "output/statement.h"
 
@@ -34,11 +35,12 @@ std::vector<Column> columns_of(const RunHistory &run, const CycleRecord &record)
                               {"estimate", record.goal_error_estimate, "%.2e", 10, false},
                               {bound, record.goal_bound, "%.2e", 9, false,
                                record.goal_error_estimate || (run.is_guaranteed && record.goal)}};
-  for (const auto &[name, column] : run.named_goals) {
-    columns.push_back({name, record.extra(column), "%.9e",
-                       std::max(17, static_cast<int>(name.size()) + 1), false, true});
-    columns.push_back({bound, record.extra(column + "_bound"), "%.2e", 9, false, true});
-  }
+  for (const GoalRecord &goal : record.goals)
+    if (goal.name != plain_goal_name) {
+      columns.push_back({goal.name, goal.value, "%.9e",
+                         std::max(17, static_cast<int>(goal.name.size()) + 1), false, true});
+      columns.push_back({bound, goal.bound, "%.2e", 9, false, true});
+    }
   columns.push_back({"eta", record.eta, "%.2e", 9, true});
   columns.push_back({"eta*", record.eta_dual, "%.2e", 9, true});
   for (const auto &[field, error] : record.errors)
@@ -120,7 +122,7 @@ void print_comparison(std::ostream &screen, const History &history) {
 void print_times(std::ostream &screen, const PhaseTimes &times) {
   const double total = times.elapsed();
   const auto line = [&](const std::string &phase, double seconds) {
-    screen << "  " << std::left << std::setw(20) << phase << std::right
+    screen << "  " << std::left << std::setw(31) << phase << std::right
            << formatted("%9.3f s", seconds) << formatted("%6.0f%%", 100 * seconds / total) << '\n';
   };
   screen << "\nTime by phase, on the first rank\n";
@@ -131,21 +133,24 @@ void print_times(std::ostream &screen, const PhaseTimes &times) {
   }
   line("other", other);
   line("total", total);
+  for (const std::string &remark : times.remarks())
+    screen << "Note: " << remark << '\n';
 }
 
 void print_answers(std::ostream &screen, const History &history) {
   if (std::none_of(history.runs.begin(), history.runs.end(),
-                   [](const RunHistory &run) { return run.has_goal; }))
+                   [](const RunHistory &run) { return !run.goals.empty(); }))
     return;
   screen << "\nThe problem\n";
-  print_statement(screen, shared_statement(history));
+  const Statements statements(history);
+  print_statement(screen, statements.shared());
   for (const RunHistory &run : history.runs) {
-    if (!run.has_goal)
+    if (run.goals.empty())
       continue;
     screen << '\n';
     if (history.runs.size() > 1)
       screen << "Run: " << run.label << '\n';
-    print_statement(screen, own_statement(history, run));
+    print_statement(screen, statements.own(run));
     screen << run.conclusion << std::endl;
   }
 }

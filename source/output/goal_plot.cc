@@ -1,5 +1,7 @@
 #include "output/goal_plot.h"
 
+#include "goals/goal_columns.h"
+
 #include <algorithm>
 #include <cmath>
 #include <set>
@@ -34,18 +36,23 @@ std::vector<double> values_to_show(const Plot::Curve &curve) {
 
 } // namespace
 
-Plot goal_plot(const History &history) {
-  Plot plot{"The goal against dofs", "dofs", "goal", {}, Plot::Axes::logarithmic_x};
+Plot goal_plot(const History &history, const std::string &name) {
+  Plot plot{(name == plain_goal_name ? "The goal" : name) + " against dofs",
+            "dofs",
+            name,
+            {},
+            Plot::Axes::logarithmic_x};
   std::pair window(HUGE_VAL, -HUGE_VAL);
   for (std::size_t run = 0; run < history.runs.size(); ++run) {
     Plot::Curve curve{history.runs[run].label, run, Plot::Stroke::solid, {}};
     bool has_band = false;
     for (const CycleRecord &record : history.runs[run].cycles)
-      if (record.goal) {
-        curve.points.emplace_back(record.dofs, *record.goal);
-        curve.band.push_back(record.goal_bound);
-        has_band = has_band || record.goal_bound;
-      }
+      for (const GoalRecord &goal : record.goals)
+        if (goal.name == name && goal.value) {
+          curve.points.emplace_back(record.dofs, *goal.value);
+          curve.band.push_back(goal.bound);
+          has_band = has_band || goal.bound;
+        }
     if (has_band)
       curve.label += ", with its ±";
     for (const double value : values_to_show(curve))
@@ -59,21 +66,11 @@ Plot goal_plot(const History &history) {
 
 std::vector<Plot> named_goal_plots(const History &history) {
   std::vector<Plot> plots;
-  std::set<std::string> drawn;
-  for (const RunHistory &owner : history.runs)
-    for (const GoalColumn &goal : owner.named_goals) {
-      if (!drawn.insert(goal.column).second)
-        continue;
-      History alone = history;
-      for (RunHistory &run : alone.runs)
-        for (CycleRecord &record : run.cycles) {
-          record.goal = record.extra(goal.column);
-          record.goal_bound = record.extra(goal.column + "_bound");
-        }
-      Plot &plot = plots.emplace_back(goal_plot(alone));
-      plot.title = goal.name + " against dofs";
-      plot.y_label = goal.name;
-    }
+  std::set<std::string> drawn{plain_goal_name};
+  for (const RunHistory &run : history.runs)
+    for (const std::string &name : run.goals)
+      if (drawn.insert(name).second)
+        plots.push_back(goal_plot(history, name));
   return plots;
 }
 

@@ -1,6 +1,7 @@
 #include "output/history.h"
 
 #include "base/text.h"
+#include "goals/goal_columns.h"
 
 #include <boost/algorithm/string/replace.hpp>
 
@@ -55,6 +56,15 @@ std::map<std::string, double> CycleRecord::by_name() const {
   return row;
 }
 
+void CycleRecord::write_goal_columns() {
+  std::map<std::string, double> row = by_name();
+  for (const GoalRecord &each : goals)
+    write_columns(each, row);
+  std::vector<GoalRecord> all = std::move(goals);
+  *this = from_names(row);
+  goals = std::move(all);
+}
+
 CycleRecord CycleRecord::from_names(const std::map<std::string, double> &row) {
   const auto get = [&](const std::string &name) {
     return row.count(name) > 0 ? std::optional(row.at(name)) : std::nullopt;
@@ -79,7 +89,7 @@ CycleRecord CycleRecord::from_names(const std::map<std::string, double> &row) {
   const std::string prefix = "error_";
   const std::map<std::string, double> common = record.by_name();
   for (const auto &[name, value] : row)
-    if (name.rfind(prefix, 0) == 0)
+    if (starts_with(name, prefix))
       record.errors[name.substr(prefix.size())] = value;
     else if (common.count(name) == 0)
       record.extras[name] = value;
@@ -94,17 +104,22 @@ History::row(const CycleRecord &record) const {
   return columns;
 }
 
-std::string History::csv() const {
+std::string History::csv_header() const {
   std::string text = "run";
   for (const auto &[name, value] : row({}))
     text += "," + name;
-  for (const RunHistory &run : runs)
-    for (const CycleRecord &record : run.cycles) {
-      text += "\n" + csv_text(run.label);
-      for (const auto &[name, value] : row(record))
-        text += "," + (value ? exact_text(*value) : "");
-    }
   return text + "\n";
+}
+
+std::string History::csv_rows(const RunHistory &run) const {
+  std::string text;
+  for (const CycleRecord &record : run.cycles) {
+    text += csv_text(run.label);
+    for (const auto &[name, value] : row(record))
+      text += "," + (value ? exact_text(*value) : "");
+    text += "\n";
+  }
+  return text;
 }
 
 } // namespace dpgstar

@@ -7,12 +7,6 @@ namespace dpgstar {
 /// A problem in words. Each line has a topic, such as "Domain", and a text.
 using ProblemText = std::vector<std::pair<std::string, std::string>>;
 
-/// A named goal, and its value's column. Its ± has that name with "_bound".
-struct GoalColumn {
-  std::string name;
-  std::string column;
-};
-
 struct RunHistory {
   std::string label;
   /// Runs of one family differ only in how they mark, so their errors can be compared.
@@ -22,9 +16,8 @@ struct RunHistory {
   /// How the run ended. With goals, its last lines are the answers. Empty while the run goes on.
   std::string conclusion;
   ProblemText statement = {};
-  bool has_goal = false;
-  std::size_t n_answers = 1;
-  std::vector<GoalColumn> named_goals = {};
+  /// Their names.
+  std::vector<std::string> goals = {};
   bool is_guaranteed = false;
 };
 
@@ -40,7 +33,8 @@ struct History {
 
   /// A row of the file, after its label.
   std::vector<std::pair<std::string, std::optional<double>>> row(const CycleRecord &record) const;
-  std::string csv() const;
+  std::string csv_header() const;
+  std::string csv_rows(const RunHistory &run) const;
 };
 
 } // namespace dpgstar

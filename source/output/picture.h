@@ -1,6 +1,6 @@
 #pragma once
 
-#include "element/piecewise_polynomial.h"
+#include "discretization/piecewise_polynomial.h"
 
 namespace dpgstar {
 

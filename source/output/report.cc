@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "base/text.h"
+#include "goals/goal_columns.h"
 #include "output/comparison.h"
 #include "output/goal_plot.h"
 #include "output/plot.h"
@@ -29,13 +30,16 @@ const char *const style =
     "auto;padding:0 1em;color:#222;overflow-wrap:anywhere}"
     "svg,img{max-width:100%;height:auto;display:block}figure{margin:1em "
     "0}pre{background:#f5f5f5;padding:1em;overflow:auto}"
-    ".table{overflow-x:auto}table{border-collapse:collapse;font-size:13px;"
+    ".table{overflow-x:auto;margin-bottom:1em}.table td{white-space:pre}"
+    ".summary td:first-child,.summary "
+    "td:last-child{white-space:normal;text-align:left;overflow-wrap:anywhere}"
+    "table{border-collapse:collapse;font-size:13px;"
     "font-variant-numeric:tabular-nums;overflow-wrap:normal}"
     "td,th{padding:2px 8px;text-align:right;border-bottom:1px solid "
     "#ddd}td:first-child,th:first-child{text-align:left}"
     ".scale{display:inline-block;width:120px;height:10px;margin:0 6px}"
     ".head{display:flex;flex-wrap:wrap;gap:0 3em;align-items:start}"
-    ".answer{font-size:26px;font-weight:bold;margin:0}"
+    ".answer{font-size:min(26px,4.5vw);font-weight:bold;margin:0;white-space:nowrap}"
     ".problem td,.problem th{text-align:left;vertical-align:top;border:0;overflow-wrap:anywhere}"
     ".problem th{white-space:nowrap}";
 
@@ -53,6 +57,31 @@ std::string table(const std::vector<std::vector<std::string>> &rows) {
     html += "</tr>\n";
   }
   return html + "</table></div>";
+}
+
+/// As several tables if it is wider than the page. Each has the first column.
+std::string tables_within_page(const std::vector<std::vector<std::string>> &rows) {
+  constexpr std::size_t page_letters = 100;
+  constexpr std::size_t padding_letters = 2;
+  std::string html;
+  for (std::size_t next = 1; next < rows[0].size();) {
+    std::vector<std::vector<std::string>> part;
+    part.reserve(rows.size());
+    for (const std::vector<std::string> &row : rows)
+      part.push_back({row[0]});
+    for (std::size_t width = 0; next < rows[0].size(); ++next) {
+      std::size_t letters = 0;
+      for (const std::vector<std::string> &row : rows)
+        letters = std::max(letters, row[next].size());
+      width += letters + padding_letters;
+      if (width > page_letters && part[0].size() > 1)
+        break;
+      for (std::size_t r = 0; r < rows.size(); ++r)
+        part[r].push_back(rows[r][next]);
+    }
+    html += table(part);
+  }
+  return html;
 }
 
 void add_curve(Plot &plot, const History &history, std::size_t run, const std::string &name,
@@ -97,7 +126,7 @@ std::vector<std::pair<std::string, Plot>> plots_of(const History &history) {
           [&](const CycleRecord &record) { return record.error(field); },
           field == history.fields.front() ? Stroke::solid : Stroke::dashed, true);
   }
-  return {{"goal.svg", goal_plot(history)},
+  return {{"goal.svg", goal_plot(history, plain_goal_name)},
           {"goal-error-dofs.svg", by_dofs},
           {"goal-error-seconds.svg", by_time},
           {"estimators.svg", estimators},
@@ -162,7 +191,8 @@ std::pair<std::vector<std::string>, std::string> result_of(const RunHistory &run
   std::string rest = run.conclusion;
   std::vector<std::string> answers;
   for (std::size_t end = rest.rfind('\n');
-       end != std::string::npos && answers.size() < run.n_answers; end = rest.rfind('\n')) {
+       end != std::string::npos && answers.size() < std::max<std::size_t>(run.goals.size(), 1);
+       end = rest.rfind('\n')) {
     answers.insert(answers.begin(), rest.substr(end + 1));
     rest.resize(end);
   }
@@ -187,15 +217,15 @@ std::string answer(const RunHistory &run) {
 }
 
 std::string summary(const History &history) {
-  if (history.runs.size() == 1 && history.runs[0].has_goal)
+  if (history.runs.size() == 1 && !history.runs[0].goals.empty())
     return answer(history.runs[0]);
   std::vector<std::vector<std::string>> rows{{"run", "result", "dofs", "seconds", ""}};
   for (const RunHistory &run : history.runs) {
     const auto [results, remarks] = result_of(run);
-    rows.push_back({run.label, join(results, "; "), grouped(last_cycle(run).dofs),
+    rows.push_back({run.label, join(results, "\n"), grouped(last_cycle(run).dofs),
                     formatted("%.1f", last_cycle(run).seconds), remarks});
   }
-  return table(rows);
+  return "<div class='summary'>" + table(rows) + "</div>";
 }
 
 std::string cycle_table(const History &history, const RunHistory &run) {
@@ -207,11 +237,11 @@ std::string cycle_table(const History &history, const RunHistory &run) {
     if (value || (name == "goal_bound" && run.cycles.back().goal_error_estimate))
       rows[0].push_back(name);
   std::set<std::string> goals{"goal", "dual_goal", "goal_from_fields"};
-  for (const GoalColumn &goal : run.named_goals)
-    goals.insert(goal.column);
   std::set<std::string> ends;
-  for (const std::string &goal : goals)
-    ends.insert({goal + "_lower", goal + "_upper"});
+  for (const std::string &goal : run.goals) {
+    goals.insert(column_of(goal));
+    ends.insert({column_of(goal, &GoalRecord::lower), column_of(goal, &GoalRecord::upper)});
+  }
   for (const CycleRecord &record : run.cycles) {
     const std::map<std::string, double> values = record.by_name();
     std::vector<std::string> row;
@@ -226,7 +256,7 @@ std::string cycle_table(const History &history, const RunHistory &run) {
     }
     rows.push_back(row);
   }
-  return table(rows);
+  return tables_within_page(rows);
 }
 
 std::string figure(const Picture &picture, int cycle) {
@@ -248,11 +278,12 @@ std::string figure(const Picture &picture, int cycle) {
 void write_report(const std::filesystem::path &directory, const std::string &title,
                   const History &history, const std::vector<RunPictures> &pictures,
                   const std::vector<RunSamples> &samples, const std::string &parameter_text) {
+  const Statements statements(history);
   std::string html = "<!DOCTYPE html><html lang='en'><head><meta charset='utf-8'><meta "
                      "name='viewport' content='width=device-width'>" +
                      element("title", title) + "<style>" + style + "</style></head><body>\n" +
                      element("h1", title) + "<div class='head'>" + summary(history) +
-                     problem_table(shared_statement(history)) + "</div>" +
+                     problem_table(statements.shared()) + "</div>" +
                      element("p", std::string("A study by dpgstar ") + version() + ".");
   for (const auto &[file, plot] : plots_of(history))
     if (const std::string svg = plot.svg(); !svg.empty()) {
@@ -269,7 +300,7 @@ void write_report(const std::filesystem::path &directory, const std::string &tit
       break;
     }
     html += element("h2", "Run: " + history.runs[run].label) +
-            problem_table(own_statement(history, history.runs[run]));
+            problem_table(statements.own(history.runs[run]));
     for (const Picture &picture : pictures[run].pictures)
       html += figure(picture, pictures[run].cycle);
     html += cycle_table(history, history.runs[run]);

@@ -1,14 +1,15 @@
 #include "output/samples.h"
 
-#include "base/entry_fault.h"
 #include "base/files.h"
 #include "base/text.h"
 #include "condensed/point_evaluation.h"
+#include "input/entry_fault.h"
 
 #include <dpgstar/base/parallel.h>
 
+#include <fnmatch.h>
+
 #include <algorithm>
-#include <regex>
 #include <sstream>
 
 namespace dpgstar {
@@ -61,7 +62,7 @@ SampleCurve::SampleCurve(const Parameters &parameters, const Problem &problem, s
   const Entry &given = line.value.empty() ? boundaries : line;
   if (given.value.empty())
     return;
-  if (!std::regex_match(title, std::regex(R"([\w .+-]{1,100})")))
+  if (title.size() > 100 || fnmatch("*[!A-Za-z0-9_ .+-]*", title.c_str(), 0) == 0)
     given.refuse("the subsection's name becomes a file name, so use only letters, digits, spaces "
                  "and . + - _ in it.");
   if (line.value.empty()) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "condensed/condensation.h"
-#include "element/piecewise_polynomial.h"
+#include "discretization/piecewise_polynomial.h"
 #include "mesh/sample_points.h"
 
 #include <filesystem>

@@ -7,29 +7,34 @@
 namespace dpgstar {
 namespace {
 
-ProblemText lines_of(const History &history, const RunHistory &run, bool shared) {
-  ProblemText lines;
-  std::string last_topic;
-  for (const auto &line : run.statement) {
-    const auto has_it = [&](const RunHistory &other) {
-      return std::count(other.statement.begin(), other.statement.end(), line) > 0;
-    };
-    if (std::all_of(history.runs.begin(), history.runs.end(), has_it) != shared)
-      continue;
-    lines.emplace_back(line.first == last_topic ? "" : line.first, shortened(line.second, 160));
-    last_topic = line.first;
-  }
-  return lines;
+/// Those of `lines` that are in `others`, or those that are not.
+ProblemText selected(const ProblemText &lines, const ProblemText &others, bool are_in) {
+  ProblemText kept;
+  for (const auto &line : lines)
+    if ((std::count(others.begin(), others.end(), line) > 0) == are_in)
+      kept.push_back(line);
+  return kept;
 }
 
 } // namespace
 
-ProblemText shared_statement(const History &history) {
-  return lines_of(history, history.runs.front(), true);
+Statements::Statements(const History &history) : common(history.runs.front().statement) {
+  for (const RunHistory &run : history.runs)
+    common = selected(common, run.statement, true);
 }
 
-ProblemText own_statement(const History &history, const RunHistory &run) {
-  return lines_of(history, run, false);
+ProblemText Statements::own(const RunHistory &run) const {
+  return shown(selected(run.statement, common, false));
+}
+
+ProblemText Statements::shown(ProblemText lines) {
+  std::string last_topic;
+  for (auto &[topic, text] : lines) {
+    text = shortened(text, 160);
+    if (std::exchange(last_topic, topic) == topic)
+      topic.clear();
+  }
+  return lines;
 }
 
 } // namespace dpgstar

@@ -1,6 +1,6 @@
 #include "problem/affine_kernel.h"
 
-#include "equations/implied_interfaces.h"
+#include "forms/implied_interfaces.h"
 
 #include <Eigen/SVD>
 
@@ -133,21 +133,21 @@ Matrix held_on(const Problem &problem, int id, int region, const Position &point
   return product(conditions.axes(id, normal, variables), unknowns);
 }
 
-/// What a fluid's traction has beyond that which an open boundary prescribes, a row per component.
-/// `slope_of(direction)` has such rows for the velocity's derivative. Empty on any other boundary.
-Matrix beyond_open_traction(const Problem &problem, int id, int region, const Position &point,
-                            const Position &normal,
-                            const std::function<Matrix(const Position &)> &slope_of) {
+/// The equation's SlopeTerm on a boundary, a row per component.
+/// `slope_of(direction)` has such rows for the trace's derivative. Empty where there is none.
+Matrix slope_term_on(const Problem &problem, int id, int region, const Position &point,
+                     const Position &normal,
+                     const std::function<Matrix(const Position &)> &slope_of) {
   const Equation &equation = *problem.equation;
   if (problem.boundary_conditions.open_components(id, equation).empty())
     return {};
   const int dim = problem.dim();
+  const SlopeTerm term = equation.slope_term().value();
   Matrix sum = 0 * slope_of(normal);
   for (int axis = 0; axis < dim; ++axis)
-    sum +=
-        product(Matrix(transposed_gradient(normal, Position::Unit(axis))).topLeftCorner(dim, dim),
-                slope_of(Position::Unit(axis)));
-  return equation.coefficients_at(point, region)(0, equation.transposed_viscosity()) * sum;
+    sum += product(Matrix(term.matrix(normal, Position::Unit(axis))).topLeftCorner(dim, dim),
+                   slope_of(Position::Unit(axis)));
+  return equation.coefficients_at(point, region)(0, term.coefficient) * sum;
 }
 
 void require_periodic(const Problem &problem, AffineConditions &conditions) {
@@ -215,7 +215,7 @@ std::vector<FreeMode> affine_modes(const Problem &problem, int piece) {
         const auto slope = [&](const Position &direction) {
           return product(implied.topRows(dim), conditions.slope(direction));
         };
-        if (const Matrix beyond = beyond_open_traction(problem, id, region, point, normal, slope);
+        if (const Matrix beyond = slope_term_on(problem, id, region, point, normal, slope);
             beyond.size() > 0)
           interfaces.middleRows(dim, dim) -= beyond;
         const Matrix rows = product(held_on(problem, id, region, point, normal), interfaces);
@@ -284,7 +284,7 @@ std::vector<Matrix> affine_tests(const Problem &problem, int piece) {
                           jets_at(conditions.origin)) /
                              conditions.diameter);
         };
-        if (const Matrix beyond = beyond_open_traction(problem, id, region, point, normal, slope);
+        if (const Matrix beyond = slope_term_on(problem, id, region, point, normal, slope);
             beyond.size() > 0)
           rows.topRows(dim) += beyond;
         rows = product(axes, rows);

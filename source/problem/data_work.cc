@@ -1,6 +1,6 @@
 #include "problem/data_work.h"
 
-#include "equations/affine_face_form.h"
+#include "forms/affine_face_form.h"
 
 namespace dpgstar {
 namespace {

@@ -8,8 +8,10 @@ namespace dpgstar {
 /// The problem's data against a test function: the source, and the prescribed values and jumps.
 struct Work {
   bool is_balanced() const {
+    // Data that are typed with six digits count as balanced.
+    constexpr double typing = 1e-6;
     return std::abs(inside.value + on_boundary.value) <=
-           1e-6 * (inside.magnitude + on_boundary.magnitude) +
+           typing * (inside.magnitude + on_boundary.magnitude) +
                10 * (inside.uncertainty + on_boundary.uncertainty);
   }
 

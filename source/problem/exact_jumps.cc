@@ -1,9 +1,9 @@
 #include "problem/exact_jumps.h"
 
 #include "base/text.h"
-#include "equations/implied_interfaces.h"
+#include "coarse/shared_parts.h"
+#include "forms/implied_interfaces.h"
 #include "formulas/calculus.h"
-#include "mesh/shared_parts.h"
 #include "quadrature/survey.h"
 
 namespace dpgstar {

@@ -71,7 +71,7 @@ double threshold(const std::function<bool(double)> &holds) {
 class Guesser {
 public:
   explicit Guesser(const Problem &problem)
-      : problem(problem), equation(*problem.equation), text(TextEquation::of(equation)),
+      : problem(problem), equation(*problem.equation), laws(equation.laws()),
         variables(equation.variables()), dim(variables.dim), starts(variables.n_fields()),
         spreads(DenseVector::Zero(variables.n_interfaces())),
         traces(Matrix::Zero(1, variables.n_interfaces())) {
@@ -89,8 +89,10 @@ public:
   }
 
   FirstGuess guess() {
-    FirstGuess result{problem.start, {}};
-    const std::size_t n_unknowns = text != nullptr ? variables.fields.size() / 2 : 0;
+    FirstGuess result{problem.start, {spreads.maxCoeff()}};
+    if (laws == nullptr && !problem.boundary_conditions.has_nonlinear_laws())
+      return result;
+    const std::size_t n_unknowns = laws != nullptr ? variables.fields.size() / 2 : 0;
     std::vector<double> sizes(n_unknowns);
     // What drives one unknown may be the size of another.
     for (std::size_t sweep = 0;
@@ -100,19 +102,17 @@ public:
       for (const int k : loose)
         set_level(k, balancing_level(k));
     }
-    for (int c = 0; text != nullptr && c < text->n_components(); ++c)
+    for (int c = 0; laws != nullptr && c < laws->n_components(); ++c)
       for (int d = 0; d < dim; ++d)
-        starts[text->n_components() + c * dim + d] = derivative(starts[c], Formula::variable(d));
-    result.start = Expression(text != nullptr ? text->starts()[0].entry() : problem.start.entry(),
+        starts[laws->n_components() + c * dim + d] = derivative(starts[c], Formula::variable(d));
+    result.start = Expression(laws != nullptr ? laws->starts()[0].entry() : problem.start.entry(),
                               dim, starts);
     for (std::size_t i = 0; i < n_unknowns; ++i)
       state = raised(variables.fields[i], sizes[i] = size_of(variables.fields[i]));
-    if (text != nullptr)
+    if (laws != nullptr)
       result.sizes = sizes_from(sizes);
     return result;
   }
-
-  double widest_spread() const { return spreads.maxCoeff(); }
 
 private:
   Matrix of_cells(const std::function<Matrix(const Sample &)> &values_on) const {
@@ -148,8 +148,8 @@ private:
         highest = std::max(highest, values.maxCoeff());
       }
     spreads[k] = area > 0 ? highest - lowest : 0;
-    if (text != nullptr && !text->starts()[k].is_zero()) {
-      const Expression &start = text->starts()[k];
+    if (laws != nullptr && !laws->starts()[k].is_zero()) {
+      const Expression &start = laws->starts()[k];
       set_level(k, of_cells([&](const Sample &cell) { return start(cell.points, cell.region); })
                        .col(0)
                        .dot(weights));
@@ -195,8 +195,8 @@ private:
       Matrix fields = state;
       Matrix levels = traces;
       fields.col(variables.interface_components[k].field).setConstant(levels(k) = level);
-      if (text != nullptr)
-        fields.middleCols(text->n_components() + k * dim, dim).setZero();
+      if (laws != nullptr)
+        fields.middleCols(laws->n_components() + k * dim, dim).setZero();
       return (value < source.cols() ? source.col(value).dot(weights) : 0) -
              equation.form_values_at(points, coefficients, fields).col(jet).dot(weights) -
              face_form(flux, jet) * fluxes_of(k, levels).sum();
@@ -219,7 +219,7 @@ private:
       const int k = unknown.first + c;
       fields.col(k).setConstant(traces(k) + size / 2);
       for (int d = 0; d < dim; ++d)
-        fields.col(text->n_components() + k * dim + d)
+        fields.col(laws->n_components() + k * dim + d)
             .setConstant((d == c ? 1 : 0.3) * size / problem.length);
     }
     return fields;
@@ -265,17 +265,18 @@ private:
                     spreads.segment(unknown.first, unknown.n_components).maxCoeff());
   }
 
-  TextEquation::Sizes sizes_from(std::vector<double> sizes) {
+  SolutionSizes sizes_from(std::vector<double> sizes) {
     // An unknown that nothing drives stays at its level.
     for (std::size_t i = 0; i < sizes.size(); ++i)
       if (const double level = std::abs(traces(variables.fields[i].first));
           !(sizes[i] > 1e-12 * level))
         state = raised(variables.fields[i], sizes[i] = level > 0 ? 1e-2 * level : 1e-2);
-    TextEquation::Sizes result{state.topRows(1), DenseVector::Ones(text->n_components())};
+    SolutionSizes result{spreads.maxCoeff(), state.topRows(1),
+                         DenseVector::Ones(laws->n_components())};
     if (sizes.size() == 1)
       return result;
     // With these, u / s is of one size for all unknowns.
-    const Matrix scales = text->with_sizes(result)
+    const Matrix scales = equation.with_sizes(result)
                               ->cell_form_at(points, coefficients, problem.length, state)
                               .field_scales;
     for (std::size_t i = 0; i < sizes.size(); ++i) {
@@ -291,7 +292,7 @@ private:
 
   const Problem &problem;
   const Equation &equation;
-  const TextEquation *text;
+  const Laws *laws;
   const Variables &variables;
   int dim;
   std::vector<Sample> cells;
@@ -316,10 +317,6 @@ private:
 
 FirstGuess first_guess(const Problem &problem) {
   return Guesser(problem).guess();
-}
-
-double widest_prescribed_range(const Problem &problem) {
-  return Guesser(problem).widest_spread();
 }
 
 } // namespace dpgstar

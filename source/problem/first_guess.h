@@ -1,6 +1,5 @@
 #pragma once
 
-#include "equations/text_equation.h"
 #include "problem/problem.h"
 
 namespace dpgstar {
@@ -10,13 +9,9 @@ namespace dpgstar {
 struct FirstGuess {
   /// Problem::start
   Expression start;
-  /// Only for a TextEquation.
-  TextEquation::Sizes sizes;
+  SolutionSizes sizes;
 };
 
 FirstGuess first_guess(const Problem &problem);
-
-/// The widest range of the values that the boundary prescribes for a component of a trace.
-double widest_prescribed_range(const Problem &problem);
 
 } // namespace dpgstar

@@ -1,7 +1,7 @@
 #include "problem/free_constant.h"
 
 #include "base/text.h"
-#include "equations/implied_interfaces.h"
+#include "forms/implied_interfaces.h"
 #include "problem/data_work.h"
 
 #include <algorithm>

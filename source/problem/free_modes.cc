@@ -1,11 +1,10 @@
 #include "problem/free_modes.h"
 
+#include "algebra/decompositions.h"
 #include "base/text.h"
 #include "problem/affine_kernel.h"
 #include "problem/data_work.h"
 #include "problem/free_constant.h"
-
-#include <Eigen/LU>
 
 namespace dpgstar {
 namespace {
@@ -42,7 +41,7 @@ std::string net_loads(const Problem &problem) {
          (dim == 2 ? formatted("%g", moment.z()) : point_text(moment, 3)) + ".";
 }
 
-void check_balance(const Problem &problem) {
+void check_loads_balance(const Problem &problem) {
   const Variable &first = problem.variables().tests.front();
   for (const Matrix &test : affine_tests(problem, 0)) {
     if (work_of_data(problem, test, centre_of(problem.mesh)).is_balanced())
@@ -100,7 +99,7 @@ void take_modes_off_exact_solution(Problem &problem) {
       return fields;
     });
   }
-  amounts = products.partialPivLu().solve(amounts).eval();
+  amounts = solve_square(products, amounts);
   Matrix part = 0 * seen[0]->coefficients;
   for (Index m = 0; m < n; ++m)
     part += amounts[m] * seen[m]->coefficients;
@@ -161,7 +160,7 @@ void settle_free_modes(Problem &problem) {
   if (problem.free_modes.empty())
     problem.free_constant = settle_free_constant(problem);
   if (!problem.free_modes.empty() || (problem.free_constant && problem.symbols.is_axisymmetric))
-    check_balance(problem);
+    check_loads_balance(problem);
   if (problem.free_constant) {
     Matrix one = Matrix::Zero(4, problem.variables().n_fields());
     one(3, problem.free_constant->field) = 1;

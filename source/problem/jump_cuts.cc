@@ -98,11 +98,11 @@ Cuts with_cuts_at_jumps(Cuts cuts, const Problem &problem, int refinements) {
   const CoarseMesh &mesh = problem.mesh;
   const Guide guide = Guide::of(problem.equation->all_coefficients());
   const GuidedFunction all({}, {guide.formulas});
+  const Formulas terms = transformed(guide.formulas, distributed);
   std::optional<Sheets> sheets;
   std::map<int, Nodes> by_sheet;
   for (int coordinate = 0; coordinate < mesh.dim(); ++coordinate) {
-    const GuidedFunction parts({},
-                               {parts_along(transformed(guide.formulas, distributed), coordinate)});
+    const GuidedFunction parts({}, {parts_along(terms, coordinate)});
     for (int cell = 0; cell < static_cast<int>(mesh.cells().size()) && parts.may_be_rough();
          ++cell) {
       if (mesh.is_curved(cell) || mesh.simplex_of(cell) >= 0)

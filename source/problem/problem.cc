@@ -1,35 +1,23 @@
 #include "problem/problem.h"
 
 #include "base/text.h"
+#include "coarse/cell_parts.h"
 #include "equations/box_sides.h"
-#include "equations/inertia.h"
 #include "formulas/parser.h"
 #include "formulas/spelling.h"
 #include "formulas/vocabulary.h"
-#include "mesh/cell_parts.h"
-#include "problem/axis.h"
-#include "problem/exact_jumps.h"
-#include "problem/exact_shapes.h"
-#include "problem/first_guess.h"
-#include "problem/free_modes.h"
-#include "problem/layer_shape.h"
-#include "problem/well_posedness.h"
+#include "geometries/axis.h"
+#include "geometries/exact_shapes.h"
+#include "problem/analysis.h"
 
 #include <dpgstar/base/errors.h>
+#include <dpgstar/mesh/geometries.h>
 
 #include <algorithm>
 #include <limits>
 
 namespace dpgstar {
 namespace {
-
-Symbols read_symbols(const Parameters &parameters, bool seeks_best_fields = false) {
-  Symbols symbols =
-      Symbols::read(parameters["Dimension"].integer(), parameters["Equation/Constants"]);
-  symbols.is_axisymmetric = parameters["Mesh/Coordinates"].value == "axisymmetric";
-  symbols.seeks_best_fields = seeks_best_fields;
-  return Vocabulary::extend(symbols, parameters);
-}
 
 BoxSides box_sides_of(const CoarseMesh &mesh) {
   const int dim = mesh.dim();
@@ -51,18 +39,17 @@ BoxSides box_sides_of(const CoarseMesh &mesh) {
   return box;
 }
 
-Symbols on_mesh(Symbols symbols, const CoarseMesh &mesh, const Parameters &parameters) {
-  symbols.regions = mesh.regions;
-  symbols.diameter = (mesh.upper() - mesh.lower()).norm();
-  const std::vector<Entry> &given = parameters.given();
-  if (std::any_of(given.begin(), given.end(), [](const Entry &entry) {
-        return starts_with(entry.path, "Equation/Matched layer/");
-      }))
-    symbols.box_sides = std::make_shared<const BoxSides>(box_sides_of(mesh));
-  return symbols;
+Symbols on_mesh(Symbols symbols, const std::shared_ptr<const CoarseMesh> &mesh) {
+  symbols.regions = mesh->regions;
+  symbols.diameter = (mesh->upper() - mesh->lower()).norm();
+  symbols.box_sides = [mesh,
+                       known = std::make_shared<std::optional<BoxSides>>()]() -> const BoxSides & {
+    return *known ? **known : known->emplace(box_sides_of(*mesh));
+  };
+  return Vocabulary::remembering(symbols);
 }
 
-CoarseMesh read_geometry(const Parameters &parameters) {
+CoarseMesh read_geometry(const Parameters &parameters, const Symbols &symbols) {
   const Entry name = parameters["Mesh/Geometry"];
   const auto given = [&](const std::string &path) {
     return std::find_if(parameters.given().begin(), parameters.given().end(),
@@ -72,7 +59,7 @@ CoarseMesh read_geometry(const Parameters &parameters) {
       given(name.path) == parameters.given().end())
     given("Mesh/File")->refuse("to read this file, set Mesh/Geometry = file.");
   try {
-    return Geometries::get(name.value).make(parameters, read_symbols(parameters));
+    return Geometries::get(name.value).make(parameters, symbols);
   } catch (const DataError &error) {
     name.refuse(error.what());
   }
@@ -101,16 +88,6 @@ std::shared_ptr<const Equation> read_equation(const Parameters &parameters,
   return equation;
 }
 
-/// What the equation puts on the right-hand side, beside the user's source.
-Formulas own_source(const Parameters &parameters, const Symbols &symbols,
-                    const Equation &equation) {
-  if (const TextEquation *text = TextEquation::of(equation))
-    return text->data();
-  Entry entry = parameters["Equation/Source"];
-  entry.value = join(equation.own_source(), "; ");
-  return parse(entry, symbols);
-}
-
 bool is_manufactured(const Parameters &parameters, const Symbols &symbols) {
   return is_keyword(parameters["Equation/Source"].value, "manufactured", symbols);
 }
@@ -127,7 +104,7 @@ Expression read_source(const Parameters &parameters, const Symbols &symbols,
   }
   Expression given(entry, symbols);
   check_ends_with_a_variable(given, tests, "test function");
-  const Formulas own = own_source(parameters, symbols, *exact.equation);
+  const Formulas own = exact.equation->own_source();
   Formulas terms = given.formulas();
   terms.resize(std::max(terms.size(), own.size()));
   for (std::size_t c = 0; c < own.size(); ++c)
@@ -149,40 +126,48 @@ Expression read_exact_solution(const Parameters &parameters, const Symbols &symb
   return exact;
 }
 
-FormSurvey first_survey(const Problem &problem, const Entry &name) {
-  const TextEquation *text = TextEquation::of(*problem.equation);
-  return text != nullptr ? FormSurvey(*text)
-                         : FormSurvey(*problem.equation, problem.mesh, problem.length, name);
-}
-
-/// Finds the start, and gives a flow or an equation from text its sizes.
-void take_first_guess(Problem &problem, const Entry &name) {
-  if (const auto *flow = dynamic_cast<const Inertial *>(problem.equation.get());
-      flow != nullptr && problem.survey.is_nonlinear)
-    problem.equation = flow->at_speed(widest_prescribed_range(problem));
-  const TextEquation *text = TextEquation::of(*problem.equation);
-  const bool has_laws = problem.boundary_conditions.has_nonlinear_laws();
-  if (text == nullptr && !has_laws)
-    return;
-  problem.survey.is_nonlinear = problem.survey.is_nonlinear || has_laws;
-  const FirstGuess guess = first_guess(problem);
-  problem.start = guess.start;
-  if (text == nullptr)
-    return;
-  const std::shared_ptr<const TextEquation> sized = text->with_sizes(guess.sizes);
-  problem.equation = sized;
-  problem.survey = FormSurvey(*sized, problem.mesh, problem.length, problem.start, name);
-  problem.survey.is_nonlinear = problem.survey.is_nonlinear || has_laws;
-}
-
-double read_length(const Parameters &parameters, const CoarseMesh &mesh) {
-  const double length = parameters["Discretization/Length scale"].real();
-  return length > 0 ? length : mesh.shortest_side();
+/// What the entries say on this mesh, not yet analyzed. The entries that it reads count as read in
+/// `parameters`, and not in their copy.
+Problem stated(const Parameters &parameters, const std::shared_ptr<const Parameters> &copy,
+               std::shared_ptr<const CoarseMesh> mesh, const Symbols &symbols) {
+  const Entry name = parameters["Equation/Name"];
+  const std::shared_ptr<const Equation> equation = read_equation(parameters, symbols);
+  const double given_length = parameters["Discretization/Length scale"].real();
+  const double length = given_length > 0 ? given_length : mesh->shortest_side();
+  const FormSurvey survey = equation->laws() != nullptr
+                                ? FormSurvey(*equation, *equation->laws())
+                                : FormSurvey(*equation, *mesh, length, name);
+  const ExactFields exact(read_exact_solution(parameters, symbols, equation->variables()), equation,
+                          survey);
+  const Expression source = read_source(parameters, symbols, exact);
+  const Expression solution = is_manufactured(parameters, symbols) ? exact.all() : exact.given;
+  const Expression where(parameters["Equation/Exact where"], symbols, 1);
+  const BoundaryConditions conditions(parameters, symbols, equation, *mesh, exact);
+  if (conditions.periodicity()) {
+    const auto joined = std::make_shared<CoarseMesh>(*mesh);
+    joined->periodicity = conditions.periodicity();
+    mesh = joined;
+  }
+  return {copy,
+          mesh,
+          *mesh,
+          symbols,
+          equation,
+          length,
+          given_length > 0,
+          survey,
+          exact,
+          source,
+          solution,
+          where,
+          conditions,
+          ProblemData(source, equation, conditions),
+          Expression(name, symbols.dim, Formulas(equation->variables().n_fields()))};
 }
 
 } // namespace
 
-void Problem::declare(Declarations &declarations) {
+void declare_problem(Declarations &declarations) {
   declarations.push_back({"Dimension", "3", Pattern::integer(2, 3), "Of the domain."});
   Geometries::declare(declarations, "Mesh/Geometry", "box", "The domain.");
   Equations::declare(declarations, "Equation/Name", "poisson", "The PDE.");
@@ -212,39 +197,29 @@ void Problem::declare(Declarations &declarations) {
   BoundaryConditions::declare(declarations);
 }
 
-Problem::Problem(const Parameters &parameters, const std::optional<CoarseMesh> &own_mesh,
-                 bool seeks_best_fields)
-    : Problem(
-          with_axis(with_exact_shapes(own_mesh ? *own_mesh : read_geometry(parameters), parameters),
-                    parameters["Mesh/Coordinates"]),
-          parameters, read_symbols(parameters, seeks_best_fields)) {}
+Problem read_problem(const Parameters &parameters, const std::optional<CoarseMesh> &own_mesh,
+                     bool seeks_best_fields) {
+  Symbols symbols = Vocabulary::extend(
+      Symbols::read(parameters["Dimension"].integer(), parameters["Equation/Constants"]),
+      parameters);
+  symbols.is_axisymmetric = parameters["Mesh/Coordinates"].value == "axisymmetric";
+  symbols.seeks_best_fields = seeks_best_fields;
+  const auto mesh = std::make_shared<const CoarseMesh>(
+      with_axis(with_exact_shapes(own_mesh ? *own_mesh : read_geometry(parameters, symbols),
+                                  parameters, symbols),
+                parameters["Mesh/Coordinates"]));
+  const Problem problem = stated(parameters, std::make_shared<const Parameters>(parameters), mesh,
+                                 on_mesh(symbols, mesh));
+  check_definitions(problem.symbols_with_fields(true));
+  return analyzed(problem);
+}
 
-Problem::Problem(const Problem &other, const Parameters &parameters)
-    : Problem(other.mesh, parameters, read_symbols(parameters, other.symbols.seeks_best_fields)) {}
+Problem Problem::with_symbols(const Symbols &changed) const {
+  return analyzed(stated(*entries, entries, shared_mesh, changed));
+}
 
-Problem::Problem(CoarseMesh complete, const Parameters &parameters, Symbols own_symbols)
-    : mesh(std::move(complete)), symbols(on_mesh(std::move(own_symbols), mesh, parameters)),
-      equation(read_equation(parameters, symbols)), length(read_length(parameters, mesh)),
-      has_given_length(parameters["Discretization/Length scale"].real() > 0),
-      survey(first_survey(*this, parameters["Equation/Name"])),
-      exact_fields(read_exact_solution(parameters, symbols, variables()), equation, survey,
-                   own_source(parameters, symbols, *equation)),
-      source(read_source(parameters, symbols, exact_fields)),
-      exact_solution(is_manufactured(parameters, symbols) ? exact_fields.all()
-                                                          : exact_fields.given),
-      exact_where(parameters["Equation/Exact where"], symbols, 1),
-      boundary_conditions(parameters, symbols, equation, mesh, exact_fields),
-      start(parameters["Equation/Name"], dim(), Formulas(variables().n_fields())) {
-  check_definitions(symbols_with_fields(true));
-  take_first_guess(*this, parameters["Equation/Name"]);
-  mesh.periodicity = boundary_conditions.periodicity();
-  if (is_manufactured(parameters, symbols))
-    check_exact_jumps(*this);
-  check_inflow(*this);
-  check_periodic_traces(*this);
-  check_layer_shape(*this, parameters);
-  warn_of_kinks(boundary_conditions, mesh);
-  settle_free_modes(*this);
+Problem Problem::with_constants(const std::map<std::string, double> &values) const {
+  return with_symbols(with_values(symbols, values, (*entries)["Equation/Constants"]));
 }
 
 Symbols Problem::symbols_with_fields(bool is_on_surface) const {

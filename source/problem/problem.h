@@ -1,9 +1,9 @@
 #pragma once
 
-#include "problem/boundary_conditions.h"
-#include "problem/exact_fields.h"
-#include "problem/form_survey.h"
-#include "problem/problem_data.h"
+#include "conditions/boundary_conditions.h"
+#include "conditions/exact_fields.h"
+#include "conditions/form_survey.h"
+#include "conditions/problem_data.h"
 
 #include <dpgstar/equations/equation.h>
 
@@ -45,19 +45,14 @@ private:
   }
 };
 
-/// The continuous problem: what is to be solved, and nothing of how.
+/// The continuous problem: what is to be solved, and nothing of how. read_problem makes one, and
+/// it never changes after that. Copies share the mesh and the formulas.
 struct Problem {
-  static void declare(Declarations &declarations);
-
-  /// On the caller's mesh, or else on the geometry that the parameters name. The flag is that of
-  /// Symbols.
-  explicit Problem(const Parameters &parameters, const std::optional<CoarseMesh> &own_mesh = {},
-                   bool seeks_best_fields = false);
-
-  /// The same on the mesh of another problem, as that is.
-  Problem(const Problem &other, const Parameters &parameters);
-  /// And with other symbols than those of the parameters.
-  Problem(CoarseMesh complete, const Parameters &parameters, Symbols own_symbols);
+  /// The same on the same mesh, with these of the user's constants changed, and those that follow
+  /// from them. No expression is parsed again. Throws like read_problem.
+  Problem with_constants(const std::map<std::string, double> &values) const;
+  /// The same for any change of its own symbols.
+  Problem with_symbols(const Symbols &changed) const;
 
   int dim() const { return symbols.dim; }
   const Variables &variables() const { return equation->variables(); }
@@ -70,7 +65,9 @@ struct Problem {
     return field.first + field.n_components <= exact_solution.n_components();
   }
 
-  CoarseMesh mesh;
+  std::shared_ptr<const Parameters> entries;
+  std::shared_ptr<const CoarseMesh> shared_mesh;
+  const CoarseMesh &mesh;
   Symbols symbols;
   std::shared_ptr<const Equation> equation;
   /// The length by which the norms are scaled.
@@ -85,12 +82,20 @@ struct Problem {
   /// Not zero where the errors against it count.
   Expression exact_where;
   BoundaryConditions boundary_conditions;
-  ProblemData data{source, equation, boundary_conditions};
+  ProblemData data;
   /// The fields from which a nonlinear iteration starts.
   Expression start;
-  std::optional<FreeConstant> free_constant;
+  std::optional<FreeConstant> free_constant = {};
   /// That constant alone, or else any others.
-  std::vector<FreeMode> free_modes;
+  std::vector<FreeMode> free_modes = {};
+  /// What may make the answer that of another problem, the mesh's warnings among it.
+  std::vector<std::string> warnings = {};
 };
+
+void declare_problem(Declarations &declarations);
+/// On the caller's mesh, or else on the geometry that the parameters name. The flag is that of
+/// Symbols. Throws an InputError or a DataError.
+Problem read_problem(const Parameters &parameters, const std::optional<CoarseMesh> &own_mesh = {},
+                     bool seeks_best_fields = false);
 
 } // namespace dpgstar

@@ -1,8 +1,8 @@
 #include "problem/problem_slopes.h"
 
 #include "base/text.h"
-#include "equations/affine_face_form.h"
 #include "equations/coefficients.h"
+#include "forms/affine_face_form.h"
 #include "formulas/calculus.h"
 #include "formulas/spelling.h"
 #include "formulas/vocabulary.h"
@@ -132,8 +132,8 @@ ProblemSlopes::Neighbours ProblemSlopes::neighbours(std::size_t constant) const 
   const double step =
       small_step(all, constants[constant], problem->mesh).value_or(1e-4 * (size > 0 ? size : 1));
   const auto at = [&](double change) {
-    return std::make_shared<const Problem>(problem->mesh, *parameters,
-                                           nudged(problem->symbols, constants[constant], change));
+    return std::make_shared<const Problem>(
+        problem->with_symbols(nudged(problem->symbols, constants[constant], change)));
   };
   const std::string cause = "the problem has no solution for a slightly different value. ";
   try {
@@ -190,7 +190,7 @@ void ProblemSlopes::check_entries(std::size_t constant) const {
       untraced.insert(declaration.path);
   for (const Expression &coefficient : equation.all_coefficients())
     untraced.erase(coefficient.entry().path);
-  const bool is_in_own_source = mentions(join(equation.own_source(), ";"), constant);
+  const bool is_in_own_source = depend_on(equation.own_source(), constants[constant]);
   for (const Entry &entry : parameters->given()) {
     const std::string name = entry.path.substr(entry.path.rfind('/') + 1);
     if (name == "Geometry" || name == "File" || name == "Boundaries" ||
@@ -213,22 +213,25 @@ void ProblemSlopes::refuse_jump(const Formulas &formulas, const Entry &entry,
            "it moves a jump, in " + entry.origin() + ". Write a mere kink with min, max or abs.");
 }
 
+void ProblemSlopes::refuse_jump_in_unknowns(const Formulas &formulas, const Entry &entry,
+                                            std::size_t constant, int first, int end) const {
+  for (int i = first; i < end; ++i)
+    if (jump_with(formulas, Formula::argument(i)))
+      refuse(constant, "it moves a jump that depends on the unknowns, in " + entry.origin() +
+                           ". Write a mere kink with min, max or abs.");
+}
+
 void ProblemSlopes::check_jumps(std::size_t constant) const {
-  // Any constant moves a jump that lies where an unknown has some value.
-  const auto check = [&](const Formulas &formulas, const Entry &entry, int first_unknown,
-                         int count) {
+  const auto check = [&](const Formulas &formulas, const Entry &entry, int first, int count) {
     refuse_jump(formulas, entry, constant);
-    for (int i = first_unknown; i < first_unknown + count; ++i)
-      if (jump_with(formulas, Formula::argument(i)))
-        refuse(constant, "it moves a jump that depends on the unknowns, in " + entry.origin() +
-                             ". Write a mere kink with min, max or abs.");
+    refuse_jump_in_unknowns(formulas, entry, constant, first, first + count);
   };
   for (const Expression &coefficient : problem->equation->all_coefficients())
     refuse_jump(coefficient.formulas(), coefficient.entry(), constant);
   const Expression &data = is_computed(problem->source) ? problem->exact_solution : problem->source;
   refuse_jump(data.formulas(), data.entry(), constant);
-  if (const TextEquation *text = TextEquation::of(*problem->equation))
-    check(text->statement(), (*parameters)["Equation/Name"], 0, problem->variables().n_fields());
+  if (const Laws *laws = problem->equation->laws())
+    check(laws->statement(), (*parameters)["Equation/Name"], 0, problem->variables().n_fields());
   for (const BoundaryConditions::Condition &condition : problem->boundary_conditions.all())
     refuse_jump(condition.value.formulas(), condition.value.entry(), constant);
   for (const BoundaryConditions::Impedance &wall : problem->boundary_conditions.impedances())

@@ -32,6 +32,9 @@ public:
   bool mentions(const std::string &text, std::size_t constant) const;
   /// Refuses the constant if a comparison or the like in these formulas of an entry moves with it.
   void refuse_jump(const Formulas &formulas, const Entry &entry, std::size_t constant) const;
+  /// Any constant moves a jump that lies where one of these arguments has some value.
+  void refuse_jump_in_unknowns(const Formulas &formulas, const Entry &entry, std::size_t constant,
+                               int first, int end) const;
   [[noreturn]] void refuse(std::size_t constant, const std::string &cause) const;
 
   std::vector<Varied> varied;

@@ -1,8 +1,8 @@
 #include "problem/waves.h"
 
 #include "base/assertion.h"
-#include "equations/affine_face_form.h"
-#include "equations/implied_interfaces.h"
+#include "forms/affine_face_form.h"
+#include "forms/implied_interfaces.h"
 
 #include <cmath>
 #include <map>

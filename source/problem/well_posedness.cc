@@ -1,7 +1,7 @@
 #include "problem/well_posedness.h"
 
 #include "base/text.h"
-#include "equations/implied_interfaces.h"
+#include "forms/implied_interfaces.h"
 #include "mesh/boundary_lookup.h"
 
 #include <algorithm>
@@ -10,8 +10,9 @@ namespace dpgstar {
 namespace {
 
 /// The form at a boundary point, linearized at the traces that are prescribed there.
-CellForm form_on_boundary(const Problem &problem, int id, int region, const Position &point,
+CellForm form_on_boundary(const Problem &problem, int id, int cell, const Position &point,
                           const Position &normal) {
+  const int region = problem.mesh.region_id(cell);
   const Variables &variables = problem.variables();
   Matrix state = Matrix::Zero(1, variables.n_fields());
   for (int k = 0; k < variables.n_interfaces(); ++k)
@@ -19,7 +20,9 @@ CellForm form_on_boundary(const Problem &problem, int id, int region, const Posi
         index >= 0 && variables.is_trace(k))
       state(variables.interface_components[k].field) =
           problem.boundary_conditions.all()[index].value(point, region, normal.transpose())(0);
-  return problem.equation->cell_form_at(point, problem.equation->coefficients_at(point, region),
+  // A coefficient may be infinite on the boundary itself.
+  const Position inside = point - 1e-9 * problem.mesh.straight_cell(cell).extent() * normal;
+  return problem.equation->cell_form_at(inside, problem.equation->coefficients_at(inside, region),
                                         problem.length, state);
 }
 
@@ -38,9 +41,8 @@ std::vector<Passage> passages(const Problem &problem, const Variable &flux, cons
       problem.mesh, n_nodes, [&](int cell, int id, const Position &point, const Position &normal) {
         if (problem.boundary_conditions.is_periodic(id))
           return;
-        const int region = problem.mesh.region_id(cell);
         const DenseVector form =
-            adjoint_at(form_on_boundary(problem, id, region, point, normal), 0).col(field.first);
+            adjoint_at(form_on_boundary(problem, id, cell, point, normal), 0).col(field.first);
         const auto speed_along = [&](const Position &direction) {
           return implied_interfaces(*problem.equation, direction).row(flux.first).dot(form);
         };
@@ -117,10 +119,7 @@ void check_open_inlets(const Problem &problem, const Entry &asking) {
       mesh, 1, [&](int cell, int id, const Position &point, const Position &normal) {
         if (is_held_upstream || conditions.is_periodic(id) || id == mesh.axis_id)
           return;
-        // A coefficient may be infinite on the boundary itself.
-        const Position inside = point - 1e-6 * mesh.shape(cell).shortest_edge() * normal;
-        const Matrix adjoint =
-            adjoint_at(form_on_boundary(problem, id, mesh.region_id(cell), inside, normal), 0);
+        const Matrix adjoint = adjoint_at(form_on_boundary(problem, id, cell, point, normal), 0);
         const DenseVector flux =
             adjoint.middleRows(jet + 1, dim).transpose().lazyProduct(normal.head(dim));
         const double rate = flux.dot(adjoint.row(jet)) / flux.squaredNorm();
@@ -199,15 +198,19 @@ void check_periodic_traces(const Problem &problem) {
   }
 }
 
-void warn_of_kinks(const BoundaryConditions &conditions, CoarseMesh &mesh) {
+std::string warning_of_kinks(const Problem &problem) {
+  const BoundaryConditions &conditions = problem.boundary_conditions;
+  const CoarseMesh &mesh = problem.mesh;
   std::set<int> ids;
   for (const BoundaryConditions::Frame &frame : conditions.frames())
     for (const int id : frame.boundary_ids)
       if ((conditions.find_in_frame(id, frame.trace) < 0) !=
           (conditions.find_in_frame(id, frame.trace + 1) < 0))
         ids.insert(id);
+  if (ids.empty())
+    return "";
   const BoundaryLookup lookup(mesh, ids);
-  for (int cell = 0; cell < static_cast<int>(mesh.cells().size()) && !ids.empty(); ++cell)
+  for (int cell = 0; cell < static_cast<int>(mesh.cells().size()); ++cell)
     for (int v = 0; v < 1 << mesh.dim(); ++v) {
       const std::vector<BoundaryLookup::Face> faces = lookup.faces_at(cell, v);
       for (const BoundaryLookup::Face &face : faces)
@@ -215,14 +218,13 @@ void warn_of_kinks(const BoundaryConditions &conditions, CoarseMesh &mesh) {
                 std::acos(std::clamp(face.normals.row(0).dot(faces[0].normals.row(0)), -1.0, 1.0));
             face.id == faces[0].id && angle < 0.8 &&
             angle > smooth_angle(mesh.is_curved(face.cell) || mesh.is_curved(faces[0].cell)))
-          return add_once(mesh.warnings,
-                          "The boundary '" + mesh.boundaries.labels().at(face.id) +
-                              "' has a kink of " + formatted("%.2g", angle * 180 / M_PI) +
-                              " degrees at " +
-                              point_text(mesh.vertices()[mesh.cells()[cell][v]], mesh.dim()) +
-                              ", where nothing can slide. If it is meant to be smooth, give its "
-                              "equation in Mesh/Surfaces.");
+          return "The boundary '" + mesh.boundaries.labels().at(face.id) + "' has a kink of " +
+                 formatted("%.2g", angle * 180 / M_PI) + " degrees at " +
+                 point_text(mesh.vertices()[mesh.cells()[cell][v]], mesh.dim()) +
+                 ", where nothing can slide. If it is meant to be smooth, give its "
+                 "equation in Mesh/Surfaces.";
     }
+  return "";
 }
 
 } // namespace dpgstar

@@ -18,7 +18,7 @@ void check_open_inlets(const Problem &problem, const Entry &asking);
 void check_periodic_traces(const Problem &problem);
 
 /// A roller or a slip wall holds the body still at a kink, which a polygon has at every vertex.
-void warn_of_kinks(const BoundaryConditions &conditions, CoarseMesh &mesh);
+std::string warning_of_kinks(const Problem &problem);
 
 /// Up to this angle, the normals of two faces count as those of one smooth boundary. Elements of
 /// second order meet at a slight angle.

@@ -6,7 +6,7 @@ namespace dpgstar {
 namespace {
 
 /// A box in a patch's reference coordinates.
-struct Box {
+struct RatedBox {
   const Patch *patch;
   Position lower;
   double size;
@@ -17,11 +17,11 @@ struct Box {
   bool spans(int axis) const {
     return axis < patch->shape.dim && (patch->face < 0 || axis != patch->face / 2);
   }
-  bool operator<(const Box &other) const { return error < other.error; }
+  bool operator<(const RatedBox &other) const { return error < other.error; }
 };
 
 /// The integrand times the weights, at the points of a Gauss rule.
-DenseVector summands(const Box &box, int n_points, const Integrand &integrand) {
+DenseVector summands(const RatedBox &box, int n_points, const Integrand &integrand) {
   const GaussRule &rule = gauss_rule(n_points);
   const CellShape &shape = box.patch->shape;
   const int face = box.patch->face;
@@ -39,10 +39,10 @@ DenseVector summands(const Box &box, int n_points, const Integrand &integrand) {
 
 } // namespace
 
-std::vector<Patch> cell_patches(const CoarseMesh &mesh) {
+std::vector<Patch> cell_patches(const CoarseMesh &mesh, int degree) {
   std::vector<Patch> patches(mesh.cells().size());
   for (std::size_t c = 0; c < patches.size(); ++c)
-    patches[c].shape = mesh.shape(static_cast<int>(c));
+    patches[c].shape = mesh.shape(static_cast<int>(c), degree);
   return patches;
 }
 
@@ -57,11 +57,11 @@ std::vector<Patch> face_patches(const CoarseMesh &mesh, const std::set<int> &bou
 
 Integral integrate_adaptively(const std::vector<Patch> &patches, const Integrand &integrand) {
   const int n_points = patches.size() > 1000 ? 5 : 11;
-  std::vector<Box> heap;
+  std::vector<RatedBox> heap;
   double magnitude = 0;
   double error = 0;
   Index n_used = 0;
-  const auto add = [&](Box box) {
+  const auto add = [&](RatedBox box) {
     const DenseVector terms = summands(box, n_points, integrand);
     box.value = terms.sum();
     box.error = std::abs(box.value - summands(box, n_points - 1, integrand).sum());
@@ -76,7 +76,7 @@ Integral integrate_adaptively(const std::vector<Patch> &patches, const Integrand
 
   for (const Index budget = n_used + 2'000'000; error > 1e-14 * magnitude && n_used < budget;) {
     std::pop_heap(heap.begin(), heap.end());
-    const Box worst = heap.back();
+    const RatedBox worst = heap.back();
     heap.pop_back();
     magnitude -= worst.magnitude;
     error -= worst.error;
@@ -88,7 +88,7 @@ Integral integrate_adaptively(const std::vector<Patch> &patches, const Integrand
     }
   }
   Integral integral{0, error > 1e-11 * magnitude ? error : 0, magnitude};
-  for (const Box &box : heap)
+  for (const RatedBox &box : heap)
     integral.value += box.value;
   return integral;
 }

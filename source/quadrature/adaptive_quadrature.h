@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mesh/coarse_mesh.h"
+#include "coarse/coarse_mesh.h"
 
 namespace dpgstar {
 
@@ -26,7 +26,7 @@ struct Patch {
   int face = -1;
 };
 
-std::vector<Patch> cell_patches(const CoarseMesh &mesh);
+std::vector<Patch> cell_patches(const CoarseMesh &mesh, int degree = CoarseMesh::full_degree);
 std::vector<Patch> face_patches(const CoarseMesh &mesh, const std::set<int> &boundary_ids);
 
 /// Gets the points, on a face the outward unit normals, one row each, and the region.

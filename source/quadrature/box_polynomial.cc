@@ -16,21 +16,6 @@ const Matrix &to_coefficients(int n) {
 
 } // namespace
 
-void fill_legendre(double point, Eigen::Ref<DenseVector> values) {
-  // The roots and the quotients would take most of the time.
-  static std::vector<std::pair<double, double>> factors;
-  for (auto k = static_cast<int>(factors.size()); k < values.size(); ++k)
-    factors.emplace_back(std::sqrt(2 * k + 1), 1.0 / (k + 1));
-  double before = 0;
-  double value = 1;
-  for (int k = 0; k < values.size(); ++k) {
-    values[k] = factors[k].first * value;
-    const double next = ((2 * k + 1) * (2 * point - 1) * value - k * before) * factors[k].second;
-    before = value;
-    value = next;
-  }
-}
-
 BoxPolynomial::BoxPolynomial(int dim, int n, const Matrix &values)
     : sizes{n, dim > 1 ? n : 1, dim > 2 ? n : 1},
       coefficients((values.rowwise() - values.row(0)).transpose()) {

@@ -1,12 +1,9 @@
 #pragma once
 
-#include "base/polynomials.h"
+#include "algebra/polynomials.h"
 #include "formulas/enclosure.h"
 
 namespace dpgstar {
-
-/// The orthonormal Legendre polynomials at a point, as many as `values` has room for.
-void fill_legendre(double point, Eigen::Ref<DenseVector> values);
 
 /// Some polynomials on the unit box, for a few points or intervals at a time.
 class BoxPolynomial {

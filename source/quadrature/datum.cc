@@ -140,6 +140,17 @@ std::optional<Projection> Datum::project(const CellPart &where, int size) const 
       {axes_of(where.part).count, std::min(share, 1.0), kind == Kind::coefficient});
 }
 
+std::optional<Matrix> Datum::enclosure(const CellShape &shape, int part) const {
+  if (!function.guide || function.is_opaque)
+    return std::nullopt;
+  PartSampler sampler(shape, part, function, false);
+  const std::vector<Interval> ranges = sampler.enclose(sampler.section({}), 1, HUGE_VAL).ranges;
+  Matrix ends(2, ranges.size());
+  for (Index k = 0; k < ends.cols(); ++k)
+    ends.col(k) << ranges[k].lower(), ranges[k].upper();
+  return ends;
+}
+
 const Projection *Datum::projection(const CellPart &where, int n) const {
   if (is_smooth_on_coarse_cell(where))
     return nullptr;

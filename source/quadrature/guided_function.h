@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/polynomials.h"
+#include "algebra/polynomials.h"
 #include "formulas/formula.h"
 
 #include <dpgstar/base/expression.h>

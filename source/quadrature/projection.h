@@ -9,6 +9,11 @@ namespace dpgstar {
 struct Projection {
   /// The values of the projection onto Q(n - 1) at a tensor grid: a column per component.
   Matrix values(int n, const Nodes &nodes) const;
+  /// For each component, how far samples at those points may be from it in the mean.
+  DenseVector misfits(int n, const Nodes &nodes, const Matrix &samples,
+                      const DenseVector &weights) const {
+    return transposed_product((values(n, nodes) - samples).cwiseAbs(), weights) + uncertainty;
+  }
   /// The square of the L2 norm of what that leaves out, for each component.
   DenseVector left_out(int n) const;
   /// Whether that is most of some component, which is then far narrower than the part.

@@ -84,12 +84,12 @@ template <int dim>
 RunOutcome resume(Run<dim> &run, Reporter &reporter, const Checkpoint &checkpoint) {
   const ProgressPhase phase(cycle_name(checkpoint.head.state.cycles.size() - 1));
   RunOutcome outcome = reporter.judge(checkpoint.head.state);
-  if (outcome.has_ended() && !checkpoint.lacks_evidence() && !checkpoint.lacks_graphics)
+  if (outcome.has_ended() && !checkpoint.lacks_evidence && !checkpoint.lacks_graphics)
     return outcome;
   run.restore(checkpoint);
   // Only now is it known whether the next cycle fits.
   outcome = reporter.judge(run.state());
-  if (checkpoint.lacks_evidence() || (outcome.has_ended() && checkpoint.lacks_graphics)) {
+  if (checkpoint.lacks_evidence || (outcome.has_ended() && checkpoint.lacks_graphics)) {
     run.solve_again();
     run.mark();
     outcome = reporter.finish_cycle(run);

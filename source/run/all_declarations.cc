@@ -1,5 +1,5 @@
-#include "base/declarations.h"
 #include "estimators/dual_indicator.h"
+#include "input/declarations.h"
 #include "mesh/grading.h"
 #include "methods/catalogue.h"
 #include "run/run_setup.h"
@@ -26,7 +26,7 @@ Declarations all_declarations() {
        "that of the whitened matrix."}};
   StoppingRule::declare(declarations);
   declare_methods(declarations);
-  Problem::declare(declarations);
+  declare_problem(declarations);
   declare_grading(declarations);
   ElementSettings::declare(declarations);
   SolverSettings::declare(declarations);

@@ -57,7 +57,7 @@ void write_checkpoint(const std::filesystem::path &folder, CheckpointHead head,
 
 std::optional<Checkpoint> find_checkpoint(const std::filesystem::path &folder,
                                           const Fingerprint &fingerprint,
-                                          const std::function<std::string()> &earlier_checksum,
+                                          const std::function<void(Checkpoint &)> &upgrade,
                                           std::vector<std::string> &notes) {
   std::vector<std::string> damage;
   for (const char *name : checkpoint_names) {
@@ -66,14 +66,7 @@ std::optional<Checkpoint> find_checkpoint(const std::filesystem::path &folder,
       continue;
     try {
       Checkpoint checkpoint{path, read(path, [](SavedCell &&) {})};
-      if (std::string &mesh = checkpoint.head.fingerprint["the mesh"];
-          mesh != fingerprint.at("the mesh") && !mesh.empty() && mesh == earlier_checksum())
-        mesh = fingerprint.at("the mesh");
-      // Before format 4, a table's content was not recorded, and this entry was.
-      for (const auto &entry : fingerprint)
-        if (starts_with(entry.first, "the table "))
-          checkpoint.head.fingerprint.insert(entry);
-      checkpoint.head.fingerprint.erase("Mesh/Touching pieces");
+      upgrade(checkpoint);
       refuse_other_problem(checkpoint.head.fingerprint, fingerprint);
       if (!damage.empty())
         notes.push_back(damage[0] + " The run goes on from the one before.");

@@ -13,8 +13,8 @@ struct Checkpoint {
   /// Whether a run that ends with this cycle must solve it again, to write its graphics.
   bool lacks_graphics = false;
 
-  /// Whether the cycle must be solved again for its ±, of which format 1 kept too little.
-  bool lacks_evidence() const { return !head.state.norm && !head.state.evidence.empty(); }
+  /// Whether it must be solved again for its ±.
+  bool lacks_evidence = false;
 };
 
 /// The newest checkpoint of a run, and the one before.
@@ -26,11 +26,11 @@ void write_checkpoint(const std::filesystem::path &folder, CheckpointHead head,
                       const std::vector<SavedCell> &cells, MPI_Comm comm);
 
 /// The newest whole checkpoint in a folder, or none if it has none at all. `notes` gets a line for
-/// a damaged one. Throws a DataError if all are damaged, or if it is of another problem. The mesh
-/// may also have the checksum that `earlier_checksum` gives.
+/// a damaged one. Throws a DataError if all are damaged, or if it is of another problem. `upgrade`
+/// sees it before that test.
 std::optional<Checkpoint> find_checkpoint(const std::filesystem::path &folder,
                                           const Fingerprint &fingerprint,
-                                          const std::function<std::string()> &earlier_checksum,
+                                          const std::function<void(Checkpoint &)> &upgrade,
                                           std::vector<std::string> &notes);
 
 /// Refines a mesh that is as the run began into that of the checkpoint. Returns what is saved of

@@ -1,5 +1,7 @@
 #include "run/checkpoint_format.h"
 
+#include "goals/goal_columns.h"
+
 #include <dpgstar/base/errors.h>
 
 #include <zlib.h>
@@ -188,16 +190,16 @@ void lay_out_named_goals(Archive &file, Named &named) {
 }
 
 /// What format 4 has at the end of that block.
-template <typename Archive, typename State>
-void lay_out_model_doubts(Archive &file, State &state) {
+template <typename Archive, typename Evidence, typename Named>
+void lay_out_model_doubts(Archive &file, Evidence &plain, Named &named) {
   const auto lay_out = [&](auto &evidence) {
     for (auto &cycle : evidence)
       for (auto *value :
            {&cycle.of_model, &cycle.model_place[0], &cycle.model_place[1], &cycle.model_place[2]})
         file.real(*value);
   };
-  lay_out(state.evidence);
-  for (auto &[name, evidence] : state.named_evidence)
+  lay_out(plain);
+  for (auto &[name, evidence] : named)
     lay_out(evidence);
 }
 
@@ -207,17 +209,6 @@ void check_cuts(const Cuts &cuts) {
         std::adjacent_find(places.begin(), places.end(),
                            [](double a, double b) { return !(a < b); }) != places.end())
       throw DamagedCheckpoint("its cuts do not run from 0 to 1");
-}
-
-/// What the history alone shows.
-std::vector<GoalEvidence> evidence_in(const std::vector<CycleRecord> &cycles) {
-  std::vector<GoalEvidence> evidence;
-  for (const CycleRecord &record : cycles)
-    if (record.goal && record.goal_error_estimate)
-      evidence.push_back({*record.goal, *record.goal_error_estimate});
-    else
-      evidence.clear();
-  return evidence;
 }
 
 template <typename Archive, typename Cells>
@@ -247,10 +238,13 @@ std::string encode_head(const CheckpointHead &head) {
   std::vector<FittedNorm> norms;
   if (head.state.norm)
     norms.push_back(*head.state.norm);
-  lay_out_choices(content, norms, head.state.evidence);
+  auto named = head.state.evidence;
+  const std::vector<GoalEvidence> plain = named[plain_goal_name];
+  named.erase(plain_goal_name);
+  lay_out_choices(content, norms, plain);
   lay_out_cuts(content, head.state);
-  lay_out_named_goals(content, head.state.named_evidence);
-  lay_out_model_doubts(content, head.state);
+  lay_out_named_goals(content, named);
+  lay_out_model_doubts(content, plain, named);
   return magic + version.block() + content.block();
 }
 
@@ -274,29 +268,26 @@ CheckpointHead decode_checkpoint(std::istream &file,
   Reader content(file);
   lay_out_head(content, head, rows);
   std::vector<FittedNorm> norms;
+  head.version = static_cast<int>(version);
+  std::vector<GoalEvidence> plain;
   if (version >= 2)
-    lay_out_choices(content, norms, head.state.evidence);
+    lay_out_choices(content, norms, plain);
   if (version >= 3)
     lay_out_cuts(content, head.state);
-  else if (head.fingerprint.count("chosen") > 0) // Its file cannot have given this entry.
-    head.fingerprint["chosen"] += "Adaptivity/Anisotropic;";
   if (version >= 2 && content.has_more())
-    lay_out_named_goals(content, head.state.named_evidence);
+    lay_out_named_goals(content, head.state.evidence);
   if (version >= 4)
-    lay_out_model_doubts(content, head.state);
+    lay_out_model_doubts(content, plain, head.state.evidence);
+  head.state.evidence[plain_goal_name] = plain;
   check_cuts(head.state.cuts);
   check_cuts(head.state.next_cuts);
   if (!norms.empty())
     head.state.norm = norms[0];
-  std::size_t n_estimates = head.state.evidence.size();
-  for (const auto &[name, evidence] : head.state.named_evidence)
-    n_estimates = std::max(n_estimates, evidence.size());
-  if (n_estimates > rows.size())
-    throw DamagedCheckpoint("it has more estimates than cycles");
+  for (const auto &[name, evidence] : head.state.evidence)
+    if (evidence.size() > rows.size())
+      throw DamagedCheckpoint("it has more estimates than cycles");
   for (const Row &row : rows)
     head.state.cycles.push_back(CycleRecord::from_names(row));
-  if (version == 1)
-    head.state.evidence = evidence_in(head.state.cycles);
   if (rows.empty())
     throw DamagedCheckpoint("it has no cycle");
   for (int b = 0; b < head.n_blocks; ++b) {

@@ -26,10 +26,8 @@ struct LoopState {
   int n_carried = 0;
   /// Format 1 has none.
   std::optional<FittedNorm> norm = {};
-  /// Of the newest cycles, as far back as they agree on `is_estimated`.
-  std::vector<GoalEvidence> evidence = {};
-  /// The same of each named goal.
-  std::map<std::string, std::vector<GoalEvidence>> named_evidence = {};
+  /// By goal: of the newest cycles, as far back as they agree on `is_estimated`.
+  std::map<std::string, std::vector<GoalEvidence>> evidence = {};
   /// Of the last cycle's mesh, and of the next one if that has more.
   Cuts cuts = {};
   Cuts next_cuts = {};
@@ -45,6 +43,8 @@ struct CheckpointHead {
   std::vector<int> drawn_cycles;
   /// The blocks of cells that follow: one for each rank that wrote.
   int n_blocks = 0;
+  /// The format in which it was stored.
+  int version = checkpoint_version;
 };
 
 struct SavedCell {

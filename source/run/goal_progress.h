@@ -7,11 +7,8 @@
 // decides as an unbroken one. Each list has an entry per goal of the task.
 namespace dpgstar {
 
-/// A goal's value and its ± in a cycle.
-std::optional<double> value_of(const NamedGoal &goal, const CycleRecord &record);
-std::optional<double> bound_of(const NamedGoal &goal, const CycleRecord &record);
 /// Empty for a combination.
-const std::vector<GoalEvidence> &evidence_of(const NamedGoal &goal, const LoopState &state);
+const std::vector<GoalEvidence> &evidence_of(const std::string &goal, const LoopState &state);
 
 /// Gives a record each goal's ±, and the values of the combinations. The state has the cycle's
 /// evidence, but not yet its record.

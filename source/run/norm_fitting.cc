@@ -1,7 +1,7 @@
 #include "run/norm_fitting.h"
 
 #include "base/text.h"
-#include "element/field_transfer.h"
+#include "discretization/field_transfer.h"
 #include "error_bar/softest_mode.h"
 #include "spaces/spaces.h"
 
@@ -131,11 +131,13 @@ void fit(const NormFitting &fitting, MPI_Comm comm, FittedNorm &norm) {
   std::optional<Probe<dim>> probe(std::in_place, fitting, comm, 1);
   norm.compliance = probe->mode({}).compliance;
   // Over many wavelengths a wave fades unless C is well below 1, and no coarse mesh can show it.
-  const bool has_long_waves = fitting.waves.phase > 30;
+  constexpr double long_phase = 30;
+  const bool has_long_waves = fitting.waves.phase > long_phase;
   // An equation's own remedy for slender domains costs digits, and locks where it is strong.
-  const bool is_overweighted =
-      problem.equation->stretch_replaces_norm_weight() &&
-      fitting.method.formulation(problem, {}).norm_weight < 1e-3 * problem.equation->norm_weight(1);
+  constexpr double least_weight = 1e-3;
+  const bool is_overweighted = problem.equation->stretch_replaces_norm_weight() &&
+                               fitting.method.formulation(problem, {}).norm_weight <
+                                   least_weight * problem.equation->norm_weight(1);
   if (!fitting.is_free() || (norm.serves() && !has_long_waves && !is_overweighted))
     return;
 
@@ -149,15 +151,17 @@ void fit(const NormFitting &fitting, MPI_Comm comm, FittedNorm &norm) {
   const auto constant_of = [&](const SoftestMode &mode) {
     return fitting.waves.exist() ? 5 * mode.response : mode.compliance;
   };
+  constexpr double least_gain = 1.3;
+  constexpr double good_constant = 2;
   double before = HUGE_VAL;
   for (int step = 0; step < 8; ++step) {
     const NormStretch stretch = stretch_by(problem, factors);
     const SoftestMode mode = probe->mode(stretch);
     const double constant = constant_of(mode);
-    if (!(constant < std::exchange(before, constant) / 1.3))
+    if (!(constant < std::exchange(before, constant) / least_gain))
       break;
     norm = {stretch, mode.compliance};
-    if (constant <= 2 || !can_be_eased(problem, mode))
+    if (constant <= good_constant || !can_be_eased(problem, mode))
       break;
     // The solution operator is about C x x^T, with the shares x. This cuts each entry to 1.
     const DenseVector wanted = std::sqrt(constant) * mode.shares / mode.shares.maxCoeff();

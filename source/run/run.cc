@@ -50,13 +50,11 @@ void Run<dim>::solve() {
   DPGSTAR_ASSERT(!is_solved(), "a mesh is solved on once");
   CycleResults found = solve_on_this_mesh();
   for (std::size_t g = 0; g < setup.goals().size(); ++g) {
-    const NamedGoal &goal = setup.goals()[g];
-    const std::optional<double> value = value_of(goal, found.record);
-    if (!value)
+    const GoalRecord &goal = found.record.goals.at(g);
+    if (!goal.value)
       continue;
-    std::vector<GoalEvidence> &known =
-        goal.is_unnamed() ? loop_state.evidence : loop_state.named_evidence[goal.name];
-    const GoalEvidence now = evidence_in(found, g, *value);
+    std::vector<GoalEvidence> &known = loop_state.evidence[goal.name];
+    const GoalEvidence now = evidence_in(found, g, *goal.value);
     if (!known.empty() && known.back().is_estimated != now.is_estimated)
       known.clear();
     known.push_back(now);
@@ -112,7 +110,7 @@ std::vector<bool> Run<dim>::in_the_way_of_a_bound() const {
       continue;
     const GoalAssessment &found = results.value().goals.at(g).assessment.value();
     const std::vector<bool> own = !found.evidence.is_resolved ? found.unresolved
-                                  : rests_on_guesses(evidence_of(setup.goals()[g], loop_state))
+                                  : rests_on_guesses(evidence_of(setup.goals()[g].name, loop_state))
                                       ? select_bulk(found.doubts, 0.8, comm)
                                       : std::vector<bool>();
     for (std::size_t c = 0; c < own.size(); ++c)
@@ -183,12 +181,18 @@ void Run<dim>::solve_again() {
   CycleRecord known = loop_state.cycles.back();
   loop_state.cycles.pop_back();
   CycleResults &found = results.emplace(solve_on_this_mesh());
-  if (found.record.goal_error_estimate && known.goal_error_estimate && !known.goal_bound &&
-      !loop_state.evidence.empty()) {
-    loop_state.evidence.back() = evidence_in(found, 0, found.record.goal.value());
-    if (const std::optional<double> bound = goal_bound(loop_state.evidence))
-      known.goal_bound = *bound + std::abs(known.goal.value() - found.record.goal.value());
+  for (std::size_t g = 0; g < known.goals.size(); ++g) {
+    GoalRecord &goal = known.goals[g];
+    const GoalRecord &again = found.record.goals[g];
+    if (!again.estimate || !goal.estimate || goal.bound ||
+        evidence_of(goal.name, loop_state).empty())
+      continue;
+    std::vector<GoalEvidence> &evidence = loop_state.evidence[goal.name];
+    evidence.back() = evidence_in(found, g, again.value.value());
+    if (const std::optional<double> bound = goal_bound(evidence))
+      goal.bound = *bound + std::abs(goal.value.value() - again.value.value());
   }
+  known.write_goal_columns();
   loop_state.cycles.push_back(found.record = known);
   prepare_marking();
 }
@@ -241,8 +245,9 @@ template <int dim>
 void Run<dim>::complete(CycleRecord &record) const {
   record.cycle = static_cast<int>(loop_state.cycles.size());
   record.cells = global_sum(mesh.cells().n_owned(), comm);
-  if (exact_goal && record.goal)
-    record.goal_error = *exact_goal - *record.goal;
+  if (exact_goal && record.goals[0].value)
+    record.goals[0].error = *exact_goal - *record.goals[0].value;
+  record.write_goal_columns();
   record.seconds = global_max(times.elapsed() - start, comm);
   for (const auto &[name, value] : record.by_name())
     if (!std::isfinite(value))
@@ -324,11 +329,7 @@ std::optional<double> Run<dim>::find_exact_goal() {
 
 template <int dim>
 void Run<dim>::note(const std::string &text) {
-  // Notes that differ only in a count are the same.
-  const std::string stem = text.substr(0, text.find_first_of("0123456789"));
-  if (!text.empty() && std::none_of(all_notes.begin(), all_notes.end(),
-                                    [&](const std::string &old) { return starts_with(old, stem); }))
-    all_notes.push_back(text);
+  add_unless_alike(all_notes, text);
 }
 
 template class Run<2>;

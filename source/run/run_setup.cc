@@ -11,12 +11,12 @@
 namespace dpgstar {
 namespace {
 
-Problem read_problem(const Parameters &parameters, const std::optional<CoarseMesh> &mesh) {
+Problem problem_for_method(const Parameters &parameters, const std::optional<CoarseMesh> &mesh) {
   // Before the mesh is made, which can take a while.
   if (const Entry order = parameters["Discretization/Order"];
       order.integer() > highest_order(parameters["Dimension"].integer()))
     order.refuse("the highest order in 3D is " + std::to_string(highest_order(3)) + ".");
-  return Problem(parameters, mesh, chosen_method(parameters).seeks_best_fields);
+  return read_problem(parameters, mesh, chosen_method(parameters).seeks_best_fields);
 }
 
 double digits_of(const std::vector<GoalTolerance> &tolerances) {
@@ -30,7 +30,7 @@ double digits_of(const std::vector<GoalTolerance> &tolerances) {
 
 RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh> &mesh,
                    bool may_pick)
-    : problem(read_problem(parameters, mesh)),
+    : problem(problem_for_method(parameters, mesh)),
       waves(problem), first_mesh{parameters["Mesh/Initial refinements"].integer(),
                                  parameters["Discretization/Order"].integer(),
                                  with_cuts_at_jumps(
@@ -76,8 +76,9 @@ RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh>
   }
   postprocessing = Postprocessing(parameters, problem.symbols, taken);
   // Without the dual solution to correct it, CG's error enters the goal at first order.
+  constexpr double share_without_dual = 1e-7;
   if (!goals().empty() && !method->solves_dual())
-    solver.share_of_eta /= 100;
+    solver.share_of_eta = share_without_dual;
 }
 
 bool RunSetup::has_tolerance() const {
@@ -90,16 +91,17 @@ std::vector<std::string> RunSetup::goal_columns() const {
   for (const NamedGoal &goal : goals()) {
     if (goal.is_unnamed())
       continue;
-    names.insert(names.end(), {goal.column, goal.column + "_bound"});
+    names.insert(names.end(), {column_of(goal.name), column_of(goal.name, &GoalRecord::bound)});
     if (goal.exact_value)
-      names.push_back(goal.column + "_error");
+      names.push_back(column_of(goal.name, &GoalRecord::error));
   }
   for (const NamedGoal &goal : goals())
     for (const Varied &varied : goal.sensitivities)
-      names.push_back(goal.column_for(varied.name));
+      names.push_back(derivative_column(goal.name, varied.name));
   for (const NamedGoal &goal : goals())
     if (is_guaranteed())
-      names.insert(names.end(), {goal.lower_column(), goal.upper_column()});
+      names.insert(names.end(), {column_of(goal.name, &GoalRecord::lower),
+                                 column_of(goal.name, &GoalRecord::upper)});
   return names;
 }
 

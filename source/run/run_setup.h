@@ -28,7 +28,7 @@ struct RunSetup {
                     bool may_pick = false);
 
   /// That of the section Goal. Null if there is none.
-  const Goal *goal() const { return method->task.goal.get(); }
+  const Goal *goal() const { return method->task.goal(); }
   const std::vector<NamedGoal> &goals() const { return method->task.goals; }
   bool has_tolerance() const;
   bool is_guaranteed() const { return method->task.asks_for(Feature::guaranteed_bound); }
@@ -43,7 +43,7 @@ struct RunSetup {
   /// Those of the named goals, the sensitivities and the intervals, which come last.
   std::vector<std::string> goal_columns() const;
 
-  Problem problem;
+  const Problem problem;
   Waves waves;
   FirstMesh first_mesh;
   SolverSettings solver;

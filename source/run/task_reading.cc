@@ -84,8 +84,6 @@ Task read_task(const Parameters &parameters, const Problem &problem,
     task.newton = NewtonSettings::read(parameters);
   refuse_tolerances_without_goals(parameters);
   task.goals = NamedGoal::read(parameters, problem);
-  if (!task.goals.empty() && task.goals[0].is_unnamed())
-    task.goal = task.goals[0].functional;
   ask_for_goals(parameters, task);
 
   const auto ask = [&](Feature feature, bool is_wanted, const char *path) {

@@ -52,14 +52,14 @@ std::string model_warning(const Problem &problem, const GoalEvidence &evidence) 
   return start +
          ", where the mesh leaves the true shape open. Give that by Mesh/Circles or Mesh/Surfaces, "
          "or mesh it more finely or in order 2. If the elements are the shape that is meant, set "
-         "Mesh/Curved boundaries = as meshed.";
+         "Mesh/Curved boundaries = as meshed." +
+         (advice.empty() ? "" : " " + advice);
 }
 
-std::string warning_for(const NamedGoal &goal, const GoalTolerance &tolerance,
-                        const RunSetup &setup, const LoopState &state,
+std::string warning_for(std::size_t g, const RunSetup &setup, const LoopState &state,
                         const GoalProgress &outcome) {
   const CoarseMesh &mesh = setup.problem.mesh;
-  const std::vector<GoalEvidence> &evidence = evidence_of(goal, state);
+  const std::vector<GoalEvidence> &evidence = evidence_of(setup.goals()[g].name, state);
   if (!outcome.met.empty() || evidence.empty())
     return "";
   const GoalEvidence &now = evidence.back();
@@ -73,7 +73,7 @@ std::string warning_for(const NamedGoal &goal, const GoalTolerance &tolerance,
   if (outcome.obstacle == Obstacle::model)
     return model_warning(setup.problem, now);
   const CycleRecord &answer = state.cycles[outcome.answer];
-  const std::optional<double> bound = bound_of(goal, answer);
+  const std::optional<double> bound = answer.goals[g].bound;
   if (!bound && may_diverge(evidence))
     return "The goal has not settled as the cells shrank near " + place_text(mesh, now) +
            ". It seems not to exist, unless a layer or a peak there is finer than the cells.";
@@ -97,21 +97,21 @@ std::string warning_for(const NamedGoal &goal, const GoalTolerance &tolerance,
                               std::string(cause != nullptr ? cause : "it was not estimated") + "."
                         : "There is no ± yet: the mesh does not resolve " +
                               std::string(now.unresolved) + ", so the goal may be far off.");
-  else if (tolerance.relative > 0 && *bound >= std::abs(*value_of(goal, answer)))
+  else if (setup.tolerances[g].relative > 0 && *bound >= std::abs(answer.goals[g].value.value()))
     sentences.emplace_back(
         "The ± is larger than the goal. If the goal is zero, it cannot reach a Relative tolerance: "
         "give an absolute Tolerance.");
   return join(sentences, " ");
 }
 
-std::string warning_for_combination(const NamedGoal &goal, const RunSetup &setup,
-                                    const LoopState &state, const GoalProgress &outcome) {
+std::string warning_for_combination(std::size_t g, const RunSetup &setup, const LoopState &state,
+                                    const GoalProgress &outcome) {
   const CycleRecord &answer = state.cycles[outcome.answer];
   if (outcome.obstacle == Obstacle::divergence)
     return "It names a goal that seems not to exist.";
   if (outcome.obstacle == Obstacle::zero_goal)
     return "It cannot be told from zero, so it needs an absolute Tolerance.";
-  if (!bound_of(goal, answer) && setup.method->task.asks_for(Feature::goal_error_estimate))
+  if (!answer.goals[g].bound && setup.method->task.asks_for(Feature::goal_error_estimate))
     return "There is no ± yet: a goal that it names has none, or the expression is not finite "
            "within theirs.";
   return outcome.obstacle == Obstacle::round_off
@@ -120,19 +120,18 @@ std::string warning_for_combination(const NamedGoal &goal, const RunSetup &setup
              : "";
 }
 
-std::string answer_line(const NamedGoal &goal, const CycleRecord &answer, Obstacle obstacle) {
-  const std::optional<double> value = value_of(goal, answer);
-  const std::optional<double> bound = bound_of(goal, answer);
-  if (!value)
+std::string answer_line(const GoalRecord &goal, Obstacle obstacle) {
+  if (!goal.value)
     return goal.name + " is not finite";
-  return bound && obstacle != Obstacle::divergence ? goal_statement(*value, *bound, goal.name)
-                                                   : goal.name + " = " + formatted("%.9e", *value);
+  return goal.bound && obstacle != Obstacle::divergence
+             ? goal_statement(*goal.value, *goal.bound, goal.name)
+             : goal.name + " = " + formatted("%.10g", *goal.value);
 }
 
 /// Which kind of ± the closing lines have.
 std::string kind_of_bound(const RunSetup &setup, const RunOutcome &outcome) {
   for (std::size_t g = 0; g < outcome.goals.size(); ++g)
-    if (bound_of(setup.goals()[g], outcome.cycles[outcome.goals[g].answer]) &&
+    if (outcome.cycles[outcome.goals[g].answer].goals[g].bound &&
         outcome.goals[g].obstacle != Obstacle::divergence)
       return setup.is_guaranteed()
                  ? "The ± is guaranteed, up to round-off and the quadrature of the data.\n"
@@ -141,19 +140,18 @@ std::string kind_of_bound(const RunSetup &setup, const RunOutcome &outcome) {
 }
 
 /// They have no ±, so each comes with its last change.
-std::string derivative_lines(const NamedGoal &goal, const std::vector<CycleRecord> &cycles,
-                             std::size_t answer) {
+std::string derivative_lines(const NamedGoal &goal, const GoalRecord &now,
+                             const GoalRecord *before) {
   std::string text;
   for (const Varied &varied : goal.sensitivities) {
-    const std::string column = goal.column_for(varied.name);
-    const std::optional<double> slope = cycles[answer].extra(column);
-    if (!slope)
+    if (now.derivatives.count(varied.name) == 0)
       continue;
-    text +=
-        join({"\nThe derivative of", goal.name, "by", varied.name, "is", formatted("%.6e", *slope)},
-             " ");
-    if (const auto before = answer > 0 ? cycles[answer - 1].extra(column) : std::nullopt)
-      text += ", after a last change of " + formatted("%.0e", std::abs(*slope - *before));
+    const double slope = now.derivatives.at(varied.name);
+    text += join(
+        {"\nThe derivative of", goal.name, "by", varied.name, "is", formatted("%.6e", slope)}, " ");
+    if (before != nullptr && before->derivatives.count(varied.name) > 0)
+      text += ", after a last change of " +
+              formatted("%.0e", std::abs(slope - before->derivatives.at(varied.name)));
     text += ".";
   }
   return text;
@@ -162,8 +160,7 @@ std::string derivative_lines(const NamedGoal &goal, const std::vector<CycleRecor
 } // namespace
 
 RunOutcome judge(const RunSetup &setup, const LoopState &state) {
-  DPGSTAR_ASSERT(!state.cycles.empty() && state.evidence.size() <= state.cycles.size(),
-                 "a run is judged after a cycle, by evidence of its own cycles");
+  DPGSTAR_ASSERT(!state.cycles.empty(), "a run is judged after a cycle");
   const std::vector<NamedGoal> &goals = setup.goals();
   RunOutcome outcome{state.cycles, limit_reached(setup, state), state.cycles.back().goal_bound};
   outcome.goals = progress_of(setup, state);
@@ -191,8 +188,8 @@ RunOutcome judge(const RunSetup &setup, const LoopState &state) {
     if (goal.is_unnamed() && progress.obstacle == Obstacle::divergence)
       outcome.goal_error_bound.reset();
     const std::string warning = goal.combination
-                                    ? warning_for_combination(goal, setup, state, progress)
-                                    : warning_for(goal, tolerance, setup, state, progress);
+                                    ? warning_for_combination(g, setup, state, progress)
+                                    : warning_for(g, setup, state, progress);
     if (!warning.empty())
       warnings.push_back((has_name ? goal.name + ": " : "") + warning);
   }
@@ -214,16 +211,19 @@ std::string closing_words(const RunSetup &setup, const RunOutcome &outcome) {
       kind_of_bound(setup, outcome) +
       (outcome.missed.empty() ? "Stopped: the run " : "Stopped short of the tolerance: the run ") +
       (outcome.has_ended() ? outcome.conclusion : "was ended by its program") + ".";
-  for (const std::string &warning : setup.problem.mesh.warnings)
+  for (const std::string &warning : setup.problem.warnings)
     text += "\nWarning: " + warning;
   if (!outcome.warning.empty())
     text += "\nWarning: " + outcome.warning;
-  for (std::size_t g = 0; g < outcome.goals.size(); ++g)
-    text += derivative_lines(setup.goals()[g], outcome.cycles, outcome.goals[g].answer);
-  for (std::size_t g = 0; g < outcome.goals.size(); ++g)
-    text += "\n" + answer_line(setup.goals()[g], outcome.cycles[outcome.goals[g].answer],
-                               outcome.goals[g].obstacle);
-  return text;
+  std::string answers;
+  for (std::size_t g = 0; g < outcome.goals.size(); ++g) {
+    const std::size_t cycle = outcome.goals[g].answer;
+    const GoalRecord &goal = outcome.cycles[cycle].goals[g];
+    text += derivative_lines(setup.goals()[g], goal,
+                             cycle > 0 ? &outcome.cycles[cycle - 1].goals[g] : nullptr);
+    answers += "\n" + answer_line(goal, outcome.goals[g].obstacle);
+  }
+  return text + answers;
 }
 
 } // namespace dpgstar

@@ -8,7 +8,7 @@ namespace dpgstar {
 /// It must go before the mesh is refined. Collective.
 template <int dim>
 std::shared_ptr<const CycleView<dim>> view_of(const FinishedCycle<dim> &cycle) {
-  const Goal *goal = cycle.method.task.goal.get();
+  const Goal *goal = cycle.method.task.goal();
   if (goal != nullptr && !goal->is_linear())
     goal = cycle.results.goals.front().tangent.get();
   return make_view<dim>({cycle.mesh, cycle.discretization, cycle.solution(), cycle.influence(),

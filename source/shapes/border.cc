@@ -103,13 +103,9 @@ void link_facets(Border &border) {
       continue;
     const auto [a, b, interface, one] = *first;
     const int other = first[1][3];
-    const Position &normal = facets[one].normal;
-    const double angle =
-        std::atan2(normal.cross(facets[other].normal).norm(), normal.dot(facets[other].normal));
-    const Position along = (border.at(b) - border.at(a)).normalized();
-    const auto width = [&, a = a](int f) {
-      const Position offset = facets[f].centre - border.at(a);
-      return (offset - offset.dot(along) * along).norm();
+    const double angle = angle_between(facets[one].normal, facets[other].normal);
+    const auto width = [&, a = a, b = b](int f) {
+      return distance_from_line(facets[f].centre, border.at(a), border.at(b));
     };
     const bool is_flat = angle * std::min(width(one), width(other)) <= border.tolerance;
     facets[one].links.push_back({other, {a, b}, angle, is_flat});

@@ -2,9 +2,22 @@
 
 #include "formats/element_mesh.h"
 
+#include <Eigen/Geometry>
+
 #include <functional>
 
 namespace dpgstar {
+
+inline double angle_between(const Position &a, const Position &b) {
+  return std::atan2(a.cross(b).norm(), a.dot(b));
+}
+
+/// From the line through a and b.
+inline double distance_from_line(const Position &point, const Position &a, const Position &b) {
+  const Position along = (b - a).normalized();
+  const Position offset = point - a;
+  return (offset - offset.dot(along) * along).norm();
+}
 
 constexpr double degrees(double angle) {
   return angle * M_PI / 180;

@@ -1,8 +1,8 @@
 #include "shapes/fitting.h"
 
+#include "algebra/decompositions.h"
+
 #include <Eigen/Cholesky>
-#include <Eigen/Eigenvalues>
-#include <Eigen/SVD>
 
 #include <optional>
 
@@ -10,17 +10,15 @@ namespace dpgstar {
 namespace {
 
 using Kind = Primitive::Kind;
-using Decomposition = Eigen::JacobiSVD<Matrix>;
 
 /// The shortest solution, in the sense of least squares.
 DenseVector solved(const Matrix &rows, const DenseVector &values) {
-  Decomposition factors(rows, Eigen::ComputeThinU | Eigen::ComputeThinV);
-  return factors.setThreshold(1e-9).solve(values);
+  return least_squares(rows, values, 1e-9);
 }
 
 /// Of a symmetric matrix, by rising eigenvalues.
 Eigen::Matrix3d eigenvectors(const Eigen::Matrix3d &matrix) {
-  return Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d>(matrix).eigenvectors();
+  return eigenpairs(matrix).vectors;
 }
 
 /// The points in units of their spread, from their mean.
@@ -64,15 +62,16 @@ Primitive guess_ruled(Kind kind, const SurfaceSample &sample, const Frame &frame
     normals.colwise() -= Position(normals.rowwise().mean());
   const Position axis = sample.dim == 2
                             ? Position::UnitZ()
-                            : Position(eigenvectors(normals * normals.transpose()).col(0));
+                            : Position(eigenvectors(normal_matrix(normals.transpose())).col(0));
   Eigen::Matrix<double, 3, 2> across;
   across << axis.unitOrthogonal(), axis.cross(axis.unitOrthogonal());
   const Matrix x = frame.rows_of(sample.points);
   Matrix powers(x.rows(), 3);
-  powers << DenseVector::Ones(x.rows()), x * axis, (x * axis).cwiseAbs2();
+  powers << DenseVector::Ones(x.rows()), product(x, axis), product(x, axis).cwiseAbs2();
   const Index n_powers = kind == Kind::cone ? 3 : 1;
   Primitive guess = Primitive::cylinder(
-      frame.origin + frame.unit * across * algebraic_centre(x * across, powers.leftCols(n_powers)),
+      frame.origin + frame.unit * product(across, algebraic_centre(product(x, across),
+                                                                   powers.leftCols(n_powers))),
       axis, 0);
   const DenseVector line = solved(powers.leftCols(std::min<Index>(n_powers, 2)),
                                   profile_of(guess, sample.points).col(0));
@@ -93,8 +92,8 @@ std::vector<Primitive> guess_tori(const SurfaceSample &sample, const Frame &fram
   Eigen::Matrix3d moment_of_direction;
   for (int d = 0; d < 3; ++d)
     moment_of_direction.col(d) = solved(normals, -moments.col(d));
-  const Matrix misses = moments + normals * moment_of_direction;
-  const Eigen::Matrix3d directions = eigenvectors(misses.transpose() * misses);
+  const Matrix misses = moments + product(normals, moment_of_direction);
+  const Eigen::Matrix3d directions = eigenvectors(normal_matrix(misses));
   // A narrow ring is nearly a piece of a sphere, whose normals meet any axis. Its cone shows more.
   std::vector<Primitive> guesses{refitted(guess_ruled(Kind::cone, sample, frame), sample)};
   for (const Position axis : directions.colwise())
@@ -124,8 +123,7 @@ std::optional<Primitive> quadric_through(const SurfaceSample &sample, const Fram
   Matrix rows(x.rows(), n);
   for (Index t = 0; t < n; ++t)
     rows.col(t) = x.col(terms[t].first).cwiseProduct(x.col(terms[t].second));
-  const Decomposition factors(rows, Eigen::ComputeThinV);
-  const DenseVector &sizes = factors.singularValues();
+  const auto [sizes, vectors] = singular_pairs(rows);
   if (!(sizes[n - 2] > 1e-9 * sizes[0] + 100 * sizes[n - 1]))
     return std::nullopt;
   Primitive quadric;
@@ -133,8 +131,8 @@ std::optional<Primitive> quadric_through(const SurfaceSample &sample, const Fram
   quadric.centre = frame.origin;
   quadric.radius = frame.unit;
   for (Index t = 0; t < n; ++t) {
-    quadric.form(terms[t].first, terms[t].second) += factors.matrixV()(t, n - 1);
-    quadric.form(terms[t].second, terms[t].first) += factors.matrixV()(t, n - 1);
+    quadric.form(terms[t].first, terms[t].second) += vectors(t, n - 1);
+    quadric.form(terms[t].second, terms[t].first) += vectors(t, n - 1);
   }
   return quadric;
 }
@@ -194,12 +192,9 @@ Primitive refitted(const Primitive &guess, const SurfaceSample &sample) {
   const double round_off = n * std::pow(2e-16 * (frame.unit + frame.origin.norm()), 2);
   double damping = 1e-6;
   for (int step = 0, n_idle = 0; step < 100 && n_idle < 8 && misfit.squares > round_off; ++step) {
-    const Primitive next =
-        changed(best,
-                -(misfit.hessian + n * damping * decltype(misfit.hessian)::Identity())
-                     .ldlt()
-                     .solve(misfit.gradient),
-                frame.unit);
+    const Primitive next = changed(
+        best, -solve_square(misfit.hessian + n * damping * Matrix::Identity(8, 8), misfit.gradient),
+        frame.unit);
     const Misfit then(next, sample, frame.unit);
     n_idle = then.squares < 0.95 * misfit.squares ? 0 : n_idle + 1;
     damping = then.squares < misfit.squares ? std::max(damping / 10, 1e-14) : 10 * damping;

@@ -7,12 +7,6 @@
 namespace dpgstar {
 namespace {
 
-using Kind = FacetShape::Kind;
-
-double angle_between(const Position &a, const Position &b) {
-  return std::atan2(a.cross(b).norm(), a.dot(b));
-}
-
 /// On a side near one of its corners: along the edges, and towards the middle.
 std::vector<DenseVector> weights_near(const ElementType &type, Corners side, int corner) {
   std::vector<Position> targets{type.centre_of(side)};
@@ -30,16 +24,17 @@ std::vector<DenseVector> weights_near(const ElementType &type, Corners side, int
 
 FreeForms::FreeForms(const Border &border, const NodeNumbers &numbers, FoundShapes &found)
     : border(border), numbers(numbers), found(found) {
-  const auto is_unknown = [&](int f) { return found.facets[f].kind == Kind::unknown; };
+  const auto is_unknown = [&](int f) { return found.facets[f].kind == FacetShape::Kind::unknown; };
   for (const std::vector<int> &patch : border.patches(is_unknown, smooth_links()))
     if (classify(patch))
       members.insert(members.end(), patch.begin(), patch.end());
 }
 
 bool FreeForms::may_be_smooth(const Facet &facet, const Facet::Link &link) const {
-  const Kind kind = found.facets[link.facet].kind;
-  return (kind == Kind::unknown || kind == Kind::free_form) && !border.is_seam(facet, link) &&
-         facet.side.sets == border.facets[link.facet].side.sets && !is_right_angle(link.angle) &&
+  const FacetShape::Kind kind = found.facets[link.facet].kind;
+  return (kind == FacetShape::Kind::unknown || kind == FacetShape::Kind::free_form) &&
+         !border.is_seam(facet, link) && facet.side.sets == border.facets[link.facet].side.sets &&
+         !is_right_angle(link.angle) &&
          !(facet.entity == 0 && link.angle > surely_chords && numbers.is_point(link.ends[0]));
 }
 
@@ -81,7 +76,9 @@ bool FreeForms::classify(const std::vector<int> &patch) {
   const bool is_curved = turn > 0 || (is_known && !is_plane);
   for (const int f : patch) {
     FacetShape &shape = found.facets[f];
-    shape.kind = is_curved ? Kind::free_form : is_plane ? Kind::flat : Kind::unknown;
+    shape.kind = is_curved  ? FacetShape::Kind::free_form
+                 : is_plane ? FacetShape::Kind::flat
+                            : FacetShape::Kind::unknown;
     shape.may_be_flat = is_curved && !is_known && (turn > surely_chords || patch.size() < 6);
   }
   return is_curved;
@@ -142,8 +139,9 @@ Position FreeForms::tangent_at(int facet, int node, const Position &chord,
   Position normal = vertex_of(facet, node).normal;
   if (link != nullptr && !is_smooth(border.facets[facet], *link)) {
     const FacetShape &other = found.facets[link->facet];
-    const Position beside = other.kind == Kind::free_form ? vertex_of(link->facet, node).normal
-                            : other.kind == Kind::primitive
+    const Position beside = other.kind == FacetShape::Kind::free_form
+                                ? vertex_of(link->facet, node).normal
+                            : other.kind == FacetShape::Kind::primitive
                                 ? found.primitives[other.primitive].at(border.at(node)).second
                                 : other.normal;
     // Surfaces that nearly touch say little of the curve in which they meet.

@@ -2,6 +2,7 @@
 
 #include <dpgstar/base/types.h>
 
+#include <optional>
 #include <utility>
 
 namespace dpgstar {
@@ -14,6 +15,10 @@ struct LevelSet {
   /// The level, and its gradient.
   virtual std::pair<double, Position> linearized(const Position &point, double size,
                                                  int dim) const = 0;
+  /// The move onto it, if one step finds that exactly.
+  virtual std::optional<Position> exact_move(const Position & /*point*/) const {
+    return std::nullopt;
+  }
   /// To first order.
   double distance(const Position &point, double size, int dim) const {
     const auto [value, gradient] = linearized(point, size, dim);

@@ -1,7 +1,8 @@
 #include "shapes/local_surface.h"
 
+#include "algebra/decompositions.h"
+
 #include <Eigen/Geometry>
-#include <Eigen/QR>
 
 namespace dpgstar {
 namespace {
@@ -31,8 +32,7 @@ LocalSurface::LocalSurface(int dim, int degree, std::vector<Position> chords, co
       rows.row(i) = weight * terms_at(chords[i]);
       heights[i] = weight * normal.dot(chords[i]) / unit;
     }
-    Eigen::CompleteOrthogonalDecomposition<Matrix> factors;
-    coefficients = factors.setThreshold(dim == 2 ? 1e-9 : 1e-4).compute(rows).solve(heights);
+    coefficients = least_squares(rows, heights, dim == 2 ? 1e-9 : 1e-4);
     normal = (frame * Position(-coefficients[0], dim == 2 ? 0 : -coefficients[1], 1)).normalized();
   }
 }

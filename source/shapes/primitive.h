@@ -16,6 +16,12 @@ struct Primitive final : LevelSet {
 
   /// The signed distance, which for a quadric is of first order, and the unit normal.
   std::pair<double, Position> at(const Position &point) const;
+  std::optional<Position> exact_move(const Position &point) const override {
+    if (kind == Kind::quadric)
+      return std::nullopt;
+    const auto [distance, normal] = at(point);
+    return -distance * normal;
+  }
   std::pair<double, Position> linearized(const Position &point, double /*size*/,
                                          int /*dim*/) const override {
     return at(point);

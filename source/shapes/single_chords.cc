@@ -7,8 +7,6 @@
 namespace dpgstar {
 namespace {
 
-using Kind = FacetShape::Kind;
-
 /// Between an arc of 60 degrees, the longest with one chord from Gmsh, and that chord.
 constexpr double widest_slope = degrees(30.01);
 
@@ -58,18 +56,14 @@ private:
   }
 
   double kink_at(int f, const Facet::Link &link) const {
-    const Position own = normal_at(f, link.ends[0]);
-    const Position other = normal_at(link.facet, link.ends[0]);
-    return std::atan2(own.cross(other).norm(), own.dot(other));
+    return angle_between(normal_at(f, link.ends[0]), normal_at(link.facet, link.ends[0]));
   }
 
   double width_at(int f, const Facet::Link &link) const {
-    const Position along = (border.at(link.ends[1]) - border.at(link.ends[0])).normalized();
     double width = 0;
-    for (const int node : border.facets[f].nodes) {
-      const Position offset = border.at(node) - border.at(link.ends[0]);
-      width = std::max(width, (offset - offset.dot(along) * along).norm());
-    }
+    for (const int node : border.facets[f].nodes)
+      width = std::max(width, distance_from_line(border.at(node), border.at(link.ends[0]),
+                                                 border.at(link.ends[1])));
     return width;
   }
 
@@ -91,7 +85,7 @@ void doubt_single_chords(const Border &border, FoundShapes &found) {
   const auto takes = [&](int f) {
     // Middle nodes would show the arc.
     return border.mesh.elements[border.facets[f].side.element].type->order == 1 &&
-           (found.facets[f].kind == Kind::flat || cone_of(f) != nullptr);
+           (found.facets[f].kind == FacetShape::Kind::flat || cone_of(f) != nullptr);
   };
   const auto joins = [&](const Facet &facet, const Facet::Link &link) {
     const int primitive = found.facets[&facet - border.facets.data()].primitive;

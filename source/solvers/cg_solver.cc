@@ -36,22 +36,17 @@ DenseVector CgSolver::apply_inverse(const DenseVector &right_hand_side) const {
 
 CondensedSolutions CgSolver::solve(const CondensedLoads &loads) const {
   const SolverSettings &settings = context.settings;
-  ConjugateGradients cg = start(loads.right_hand_sides, loads.guesses);
-  if (settings.step_limit > 0)
+  ConjugateGradients cg = start(loads.right_hand_sides, loads.guesses, !loads.cg_rule);
+  if (loads.cg_rule)
+    for (std::vector<double> targets; !(targets = loads.cg_rule(cg, loads)).empty();)
+      cg.step(targets);
+  else if (settings.step_limit > 0)
     cg.step_towards(settings.tolerance, settings.step_limit);
   else if (settings.is_rough)
     converge(cg, cg.targets(settings.tolerance));
   else
     converge_below_eta(cg, loads);
   return {cg.solutions()};
-}
-
-Matrix CgSolver::solve_until(const Matrix &right_hand_sides, const Matrix &guesses,
-                             const StoppingRule &rule) const {
-  ConjugateGradients cg = start(right_hand_sides, guesses, false);
-  for (std::vector<double> targets = rule(cg); !targets.empty(); targets = rule(cg))
-    cg.step(targets);
-  return cg.solutions();
 }
 
 void CgSolver::converge_below_eta(ConjugateGradients &cg, const CondensedLoads &loads) const {

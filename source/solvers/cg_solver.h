@@ -15,13 +15,6 @@ public:
   /// Until the error is below the settings' tolerance, and far below eta.
   CondensedSolutions solve(const CondensedLoads &loads) const override;
 
-  /// Sees CG before its first step and after each. Gives the targets of the next step, or none to
-  /// stop.
-  using StoppingRule = std::function<std::vector<double>(const ConjugateGradients &)>;
-  /// By the caller's rule in place of the settings. The systems have no norms of their loads.
-  Matrix solve_until(const Matrix &right_hand_sides, const Matrix &guesses,
-                     const StoppingRule &rule) const;
-
 private:
   ConjugateGradients start(const Matrix &right_hand_sides, const Matrix &guesses,
                            bool with_load_norms = true) const;

@@ -15,6 +15,7 @@ struct SolverReport {
   double doubt = 0;
   /// What the user should know, or nothing.
   std::string note = {};
+  bool has_given_way = false;
   /// Set once the round-off of Cholesky's factors needs no further look.
   bool is_round_off_known = false;
 };
@@ -30,6 +31,14 @@ struct SolverContext {
   SolverReport &report;
 };
 
+class ConjugateGradients;
+struct CondensedLoads;
+
+/// Sees CG before its first step and after each. Gives the targets of the next step, or none to
+/// stop.
+using CgRule =
+    std::function<std::vector<double>(const ConjugateGradients &, const CondensedLoads &)>;
+
 /// The loads of one call, and what they give in the condensed system.
 struct CondensedLoads {
   /// Collective.
@@ -42,6 +51,8 @@ struct CondensedLoads {
   Matrix right_hand_sides;
   /// A column for each of the first loads, or none.
   const Matrix &guesses;
+  /// If set, CG follows it and not the settings. Its systems then have no norms of their loads.
+  CgRule cg_rule = {};
 };
 
 /// At least one of the two is set, and the dofs if there are multipliers.

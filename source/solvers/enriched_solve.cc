@@ -1,10 +1,10 @@
 #include "solvers/enriched_solve.h"
 
 #include "base/assertion.h"
+#include "condensed/conjugate_gradients.h"
 #include "condensed/zero_mean.h"
-#include "element/field_transfer.h"
-#include "element/wall_fluxes.h"
-#include "solvers/cg_solver.h"
+#include "discretization/field_transfer.h"
+#include "discretization/wall_fluxes.h"
 #include "spaces/interface_transfer.h"
 
 #include <dpgstar/base/errors.h>
@@ -15,12 +15,6 @@
 
 namespace dpgstar {
 namespace {
-
-struct Loads {
-  const Discretization &discretization;
-  Load source;
-  CondensedLoad primal{discretization, source};
-};
 
 /// Follows one goal through CG, whose system 0 is the primal one.
 class GoalInCg {
@@ -61,19 +55,20 @@ private:
   std::vector<double> values;
 };
 
-/// A CgSolver::StoppingRule. It stops once the goals are known, if that result is good enough, and
+/// A CgRule. It stops once the goals are known, if that result is good enough, and
 /// else once the residuals are small.
 class UntilGoalsAreKnown {
 public:
-  /// `accepts` takes the solutions at the step at which the goals are first known.
   UntilGoalsAreKnown(const Discretization &enriched, DenseVector start,
-                     const std::vector<DualStart> &lower,
-                     std::function<bool(const ConjugateGradients &)> accepts,
+                     const std::vector<DualStart> &lower, const AcceptsRough &accepts_rough,
                      EnrichedSolutions &result)
-      : enriched(enriched), start(std::move(start)), lower(lower), accepts(std::move(accepts)),
+      : enriched(enriched), start(std::move(start)), lower(lower), accepts_rough(accepts_rough),
         result(result) {}
 
-  std::vector<double> operator()(const ConjugateGradients &cg) {
+  /// Whether CG has come to its end, and the result has the goals.
+  bool has_ended = false;
+
+  std::vector<double> operator()(const ConjugateGradients &cg, const CondensedLoads &loads) {
     if (n_calls++ == 0)
       begin(cg);
     for (GoalInCg &goal : goals)
@@ -85,12 +80,12 @@ public:
         throw RunError("CG stalled before it had the goals.");
       if (!has_goals)
         return std::vector<double>(cg.size());
-      if (accepts(cg))
-        return {};
+      has_ended = accepts(cg, loads);
     }
-    for (std::size_t k = 0; k < cg.size() && n_calls <= most_steps; ++k)
+    for (std::size_t k = 0; k < cg.size() && n_calls <= most_steps && !has_ended; ++k)
       if (cg[k].residual_norm > targets[k])
         return targets;
+    has_ended = true;
     return {};
   }
 
@@ -99,6 +94,15 @@ private:
   static constexpr int most_steps = 400;
   /// Of the first residuals, which are about as large as the errors that the estimate is after.
   static constexpr double reduction = 1e-6;
+
+  bool accepts(const ConjugateGradients &cg, const CondensedLoads &loads) {
+    if (!accepts_rough)
+      return false;
+    for (std::size_t k = 0; k < cg.size(); ++k)
+      (k == 0 ? result.primal : result.duals[k - 1].solution) =
+          loads.condensed[k].recover(cg[k].solution);
+    return accepts_rough(result);
+  }
 
   void begin(const ConjugateGradients &cg) {
     for (std::size_t g = 0; g < lower.size(); ++g)
@@ -111,7 +115,7 @@ private:
   const Discretization &enriched;
   DenseVector start;
   const std::vector<DualStart> &lower;
-  std::function<bool(const ConjugateGradients &)> accepts;
+  const AcceptsRough &accepts_rough;
   EnrichedSolutions &result;
   std::vector<GoalInCg> goals;
   std::vector<double> targets;
@@ -120,62 +124,23 @@ private:
   bool has_goals = false;
 };
 
-/// Throws a RunError if CG stalls.
-void by_cg(const Loads &loads, const Matrix &starts, const std::vector<DualStart> &lower,
-           const EnrichedSolver &solver, EnrichedSolutions &result) {
-  const Discretization &enriched = loads.discretization;
-  const SolverSettings settings;
-  PhaseTimes untimed;
-  SolverReport report;
-  const CgSolver cg_solver({enriched, settings, untimed, report});
-  const ProgressPhase phase("solve");
-
-  std::vector<CondensedLoad> duals;
-  duals.reserve(lower.size());
-  Matrix right_hand_sides(starts.rows(), starts.cols());
-  right_hand_sides.col(0) = loads.primal.right_hand_side();
-  for (Index k = 1; k < starts.cols(); ++k)
-    right_hand_sides.col(k) =
-        duals.emplace_back(enriched, result.duals[k - 1].load).right_hand_side();
-  const auto recover = [&](const Matrix &dofs) {
-    result.primal = loads.primal.recover(dofs.col(0));
-    for (Index k = 1; k < dofs.cols(); ++k)
-      result.duals[k - 1].solution = duals[k - 1].recover(dofs.col(k));
-  };
-  bool is_accepted = false;
-  const auto accepts = [&](const ConjugateGradients &cg) {
-    if (solver.accepts_rough) {
-      recover(cg.solutions());
-      is_accepted = solver.accepts_rough(result);
-    }
-    return is_accepted;
-  };
-  const Matrix dofs =
-      cg_solver.solve_until(right_hand_sides, starts,
-                            UntilGoalsAreKnown(enriched, starts.col(0), lower, accepts, result));
-  if (!is_accepted)
-    recover(dofs);
-}
-
 /// A linearization leaves out a term that is as large as the goal's error, since both are of
 /// second order. A second solve with the same matrix puts it back.
-Solution second_step(const Loads &loads, const Solution &first, SaddlePointSolver &solver) {
-  Load corrected = loads.source;
-  const DenseVector fluxes = law_remainders(loads.discretization, first.interfaces);
-  corrected.tests =
-      loads.discretization.map_batches([&](std::size_t b, const Batch &batch) -> Matrix {
-        const std::shared_ptr<const CellFactors> factors = batch.blocks->factors();
-        const Matrix linearized =
-            product(factors->gram.unpacked(),
-                    factors->whiten(first.fields[b],
-                                    -loads.discretization.gather(batch, fluxes.data()))) -
-            batch.blocks->offset();
-        // On a coarse mesh a law such as exp(u) may overflow. The estimate is then merely huge.
-        constexpr double huge = 1e100;
-        const Matrix form = batch.blocks->apply_form(first.fields[b]);
-        return loads.source.tests[b] + linearized -
-               Matrix((form.array().abs() < huge).select(form, huge));
-      });
+Solution second_step(const Discretization &enriched, const Load &source, const Solution &first,
+                     SaddlePointSolver &solver) {
+  Load corrected = source;
+  const DenseVector fluxes = law_remainders(enriched, first.interfaces);
+  corrected.tests = enriched.map_batches([&](std::size_t b, const Batch &batch) -> Matrix {
+    const std::shared_ptr<const CellFactors> factors = batch.blocks->factors();
+    const Matrix linearized =
+        product(factors->gram.unpacked(),
+                factors->whiten(first.fields[b], -enriched.gather(batch, fluxes.data()))) -
+        batch.blocks->offset();
+    // On a coarse mesh a law such as exp(u) may overflow. The estimate is then merely huge.
+    constexpr double huge = 1e100;
+    const Matrix form = batch.blocks->apply_form(first.fields[b]);
+    return source.tests[b] + linearized - Matrix((form.array().abs() < huge).select(form, huge));
+  });
   Solution second = solver.solve({&corrected})[0];
   second.interfaces += fluxes;
   return second;
@@ -210,14 +175,20 @@ std::vector<DenseVector> cell_dofs(const Discretization &discretization,
   return dofs;
 }
 
+bool suits_few_steps(const Discretization &enriched, const SolverSettings &settings) {
+  // The others need further solves with the same matrix, or accurate ones.
+  return !enriched.formulation.is_nonlinear && !enriched.formulation.settings.has_multipliers() &&
+         !settings.constraints;
+}
+
 EnrichedSolutions solve_enriched(const Discretization &discretization, const Solution &primal,
                                  std::vector<DualStart> goals, const Discretization &enriched,
-                                 const EnrichedSolver &solver) {
+                                 SaddlePointSolver &solver, const AcceptsRough &accepts_rough) {
   DPGSTAR_ASSERT(&enriched.cells() == &discretization.cells() &&
                      (enriched.cells().n_owned() == 0 ||
                       enriched.space.order(0) == discretization.space.order(0) + 1),
                  "the enriched space has the same mesh, and one order more");
-  const Loads loads{enriched, primal_load(enriched)};
+  const Load source = primal_load(enriched);
   EnrichedSolutions result;
   std::vector<const Solution *> lower{&primal};
   for (DualStart &goal : goals) {
@@ -233,27 +204,23 @@ EnrichedSolutions solve_enriched(const Discretization &discretization, const Sol
   const DenseVector level = modes_in(enriched, starts.col(0));
   for (Index k = 0; k < starts.cols(); ++k)
     starts.col(k) = free_part_of(enriched, starts.col(k));
-  result.start = loads.primal.recover(starts.col(0));
+  result.start = CondensedLoad(enriched, source).recover(starts.col(0));
   add_modes(enriched, level, result.start);
-  if (solver.tries_cg)
-    try {
-      by_cg(loads, starts, goals, solver, result);
-      return result;
-    } catch (const RunError &) { // The direct solver will do, or tell why not.
-    }
-
-  std::vector<const Load *> all{&loads.source};
+  std::vector<const Load *> all{&source};
   for (const EnrichedDual &dual : result.duals)
     all.push_back(&dual.load);
-  std::vector<Solution> solutions = solver.direct.solve(all);
+  UntilGoalsAreKnown rule(enriched, starts.col(0), goals, accepts_rough, result);
+  std::vector<Solution> solutions = solver.solve(all, starts, std::ref(rule));
   result.primal = std::move(solutions[0]);
   if (enriched.formulation.is_nonlinear)
-    result.corrected = second_step(loads, result.primal, solver.direct);
+    result.corrected = second_step(enriched, source, result.primal, solver);
   for (std::size_t g = 0; g < goals.size(); ++g) {
     EnrichedDual &dual = result.duals[g];
     dual.solution = std::move(solutions[g + 1]);
+    if (rule.has_ended)
+      continue;
     dual.goal = apply_trial_load(enriched, dual.load, result.best());
-    dual.doubt = solver.direct.doubt() * std::abs(dual.goal);
+    dual.doubt = solver.doubt() * std::abs(dual.goal);
   }
   return result;
 }

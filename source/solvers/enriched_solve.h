@@ -40,20 +40,17 @@ struct DualStart {
   Load enriched_load;
 };
 
-/// How the problems at one order more are solved.
-struct EnrichedSolver {
-  /// A direct one. It also takes over if CG stalls.
-  SaddlePointSolver &direct;
-  bool tries_cg = false;
-  /// CG starts from u_h and from the multiplier lambda_h, and G(u) + lambda . residual(u) is off by
-  /// only the product of their two errors. So a few steps give the goal, though not each cell's
-  /// residual. CG stops there if this is set, and accepts the result.
-  std::function<bool(const EnrichedSolutions &)> accepts_rough;
-};
+/// CG starts from u_h and from the multiplier lambda_h, and G(u) + lambda . residual(u) is off by
+/// only the product of their two errors. So a few steps give the goal, though not each cell's
+/// residual. CG stops there if this is set, and accepts the result.
+using AcceptsRough = std::function<bool(const EnrichedSolutions &)>;
+
+/// Whether those steps serve this problem. Else its solver must not take CG.
+bool suits_few_steps(const Discretization &enriched, const SolverSettings &settings);
 
 /// All share one factorization or preconditioner. Collective.
 EnrichedSolutions solve_enriched(const Discretization &discretization, const Solution &primal,
                                  std::vector<DualStart> goals, const Discretization &enriched,
-                                 const EnrichedSolver &solver);
+                                 SaddlePointSolver &solver, const AcceptsRough &accepts_rough);
 
 } // namespace dpgstar

@@ -2,7 +2,7 @@
 
 #include "base/assertion.h"
 #include "base/text.h"
-#include "element/boundary_balance.h"
+#include "discretization/boundary_balance.h"
 
 #include <dpgstar/base/errors.h>
 #include <dpgstar/base/parallel.h>

@@ -12,11 +12,12 @@ namespace {
 
 /// Condenses, solves by the chain's present solver, and recovers the cells' unknowns.
 std::vector<Solution> attempt(SolverChain &chain, const std::vector<const Load *> &given,
-                              const Matrix &guesses) {
+                              const Matrix &guesses, const CgRule &cg_rule) {
   const Discretization &discretization = chain.discretization;
   PhaseTimes &times = chain.times;
   CondensedLoads loads =
       times.measure("condensation", [&] { return CondensedLoads(discretization, given, guesses); });
+  loads.cg_rule = cg_rule;
   CondensedSolutions found = times.measure("solve", [&] { return chain.solver().solve(loads); });
 
   if (discretization.formulation.settings.has_multipliers())
@@ -47,14 +48,39 @@ SaddlePointSolver::SaddlePointSolver(const Discretization &discretization,
 SaddlePointSolver::~SaddlePointSolver() = default;
 
 std::vector<Solution> SaddlePointSolver::solve(const std::vector<const Load *> &loads,
-                                               const Matrix &guesses) {
+                                               const Matrix &guesses, const CgRule &cg_rule) {
+  std::vector<ConstraintRow> rows;
+  if (chain->settings.constraints && !bordering)
+    rows = chain->settings.constraints(chain->discretization);
+  std::vector<const Load *> all = loads;
+  for (const ConstraintRow &row : rows)
+    all.push_back(&row.load);
+  std::vector<Solution> solutions = solve_unbordered(all, guesses, cg_rule);
+  if (!rows.empty()) {
+    const auto responses = solutions.begin() + static_cast<Index>(loads.size());
+    bordering.emplace(chain->discretization, std::move(rows),
+                      std::vector(responses, solutions.end()));
+    solutions.resize(loads.size());
+  }
+  for (std::size_t k = 0; bordering && k < loads.size(); ++k)
+    bordering->impose(*loads[k], solutions[k]);
+  return solutions;
+}
+
+Solution SaddlePointSolver::solve_without_constraints(const Load &load) {
+  return std::move(solve_unbordered({&load}, {}, {})[0]);
+}
+
+std::vector<Solution> SaddlePointSolver::solve_unbordered(const std::vector<const Load *> &loads,
+                                                          const Matrix &guesses,
+                                                          const CgRule &cg_rule) {
   DPGSTAR_ASSERT(!loads.empty() &&
                      (guesses.cols() == 0 ||
                       guesses.rows() == chain->discretization.space.exchange().n_local()),
                  "there is a load, and a guess has an entry per local dof");
   while (true)
     try {
-      return attempt(*chain, loads, guesses);
+      return attempt(*chain, loads, guesses, cg_rule);
     } catch (const RunError &error) {
       if (!chain->give_way(error))
         throw;
@@ -67,6 +93,7 @@ DenseVector SaddlePointSolver::apply_inverse(const DenseVector &right_hand_side)
 
 void SaddlePointSolver::release() {
   chain->release();
+  bordering.reset();
 }
 
 int SaddlePointSolver::iterations() const {
@@ -79,6 +106,10 @@ double SaddlePointSolver::doubt() const {
 
 double SaddlePointSolver::epsilon() const {
   return chain->settings.in_single_precision ? FLT_EPSILON : DBL_EPSILON;
+}
+
+bool SaddlePointSolver::has_given_way() const {
+  return chain->report.has_given_way;
 }
 
 const std::string &SaddlePointSolver::note() const {

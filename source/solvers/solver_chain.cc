@@ -14,10 +14,13 @@ bool is_a(const RunError &error) {
 }
 
 std::unique_ptr<SolverLink> after_qr(const RunError &error) {
-  return std::make_unique<SolverLink>(SolverLink{
-      doubtful_cholesky,
+  const std::string warning =
       std::string("round-off may have spoiled the solution, and QR could not step in: ") +
-          error.what()});
+      error.what();
+  return std::make_unique<SolverLink>(SolverLink{[warning](const SolverContext &context) {
+    context.report.note = warning;
+    return doubtful_cholesky(context);
+  }});
 }
 
 std::unique_ptr<SolverLink> after_cholesky(const RunError &error) {
@@ -54,7 +57,7 @@ SolverLink first_link(const Discretization &discretization, const SolverSettings
     if (is_forced)
       throw RunError(std::string(error.what()) + " Set Solver/Type to direct or automatic.");
     auto next = std::make_unique<SolverLink>(direct);
-    next->note = std::string(error.what()) + " The direct solver took over.";
+    next->remark = std::string(error.what()) + " The direct solver took over.";
     return next;
   };
   return {[](const SolverContext &context) { return std::make_unique<CgSolver>(context); }, "",
@@ -81,7 +84,9 @@ bool SolverChain::give_way(const RunError &error) {
   release();
   link = std::move(*next);
   report.iterations = 0;
-  report.note = link.note;
+  report.note.clear();
+  report.has_given_way = true;
+  times.remark(link.remark);
   return true;
 }
 

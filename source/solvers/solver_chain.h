@@ -9,8 +9,8 @@ namespace dpgstar {
 /// A solver, and what follows if it fails.
 struct SolverLink {
   std::function<std::unique_ptr<CondensedSolver>(const SolverContext &)> make;
-  /// Tells the user why it stepped in.
-  std::string note = {};
+  /// Why it stepped in.
+  std::string remark = {};
   /// The link that steps in after this error, or null. It may be unset, and it may throw a better
   /// error.
   std::function<std::unique_ptr<SolverLink>(const RunError &)> fallback = {};

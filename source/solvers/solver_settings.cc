@@ -1,6 +1,6 @@
 #include "solvers/solver_settings.h"
 
-#include "mesh/slenderness.h"
+#include "coarse/slenderness.h"
 
 #include <dpgstar/base/parallel.h>
 
@@ -65,8 +65,8 @@ bool suits_cg(const Formulation &formulation, const SolverSettings &settings) {
       std::all_of(components.begin(), components.end(),
                   [](const InterfaceComponent &component) { return component.partner >= 0; });
   // CG works on W^T W, and nothing corrects its round-off.
-  return is_elliptic && !formulation.has_tied_unknowns && formulation.stiffness <= 1e3 &&
-         !settings.cg_stalls && settings.type != SolverType::qr && !settings.in_single_precision &&
+  return is_elliptic && formulation.stiffness <= 1e3 && !settings.cg_stalls &&
+         settings.type != SolverType::qr && !settings.in_single_precision &&
          formulation.settings.enrichment > 0;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "element/discretization.h"
+#include "solvers/constraint_rows.h"
 
 #include <dpgstar/base/parameters.h>
 
@@ -26,6 +26,8 @@ struct SolverSettings {
   bool is_rough = false;
   /// If not 0, CG stops after so many steps, however large its error is.
   int step_limit = 0;
+  /// Gives the constraints on any discretization. Unset if there are none.
+  std::function<std::vector<ConstraintRow>(const Discretization &)> constraints = {};
 };
 
 /// Whether the preconditioner is made for this system, and CG has not stalled on it.

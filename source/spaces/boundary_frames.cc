@@ -104,16 +104,15 @@ void InterfaceSpace::apply_frames(const BoundaryConditions &conditions, const Co
 }
 
 void InterfaceSpace::turn_terms() {
-  std::map<int, std::vector<Term>> replacements;
   for (const Turned &vector : turned_vectors)
     for (int node = 0; node < vector.count; ++node)
       for (int c = 0; c < table->dim; ++c)
         for (int axis = 0; axis < table->dim; ++axis)
-          replacements[vector.first + c * vector.count + node].push_back(
+          turns[vector.first + c * vector.count + node].push_back(
               {vector.first + axis * vector.count + node, vector.axes[node](c, axis)});
   std::vector<bool> is_replaced(exchange().n_local());
-  for (const auto &replacement : replacements)
-    is_replaced[replacement.first] = true;
+  for (const auto &turn : turns)
+    is_replaced[turn.first] = true;
   for (int cell = 0; cell < table->n_owned(); ++cell)
     for (int dof = 0; dof < n_dofs(cell); ++dof) {
       bool is_turned = false;
@@ -123,10 +122,8 @@ void InterfaceSpace::turn_terms() {
         continue;
       std::map<int, double> row;
       for_each_term(cell, dof, [&](int index, double weight) {
-        const auto found = replacements.find(index);
-        for (const Term &term :
-             found == replacements.end() ? std::vector<Term>{{index, 1}} : found->second)
-          row[term.index] += weight * term.weight;
+        for_each_turned_term(index,
+                             [&](int unknown, double share) { row[unknown] += weight * share; });
       });
       for (const auto &[index, weight] : row)
         terms.push_back({index, weight});

@@ -1,9 +1,8 @@
 #include "spaces/conforming_basis.h"
 
+#include "algebra/decompositions.h"
 #include "base/assertion.h"
-#include "equations/reformulation.h"
-
-#include <Eigen/LU>
+#include "forms/reformulation.h"
 
 namespace dpgstar {
 
@@ -24,10 +23,9 @@ ConformingBasis::ConformingBasis(const Variables &variables, const InterfaceLayo
     const int k = function < variables.conforming.size() ? variables.conforming[function] : -1;
     std::vector<Matrix> factors(dim);
     for (int axis = 0; axis < dim; ++axis)
-      factors[axis] =
-          legendre_values(block.degrees[axis],
-                          block.degrees[axis] == p ? lobatto_points(p) : gauss_rule(p).points)
-              .inverse();
+      factors[axis] = inverse_of(legendre_values(block.degrees[axis], block.degrees[axis] == p
+                                                                          ? lobatto_points(p)
+                                                                          : gauss_rule(p).points));
     const Matrix nodal = tensor_product(factors);
 
     // Both this basis and the layout count their nodes with the first axis fastest.

@@ -1,9 +1,8 @@
 #include "spaces/entity_projection.h"
 
+#include "algebra/decompositions.h"
 #include "spaces/boundary_values.h"
 #include "spaces/tangential_dofs.h"
-
-#include <Eigen/LU>
 
 namespace dpgstar {
 namespace {
@@ -26,7 +25,7 @@ Projector make_projector(InterfaceKind kind, int order) {
     const Matrix of_basis = product(moments, lagrange_values(lobatto_points(order), rule.points));
     Matrix right(order - 1, order + 5);
     right << moments, -of_basis.col(0), -of_basis.col(order);
-    projector.matrix = of_basis.middleCols(1, order - 1).partialPivLu().solve(right);
+    projector.matrix = solve_square(of_basis.middleCols(1, order - 1), right);
   }
   return projector;
 }

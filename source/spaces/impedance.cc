@@ -1,5 +1,5 @@
 // The part of InterfaceSpace that ties a flux to its trace on a boundary: by an impedance, or
-// because it is a fluid's open boundary.
+// by the equation's SlopeTerm.
 
 #include "spaces/interface_space.h"
 
@@ -39,9 +39,9 @@ void InterfaceSpace::add_open_side(int cell, int face, const std::vector<int> &o
   const CellShape &shape = table->shapes[cell];
   const MappedPoints points(shape, face_grid(dim, face, rule.points));
   const Matrix areas = points.area_vectors(face);
-  const DenseVector viscosity =
-      equation.coefficients_at(points.positions(shape.origin), shape.region)
-          .col(equation.transposed_viscosity());
+  const SlopeTerm term = equation.slope_term().value();
+  const DenseVector factor =
+      equation.coefficients_at(points.positions(shape.origin), shape.region).col(term.coefficient);
   const Matrix projection = tensor_power(nodal_projection(p, rule), dim - 1);
   const PartAxes axes = axes_of(face_part(dim, face));
   for (int a = 0; a < axes.count; ++a) {
@@ -49,10 +49,9 @@ void InterfaceSpace::add_open_side(int cell, int face, const std::vector<int> &o
     Matrix factors(points.size(), dim * dim);
     for (Index q = 0; q < points.size(); ++q)
       factors.row(q) =
-          viscosity[q] *
-          transposed_gradient(areas.row(q), points.inverse.row(q).segment<3>(3L * axes.axis[a]))
-              .topLeftCorner(dim, dim)
-              .reshaped();
+          factor[q] * term.matrix(areas.row(q), points.inverse.row(q).segment<3>(3L * axes.axis[a]))
+                          .topLeftCorner(dim, dim)
+                          .reshaped();
     std::vector<Matrix> tables(axes.count, lagrange_values(lobatto_points(p), rule.points));
     tables[a] = lagrange_derivatives(lobatto_points(p), rule.points);
     const Matrix slopes = tensor_product(tables);

@@ -68,7 +68,7 @@ private:
       if (known[id].order > 0) {
         all.insert(all.end(), entity.name.begin(), entity.name.end());
         all.insert(all.end(), {1.0 * known[id].first_global, 1.0 * known[id].order});
-        all.insert(all.end(), entity.offset->begin(), entity.offset->end());
+        all.insert(all.end(), entity.offset->begin(), entity.offset->begin() + n);
       }
     all = gather_on_all_ranks(all, table.comm());
     std::map<std::array<int, 4>, Known> originals;
@@ -88,7 +88,7 @@ private:
       if (Known &own = known[id]; own.order > 0) {
         const Known &original = originals.at(entity.name);
         own = {original.first_global, original.order, -1, own.first_global != original.first_global,
-               *entity.offset - original.offset};
+               entity.offset->head(n) - original.offset};
       }
     unit_global = static_cast<int>(global_sum(n_owned, table.comm()));
     if (rank_of(table.comm()) + 1 == size_of(table.comm()))

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "mesh/cell_parts.h"
-#include "mesh/cell_shape.h"
+#include "coarse/cell_parts.h"
+#include "coarse/cell_shape.h"
 
 #include <dpgstar/equations/variables.h>
 

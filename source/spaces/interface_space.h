@@ -1,7 +1,7 @@
 #pragma once
 
+#include "conditions/boundary_conditions.h"
 #include "mesh/cell_table.h"
-#include "problem/boundary_conditions.h"
 #include "spaces/interface_layout.h"
 #include "spaces/interface_orders.h"
 
@@ -84,15 +84,24 @@ public:
   /// Collective.
   void apply_frames(const BoundaryConditions &conditions, const CoarseMesh &mesh);
   const std::vector<Turned> &turned() const { return turned_vectors; }
+  /// Calls visit(unknown, weight) for the terms of a dof that is a component along x, y or z.
+  template <typename Visit>
+  void for_each_turned_term(int dof, const Visit &visit) const {
+    if (const auto found = turns.find(dof); found == turns.end())
+      visit(dof, 1.0);
+    else
+      for (const Term &term : found->second)
+        visit(term.index, term.weight);
+  }
   /// Takes rows that have the owned blocks' components along x, y and z to the unknowns.
   void turn_to_unknowns(Matrix &values) const;
   /// The dof that is prescribed to be 1, and carries the periodic jumps. -1 if this rank has none.
   int unit_dof() const { return unit; }
 
-  /// On a boundary with an impedance, adds the projection of trace / Z to the flux. On a fluid's
-  /// open boundary, it adds what the prescribed traction lacks of the true one. The flux's own dofs
-  /// there then hold only the prescribed value. A nonlinear law is linearized at the interface
-  /// values that `state` has for a cell and a grid, and is left out without one. Collective.
+  /// On a boundary with an impedance, adds the projection of trace / Z to the flux. It also adds
+  /// the equation's SlopeTerm. The flux's own dofs there then hold only the prescribed value. A
+  /// nonlinear law is linearized at the interface values that `state` has for a cell and a grid,
+  /// and is left out without one. Collective.
   using State = std::function<Matrix(int, const Grid &)>;
   void apply_impedances(const BoundaryConditions &conditions, const Equation &equation,
                         const State &state = {});
@@ -112,7 +121,8 @@ public:
         visit(terms[t].index, terms[t].weight);
   }
 
-  /// The same for a trace's value at a vertex of the cell, if the trace were of order 1.
+  /// The same for a trace's value at a vertex of the cell, if the trace were of order 1. These
+  /// terms are not turned.
   template <typename Visit>
   void for_each_vertex_term(int cell, int component, int vertex, const Visit &visit) const {
     for_each_term(cell, n_dofs(cell) + (component << table->dim) + vertex, visit);
@@ -169,6 +179,7 @@ private:
   /// For a cell with an impedance: its dofs from those without that share.
   std::map<int, Matrix> couplings;
   std::vector<Turned> turned_vectors;
+  std::map<int, std::vector<Term>> turns;
   int unit = -1;
 };
 

@@ -1,6 +1,6 @@
 #include "spaces/mode_dofs.h"
 
-#include "equations/implied_interfaces.h"
+#include "forms/implied_interfaces.h"
 #include "spaces/entity_projection.h"
 
 #include <dpgstar/base/parallel.h>

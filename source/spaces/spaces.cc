@@ -108,8 +108,7 @@ template <int dim>
 Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Variables &variables, OrderShift shift,
                     OrderRule rule)
     : Spaces(mesh, variables, shift, InterfaceOrders(mesh.cells(), rule)) {
-  // They serve CG, which does not go with periodic sides.
-  if (!variables.has_tangential_traces() || mesh.cells().is_periodic)
+  if (!variables.has_tangential_traces())
     return;
   Variables scalar;
   scalar.dim = dim;

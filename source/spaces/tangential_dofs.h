@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mesh/cell_parts.h"
+#include "coarse/cell_parts.h"
 
 namespace dpgstar {
 

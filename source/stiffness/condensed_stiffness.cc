@@ -1,10 +1,9 @@
 #include "stiffness/condensed_stiffness.h"
 
+#include "algebra/decompositions.h"
 #include "base/memory.h"
 #include "solvers/condition_number.h"
 #include "stiffness/subspace_solver.h"
-
-#include <Eigen/Cholesky>
 
 namespace dpgstar {
 namespace {
@@ -31,7 +30,7 @@ Matrix condensed(const Matrix &matrix, const Stiffness &stiffness, const Interfa
   result(dofs, dofs) = matrix(outer, outer);
   if (!inner.empty())
     result(dofs, dofs) -=
-        transposed_product(coupling, Matrix(Matrix(matrix(inner, inner)).llt().solve(coupling)));
+        transposed_product(coupling, solve_square(matrix(inner, inner), coupling));
   return result;
 }
 

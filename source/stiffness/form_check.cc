@@ -1,10 +1,9 @@
 #include "stiffness/form_check.h"
 
+#include "algebra/decompositions.h"
 #include "base/text.h"
 
 #include <dpgstar/base/errors.h>
-
-#include <Eigen/Eigenvalues>
 
 namespace dpgstar {
 namespace {
@@ -18,9 +17,7 @@ constexpr std::size_t most_cells = 200;
 DenseVector scaled_eigenvalues(const Matrix &matrix) {
   const Eigen::ArrayXd roots = matrix.diagonal().cwiseAbs().cwiseSqrt();
   const DenseVector scales = (roots > 0).select(roots.inverse(), 0);
-  return Eigen::SelfAdjointEigenSolver<Matrix>(scales.asDiagonal() * matrix * scales.asDiagonal(),
-                                               Eigen::EigenvaluesOnly)
-      .eigenvalues();
+  return eigenpairs(scales.asDiagonal() * matrix * scales.asDiagonal()).values;
 }
 
 } // namespace

@@ -1,7 +1,7 @@
 #include "stiffness/lanes.h"
 
+#include "algebra/vector_clones.h"
 #include "base/assertion.h"
-#include "base/vector_clones.h"
 
 #include <utility>
 

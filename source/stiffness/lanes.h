@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/polynomials.h"
+#include "algebra/polynomials.h"
 
 // Arithmetic on several cells at once, one in each lane of a vector register.
 //

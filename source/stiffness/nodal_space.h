@@ -1,6 +1,6 @@
 #pragma once
 
-#include "element/discretization.h"
+#include "discretization/discretization.h"
 #include "stiffness/lanes.h"
 
 #include <Eigen/SparseCore>

@@ -5,8 +5,6 @@
 
 #include <dpgstar/base/parallel.h>
 
-#include <Eigen/Cholesky>
-
 #include <random>
 #include <utility>
 
@@ -30,14 +28,23 @@ bool invert_block(double *entries, int m, const Matrix *projection) {
   const Block identity = Block::Identity(m, m);
   const Block kept = projection != nullptr ? Block(*projection) : identity;
   if (projection != nullptr)
-    block = kept * block * kept + block.diagonal().cwiseAbs().maxCoeff() * (identity - kept);
-  const Eigen::LLT<Block> factors(block);
-  for (int j = 0; j < m; ++j)
-    block.col(j) = factors.solve(kept.col(j));
+    block = Block(kept.lazyProduct(block)).lazyProduct(kept).eval() +
+            block.diagonal().cwiseAbs().maxCoeff() * (identity - kept);
+  // Gauss and Jordan's elimination, whose pivots are Cholesky's squared.
+  Block inverse = kept;
+  for (int k = 0; k < m; ++k) {
+    if (!(block(k, k) > 0))
+      return false;
+    for (int i = 0; i < m; ++i)
+      if (const double factor = block(i, k) / block(k, k); i != k) {
+        block.row(i) -= factor * block.row(k);
+        inverse.row(i) -= factor * inverse.row(k);
+      }
+  }
   for (int i = 0; i < m; ++i)
     for (int j = 0; j <= i; ++j)
-      entries[i * (i + 1) / 2 + j] = block(i, j);
-  return factors.info() == Eigen::Success;
+      entries[i * (i + 1) / 2 + j] = inverse(i, j) / block(i, i);
+  return true;
 }
 
 } // namespace

@@ -1,12 +1,11 @@
 #include "stiffness/primal_form.h"
 
+#include "algebra/decompositions.h"
 #include "base/text.h"
-#include "equations/affine_face_form.h"
-#include "equations/implied_interfaces.h"
+#include "forms/affine_face_form.h"
+#include "forms/implied_interfaces.h"
 
 #include <dpgstar/base/errors.h>
-
-#include <Eigen/LU>
 
 namespace dpgstar {
 namespace {
@@ -27,12 +26,12 @@ void set_row(Matrix &rows, Index q, Index n_points, const Matrix &matrix) {
 
 PrimalForm::PrimalForm(const Problem &problem) : problem(problem), dim(problem.dim()) {
   pair_with_tests();
-  const TextEquation *text = TextEquation::of(*problem.equation);
+  const Laws *laws = problem.equation->laws();
   if (problem.survey.has_nonlinear_form &&
-      (text == nullptr || problem.source.n_components() > n_components()))
+      (laws == nullptr || problem.source.n_components() > n_components()))
     throw DataError("the only nonlinear equations that it takes are those from text");
   if (problem.survey.has_nonlinear_form)
-    typical = text->sizes().typical;
+    typical = laws->typical_state();
 
   const CellShape shape = problem.mesh.shape(0, 2);
   const Position point = shape.origin + shape.offsets_at(cell_grid(dim, {0.5})).col(0);
@@ -97,11 +96,10 @@ Matrix PrimalForm::as_tests(const Position &point) const {
 Matrix PrimalForm::invert(const Matrix &adjoint, const DenseVector &field_scales) const {
   const Matrix rows = adjoint(determining, Eigen::all) * field_scales.asDiagonal();
   const DenseVector weights = rows.rowwise().norm().cwiseInverse();
-  Eigen::FullPivLU<Matrix> factors(weights.asDiagonal() * rows);
-  if (!weights.allFinite() || !factors.setThreshold(100 * round_off).isInvertible())
+  Matrix inverse = inverse_of(weights.asDiagonal() * rows);
+  if (!(100 * round_off * inverse.norm() < 1))
     throw DataError("with these coefficients the traces' functions do not determine the fields, "
                     "as at a Poisson ratio of 1/2");
-  Matrix inverse = factors.inverse();
   inverse =
       (inverse.array().abs() > round_off * inverse.lpNorm<Eigen::Infinity>()).select(inverse, 0);
   return field_scales.asDiagonal() * inverse * weights.asDiagonal();

@@ -1,8 +1,8 @@
 #include "stiffness/recovery.h"
 
-#include <dpgstar/base/parallel.h>
+#include "algebra/decompositions.h"
 
-#include <Eigen/Eigenvalues>
+#include <dpgstar/base/parallel.h>
 
 namespace dpgstar {
 namespace {
@@ -143,12 +143,12 @@ void Recovery::invert_masses() {
         free != nullptr && !masses.col(node).isZero(0)) {
       const Matrix held = Matrix::Identity(m, m) - *free;
       const Matrix mass = held.lazyProduct(masses.col(node).reshaped(m, m)).lazyProduct(held);
-      const Eigen::SelfAdjointEigenSolver<Matrix> modes(mass);
-      const Eigen::ArrayXd sizes = modes.eigenvalues();
+      const Spectrum modes = eigenpairs(mass);
+      const Eigen::ArrayXd sizes = modes.values;
       const DenseVector inverses =
           (sizes.abs() > least_mass * masses.col(node).norm()).select(sizes.inverse(), 0);
-      inverse_masses[node] = (modes.eigenvectors() * inverses.asDiagonal())
-                                 .lazyProduct(modes.eigenvectors().transpose());
+      inverse_masses[node] =
+          (modes.vectors * inverses.asDiagonal()).lazyProduct(modes.vectors.transpose());
     }
 }
 

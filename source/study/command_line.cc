@@ -1,8 +1,10 @@
 #include "study/command_line.h"
 
 #include "base/files.h"
-#include "mesh/mesh_summary.h"
+#include "coarse/mesh_summary.h"
 #include "methods/catalogue.h"
+#include "output/console.h"
+#include "study/migrations.h"
 #include "study/parameter_listing.h"
 
 #include <dpgstar/base/environment.h>
@@ -30,6 +32,7 @@ options::options_description described_options() {
   add("print-parameters", "every entry with its default and meaning, as a .prm");
   add("print-reference", "the same as a Markdown page");
   add("print-methods", "a table of what each method can do, in Markdown");
+  add("timings", "prints the time by phase, and what the solvers did");
   add("quiet", "prints errors alone");
   add("progress-after", options::value<double>()->value_name("SECONDS"),
       "the silence before progress shows; default 1 on a terminal, else 5");
@@ -82,6 +85,7 @@ void print_meshes(const StudyPlan &plan, std::ostream &screen) {
 
 ExitStatus run_command_line(const std::vector<std::string> &arguments, std::ostream &out,
                             std::ostream &errors, MPI_Comm comm) {
+  PhaseTimes times = PhaseTimes::since_start_up();
   const options::variables_map given = parse(arguments);
   if (given.count("help") > 0)
     out << described_options()
@@ -112,13 +116,20 @@ ExitStatus run_command_line(const std::vector<std::string> &arguments, std::ostr
   std::vector<std::string> overrides = given.count("set") > 0
                                            ? given["set"].as<std::vector<std::string>>()
                                            : std::vector<std::string>();
-  StudyPlan plan = read_study(file, overrides, comm, /*lets_runs_pick=*/true);
+  const auto read = [&] {
+    return times.measure("reading and checking the input", [&] {
+      return read_study(file, overrides, comm, /*lets_runs_pick=*/true);
+    });
+  };
+  StudyPlan plan = read();
   for (const std::string &warning : plan.warnings)
     errors << "Warning: " << warning << std::endl;
   if (given.count("check") > 0) {
     print_meshes(plan, screen);
     screen << file.string() << " is in order: " << plan.runs.size()
            << (plan.runs.size() == 1 ? " run.\n" : " runs.\n");
+    if (given.count("timings") > 0)
+      print_times(screen, times);
     return ExitStatus::done;
   }
   const std::filesystem::path directory =
@@ -127,16 +138,16 @@ ExitStatus run_command_line(const std::vector<std::string> &arguments, std::ostr
   screen << "dpgstar " << version() << " on " << size_of(comm)
          << (size_of(comm) == 1 ? " rank: " : " ranks: ") << file.string() << '\n';
   if (given.count("resume") > 0) {
-    if (on_any_rank(plan.is_stored_as_meshed(directory), comm)) {
+    if (on_any_rank(is_stored_as_meshed(plan, directory), comm)) {
       screen << "Note: the stored study goes on with its Curved boundaries = as meshed.\n";
       overrides.emplace_back("Mesh/Curved boundaries=as meshed");
-      plan = read_study(file, overrides, comm, /*lets_runs_pick=*/true);
+      plan = read();
     }
-    collectively(comm, [&] { plan.take_stored_methods(directory); });
+    collectively(comm, [&] { take_stored_methods(plan, directory); });
   }
   leave_whole_files_on_signals();
   return run_study(plan, directory, given.count("resume") > 0, screen, errors, comm,
-                   progress ? &*progress : nullptr);
+                   progress ? &*progress : nullptr, given.count("timings") > 0 ? &times : nullptr);
 }
 
 } // namespace dpgstar

@@ -1,8 +1,8 @@
 #include "study/fault_search.h"
 
-#include "base/declarations.h"
-#include "base/entry_fault.h"
 #include "base/text.h"
+#include "input/declarations.h"
+#include "input/entry_fault.h"
 #include "run/data_check.h"
 #include "run/run_setup.h"
 

@@ -10,8 +10,7 @@ namespace dpgstar {
 Fingerprint fingerprint_of(const Parameters &parameters, const std::vector<Entry> &entries,
                            const Declarations &declarations, const Problem &problem);
 
-/// What the fingerprint of release 0.1 had for this mesh. Empty if that release read other cells or
-/// other ids from the file, or none.
-std::string first_released_checksum(const Parameters &parameters, const CoarseMesh &mesh);
+/// In single precision, which is the same on any machine, and so relative to `origin`.
+std::string checksum_of(const CoarseMesh &mesh, const Position &origin);
 
 } // namespace dpgstar

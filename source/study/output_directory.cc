@@ -6,11 +6,11 @@
 #include <dpgstar/base/errors.h>
 
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <sys/file.h>
 #include <unistd.h>
 
 #include <cstring>
-#include <regex>
 #include <sstream>
 #include <thread>
 
@@ -56,7 +56,7 @@ OutputDirectory::OutputDirectory(fs::path directory, std::set<std::string> folde
     earlier_folders.insert("");
     std::istringstream lines(read_file(path / marker));
     for (std::string line; std::getline(lines, line);)
-      if (line != marker_heading && line.find('/') == std::string::npos && line.rfind('.', 0) != 0)
+      if (line != marker_heading && line.find('/') == std::string::npos && !starts_with(line, "."))
         earlier_folders.insert(line);
   }
   std::set<std::string> places = run_folders;
@@ -88,15 +88,15 @@ const std::set<std::string> &OutputDirectory::reserved_names() {
 }
 
 std::set<fs::path> OutputDirectory::results_in(const std::string &folder) const {
-  static const std::regex of_a_run(
-      R"(solution\.pvd|solution-\d+\.(pvtu|\d+\.vtu)|samples-.+\.csv|checkpoint(-before)?\.dpgstar)"
-      "|postprocessor-files");
+  const char *const of_a_run =
+      "@(solution.pvd|solution-+([0-9]).@(pvtu|+([0-9]).vtu)|samples-?*.csv|"
+      "checkpoint?(-before).dpgstar|postprocessor-files)";
   std::set<fs::path> files;
   std::error_code missing;
   for (const fs::directory_entry &entry : fs::directory_iterator(path / folder, missing)) {
     const std::string name = entry.path().filename();
     if (folder.empty() ? name != "earlier" && reserved_names().count(name) > 0
-                       : std::regex_match(name, of_a_run))
+                       : fnmatch(of_a_run, name.c_str(), FNM_EXTMATCH) == 0)
       files.insert(fs::path(folder) / name);
   }
   return files;

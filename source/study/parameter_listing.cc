@@ -1,8 +1,8 @@
 #include "study/parameter_listing.h"
 
-#include "base/declarations.h"
-#include "base/parameter_file.h"
 #include "base/text.h"
+#include "input/declarations.h"
+#include "input/parameter_file.h"
 #include "run/run_setup.h"
 #include "study/alternatives.h"
 

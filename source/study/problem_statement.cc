@@ -1,8 +1,8 @@
 #include "study/problem_statement.h"
 
 #include "base/text.h"
+#include "coarse/mesh_summary.h"
 #include "goals/goal.h"
-#include "mesh/mesh_summary.h"
 
 #include <algorithm>
 #include <filesystem>
@@ -61,7 +61,8 @@ public:
     std::vector<std::string> parts =
         entries("Mesh/", {"Geometry", "Initial refinements", "Subdivisions", "Lower corner",
                           "Upper corner"});
-    for (const char *plain : {"Scale = 1", "Coordinates = cartesian", "Touching pieces = warn"})
+    for (const char *plain :
+         {"Scale = 1", "Untagged = check", "Coordinates = cartesian", "Touching pieces = warn"})
       parts.erase(std::remove(parts.begin(), parts.end(), plain), parts.end());
     for (const std::string &surface : parameters.subsections("Mesh/Surfaces"))
       parts.push_back(value("Mesh/Surfaces/" + surface + "/Boundaries") + " on " +
@@ -95,7 +96,11 @@ public:
   std::string functional(const std::string &section) const {
     const std::string type = value(section + "Type");
     const std::string expression = value(section + "Expression");
-    const std::string name = expression.empty() ? value(section + "Variable") : expression;
+    std::string name = expression.empty() ? value(section + "Variable") : expression;
+    if (expression.empty() && name == "u")
+      name = goal_variable(parameters, parameters[section + "Type"], problem.variables(),
+                           !value(section + "Boundaries").empty())
+                 .name;
     const std::string side = value(section + "Side");
     const std::string place = value(section + "Boundaries").empty()
                                   ? "the domain"

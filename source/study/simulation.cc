@@ -1,5 +1,5 @@
-#include "base/parameter_file.h"
 #include "base/text.h"
+#include "input/parameter_file.h"
 #include "run/view_of_cycle.h"
 #include "run/warm_up.h"
 #include "study/study.h"
@@ -201,6 +201,7 @@ std::vector<std::string> Simulation::notes() const {
   };
   append(state->setup().problem.mesh.notes);
   std::visit([&](const auto &run) { append(run.notes()); }, state->run);
+  append(state->times.remarks());
   if (std::visit([](const auto &run) { return run.is_solved(); }, state->run))
     if (const RunOutcome outcome = state->outcome();
         outcome.has_ended() && !outcome.warning.empty())

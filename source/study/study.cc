@@ -3,6 +3,7 @@
 #include "base/communication.h"
 #include "base/files.h"
 #include "base/text.h"
+#include "output/console.h"
 #include "run/warm_up.h"
 #include "study/study_output.h"
 
@@ -24,7 +25,6 @@ ParameterFile read_entries(const std::filesystem::path &file,
 
 StudyPlan read_study(const std::filesystem::path &file, const std::vector<std::string> &overrides,
                      MPI_Comm comm, bool lets_runs_pick) {
-  const ProgressPhase phase("reading and checking the input");
   const ParameterFile parsed = read_entries(file, overrides, comm);
   std::optional<StudyPlan> plan;
   collectively(comm, [&] {
@@ -44,14 +44,17 @@ void check_same_meshes(const StudyPlan &plan, MPI_Comm comm) {
 
 ExitStatus run_study(const StudyPlan &plan, const std::filesystem::path &directory, bool resume,
                      std::ostream &screen, std::ostream &errors, MPI_Comm comm,
-                     ProgressDisplay *progress) {
+                     ProgressDisplay *progress, PhaseTimes *shown_times) {
+  PhaseTimes unshown;
+  PhaseTimes &times = shown_times != nullptr ? *shown_times : unshown;
   check_same_meshes(plan, comm);
   // The ranks also wait for each other here, so that no clock starts while one is still cold.
-  collectively(comm, [&] {
-    for (const PlannedRun &run : plan.runs)
-      warm_up(run.setup.problem.dim(), run.setup.solver.type);
+  times.measure("warm-up", [&] {
+    collectively(comm, [&] {
+      for (const PlannedRun &run : plan.runs)
+        warm_up(run.setup.problem.dim(), run.setup.solver.type);
+    });
   });
-  PhaseTimes times;
   StudyOutput output(plan, directory, resume, screen, comm, progress);
   std::set<ExitStatus> met;
   for (std::size_t index = 0; index < plan.runs.size(); ++index) {
@@ -64,7 +67,7 @@ ExitStatus run_study(const StudyPlan &plan, const std::filesystem::path &directo
     const Checkpoint *checkpoint = output.begin_run(index);
     try {
       const RunOutcome outcome = run_adaptively(run.setup, comm, output, times, checkpoint);
-      output.end_run(closing_words(run.setup, outcome));
+      times.measure("output", [&] { output.end_run(closing_words(run.setup, outcome)); });
       if (!outcome.missed.empty()) {
         errors << "dpgstar: run '" << run.label << "' did not reach " << outcome.missed << ": it "
                << outcome.conclusion << '.' << (outcome.warning.empty() ? "" : " ")
@@ -77,7 +80,9 @@ ExitStatus run_study(const StudyPlan &plan, const std::filesystem::path &directo
       fail(ExitStatus::run_failed, error);
     }
   }
-  output.end_study(times);
+  if (shown_times != nullptr)
+    print_times(screen, times);
+  output.end_study();
   for (const ExitStatus worst :
        {ExitStatus::bad_input, ExitStatus::run_failed, ExitStatus::tolerance_not_reached})
     if (met.count(worst) > 0)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/parameter_file.h"
+#include "input/parameter_file.h"
 #include "output/progress_display.h"
 #include "study/study_plan.h"
 
@@ -23,9 +23,10 @@ StudyPlan read_study(const std::filesystem::path &file, const std::vector<std::s
 void check_same_meshes(const StudyPlan &plan, MPI_Comm comm);
 
 /// Makes all runs. One that fails is reported to `errors`, and the others go on. With
-/// `resume` they continue from their checkpoints in the directory. `progress` may be null.
+/// `resume` they continue from their checkpoints in the directory. `progress` may be null. So may
+/// `shown_times`, which gets the phases and is printed.
 ExitStatus run_study(const StudyPlan &plan, const std::filesystem::path &directory, bool resume,
                      std::ostream &screen, std::ostream &errors, MPI_Comm comm,
-                     ProgressDisplay *progress = nullptr);
+                     ProgressDisplay *progress = nullptr, PhaseTimes *shown_times = nullptr);
 
 } // namespace dpgstar

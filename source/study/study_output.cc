@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "output/console.h"
 #include "output/graphics.h"
-#include "study/fingerprint.h"
+#include "study/migrations.h"
 
 #include <dpgstar/base/errors.h>
 
@@ -12,6 +12,9 @@
 
 namespace dpgstar {
 namespace {
+
+/// The time between two reports, over that of writing one.
+constexpr int rest_per_report = 20;
 
 template <int dim>
 GraphicsContent content_of(const FinishedCycle<dim> &cycle) {
@@ -44,13 +47,10 @@ void write_samples(const std::vector<SampleCurve> &curves, const FinishedCycle<d
 History empty_history(const StudyPlan &plan) {
   History history;
   for (const PlannedRun &run : plan.runs) {
-    history.runs.push_back(
-        {run.label, run.family, run.marking, {}, "", run.statement, !run.setup.goals().empty()});
+    history.runs.push_back({run.label, run.family, run.marking, {}, "", run.statement});
     for (const NamedGoal &goal : run.setup.goals())
-      if (!goal.is_unnamed())
-        history.runs.back().named_goals.push_back({goal.name, goal.column});
+      history.runs.back().goals.push_back(goal.name);
     history.runs.back().is_guaranteed = run.setup.is_guaranteed();
-    history.runs.back().n_answers = std::max<std::size_t>(run.setup.goals().size(), 1);
     for (const std::string &name : run.setup.goal_columns())
       add_once(history.goal_columns, name);
     for (const Variable &field : run.setup.problem.variables().fields)
@@ -94,10 +94,17 @@ StudyOutput::StudyOutput(const StudyPlan &plan, std::filesystem::path directory,
 std::optional<Checkpoint> StudyOutput::checkpoint_of(const PlannedRun &run,
                                                      std::vector<std::string> &notes) const {
   std::optional<Checkpoint> checkpoint = find_checkpoint(
-      directory / run.folder, run.fingerprint,
-      [&] { return first_released_checksum(run.parameters, run.setup.problem.mesh); }, notes);
+      directory / run.folder, run.fingerprint, [&](Checkpoint &stored) { upgrade(stored, run); },
+      notes);
   if (checkpoint) {
-    const CheckpointHead &head = checkpoint->head;
+    CheckpointHead &head = checkpoint->head;
+    for (CycleRecord &record : head.state.cycles)
+      for (const NamedGoal &goal : run.setup.goals()) {
+        std::vector<std::string> constants;
+        for (const Varied &varied : goal.sensitivities)
+          constants.push_back(varied.name);
+        record.goals.push_back(read_columns(goal.name, constants, record.by_name()));
+      }
     checkpoint->lacks_graphics = run.setup.output.wants_graphics(true) &&
                                  std::count(head.drawn_cycles.begin(), head.drawn_cycles.end(),
                                             head.state.cycles.back().cycle) == 0;
@@ -138,6 +145,7 @@ void StudyOutput::read_checkpoints() {
 
 const Checkpoint *StudyOutput::begin_run(std::size_t run) {
   current = run;
+  earlier_rows += run == 0 ? history.csv_header() : history.csv_rows(history.runs[run - 1]);
   const Checkpoint *checkpoint = checkpoints[run] ? &*checkpoints[run] : nullptr;
   drawn_cycles = checkpoint != nullptr ? checkpoint->head.drawn_cycles : std::vector<int>();
   reported_at = 0;
@@ -211,7 +219,10 @@ void StudyOutput::write_tables() {
       hold->claim();
       write_file(directory / "parameters.prm", plan.parameter_text());
     }
-    write_file(directory / "history.csv", history.csv());
+    std::string text = earlier_rows;
+    for (std::size_t run = current; run < (is_resumed ? history.runs.size() : current + 1); ++run)
+      text += history.csv_rows(history.runs[run]);
+    write_file(directory / "history.csv", text);
   });
   has_written = true;
 }
@@ -236,17 +247,22 @@ void StudyOutput::note(const std::string &text) {
 void StudyOutput::end_run(const std::string &conclusion) {
   history.runs[current].conclusion = conclusion;
   // The only run of a study gives its answer once, at the very end.
-  if (history.runs.size() > 1 || !history.runs[current].has_goal)
+  if (history.runs.size() > 1 || history.runs[current].goals.empty())
     screen << conclusion << std::endl;
   if (has_written || is_resumed)
     writing([&] {
       write_tables();
+      // The report has all runs, so after each of many quick ones it would take most of the time.
+      const auto now = std::chrono::steady_clock::now();
+      if (!on_any_rank(current + 1 == history.runs.size() || now >= report_due, comm))
+        return;
       update_report();
+      const auto end = std::chrono::steady_clock::now();
+      report_due = end + rest_per_report * (end - now);
     });
 }
 
-void StudyOutput::end_study(const PhaseTimes &times) {
-  print_times(screen, times);
+void StudyOutput::end_study() {
   print_comparison(screen, history);
   if (has_written)
     screen << "\nThe results are in " << directory.string() << ". Open report.html there."

@@ -32,7 +32,7 @@ public:
   void note(const std::string &text) override;
   std::optional<Checkpoint> checkpoint_without_graphics() override;
   void end_run(const std::string &conclusion);
-  void end_study(const PhaseTimes &times);
+  void end_study();
 
 private:
   void read_checkpoints();
@@ -58,6 +58,10 @@ private:
   std::vector<int> drawn_cycles;
   /// The run's time at its last pictures and report.
   double reported_at = 0;
+  /// The text of history.csv up to the current run.
+  std::string earlier_rows;
+  /// When the report is next worth writing at the end of a run.
+  std::chrono::steady_clock::time_point report_due;
   bool is_resumed = false;
   bool has_written = false;
 };

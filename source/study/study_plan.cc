@@ -1,11 +1,11 @@
 #include "study/study_plan.h"
 
-#include "base/declarations.h"
-#include "base/parameter_file.h"
 #include "base/text.h"
-#include "run/checkpoint.h"
+#include "input/declarations.h"
+#include "input/parameter_file.h"
 #include "run/data_check.h"
 #include "study/alternatives.h"
+#include "study/constant_override.h"
 #include "study/fault_search.h"
 #include "study/fingerprint.h"
 #include "study/output_directory.h"
@@ -16,8 +16,6 @@
 
 namespace dpgstar {
 namespace {
-
-constexpr const char *method_path = "Discretization/Method";
 
 /// Each entry once, with its declared spelling and its last value, at its first place. One that
 /// is unknown, or has a value that its pattern refuses, goes to `faults` instead.
@@ -51,6 +49,8 @@ std::vector<Entry> accepted(std::vector<Entry> given, const Declarations &declar
         warnings.push_back(entry.origin() + ": this entry is given twice, and replaces that of " +
                            earlier->location + ".");
 
+      if (entry.file.empty() && entry.path == "Equation/Constants")
+        entry.value = overridden_constants(earlier->value, entry.value);
       *earlier = entry;
     } catch (const InputError &error) {
       faults.emplace_back(error.what());
@@ -73,31 +73,6 @@ std::string unique(const std::string &name, const std::set<std::string> &taken) 
   for (int n = 2; taken.count(folded(candidate)) > 0; ++n)
     candidate = name + " (" + std::to_string(n) + ")";
   return candidate;
-}
-
-/// A run that has picked a method, as it goes on from its checkpoint.
-PlannedRun with_stored_method(const PlannedRun &run, const Fingerprint &stored) {
-  const bool is_named = stored.count(method_path) > 0;
-  Entry method = run.parameters[method_path];
-  method.value = is_named ? stored.at(method_path) : method.value;
-  if (method.value == run.setup.pick->name)
-    return run;
-  std::vector<Entry> entries = run.parameters.given();
-  entries.push_back(method);
-  PlannedRun result{run.label,
-                    run.folder,
-                    run.family,
-                    run.marking,
-                    run.fingerprint,
-                    run.statement,
-                    RunSetup(Parameters(all_declarations(), entries, method.location)),
-                    run.parameters};
-  result.setup.pick = {method.value,
-                       "the stored study goes on with its Method = " + method.value + "."};
-  result.fingerprint.erase(method_path);
-  if (is_named)
-    result.fingerprint[method_path] = method.value;
-  return result;
 }
 
 } // namespace
@@ -146,7 +121,7 @@ StudyPlan::StudyPlan(const std::vector<Entry> &entries, const std::string &file,
           used.insert(entry.path);
       Fingerprint fingerprint =
           fingerprint_of(parameters, combination.entries, declarations, setup.problem);
-      for (const std::string &warning : setup.problem.mesh.warnings)
+      for (const std::string &warning : setup.problem.warnings)
         add_once(warnings, warning);
       for (const Entry &entry : chosen)
         fingerprint["chosen"] += entry.path + ';';
@@ -165,25 +140,6 @@ StudyPlan::StudyPlan(const std::vector<Entry> &entries, const std::string &file,
   for (const Entry &entry : given)
     if (used.count(entry.path) == 0 && is_deliberate(entry, declarations))
       warnings.push_back(entry.origin() + ": no run uses this entry.");
-}
-
-bool StudyPlan::is_stored_as_meshed(const std::filesystem::path &directory) const {
-  return std::any_of(runs.begin(), runs.end(), [&](const PlannedRun &run) {
-    const std::optional<Fingerprint> stored = run.setup.problem.mesh.is_reshaped
-                                                  ? stored_fingerprint(directory / run.folder)
-                                                  : std::nullopt;
-    return stored && stored->count("the shape") == 0;
-  });
-}
-
-void StudyPlan::take_stored_methods(const std::filesystem::path &directory) {
-  std::vector<PlannedRun> planned;
-  for (const PlannedRun &run : runs) {
-    const std::optional<Fingerprint> stored =
-        run.setup.pick ? stored_fingerprint(directory / run.folder) : std::nullopt;
-    planned.push_back(stored ? with_stored_method(run, *stored) : run);
-  }
-  runs = std::move(planned);
 }
 
 std::string StudyPlan::parameter_text() const {

@@ -8,6 +8,8 @@
 
 namespace dpgstar {
 
+constexpr const char *method_path = "Discretization/Method";
+
 struct PlannedRun {
   /// The varied values that matter to this run, or "default". Unique in the study.
   std::string label;
@@ -35,11 +37,6 @@ struct StudyPlan {
   /// Makes the run's label unique, and gives it a folder.
   void add(PlannedRun run);
 
-  /// Whether a run has found a shape behind its mesh that its checkpoint in this directory did not
-  /// have.
-  bool is_stored_as_meshed(const std::filesystem::path &directory) const;
-  /// Gives each run that has picked its method the one of its checkpoint in this directory.
-  void take_stored_methods(const std::filesystem::path &directory);
   /// Every value, as a parameter file that repeats the study.
   std::string parameter_text() const;
 

@@ -1,8 +1,8 @@
 #include "base/communication.h"
 #include "condensed/zero_mean.h"
+#include "discretization/piecewise_polynomial.h"
 #include "element/cell_matrices.h"
 #include "element/evaluation.h"
-#include "element/piecewise_polynomial.h"
 #include "goals/goal.h"
 
 #include <dpgstar/view/cell_system.h>

@@ -86,7 +86,7 @@ class Bench:
               repeats: int = 0) -> tuple[Process, list[dict[str, str]]]:
         """The fastest of a few runs, and its history."""
         command = [self.options.program, str(ROOT / "parameters" / file)]
-        command += ["--output", str(self.directory / "output")]
+        command += ["--output", str(self.directory / "output"), "--timings"]
         for setting in ["Output/Graphics=none"] + settings:
             command += ["--set", setting]
         runs = []

@@ -162,7 +162,7 @@ TEST(conformity, TheRulesGiveAnEdgeTheLowerOrTheHigherOrder) {
   Mesh<2> mesh(Lattice{2, Position::Zero(), Position::Ones(), {3, 1, 1}}.box(), 0, 2,
                MPI_COMM_WORLD);
   mesh.refine({{false, 5}, {false, 2}, {false, 2}});
-  const Problem problem(parameters_of(sine_problem(2)));
+  const Problem problem = read_problem(parameters_of(sine_problem(2)));
   // Eight vertices, and 2 p - 1 dofs on an edge of order p. Three have the order 5, and six 2.
   EXPECT_EQ(Spaces<2>(mesh, problem, 0, OrderRule::minimum).interfaces().n_unknowns(),
             8 + 3 * 9 + 6 * 3 + 3);

@@ -1,6 +1,6 @@
 // Continuation in a constant.
 
-#include "methods/gauss_newton.h"
+#include "newton/gauss_newton.h"
 #include "support/conditions.h"
 #include "support/meshes.h"
 
@@ -31,7 +31,7 @@ TEST(continuation, ItEndsWhereNewtonsMethodDoesOnAnyRanks) {
   Notes notes;
   PhaseTimes times;
   const double goal = *run_adaptively(setup, MPI_COMM_WORLD, notes, times).cycles[0].goal;
-  EXPECT_PRED2(contains, notes.all, "the continuation took");
+  EXPECT_PRED2(contains, join(times.remarks(), " "), "the continuation took");
   EXPECT_NEAR(goal, *run(cavity("60"))[0].goal, 1e-5 * std::abs(goal));
 }
 

@@ -139,9 +139,9 @@ TEST(frames, FaultsAreNamed) {
 
   Settings polygon = sector(0, 1, 4) + steel + prescribe("xmin, ymin, ymax", "displacement", "0") +
                      prescribe("xmax", "displacement", "0; free", "normal");
-  EXPECT_TRUE(Problem(parameters_of(polygon)).mesh.warnings.empty());
+  EXPECT_TRUE(read_problem(parameters_of(polygon)).warnings.empty());
   EXPECT_PRED2(contains,
-               Problem(parameters_of(polygon + Settings{"Mesh/Circles="})).mesh.warnings.at(0),
+               read_problem(parameters_of(polygon + Settings{"Mesh/Circles="})).warnings.at(0),
                "'xmax' has a kink of 14 degrees at (");
 }
 

@@ -67,7 +67,7 @@ TEST(general, PoissonFromTextIsTheBuiltInOne) {
 
 TEST(general, ItFindsOutWhatIsLinearAndWhatIsConstant) {
   const auto kind = [](const std::string &flux, const std::string &source) {
-    const Problem problem(parameters_of(square + held + unknown("u", flux, source)));
+    const Problem problem = read_problem(parameters_of(square + held + unknown("u", flux, source)));
     return std::pair(problem.survey.is_nonlinear, problem.equation->has_constant_coefficients());
   };
   EXPECT_EQ(kind("2*u_x; (u_y + u_x/3)/2", "3*(sin(x) - u)"), std::pair(false, true));

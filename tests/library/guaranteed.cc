@@ -2,6 +2,7 @@
 
 #include "bounds/balancing.h"
 #include "bounds/korn.h"
+#include "bounds/medium.h"
 #include "bounds/series.h"
 #include "support/conditions.h"
 #include "support/meshes.h"
@@ -147,6 +148,26 @@ TEST(guaranteed, CoversDataAndCoefficientsThatJumpInsideCells) {
       run(plane + integral + uniform + prescribe("all", "flux", "(x<0.3)*(1-u)+1-u") +
           Settings{"Equation/Coefficients/Reaction=5*(y<0.4)", "Equation/Source=5*(y<0.4)"}),
       1);
+}
+
+/// The samples on the cell miss this polynomial's least value by far more than their margin.
+TEST(guaranteed, ACoefficientsRangeHoldsBetweenTheSamples) {
+  std::string ripple = "1";
+  for (const double root : {1e-5, 0.05, 0.15, 0.26, 0.38, 0.5, 0.62, 0.74, 0.85, 0.95, 1 - 1e-5})
+    ripple += "*(x - " + exact_text(root) + ")";
+  const RunSetup setup(parameters_of(
+      plane + cold + integral + Settings{"Equation/Coefficients/Reaction=1000 + 1e5*" + ripple}));
+  const Mesh<2> mesh(setup.problem.mesh, 0, 2, MPI_COMM_WORLD);
+  const Spaces<2> spaces(mesh, setup.problem);
+  BlockStore store(setup.formulation());
+  const Discretization discretization(setup.problem, spaces.interfaces(), store);
+  const Media media(discretization);
+  const Expression reaction({"", "1000 + 1e5*" + ripple, ""}, setup.problem.symbols);
+  for (int i = 0; i <= 100; ++i) {
+    const double value = reaction(Position(i / 100.0, 0, 0), 0)(0);
+    EXPECT_LE(media[0].reaction.least, value);
+    EXPECT_GE(media[0].reaction.most, value);
+  }
 }
 
 TEST(guaranteed, CoversMeansExpressionsAndNamedGoalsOnAnyRanks) {

@@ -138,7 +138,8 @@ TEST(guards, ConformingNewtonKeepsATightToleranceOrSaysThatItDidNot) {
     Notes notes;
     PhaseTimes times;
     const RunOutcome outcome = run_adaptively(setup, MPI_COMM_WORLD, notes, times);
-    return std::pair(static_cast<int>(outcome.cycles[0].newton_steps.value()), notes.all);
+    return std::pair(static_cast<int>(outcome.cycles[0].newton_steps.value()),
+                     notes.all + join(times.remarks(), " "));
   };
   const auto [steps, note] = solve({});
   EXPECT_PRED2(contains, note, "above Solver/Newton tolerance = 0.02");

@@ -1,5 +1,5 @@
-#include "base/parameter_file.h"
 #include "base/text.h"
+#include "input/parameter_file.h"
 #include "study/parameter_listing.h"
 #include "study/study_plan.h"
 #include "support/runs.h"

@@ -1,6 +1,6 @@
 // The dense kernels and the sparse factorization, against Eigen's, on seeded random matrices.
 
-#include "base/vector_kernels.h"
+#include "algebra/vector_kernels.h"
 #include "linear/sparse_cholesky.h"
 
 #include <Eigen/Cholesky>

@@ -130,8 +130,6 @@ TEST(least_squares, AConstraintHoldsAndWeightingTendsToItOnAnyRanks) {
   EXPECT_PRED2(contains,
                refusal([&] { run(constrained + Settings{"Constraints/twice/Type=integral"}); }),
                "not independent");
-  EXPECT_PRED2(contains, refusal([&] { run(constrained + Settings{"Adaptivity/Marking=gmr1"}); }),
-               "does not go with");
 }
 
 } // namespace

@@ -28,10 +28,10 @@ void expect_order(const Records &records, double order) {
 }
 
 TEST(manufactured, TheSourceAndTheFluxAreThoseDerivedByHand) {
-  const Problem problem(parameters_of(manufactured("poisson", "x^2*sin(y)") + sides("u", "flux") +
-                                      Settings{"Equation/Coefficients/Diffusion=exp(x)",
-                                               "Equation/Coefficients/Advection=y; 2",
-                                               "Equation/Coefficients/Reaction=3"}));
+  const Problem problem = read_problem(parameters_of(
+      manufactured("poisson", "x^2*sin(y)") + sides("u", "flux") +
+      Settings{"Equation/Coefficients/Diffusion=exp(x)", "Equation/Coefficients/Advection=y; 2",
+               "Equation/Coefficients/Reaction=3"}));
   const double x = 0.3;
   const double y = 0.8;
   const Position point(x, y, 0);

@@ -167,12 +167,12 @@ TEST(matched_layers, DoNotTakeBackwardWavesInSilence) {
 
   // A plate of thickness 1 and shear speed 1 has a backward wave near omega = 5.6.
   const auto is_warned_of = [](const std::string &frequency, const std::string &free) {
-    const Problem problem(parameters_of(
+    const Problem problem = read_problem(parameters_of(
         Settings{"Dimension=2", "Equation/Name=elastic waves", "Mesh/Upper corner=3, 1",
                  "Mesh/Subdivisions=6, 2", "Equation/Coefficients/Young modulus=2.6",
                  "Equation/Coefficients/Angular frequency=" + frequency, layer + "Thickness=0.5"} +
         prescribe("xmin", "displacement", "0") + prescribe(free, "traction", "0")));
-    return contains(join(problem.mesh.warnings, ""), "backward waves");
+    return contains(join(problem.warnings, ""), "backward waves");
   };
   EXPECT_TRUE(is_warned_of("5.6", "ymin, ymax"));
   EXPECT_FALSE(is_warned_of("1.5", "ymin, ymax"));

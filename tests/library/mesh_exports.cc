@@ -1,6 +1,6 @@
 // Meshes in other formats than Gmsh's own, and Gmsh's rarer kinds.
 
-#include "study/fingerprint.h"
+#include "study/migrations.h"
 #include "support/mesh_files.h"
 
 #include <deal.II/base/config.h>
@@ -158,7 +158,8 @@ TEST(mesh_exports, TheSidesOfAbaqusSolids) {
                                      "\n*SURFACE,NAME=side\n1,S", std::to_string(s + 1), "\n"},
                                     "");
       const ScratchFile file(deck, ".inp");
-      const Problem problem(parameters_of(linear_everywhere(3) + from_file(file.path)));
+      const Problem problem =
+          read_problem(parameters_of(linear_everywhere(3) + from_file(file.path)));
       EXPECT_EQ(problem.mesh.boundaries.find("side", {}), problem.mesh.boundaries.find("nodes", {}))
           << deck;
     }
@@ -279,14 +280,24 @@ TEST(mesh_exports, DealIisNumbersKeepTheirMeaning) {
        {numbered, replaced(numbered, "EB2", "other") +
                       "*ELSET, ELSET=E\n2\n*SOLID SECTION, ELSET=E, MATERIAL=Steel-2\n"}) {
     const ScratchFile file(content, ".inp");
-    expect_bar(file.path, 2, {"7", "8", "2"}, {"Boundary conditions/rest/Boundaries=0"});
-    // Once a name is in use, the floor is no longer untagged.
+    expect_bar(file.path, 2, {"7", "8", "2"},
+               {"Boundary conditions/rest/Boundaries=0", "Mesh/Untagged=without a number"});
     expect_bar(file.path, 2, {"SS7", "SS8", "2"},
                {"Boundary conditions/rest/Boundaries=untagged, floor"});
   }
   EXPECT_SAYS(
       refusal_of(numbered, 2, {"Boundary conditions/value/Boundaries=SS7, SS8, untagged"}, ".inp"),
       "no boundary condition on: floor");
+  // Up to release 0.2 this goal was over the floor too.
+  const Settings over_zero{"Goal/Type=boundary integral", "Goal/Boundaries=0"};
+  EXPECT_SAYS(refusal_of(numbered, 2, over_zero, ".inp"), "leave out the set 'floor'");
+  const ScratchFile file(numbered, ".inp");
+  for (const auto &[meaning, length] : {std::pair("in no set", 2), {"without a number", 4}})
+    EXPECT_NEAR(
+        run(from_file(file.path) + over_zero +
+            Settings{"Boundary conditions/all/Value=1", std::string("Mesh/Untagged=") + meaning})[0]
+            .goal.value(),
+        length, 1e-10);
 }
 
 /// 2 x 2 (x 2) boxes, each turned at random, and all mirrored or none.
@@ -343,7 +354,7 @@ TEST(mesh_exports, CellsAreTurnedAsTheFirstReleaseHadThem) {
     const std::string ending = Settings{".inp", ".unv", ".vtk"}[trial % 3];
     const ScratchFile file(random_boxes(ending, dim, random), ending);
     const Parameters parameters = parameters_of(linear_everywhere(dim) + from_file(file.path));
-    EXPECT_NE(first_released_checksum(parameters, Problem(parameters).mesh), "")
+    EXPECT_NE(first_released_checksum(parameters, read_problem(parameters)), "")
         << content_of(file.path);
   }
   // A mesh that it shrank is another mesh.
@@ -351,7 +362,7 @@ TEST(mesh_exports, CellsAreTurnedAsTheFirstReleaseHadThem) {
                            "type=S4R\n1, 1, 2, 3, 4\n",
                            ".inp");
   const Parameters parameters = parameters_of(linear_everywhere(2) + from_file(tilted.path));
-  EXPECT_EQ(first_released_checksum(parameters, Problem(parameters).mesh), "");
+  EXPECT_EQ(first_released_checksum(parameters, read_problem(parameters)), "");
 }
 
 } // namespace

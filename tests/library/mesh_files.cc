@@ -1,7 +1,7 @@
 #include "support/mesh_files.h"
 
+#include "conversion/mesh_conversion.h"
 #include "formats/mesh_format.h"
-#include "mesh/mesh_conversion.h"
 
 #include <gtest/gtest.h>
 #include <unistd.h>

@@ -1,4 +1,4 @@
-#include "equations/implied_interfaces.h"
+#include "forms/implied_interfaces.h"
 #include "support/files.h"
 #include "support/runs.h"
 
@@ -92,7 +92,7 @@ TEST(newton, SmallOvershootIsDampedOnAnyRanks) {
   Notes notes;
   PhaseTimes times;
   const Records records = run_adaptively(setup, MPI_COMM_WORLD, notes, times).cycles;
-  EXPECT_PRED2(contains, notes.all, "had to damp");
+  EXPECT_PRED2(contains, join(times.remarks(), " "), "had to damp");
   EXPECT_GT(last_rate(records, error_u), 2.8);
   EXPECT_LT(records[0].newton_steps.value(), 20);
   // A later mesh starts from the solution on the one before.

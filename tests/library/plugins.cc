@@ -1,4 +1,4 @@
-#include "base/declarations.h"
+#include "input/declarations.h"
 #include "support/runs.h"
 
 #include <dpgstar/equations/pointwise_equation.h>
@@ -209,33 +209,18 @@ TEST(plugins, AMarkingRuleScoresOrMarksOnAnyRanks) {
   EXPECT_TRUE(contains(failure({"Adaptivity/Marking=mine"}), "got 9 scores"));
 }
 
-TEST(plugins, ABuiltInNameGivesWayToAProgramsOwn) {
-  using Letters = Registry<char()>;
-  Letters::add({"a", "built in", {}, {}, true});
-  Letters::add({"a", "mine", {}, {}});
-  Letters::add({"b", "mine", {}, {}});
-  Letters::add({"b", "built in", {}, {}, true});
-  EXPECT_EQ(refusal(Letters::names), "accepted");
-  EXPECT_EQ(Letters::get("a").meaning + Letters::get("b").meaning, "minemine");
-
-  const auto entry = [](const char *path, const char *value) {
-    return Declarations{{path, value, Pattern::text(), ""}};
-  };
-  Letters::add({"c", "built in", entry("A/Size", "1"), {}, true});
-  Letters::add({"d", "built in", entry("A/Mass", "1"), {}, true});
-  Letters::add({"e", "built in", entry("A/Time", "1"), {}, true});
-  Letters::add({"f", "mine", entry("A/size", "1"), {}});
-  Letters::add({"g", "mine", entry("A/Mass", "2"), {}});
-  Letters::add({"h", "mine", entry("A/Time", "1"), {}});
-  EXPECT_EQ(join(Letters::all_names(), ""), "abefgh");
-}
-
 TEST(plugins, ClashesAreRefused) {
   using Numbers = Registry<int()>;
   Numbers::add({"one", "", {}, {}});
   EXPECT_EQ(refusal(Numbers::names), "accepted");
   Numbers::add({"One", "", {}, {}});
   EXPECT_TRUE(contains(refusal(Numbers::names), "two plugins"));
+  EXPECT_PRED2(contains, refusal(Numbers::names), "Give yours another one");
+  EXPECT_PRED2(
+      contains, refusal([] {
+        merged({{"A/Mass", "1", Pattern::text(), ""}, {"A/Mass", "2", Pattern::text(), ""}});
+      }),
+      "A/Mass");
 
   EXPECT_PRED2(contains, refusal([] {
                  merged({{"A/b", "7", Pattern::real(0, 1), ""}});

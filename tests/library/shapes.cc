@@ -19,7 +19,7 @@ Settings shipped(int dim, const std::string &name) {
 }
 
 CoarseMesh mesh_of(const Settings &settings) {
-  return Problem(parameters_of(settings + Settings{"Boundary conditions/walls/Value=0"})).mesh;
+  return read_problem(parameters_of(settings + Settings{"Boundary conditions/walls/Value=0"})).mesh;
 }
 
 double size_of(const CoarseMesh &mesh) {

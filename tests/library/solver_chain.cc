@@ -37,7 +37,7 @@ TEST_F(solver_chain, EachLinkSaysWhyItSteppedInAndFindsTheSameSolutionOnAnyRanks
     ASSERT_TRUE(chain.give_way(error));
     EXPECT_LE((solve() - by_cg).norm(), 1e-6 * by_cg.norm());
     EXPECT_EQ(chain.report.iterations, 0);
-    EXPECT_TRUE(contains(chain.report.note, note)) << chain.report.note;
+    EXPECT_TRUE(contains(chain.report.note + times.remarks().back(), note)) << note;
   };
   expect_next(RunError("CG stalled."), "CG stalled. The direct solver took over.");
   expect_next(LostDigits(""), "QR took over");

@@ -108,7 +108,7 @@ TEST(solvers, AutomaticFallsBackWhereCgStalls) {
   EXPECT_THROW(run(hard + by_cg, "poisson/boundary-layer.prm"), RunError);
   const RunSetup setup(parameters_of(hard, "poisson/boundary-layer.prm"));
   const Records records = run_adaptively(setup, MPI_COMM_WORLD, notes, times).cycles;
-  EXPECT_TRUE(contains(notes.all, "The direct solver took over"));
+  EXPECT_TRUE(contains(join(times.remarks(), " "), "The direct solver took over"));
   EXPECT_EQ(records[0].iterations, 0);
 }
 

@@ -7,7 +7,7 @@ namespace {
 using namespace dpgstar;
 
 CoarseMesh mesh_of(const Settings &settings) {
-  return Problem(parameters_of(settings + Settings{"Boundary conditions/walls/Value=0"})).mesh;
+  return read_problem(parameters_of(settings + Settings{"Boundary conditions/walls/Value=0"})).mesh;
 }
 
 /// Of one region, or of all.

@@ -57,8 +57,12 @@ TEST(tolerance, AnEstimateThatVanishesByChanceDoesNotStopTheRun) {
 }
 
 TEST(tolerance, TheStatementRoundsItsBoundUp) {
-  EXPECT_EQ(goal_statement(2.3656061e-3, 8.2e-9), "goal = 2.365606e-03 ± 9e-09");
-  EXPECT_EQ(goal_statement(-12.345, 0.095), "goal = -1.235e+01 ± 1e-01");
+  EXPECT_EQ(goal_statement(2.3656061e-3, 8.2e-9), "goal = 0.002365606 ± 9e-09");
+  EXPECT_EQ(goal_statement(-12.345, 0.095), "goal = -12.35 ± 0.1");
+  EXPECT_EQ(goal_statement(356.7812, 0.017), "goal = 356.78 ± 0.02");
+  EXPECT_EQ(goal_statement(35678.12, 170), "goal = 35678 ± 200");
+  EXPECT_EQ(goal_statement(6.10612e7, 2.5e4), "goal = 6.106e+07 ± 3e+04");
+  EXPECT_EQ(goal_statement(1.154171e-4, 1.5e-8), "goal = 1.1542e-04 ± 2e-08");
   EXPECT_EQ(goal_statement(0, 1e-7), "goal = 0.0e+00 ± 1e-07");
 }
 

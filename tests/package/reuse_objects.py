@@ -1,6 +1,6 @@
 """A compiler launcher that takes most of the library's objects from the build that CTest names.
 
-It compiles the first file of each folder, and all that is not the library's.
+It compiles the folder of the goals, and all that is not the library's.
 """
 
 import os
@@ -12,7 +12,7 @@ from pathlib import Path
 words = sys.argv[1:]
 source, target = Path(words[-1]), words[words.index("-o") + 1]
 built = Path(os.environ["DPGSTAR_BUILD"]) / target[target.find("CMakeFiles/"):]
-if source.suffix != ".cc" or source == min(source.parent.glob("*.cc")) or not built.exists():
+if source.suffix != ".cxx" or "goals" in source.name or not built.exists():
     sys.exit(subprocess.call(words))
 shutil.copy(built, target)
 if "-MF" in words:

@@ -6,13 +6,42 @@ using command_line = ProgramTest;
 
 const std::string bar = shipped("poisson/smr-vs-gmr.prm");
 
+TEST_F(command_line, TheTimesCoverTheSetUpAndSayWhatTheSolverDid) {
+  const std::string hard = shipped("poisson/boundary-layer.prm") +
+                           " --set Equation/Constants=Pe=1e5 --set 'Mesh/Initial refinements=5'"
+                           " --set Adaptivity/Cycles=0";
+  const std::string timed = dpgstar(hard + " --timings").out;
+  for (const char *piece : {"start-up", "reading and checking", "warm-up", "factorization", "total",
+                            "The direct solver took over"})
+    EXPECT_TRUE(contains(timed, piece)) << piece << timed;
+  EXPECT_FALSE(contains(dpgstar(hard).out, "took over"));
+}
+
+TEST_F(command_line, ASettingChangesOneConstantAndKeepsTheOthers) {
+  write("box.prm", "subsection Equation\n set Constants = a=1, b=10*a, c={100|200}\nend\n"
+                   "subsection Boundary conditions\n subsection walls\n set Value = a + b + c\n"
+                   "end\nend\nsubsection Goal\n set Type = integral\nend\n"
+                   "subsection Adaptivity\n set Cycles = 0\nend\n");
+  for (const auto &[setting, goals] :
+       std::vector<std::pair<std::string, std::vector<double>>>{{"a=2", {122, 222}},
+                                                                {"c=300", {311}},
+                                                                {"d=3, b=d*a", {104, 204}},
+                                                                {"c=1, b=c, a=b", {3}}}) {
+    ASSERT_EQ(dpgstar("box.prm --set 'Equation/Constants=" + setting + "'").status, 0) << setting;
+    const std::vector<Row> rows = read_csv(directory / "output/box/history.csv");
+    ASSERT_EQ(rows.size(), goals.size()) << setting;
+    for (std::size_t run = 0; run < rows.size(); ++run)
+      EXPECT_NEAR(number(rows[run], "goal"), goals[run], 1e-9) << setting;
+  }
+}
+
 TEST_F(command_line, RunsAStudyThatItsParametersRepeat) {
   const Result result = dpgstar(bar + " --set Adaptivity/Cycles=3 --set Output/Graphics=every", 2);
   ASSERT_EQ(result.status, 0) << result.errors;
-  for (const char *piece :
-       {"Run 2 of 2: gmr1", "2.359667182e-03", "rate", "times smaller", "Time by phase"})
+  for (const char *piece : {"Run 2 of 2: gmr1", "2.359667182e-03", "rate", "times smaller"})
     EXPECT_TRUE(contains(result.out, piece)) << piece;
   EXPECT_EQ(occurrences(result.out, "Run 1 of 2"), 1);
+  EXPECT_FALSE(contains(result.out, "Time by phase"));
 
   const std::string output = "output/smr-vs-gmr/";
   EXPECT_EQ(

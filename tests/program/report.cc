@@ -47,8 +47,8 @@ TEST_F(report, ARunEndsWithItsGoalOrSaysWhyNot) {
   const Result reached = dpgstar(shipped("poisson/smr-vs-gmr.prm") +
                                  " --set Adaptivity/Marking=gmr1 --set Adaptivity/Tolerance=1e-6");
   EXPECT_EQ(reached.status, 0);
-  EXPECT_TRUE(contains(reached.out, "\ngoal = 2.365")) << reached.out;
-  EXPECT_TRUE(contains(reached.out, "e-03 ± "));
+  EXPECT_TRUE(contains(reached.out, "\ngoal = 0.002365")) << reached.out;
+  EXPECT_TRUE(contains(reached.out, "e-07\n"));
   const Result short_of_it =
       dpgstar(shipped("poisson/smr-vs-gmr.prm") +
                   " --set Adaptivity/Tolerance=1e-9 --set 'Adaptivity/Maximum dofs=2000'",

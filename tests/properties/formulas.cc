@@ -1,6 +1,5 @@
 // Seeded properties of expressions, their derivatives and tables, under the sanitizers.
 
-#include "base/csv.h"
 #include "base/text.h"
 #include "formulas/calculus.h"
 #include "formulas/enclosure.h"
@@ -8,6 +7,7 @@
 #include "formulas/program.h"
 #include "formulas/table.h"
 #include "formulas/vocabulary.h"
+#include "input/csv.h"
 #include "properties/mutation.h"
 #include "support/files.h"
 

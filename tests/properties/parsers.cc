@@ -1,8 +1,8 @@
 // Seeded properties of the parsers that the project wrote itself, under the address and
 // undefined-behaviour sanitizers.
 
-#include "base/parameter_file.h"
 #include "base/text.h"
+#include "input/parameter_file.h"
 #include "properties/mutation.h"
 #include "run/checkpoint_format.h"
 #include "study/alternatives.h"

@@ -1,7 +1,7 @@
 #include "support/mesh_files.h"
 
 #include "base/files.h"
-#include "mesh/mesh_summary.h"
+#include "coarse/mesh_summary.h"
 
 #include <gtest/gtest.h>
 #include <unistd.h>
@@ -46,6 +46,7 @@ std::string refusal_of(const std::string &content, int dim, const Settings &more
 std::string summary_of(const std::string &content, const std::string &ending, int dim,
                        const Settings &more) {
   const ScratchFile file(content, ending);
-  const Problem problem(parameters_of(linear_everywhere(dim) + from_file(file.path) + more));
-  return join(problem.mesh.warnings + problem.mesh.notes, "\n") + '\n' + mesh_summary(problem.mesh);
+  const Problem problem =
+      read_problem(parameters_of(linear_everywhere(dim) + from_file(file.path) + more));
+  return join(problem.warnings + problem.mesh.notes, "\n") + '\n' + mesh_summary(problem.mesh);
 }

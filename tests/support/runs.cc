@@ -1,6 +1,6 @@
 #include "support/runs.h"
 
-#include "base/parameter_file.h"
+#include "input/parameter_file.h"
 #include "study/strategy.h"
 
 #include <dpgstar/base/errors.h>

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import unittest
+from collections import Counter
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -39,28 +40,41 @@ def method_names_in(code, names):
     return found
 
 
+def layer_files():
+    """Each file of the library, with its folder below source/ or include/dpgstar/."""
+    return [(file, str(file.parent.relative_to(top)))
+            for top in (ROOT / "source", ROOT / "include/dpgstar")
+            for file in top.glob("*/**/*") if file.is_file()]
+
+
 class Layers(unittest.TestCase):
     def test_a_folder_includes_only_from_those_above_it(self):
         order = re.findall(r"^\| ([a-z_]+) \|", section("architecture.md", "Folders"), re.M)
-        files = [*ROOT.glob("source/*/*"), *ROOT.glob("include/dpgstar/*/*")]
-        self.assertCountEqual(order, {file.parent.name for file in files})
+        layers = {file: folder.split("/")[0] for file, folder in layer_files()}
+        self.assertCountEqual(order, set(layers.values()))
         n_includes = 0
-        for file in files:
+        for file, layer in layers.items():
             for folder, name in included(file):
                 n_includes += 1
-                self.assertIn(folder, order[:order.index(file.parent.name) + 1], f"{file}: {name}")
-        self.assertGreater(n_includes, len(files))
+                self.assertIn(folder.split("/")[0], order[:order.index(layer) + 1],
+                              f"{file}: {name}")
+        self.assertGreater(n_includes, len(layers))
+
+    def test_no_folder_is_overfull(self):
+        for folder, size in Counter(file.parent for file, _ in layer_files()).items():
+            self.assertLessEqual(size, 33, folder)
+
+    def test_no_equation_is_cast_to_its_kind(self):
+        for file, _ in layer_files():
+            self.assertNotRegex(file.read_text(), r"dynamic_\w*cast<[^>]*Equation", file)
 
     def test_no_method_is_known_by_name_outside_its_folder(self):
         names = re.findall(r"`([^`]+)`", printed_by("--print-methods").splitlines()[0])
         for slip in ('x == "dpg*"', "Kind::inverse_ll_star", "isGalerkin", "two_stage // dpg"):
             self.assertTrue(method_names_in(slip, names), slip)
-        # A member of a release, which its header offers under another name too.
-        released = {"point_values.h": {"is_for_ll_star"}}
-        for file in [*ROOT.glob("source/*/*"), *ROOT.glob("include/dpgstar/*/*")]:
-            if file.parent.name != "methods":
-                self.assertEqual(method_names_in(file.read_text(), names),
-                                 released.get(file.name, set()), file)
+        for file, folder in layer_files():
+            if not folder.startswith("methods"):
+                self.assertEqual(method_names_in(file.read_text(), names), set(), file)
 
     def test_the_public_headers_are_those_of_the_manual(self):
         headers = list(ROOT.glob("include/dpgstar/*/*"))

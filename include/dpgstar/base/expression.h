@@ -28,8 +28,8 @@ struct Symbols {
   std::vector<std::string> arguments = {};
   /// The user's definitions and tables. It may be null.
   std::shared_ptr<const Vocabulary> vocabulary = {};
-  /// For a matched layer: how the mesh lies in its bounding box. It may be null.
-  std::shared_ptr<const BoxSides> box_sides = {};
+  /// How the mesh lies in its bounding box. It is not set while there is no mesh.
+  std::function<const BoxSides &()> box_sides = {};
   /// The diagonal of that box, or 0 if there is no mesh yet.
   double diameter = 0;
 

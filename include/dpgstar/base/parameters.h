@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <set>
 #include <string>
 #include <vector>
@@ -86,7 +87,7 @@ public:
   }
 
 private:
-  Declarations declarations;
+  std::shared_ptr<const Declarations> declarations;
   std::vector<Entry> entries;
   std::string file;
   mutable std::set<std::string> read;

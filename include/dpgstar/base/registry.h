@@ -26,21 +26,11 @@ public:
     /// The entries that it reads. Plugins may share one, with the same default and pattern.
     Declarations declarations;
     Maker make;
-    /// Whether it gives way to another of its name, or to one that declares one of its entries
-    /// differently. A program may have had those first.
-    bool yields = false;
   };
 
   /// A name that is taken is reported when the parameters are read, since nothing could catch an
   /// exception before main().
   static bool add(Plugin plugin) {
-    for (auto other = plugins().begin(); other != plugins().end();)
-      if (!clash(plugin, other->second) || !(plugin.yields || other->second.yields))
-        ++other;
-      else if (other->second.yields)
-        other = plugins().erase(other);
-      else
-        return true;
     const std::string name = plugin.name;
     plugins().emplace(name, std::move(plugin));
     return true;
@@ -76,20 +66,6 @@ public:
   }
 
 private:
-  static bool clash(const Plugin &one, const Plugin &other) {
-    const auto is_same_letter = [](unsigned char a, unsigned char b) {
-      return std::tolower(a) == std::tolower(b);
-    };
-    for (const Declaration &a : one.declarations)
-      for (const Declaration &b : other.declarations)
-        if (std::equal(a.path.begin(), a.path.end(), b.path.begin(), b.path.end(),
-                       is_same_letter) &&
-            (a.path != b.path || a.default_value != b.default_value ||
-             a.pattern.description != b.pattern.description))
-          return true;
-    return one.name == other.name;
-  }
-
   static std::multimap<std::string, Plugin> &plugins() {
     static std::multimap<std::string, Plugin> all;
     return all;

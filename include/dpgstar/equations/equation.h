@@ -26,7 +26,28 @@ struct CellForm {
   Jets fields = {};
 };
 
-struct LayerPlace;
+/// What the data say of a solution before any solve.
+struct SolutionSizes {
+  /// The widest range of the values that the boundary prescribes for a component of a trace.
+  double widest_range = 0;
+  /// For an equation with Laws: one row of fields that is of the solution's size, and for each
+  /// component the factor on its scales that makes it count like the others.
+  Matrix typical = {};
+  DenseVector factors = {};
+};
+
+/// Of an equation whose first interface variables are a vector trace and its flux: what the flux
+/// has beyond a value that a boundary prescribes along the axes. That is a coefficient times the
+/// sum over the axes d of `matrix(normal, e_d)` times the trace's derivative along d. The matrix is
+/// bilinear and vanishes for the normal, so only the slopes along the boundary count.
+struct SlopeTerm {
+  /// Its column among the equation's.
+  int coefficient;
+  Eigen::Matrix3d (*matrix)(const Position &normal, const Position &direction);
+};
+
+struct Absorber;
+class Laws;
 
 /// A PDE as the rest of the library sees it. To state one, derive from PointwiseEquation. A
 /// statement may override norm_weight and is_nonlinear. The other members are not public interface.
@@ -46,15 +67,19 @@ public:
 
   /// Whether it has read Symbols::is_axisymmetric, and is then stated for the body of revolution.
   virtual bool knows_axisymmetry() const { return false; }
-  /// What it adds to the source, such as an initial strain: an expression for each of the first
-  /// values of the test functions.
-  virtual std::vector<std::string> own_source() const { return {}; }
-  /// Of a fluid whose traction has eta (grad u)^T n, which an open boundary leaves out: eta's
-  /// column among the coefficients. Else -1.
-  virtual int transposed_viscosity() const { return -1; }
-  /// Where it has a matched layer that was given by its thickness. Else null.
-  virtual const LayerPlace *matched_layer() const { return nullptr; }
+  /// What it adds to the source, such as an initial strain, for the first values of the test
+  /// functions.
+  virtual std::vector<Formula> own_source() const;
+  /// A copy whose scales suit a solution of these sizes. Null if they do not depend on that.
+  virtual std::shared_ptr<const Equation> with_sizes(const SolutionSizes & /*sizes*/) const {
+    return nullptr;
+  }
 
+  /// Its form as formulas in the unknowns, if it has them. Else null.
+  virtual const Laws *laws() const { return nullptr; }
+  virtual std::optional<SlopeTerm> slope_term() const { return std::nullopt; }
+  /// Null unless a part of the mesh stands for the space beyond it.
+  virtual const Absorber *absorber() const { return nullptr; }
   /// Of a statement that keeps itself from being singular by a small change: a form whose
   /// difference from this one bounds the effect of that change, to first order. Else null.
   virtual std::shared_ptr<const Equation> unregularized() const { return nullptr; }

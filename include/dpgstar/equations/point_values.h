@@ -243,11 +243,10 @@ template <int dim>
 struct Scales {
   Matrix::RowXpr fields;
   Matrix::RowXpr tests;
-  /// The same as seeks_best_fields().
-  bool is_for_ll_star;
+  bool is_for_best_fields;
 
   /// Whether the method seeks the best approximation in the fields' norm, as the LL* family does.
-  bool seeks_best_fields() const { return is_for_ll_star; }
+  bool seeks_best_fields() const { return is_for_best_fields; }
 
   template <int rank>
   void set(Unknown<rank> field, double scale) {

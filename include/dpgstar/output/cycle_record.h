@@ -1,5 +1,7 @@
 #pragma once
 
+#include <dpgstar/goals/goal_record.h>
+
 #include <map>
 #include <optional>
 #include <string>
@@ -31,6 +33,11 @@ struct CycleRecord {
   std::map<std::string, double> extras = {};
   /// What the goal's error is taken not to exceed: the figure after the ±.
   std::optional<double> goal_bound = {};
+  /// All goals, that of the section Goal first. The columns above are written from these.
+  std::vector<GoalRecord> goals = {};
+
+  /// Fills in the goals' columns.
+  void write_goal_columns();
 
   /// The columns after `run`, with an error for each of these fields. These extras come
   /// before goal_bound, which is the last.
