@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bounds/medium.h"
+#include "bounds/media/medium.h"
 
 // The best interiors for given values on a cell's faces. Any interior gives a true bound, so the
 // cells of a batch share the matrices of one of them.

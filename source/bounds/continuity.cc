@@ -1,6 +1,6 @@
 #include "bounds/continuity.h"
 
-#include "bounds/material.h"
+#include "bounds/media/material.h"
 #include "quadrature/part_grid.h"
 
 #include <algorithm>

@@ -2,8 +2,8 @@
 
 #include "base/text.h"
 #include "bounds/continuity.h"
-#include "bounds/korn.h"
-#include "bounds/material.h"
+#include "bounds/media/korn.h"
+#include "bounds/media/material.h"
 
 #include <cmath>
 

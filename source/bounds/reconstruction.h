@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bounds/medium.h"
+#include "bounds/media/medium.h"
 
 // From the traces and fluxes of any DPG solution, however rough, to a continuous potential s and a
 // balanced flux t. All is in reference coordinates, so a density includes the measure.

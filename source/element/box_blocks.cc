@@ -44,9 +44,9 @@ Matrix on_reference_cell(const Variables &variables, const MappedPoints &map, Je
 
 /// The forms of a box. Fields and the terms of the norm are alike here: each is a column, and gets
 /// a series.
-class Box {
+class BoxCell {
 public:
-  Box(const CellClass &cell, const MappedPoints &map, const CellForm &form)
+  BoxCell(const CellClass &cell, const MappedPoints &map, const CellForm &form)
       : variables(cell.formulation.variables()), reference(cell.reference), dim(variables.dim),
         blocks(reference.tests.blocks()), n_blocks(static_cast<int>(blocks.size())) {
     const double volume = map.determinant[0];
@@ -296,7 +296,7 @@ std::optional<BoxBlocks> box_blocks(const CellClass &cell, const CellForm &form)
   const std::optional<MappedPoints> map = map_of_box(cell.shape);
   if (!map)
     return std::nullopt;
-  const Box box(cell, *map, form);
+  const BoxCell box(cell, *map, form);
   return box.has_symmetry() ? std::optional(box.split()) : std::nullopt;
 }
 

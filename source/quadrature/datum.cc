@@ -140,11 +140,11 @@ std::optional<Projection> Datum::project(const CellPart &where, int size) const 
       {axes_of(where.part).count, std::min(share, 1.0), kind == Kind::coefficient});
 }
 
-std::optional<Matrix> Datum::enclosure(const CellShape &shape, int part) const {
+std::optional<Matrix> Datum::enclosure(const CellShape &shape, int part, const Box &box) const {
   if (!function.guide || function.is_opaque)
     return std::nullopt;
   PartSampler sampler(shape, part, function, false);
-  const std::vector<Interval> ranges = sampler.enclose(sampler.section({}), 1, HUGE_VAL).ranges;
+  const std::vector<Interval> ranges = sampler.enclose(sampler.section(box), 1, HUGE_VAL).ranges;
   Matrix ends(2, ranges.size());
   for (Index k = 0; k < ends.cols(); ++k)
     ends.col(k) << ranges[k].lower(), ranges[k].upper();

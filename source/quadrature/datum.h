@@ -2,6 +2,7 @@
 
 #include "coarse/coarse_mesh.h"
 #include "mesh/cell_table.h"
+#include "quadrature/part_sampler.h"
 #include "quadrature/projection.h"
 
 namespace dpgstar {
@@ -46,7 +47,7 @@ public:
   bool is_smooth_on_coarse_cell(const CellPart &where) const;
   /// Two rows, between which each formula of the guide stays on a part. Nothing if a program
   /// computes some of the datum.
-  std::optional<Matrix> enclosure(const CellShape &shape, int part) const;
+  std::optional<Matrix> enclosure(const CellShape &shape, int part, const Box &box = {}) const;
   /// False if it is surely zero, or a polynomial.
   bool is_found(const CoarseMesh &mesh) const;
 

@@ -113,15 +113,21 @@ ExitStatus run_command_line(const std::vector<std::string> &arguments, std::ostr
   if (screen.rdbuf() != nullptr)
     progress.emplace(screen, errors, style);
   const std::filesystem::path file = given["file"].as<std::string>();
-  std::vector<std::string> overrides = given.count("set") > 0
-                                           ? given["set"].as<std::vector<std::string>>()
-                                           : std::vector<std::string>();
-  const auto read = [&] {
-    return times.measure("reading and checking the input", [&] {
-      return read_study(file, overrides, comm, /*lets_runs_pick=*/true);
-    });
+  const std::filesystem::path directory =
+      given.count("output") > 0 ? std::filesystem::path(given["output"].as<std::string>())
+                                : "output" / file.stem();
+  const StudyReader read = [&](const std::vector<std::string> &further) {
+    std::vector<std::string> overrides = given.count("set") > 0
+                                             ? given["set"].as<std::vector<std::string>>()
+                                             : std::vector<std::string>();
+    overrides.insert(overrides.end(), further.begin(), further.end());
+    return read_study(file, overrides, comm, /*lets_runs_pick=*/true);
   };
-  StudyPlan plan = read();
+  const bool resumes = given.count("resume") > 0;
+  std::vector<std::string> notes;
+  const StudyPlan plan = times.measure("reading and checking the input", [&] {
+    return resumes ? plan_to_resume(read, directory, comm, notes) : read({});
+  });
   for (const std::string &warning : plan.warnings)
     errors << "Warning: " << warning << std::endl;
   if (given.count("check") > 0) {
@@ -132,22 +138,13 @@ ExitStatus run_command_line(const std::vector<std::string> &arguments, std::ostr
       print_times(screen, times);
     return ExitStatus::done;
   }
-  const std::filesystem::path directory =
-      given.count("output") > 0 ? std::filesystem::path(given["output"].as<std::string>())
-                                : "output" / file.stem();
   screen << "dpgstar " << version() << " on " << size_of(comm)
          << (size_of(comm) == 1 ? " rank: " : " ranks: ") << file.string() << '\n';
-  if (given.count("resume") > 0) {
-    if (on_any_rank(is_stored_as_meshed(plan, directory), comm)) {
-      screen << "Note: the stored study goes on with its Curved boundaries = as meshed.\n";
-      overrides.emplace_back("Mesh/Curved boundaries=as meshed");
-      plan = read();
-    }
-    collectively(comm, [&] { take_stored_methods(plan, directory); });
-  }
+  for (const std::string &note : notes)
+    screen << "Note: " << note << '\n';
   leave_whole_files_on_signals();
-  return run_study(plan, directory, given.count("resume") > 0, screen, errors, comm,
-                   progress ? &*progress : nullptr, given.count("timings") > 0 ? &times : nullptr);
+  return run_study(plan, directory, resumes, screen, errors, comm, progress ? &*progress : nullptr,
+                   given.count("timings") > 0 ? &times : nullptr);
 }
 
 } // namespace dpgstar

@@ -134,6 +134,26 @@ PlannedRun with_stored_method(const PlannedRun &run, const Fingerprint &stored) 
   return result;
 }
 
+/// Whether a run has found a shape behind its mesh that its checkpoint did not have.
+bool is_stored_as_meshed(const StudyPlan &plan, const std::filesystem::path &directory) {
+  return std::any_of(plan.runs.begin(), plan.runs.end(), [&](const PlannedRun &run) {
+    const std::optional<Fingerprint> stored = run.setup.problem.mesh.is_reshaped
+                                                  ? stored_fingerprint(directory / run.folder)
+                                                  : std::nullopt;
+    return stored && stored->count("the shape") == 0;
+  });
+}
+
+void take_stored_methods(StudyPlan &plan, const std::filesystem::path &directory) {
+  std::vector<PlannedRun> planned;
+  for (const PlannedRun &run : plan.runs) {
+    const std::optional<Fingerprint> stored =
+        run.setup.pick ? stored_fingerprint(directory / run.folder) : std::nullopt;
+    planned.push_back(stored ? with_stored_method(run, *stored) : run);
+  }
+  plan.runs = std::move(planned);
+}
+
 } // namespace
 
 std::string first_released_checksum(const Parameters &parameters, const Problem &problem) {
@@ -159,23 +179,33 @@ void upgrade(Checkpoint &checkpoint, const PlannedRun &run) {
     upgrade_from_3(checkpoint.head.fingerprint, run);
 }
 
-bool is_stored_as_meshed(const StudyPlan &plan, const std::filesystem::path &directory) {
-  return std::any_of(plan.runs.begin(), plan.runs.end(), [&](const PlannedRun &run) {
-    const std::optional<Fingerprint> stored = run.setup.problem.mesh.is_reshaped
-                                                  ? stored_fingerprint(directory / run.folder)
-                                                  : std::nullopt;
-    return stored && stored->count("the shape") == 0;
-  });
-}
-
-void take_stored_methods(StudyPlan &plan, const std::filesystem::path &directory) {
-  std::vector<PlannedRun> planned;
-  for (const PlannedRun &run : plan.runs) {
-    const std::optional<Fingerprint> stored =
-        run.setup.pick ? stored_fingerprint(directory / run.folder) : std::nullopt;
-    planned.push_back(stored ? with_stored_method(run, *stored) : run);
+StudyPlan plan_to_resume(const StudyReader &read, const std::filesystem::path &directory,
+                         MPI_Comm comm, std::vector<std::string> &notes) {
+  std::vector<std::string> settings;
+  const auto read_with = [&](const std::string &entry, const std::string &value) {
+    settings.push_back("Mesh/" + entry + "=" + value);
+    notes.push_back("the stored study goes on with its " + entry + " = " + value + ".");
+    return read(settings);
+  };
+  const auto is_stored = [&](const PlannedRun &run) {
+    return stored_fingerprint(directory / run.folder).has_value();
+  };
+  std::optional<StudyPlan> plan;
+  try {
+    plan = read(settings);
+  } catch (const InputError &) {
+    // It may be refused for its 0. The checksum of its mesh will tell whether this was meant.
+    try {
+      plan = read_with("Untagged", "without a number");
+    } catch (const InputError &) { // The first message is the one for the user's file.
+    }
+    if (!on_any_rank(plan && std::any_of(plan->runs.begin(), plan->runs.end(), is_stored), comm))
+      throw;
   }
-  plan.runs = std::move(planned);
+  if (on_any_rank(is_stored_as_meshed(plan.value(), directory), comm))
+    plan = read_with("Curved boundaries", "as meshed");
+  collectively(comm, [&] { take_stored_methods(plan.value(), directory); });
+  return std::move(plan.value());
 }
 
 } // namespace dpgstar

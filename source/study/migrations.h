@@ -13,11 +13,12 @@ std::string first_released_checksum(const Parameters &parameters, const Problem 
 /// Brings a checkpoint of any format to what this release would have stored for the run.
 void upgrade(Checkpoint &checkpoint, const PlannedRun &run);
 
-/// Whether a run has found a shape behind its mesh that its checkpoint in this directory did not
-/// have.
-bool is_stored_as_meshed(const StudyPlan &plan, const std::filesystem::path &directory);
+using StudyReader = std::function<StudyPlan(const std::vector<std::string> &)>;
 
-/// Gives each run that has picked its method the one of its checkpoint in this directory.
-void take_stored_methods(StudyPlan &plan, const std::filesystem::path &directory);
+/// The plan with which the study in this directory goes on: with the meaning of 0, the shape and
+/// the methods that it had. `read` takes further settings. `notes` gets a line for each.
+/// Collective.
+StudyPlan plan_to_resume(const StudyReader &read, const std::filesystem::path &directory,
+                         MPI_Comm comm, std::vector<std::string> &notes);
 
 } // namespace dpgstar

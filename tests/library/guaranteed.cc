@@ -1,8 +1,8 @@
 // Runs with Error bound = guaranteed, against closed forms.
 
 #include "bounds/balancing.h"
-#include "bounds/korn.h"
-#include "bounds/medium.h"
+#include "bounds/media/korn.h"
+#include "bounds/media/medium.h"
 #include "bounds/series.h"
 #include "support/conditions.h"
 #include "support/meshes.h"

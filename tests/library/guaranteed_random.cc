@@ -191,7 +191,9 @@ public:
     input.solver.step_limit = step_limit;
     if (step_limit == 0)
       input.solver.type = SolverType::automatic;
-    return setup.method->solve_and_estimate(input);
+    CycleResults results = setup.method->solve_and_estimate(input);
+    results.record.write_goal_columns();
+    return results;
   }
 
   bool lies_in(double lower, double upper) const {

@@ -97,7 +97,8 @@ void check_deepest_level(const std::string &solver) {
           .record;
   EXPECT_LT(*record.eta, 1e-9);
   EXPECT_LT(error_sigma(record), 1e-9);
-  EXPECT_NEAR(*record.goal, dim == 2 ? 1 - 1e-10 : 1 - 0.5e-7, solver == "cg" ? 1e-7 : 1e-11);
+  EXPECT_NEAR(*record.goals[0].value, dim == 2 ? 1 - 1e-10 : 1 - 0.5e-7,
+              solver == "cg" ? 1e-7 : 1e-11);
 }
 
 TEST(hp, TheDeepestLevelStaysAccurateOnAnyRanks) {

@@ -289,15 +289,16 @@ TEST(mesh_exports, DealIisNumbersKeepTheirMeaning) {
       refusal_of(numbered, 2, {"Boundary conditions/value/Boundaries=SS7, SS8, untagged"}, ".inp"),
       "no boundary condition on: floor");
   // Up to release 0.2 this goal was over the floor too.
-  const Settings over_zero{"Goal/Type=boundary integral", "Goal/Boundaries=0"};
+  const Settings over_zero{"Dimension=2", "Goal/Type=boundary integral", "Goal/Boundaries=0"};
   EXPECT_SAYS(refusal_of(numbered, 2, over_zero, ".inp"), "leave out the set 'floor'");
   const ScratchFile file(numbered, ".inp");
   for (const auto &[meaning, length] : {std::pair("in no set", 2), {"without a number", 4}})
-    EXPECT_NEAR(
-        run(from_file(file.path) + over_zero +
-            Settings{"Boundary conditions/all/Value=1", std::string("Mesh/Untagged=") + meaning})[0]
-            .goal.value(),
-        length, 1e-10);
+    EXPECT_NEAR(run(from_file(file.path) + over_zero +
+                    Settings{"Boundary conditions/all/Prescribe=flux",
+                             "Boundary conditions/all/Value=1 - u",
+                             std::string("Mesh/Untagged=") + meaning})[0]
+                    .goal.value(),
+                length, 1e-10);
 }
 
 /// 2 x 2 (x 2) boxes, each turned at random, and all mirrored or none.

@@ -47,7 +47,7 @@ DenseVector all(Index n, double value) {
   return DenseVector::Constant(n, value);
 }
 
-const Settings cold = prescribe("all", "u", "0");
+const Settings cold = prescribe("all", "u", "0") + Settings{"Dimension=2"};
 
 /// The share of the last step at the order 3, if the energy's error is like p^-s, and what is left.
 std::pair<double, double> step_and_tail(double s) {

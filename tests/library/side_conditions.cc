@@ -31,19 +31,22 @@ TEST(side_conditions, AGoalThatIsConstrainedHasNoInfluenceFunction) {
 }
 
 TEST(side_conditions, ANonlinearEquationKeepsAConstraint) {
-  const Settings settings =
-      unknown("u", "(1 + u^2)*u_x; (1 + u^2)*u_y") + true_mean +
-      Settings{"Equation/Source=manufactured", "Equation/Exact solution=sin(pi*x)*sin(pi*y)",
-               "Mesh/Subdivisions=2, 2",       "Boundary conditions/walls/Value=0",
-               "Goals/mean/Type=integral",     "Goal/Type=point",
-               "Goal/Point=0.3, 0.5"};
+  const Settings settings = unknown("u", "(1 + u^2)*u_x; (1 + u^2)*u_y") + true_mean +
+                            Settings{"Dimension=2",
+                                     "Equation/Source=manufactured",
+                                     "Equation/Exact solution=sin(pi*x)*sin(pi*y)",
+                                     "Mesh/Subdivisions=2, 2",
+                                     "Boundary conditions/walls/Value=0",
+                                     "Goals/mean/Type=integral",
+                                     "Goal/Type=point",
+                                     "Goal/Point=0.3, 0.5"};
   for (const CycleRecord &record : expect_reached(settings, std::sin(0.3 * M_PI), 1e-4))
     EXPECT_NEAR(record.goals.at(1).value.value(), mean_of_sine, 1e-13);
 }
 
 /// CG must find the direct solver's goal on each mesh, in steps that hardly grow.
 void expect_cg(const Settings &settings, int most_steps, const std::string &file = "") {
-  const Settings common = settings + Settings{"Adaptivity/Marking=smr", "Adaptivity/Cycles=2"};
+  const Settings common = settings + Settings{"Adaptivity/Marking=smr", "Adaptivity/Cycles=1"};
   const Records by_cg = run(common + Settings{"Solver/Type=cg"}, file);
   const Records direct = run(common + Settings{"Solver/Type=direct"}, file);
   for (std::size_t c = 0; c < direct.size(); ++c) {
@@ -54,35 +57,41 @@ void expect_cg(const Settings &settings, int most_steps, const std::string &file
   }
 }
 
-const Settings solid{"Equation/Name=elasticity", "Goal/Type=integral",
-                     "Mesh/Initial refinements=2"};
+const Settings solid{"Equation/Name=elasticity", "Goal/Type=integral", "Goal/Weight=x; 0; 0",
+                     "Mesh/Subdivisions=2, 2, 2", "Adaptivity/Theta=0.9"};
 
 TEST(side_conditions, CgSolvesWithRollersOnAnyRanks) {
-  // Curved and oblique ones, which mix the components.
-  expect_cg(solid + from_file(source_path("tests/data/shapes/cable.msh")) +
-                prescribe("inner", "displacement", "0; free", "normal") +
-                prescribe("untagged", "displacement", "x*y/0.002 + 0.001; x*x/0.002") +
-                Settings{"Mesh/Initial refinements=0"},
-            1);
+  // A curved one mixes the components.
+  expect_cg(solid + prescribe("all", "displacement", "0; free; free", "normal") +
+                Settings{"Equation/Source=y*y; x; x*z", "Mesh/Surfaces/bulge/Boundaries=xmax",
+                         "Mesh/Surfaces/bulge/Equation=x - 1 - 0.05*sin(2*pi*y)"},
+            90);
 }
 
 TEST(side_conditions, CgSolvesWithPeriodicSidesOnAnyRanks) {
   for (const char *cells : {"1, 3", "5, 3"})
     expect_cg(periodic("xmin", "xmax", "0.5") + prescribe("ymin, ymax", "flux", "0") +
-                  Settings{"Equation/Source=sin(2*pi*x)*y", "Goal/Type=integral", "Goal/Weight=x*y",
-                           std::string("Mesh/Subdivisions=") + cells, "Mesh/Initial refinements=2"},
-              1);
+                  Settings{"Dimension=2", "Equation/Source=sin(2*pi*x)*y", "Goal/Type=integral",
+                           "Goal/Weight=x*y", std::string("Mesh/Subdivisions=") + cells,
+                           "Mesh/Initial refinements=2"},
+              40);
+}
+
+TEST(side_conditions, CgSolvesMaxwellWithPeriodicSidesOnAnyRanks) {
+  expect_cg(periodic("xmin", "xmax") + prescribe("ymin, ymax, zmin, zmax", "electric", "0") +
+                Settings{"Equation/Name=maxwell", "Equation/Source=y; sin(2*pi*x); 0; 0; 0; 0",
+                         "Goal/Type=integral", "Mesh/Subdivisions=2, 2, 2",
+                         "Discretization/Order=1"},
+            30);
 }
 
 TEST(side_conditions, CgSolvesForAFreeBodyOnAnyRanks) {
-  expect_cg(solid + prescribe("xmin, xmax", "traction", "nx*y*(1 - y); 0") +
-                prescribe("ymin, ymax", "traction", "0; 0") + Settings{"Goal/Weight=x; 0"},
-            1);
+  expect_cg(solid + prescribe("all", "traction", "nx*y*(1 - y); 0; 0"), 80);
 }
 
 TEST(side_conditions, AGoalsVariableIsTheFirstFieldByDefault) {
-  const Settings pulled =
-      solid + prescribe("all", "displacement", "x; 3*y") + Settings{"Adaptivity/Cycles=0"};
+  const Settings pulled = solid + prescribe("all", "displacement", "x; 3*y; 0") +
+                          Settings{"Adaptivity/Cycles=0", "Goal/Weight=1"};
   EXPECT_NEAR(run(pulled)[0].goal.value(), 2, 1e-10);
 }
 

@@ -25,8 +25,9 @@ protected:
         if (name == "seconds" || name == "iterations")
           continue;
         // The estimate's own solve is stopped early, so more of its digits depend on the path.
-        const double slack =
-            name == "goal_error_estimate" && !value.empty() ? 0.02 * std::abs(std::stod(value)) : 0;
+        // So does the step at which it stops, and with that the doubt of CG in the ±.
+        const double share = name == "goal_error_estimate" ? 0.02 : name == "goal_bound" ? 0.25 : 0;
+        const double slack = share > 0 && !value.empty() ? share * std::abs(std::stod(value)) : 0;
         if (name == "run" || value.empty())
           EXPECT_EQ(rows[i].at(name), value);
         else
@@ -152,7 +153,9 @@ TEST_F(faults, ACheckpointOfEachFormatVersionResumes) {
     const std::string name = stored.path().filename();
     std::filesystem::copy(stored.path(), directory / name,
                           std::filesystem::copy_options::recursive);
-    ASSERT_EQ(dpgstar(name + "/study.prm --set Adaptivity/Cycles=6 --output whole").status, 0);
+    const std::string meaning = name == "grid-in" ? " --set 'Mesh/Untagged=without a number'" : "";
+    ASSERT_EQ(
+        dpgstar(name + "/study.prm --set Adaptivity/Cycles=6 --output whole" + meaning).status, 0);
     const std::string resume = name + "/study.prm --set Adaptivity/Cycles=6 --resume --output ";
     const Result result = dpgstar(resume + name, 2);
     EXPECT_TRUE(contains(result.out, "resumed after cycle 3")) << result.out << result.errors;

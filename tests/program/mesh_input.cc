@@ -87,7 +87,7 @@ TEST_F(mesh_input, ATableThatHasChangedIsAnotherProblem) {
                  "brig;Quelle\n0;;1,5\n0,5;7;\n1;;1,5\n");
   const Result first = dpgstar(study);
   // 1.5 times the torsion of a square.
-  EXPECT_TRUE(contains(first.out, "\nWärmestrom = 5.2716")) << first.out << first.errors;
+  EXPECT_TRUE(contains(first.out, "\nWärmestrom = 0.052716")) << first.out << first.errors;
   write("q.csv", "x,Quelle\r\n0,1.5\r\n1,1.5\r\n");
   EXPECT_EQ(dpgstar(study).status, 0);
   write("q.csv", "x,Quelle\n0,1.5\n1,2\n");

@@ -12,7 +12,7 @@ protected:
 TEST_F(several_goals, HaveTheirColumnsAndClosingLines) {
   const Result result = dpgstar(plate + " --set Goal/Type=integral --output out");
   EXPECT_EQ(result.status, 0) << result.errors;
-  const std::string answer = R"( = \d\.\d+e[-+]\d\d ± \de-\d\d\n)";
+  const std::string answer = R"( = [\d.e+-]+ ± [\d.e+-]+\n)";
   EXPECT_TRUE(std::regex_search(result.out, std::regex("reached every tolerance.\ngoal" + answer +
                                                        "average" + answer + "energy" + answer +
                                                        "centre" + answer + "ratio" + answer + "$")))

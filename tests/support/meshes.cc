@@ -79,6 +79,7 @@ Records run_from(const RunSetup &setup, unsigned seed, int lowest, int highest, 
                             ->solve_and_estimate({setup.problem, setup.waves, space(0), store,
                                                   setup.solver, times, space})
                             .record);
+      records.back().write_goal_columns();
     }
     if (static_cast<int>(records.size()) > n_refinements)
       return records;

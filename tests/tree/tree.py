@@ -62,7 +62,7 @@ class Layers(unittest.TestCase):
 
     def test_no_folder_is_overfull(self):
         for folder, size in Counter(file.parent for file, _ in layer_files()).items():
-            self.assertLessEqual(size, 33, folder)
+            self.assertLessEqual(size, 30, folder)
 
     def test_no_equation_is_cast_to_its_kind(self):
         for file, _ in layer_files():

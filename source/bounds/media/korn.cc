@@ -1,6 +1,6 @@
 // doc/guaranteed.md derives these constants.
 
-#include "bounds/korn.h"
+#include "bounds/media/korn.h"
 
 #include <Eigen/Eigenvalues>
 

@@ -1,7 +1,7 @@
-#include "bounds/medium.h"
+#include "bounds/media/medium.h"
 
-#include "bounds/korn.h"
-#include "bounds/material_range.h"
+#include "bounds/media/korn.h"
+#include "bounds/media/material_range.h"
 
 #include <dpgstar/base/parallel.h>
 
@@ -86,13 +86,9 @@ double Medium::find_floor(const Projection &rough) {
 std::vector<Material> Medium::enclosing_materials(const MappedPoints &map) {
   if (floor || is_uniform)
     return {};
-  const std::optional<Matrix> ends =
-      problem->data.coefficients.enclosure(shape(), interior_part(dim));
-  if (!ends)
-    return {};
-  const Positions points = map.positions(shape().origin);
   const auto materials = extreme_materials(
-      *problem, points.col(0), *ends, problem->equation->coefficients_at(points, shape().region));
+      *problem, shape(),
+      problem->equation->coefficients_at(map.positions(shape().origin), shape().region));
   has_constants = materials.has_value();
   return materials.value_or(std::vector<Material>());
 }

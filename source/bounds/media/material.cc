@@ -1,4 +1,4 @@
-#include "bounds/material.h"
+#include "bounds/media/material.h"
 
 #include "base/text.h"
 

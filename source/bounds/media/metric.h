@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bounds/material.h"
+#include "bounds/media/material.h"
 
 namespace dpgstar {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "bounds/expansion.h"
-#include "bounds/metric.h"
+#include "bounds/media/metric.h"
 #include "discretization/discretization.h"
 
 namespace dpgstar {

@@ -1,4 +1,4 @@
-#include "bounds/metric.h"
+#include "bounds/media/metric.h"
 
 #include <Eigen/LU>
 
