@@ -18,7 +18,7 @@ struct CellMisfit {
   double total() const { return distance + unknown(); }
 };
 
-/// What a cell adds to a goal's interval. doc/guaranteed.md has the formulas.
+/// What a cell adds to a goal's interval. doc/proof.md has the formulas.
 struct CellTerms {
   double centre = 0;
   CellMisfit primal;

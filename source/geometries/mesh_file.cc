@@ -94,8 +94,8 @@ const bool registered = Geometries::add(
        "refused."},
       {"Mesh/Untagged", "check", Pattern::choice({"check", "in no set", "without a number"}),
        "What 0 and 'untagged' stand for. 'without a number' is deal.II's 0, which also has the "
-       "sets "
-       "that only have a name. 'check' is 'in no set', but refuses a file that release 0.2 read "
+       "sets that only have a name. 'check' is 'in no set', but refuses a file that release 0.2 "
+       "read "
        "the other way."},
       {"Mesh/Curved boundaries", "recognize", Pattern::choice({"recognize", "as meshed"}),
        "'recognize' finds the circles, cylinders and other smooth shapes behind the file's "

@@ -5,6 +5,7 @@
 #include "mesh/trees.h"
 
 #include <memory>
+#include <set>
 
 namespace dpgstar {
 

@@ -3,6 +3,7 @@
 #include "output/plot.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace dpgstar {
 namespace {

@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 
+#include <dpgstar/base/parallel.h>
+
 namespace dpgstar {
 void check_solvable(const Discretization &discretization, const Solution &solution,
                     SaddlePointSolver &solver) {

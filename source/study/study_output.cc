@@ -101,6 +101,7 @@ std::optional<Checkpoint> StudyOutput::checkpoint_of(const PlannedRun &run,
     for (CycleRecord &record : head.state.cycles)
       for (const NamedGoal &goal : run.setup.goals()) {
         std::vector<std::string> constants;
+        constants.reserve(goal.sensitivities.size());
         for (const Varied &varied : goal.sensitivities)
           constants.push_back(varied.name);
         record.goals.push_back(read_columns(goal.name, constants, record.by_name()));

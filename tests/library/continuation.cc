@@ -26,6 +26,21 @@ Settings cavity(const std::string &reynolds) {
          prescribe("ymax", "velocity", "16*x^2*(1 - x)^2; 0");
 }
 
+TEST(continuation, AConstantChangesWithAllThatFollowsFromIt) {
+  const Problem problem =
+      read_problem(parameters_of(cavity("50") + Settings{"Equation/Source=nu*x; Re"}));
+  const Problem changed = problem.with_constants({{"Re", 4}});
+  const Position point(0.5, 0, 0);
+  EXPECT_EQ(changed.source(point, 0), Eigen::RowVector2d(0.125, 4));
+  EXPECT_EQ(problem.source(point, 0), Eigen::RowVector2d(0.01, 50));
+  EXPECT_EQ(&changed.mesh, &problem.mesh);
+  EXPECT_PRED2(contains, refusal([&] {
+                 problem.with_constants({{"Re", 0}});
+               }),
+               "'nu' is not finite");
+  EXPECT_PRED2(contains, refusal([&] { problem.with_constants({{"Ra", 1}}); }), "Ra");
+}
+
 TEST(continuation, ItEndsWhereNewtonsMethodDoesOnAnyRanks) {
   const RunSetup setup(parameters_of(cavity("60") + Settings{"Solver/Continuation=Re: 1"}));
   Notes notes;

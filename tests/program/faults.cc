@@ -153,9 +153,10 @@ TEST_F(faults, ACheckpointOfEachFormatVersionResumes) {
     const std::string name = stored.path().filename();
     std::filesystem::copy(stored.path(), directory / name,
                           std::filesystem::copy_options::recursive);
-    const std::string meaning = name == "grid-in" ? " --set 'Mesh/Untagged=without a number'" : "";
-    ASSERT_EQ(
-        dpgstar(name + "/study.prm --set Adaptivity/Cycles=6 --output whole" + meaning).status, 0);
+    std::string whole = name + "/study.prm --set Adaptivity/Cycles=6 --output whole";
+    if (name == "grid-in")
+      whole += " --set 'Mesh/Untagged=without a number'";
+    ASSERT_EQ(dpgstar(whole).status, 0);
     const std::string resume = name + "/study.prm --set Adaptivity/Cycles=6 --resume --output ";
     const Result result = dpgstar(resume + name, 2);
     EXPECT_TRUE(contains(result.out, "resumed after cycle 3")) << result.out << result.errors;

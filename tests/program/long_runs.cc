@@ -9,19 +9,7 @@ class long_runs : public ProgramTest {
 protected:
   /// No mesh that fits reaches its tolerance.
   long_runs() {
-    write("box.prm", R"(
-set Dimension = 2
-subsection Equation
-  set Source = 1
-end
-subsection Boundary conditions
-  subsection walls
-    set Value = 0
-  end
-end
-subsection Goal
-  set Type = integral
-end
+    write("box.prm", torsion_of_square + R"(
 subsection Discretization
   set Order = 1
 end

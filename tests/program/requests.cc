@@ -8,19 +8,7 @@ namespace {
 class requests : public ProgramTest {
 protected:
   requests() {
-    write("plate.prm", R"(
-set Dimension = 2
-subsection Equation
-  set Source = 1
-end
-subsection Boundary conditions
-  subsection walls
-    set Value = 0
-  end
-end
-subsection Goal
-  set Type = integral
-end
+    write("plate.prm", torsion_of_square + R"(
 subsection Adaptivity
   set Relative tolerance = 1e-4
 end

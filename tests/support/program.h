@@ -28,4 +28,18 @@ protected:
 
 /// The path of a file under parameters/, quoted for the shell.
 std::string shipped(const std::string &file);
+/// A file whose goal is the integral of u, for -div grad u = 1 on the unit square.
+inline const std::string torsion_of_square = R"(
+set Dimension = 2
+subsection Equation
+  set Source = 1
+end
+subsection Boundary conditions
+  subsection walls
+    set Value = 0
+  end
+end
+subsection Goal
+  set Type = integral
+end)";
 int occurrences(const std::string &text, const std::string &piece);

@@ -4,6 +4,8 @@
 #include <dpgstar/base/registry.h>
 #include <dpgstar/equations/variables.h>
 
+#include <optional>
+
 namespace dpgstar {
 
 /// One matrix per entry of the jets, with a row per point. The columns are several test functions,

@@ -1,4 +1,4 @@
-// doc/guaranteed.md derives these constants.
+// doc/proof.md derives these constants.
 
 #include "bounds/media/korn.h"
 
