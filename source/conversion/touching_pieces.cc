@@ -127,7 +127,7 @@ std::string find_contact(const CoarseMesh &mesh) {
   std::vector<Box> boxes;
   const bool is_in_pieces = has_pieces(mesh);
   for (int cell = 0; cell < static_cast<int>(mesh.cells().size()); ++cell) {
-    if ((mesh.n_outer_faces(cell) > 0)) {
+    if (mesh.n_outer_faces(cell) > 0) {
       cells.push_back(cell);
       boxes.push_back(box_of(mesh.shape(cell)));
     }

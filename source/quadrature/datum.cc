@@ -144,7 +144,11 @@ std::optional<Matrix> Datum::enclosure(const CellShape &shape, int part, const B
   if (!function.guide || function.is_opaque)
     return std::nullopt;
   PartSampler sampler(shape, part, function, false);
-  const std::vector<Interval> ranges = sampler.enclose(sampler.section(box), 1, HUGE_VAL).ranges;
+  const Enclosed found = sampler.enclose(sampler.section(box), 1, HUGE_VAL);
+  // A switch along a face of a skewed cell would bring in the values of its other side.
+  if (!found.irregularities.empty())
+    return std::nullopt;
+  const std::vector<Interval> &ranges = found.ranges;
   Matrix ends(2, ranges.size());
   for (Index k = 0; k < ends.cols(); ++k)
     ends.col(k) << ranges[k].lower(), ranges[k].upper();

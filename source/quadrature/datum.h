@@ -45,8 +45,8 @@ public:
 
   /// Whether that is sure for all of the coarse cell that holds a part, or of its face.
   bool is_smooth_on_coarse_cell(const CellPart &where) const;
-  /// Two rows, between which each formula of the guide stays on a part. Nothing if a program
-  /// computes some of the datum.
+  /// Two rows, between which each formula of the guide stays on a part. Nothing if a switch may
+  /// touch the box, or a program computes some of the datum.
   std::optional<Matrix> enclosure(const CellShape &shape, int part, const Box &box = {}) const;
   /// False if it is surely zero, or a polynomial.
   bool is_found(const CoarseMesh &mesh) const;

@@ -281,6 +281,10 @@ TEST(guaranteed_random, TheIntervalOfASolidHoldsOnAnyRanks) {
 }
 
 /// The studies of doc/guaranteed.md.
+TEST(guaranteed_random, AnAnisotropicJumpAlongTheFacesOfSkewedCellsHasAnInterval) {
+  expect_held<2>(random_problem(2, 1013), 1013);
+}
+
 TEST(guaranteed_random, DISABLED_FiveHundredProblems) {
   std::cout << "Median of half-width / error: " << expect_all_held(1001, 500) << '\n';
 }

@@ -49,7 +49,7 @@ extreme_materials(const Problem &problem, const CellShape &shape, const Matrix &
     const std::optional<Matrix> ends =
         problem.data.coefficients.enclosure(shape, interior_part(shape.dim), box);
     if (!ends)
-      return all;
+      return std::vector<Material>();
     // Where a reaction touches zero, its enclosure passes that however small the box is.
     Matrix clipped = *ends;
     for (Index k = 0; k < clipped.cols(); ++k)

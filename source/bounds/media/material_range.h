@@ -19,8 +19,8 @@ struct MaterialRange {
 Matrix corners_between(const Matrix &ends);
 
 /// The materials at the corners of enclosures of a cell's coefficients. Conductivities, reactions
-/// and moduli have their extremes there. There are none if the coefficients are constant or a
-/// program's. Nothing if even on small parts of the cell some corner is no material. `samples` are
+/// and moduli have their extremes there. There are none if the coefficients have no
+/// enclosure. Nothing if even on small parts of the cell some corner is no material. `samples` are
 /// values of the coefficients on the cell.
 std::optional<std::vector<Material>>
 extreme_materials(const Problem &problem, const CellShape &shape, const Matrix &samples);
