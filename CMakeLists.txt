@@ -4,7 +4,7 @@ project(dpgstar VERSION 0.3.0 DESCRIPTION "Goal-oriented DPG finite elements" LA
 option(DPGSTAR_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(DPGSTAR_DEBUG_TESTS "Also test against deal.II's debug library" ON)
 option(DPGSTAR_WARNINGS_AS_ERRORS "Refuse warnings in source/" OFF)
-option(DPGSTAR_UNITY "Compile the files of a folder together, which halves a cold build" ON)
+option(DPGSTAR_UNITY "Compile the files of a folder together, which shortens a cold build" ON)
 option(DPGSTAR_NATIVE "Use all vector instructions of this machine" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
