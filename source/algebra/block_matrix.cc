@@ -1,74 +1,82 @@
 #include "algebra/block_matrix.h"
 
-namespace dpgstar {
+#include <set>
 
-BlockMatrix::BlockMatrix(Matrix whole)
-    : n_rows(whole.rows()), n_columns(whole.cols()), whole(std::move(whole)) {}
+namespace dpgstar {
+namespace {
+
+using DenseProduct = void (*)(MatrixView, double, const ConstMatrixView &, const ConstMatrixView &);
+
+/// C(to) += factor A B(from), by one of the products of dense.h.
+void add_selected(DenseProduct multiply, MatrixView &c, const Selection &to, double factor,
+                  const Matrix &a, const ConstMatrixView &b, const Selection &from) {
+  const Matrix taken = from.is_range() ? Matrix() : from.take(b);
+  const ConstMatrixView input = from.is_range()
+                                    ? ConstMatrixView(b.middleRows(from[0], from.size()))
+                                    : ConstMatrixView(taken);
+  if (to.is_range())
+    return multiply(c.middleRows(to[0], to.size()), factor, a, input);
+  Matrix output = Matrix::Zero(to.size(), b.cols());
+  multiply(output, factor, a, input);
+  to.add(output, c);
+}
+
+} // namespace
+
+BlockMatrix::BlockMatrix(Matrix whole) : n_rows(whole.rows()), n_columns(whole.cols()) {
+  add({std::make_shared<const Matrix>(std::move(whole)), Selection::range(0, n_rows),
+       Selection::range(0, n_columns)});
+}
 
 BlockMatrix::BlockMatrix(Index rows, Index cols, std::shared_ptr<const Basis> basis)
     : n_rows(rows), n_columns(cols), basis(std::move(basis)) {}
 
 Index BlockMatrix::n_entries() const {
-  Index count = whole.size();
+  std::set<const Matrix *> counted;
+  Index count = 0;
   for (const Block &block : blocks)
-    count += block.values.size();
+    count += counted.insert(block.values.get()).second ? block.values->size() : 0;
   return count;
 }
 
 Matrix BlockMatrix::dense() const {
-  if (blocks.empty())
-    return whole;
   Matrix all = Matrix::Zero(n_rows, n_columns);
   for (const auto &[values, rows, columns] : blocks)
-    all(rows, columns) = values;
-  return basis ? Matrix(all * *basis) : all;
+    if (columns.is_range())
+      rows.add(*values, all.middleCols(columns[0], columns.size()));
+    else
+      for (Index j = 0; j < columns.size(); ++j)
+        for (Index i = 0; i < rows.size(); ++i)
+          all(rows[i], columns[j]) += rows.sign(i) * columns.sign(j) * (*values)(i, j);
+  if (basis)
+    all = (all * *basis).eval();
+  return all;
 }
 
 BlockMatrix BlockMatrix::absolute() const {
-  BlockMatrix result = *this;
-  result.whole = whole.cwiseAbs();
-  for (Block &block : result.blocks)
-    block.values = block.values.cwiseAbs();
-  if (basis)
-    result.basis = std::make_shared<const Basis>(basis->cwiseAbs());
+  BlockMatrix result(n_rows, n_columns,
+                     basis ? std::make_shared<const Basis>(basis->cwiseAbs()) : nullptr);
+  for (const auto &[values, rows, columns] : blocks)
+    result.add({std::make_shared<const Matrix>(values->cwiseAbs()), rows.without_signs(),
+                columns.without_signs()});
   return result;
 }
 
 void add_product(MatrixView c, double factor, const BlockMatrix &a, const ConstMatrixView &b) {
-  if (a.blocks.empty()) {
-    add_product(c, factor, a.whole, b);
-    return;
-  }
-  const Matrix turned = a.basis ? Matrix(*a.basis * b) : Matrix(b);
+  const Matrix turned = a.basis ? Matrix(*a.basis * b) : Matrix();
   for (const auto &[values, rows, columns] : a.blocks)
-    c(rows, Eigen::all) += factor * product(values, Matrix(turned(columns, Eigen::all)));
+    add_selected(add_product, c, rows, factor, *values, a.basis ? ConstMatrixView(turned) : b,
+                 columns);
 }
 
 void add_transposed_product(MatrixView c, double factor, const BlockMatrix &a,
                             const ConstMatrixView &b) {
-  if (a.blocks.empty()) {
-    add_transposed_product(c, factor, a.whole, b);
-    return;
-  }
-  Matrix turned = Matrix::Zero(a.cols(), b.cols());
+  Matrix turned = Matrix::Zero(a.basis ? a.cols() : 0, b.cols());
+  MatrixView target = a.basis ? MatrixView(turned) : c;
   for (const auto &[values, rows, columns] : a.blocks)
-    turned(columns, Eigen::all) += factor * transposed_product(values, Matrix(b(rows, Eigen::all)));
+    add_selected(add_transposed_product, target, columns, factor, *values, b, rows);
   if (a.basis)
     c += a.basis->transpose() * turned;
-  else
-    c += turned;
-}
-
-Matrix normal_matrix(const BlockMatrix &a) {
-  if (a.blocks.empty())
-    return normal_matrix(a.whole);
-  Matrix all = Matrix::Zero(a.cols(), a.cols());
-  for (const BlockMatrix::Block &block : a.blocks)
-    all(block.columns, block.columns) += normal_matrix(block.values);
-  if (!a.basis)
-    return all;
-  all = Matrix((all * *a.basis).transpose()) * *a.basis;
-  return all.selfadjointView<Eigen::Lower>();
 }
 
 Matrix product(const BlockMatrix &a, const ConstMatrixView &b) {
@@ -82,16 +90,5 @@ Matrix transposed_product(const BlockMatrix &a, const ConstMatrixView &b) {
   add_transposed_product(c, 1, a, b);
   return c;
 }
-
-// NOLINTBEGIN(performance-unnecessary-value-param): a copy of a view is written through.
-void solve_lower(const BlockMatrix &lower, MatrixView b) {
-  lower.on_diagonal(b, [](const Matrix &block, MatrixView own) { solve_lower(block, own); });
-}
-
-void solve_lower_transposed(const BlockMatrix &lower, MatrixView b) {
-  lower.on_diagonal(
-      b, [](const Matrix &block, MatrixView own) { solve_lower_transposed(block, own); });
-}
-// NOLINTEND(performance-unnecessary-value-param)
 
 } // namespace dpgstar

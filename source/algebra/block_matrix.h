@@ -1,22 +1,22 @@
 #pragma once
 
-#include "algebra/dense.h"
+#include "algebra/selection.h"
 
 #include <Eigen/SparseCore>
 
 #include <memory>
+#include <vector>
 
 namespace dpgstar {
 
-/// A matrix that falls into dense blocks on rows of their own, perhaps after a change
-/// of basis in its columns. It has the products and solves of dense.h.
+/// A sum of dense blocks, perhaps after a change of basis in its columns. Blocks that are equal but
+/// for some signs share their numbers. It has the products of dense.h.
 class BlockMatrix {
 public:
   struct Block {
-    Matrix values;
-    /// Both ascend.
-    std::vector<int> rows;
-    std::vector<int> columns;
+    std::shared_ptr<const Matrix> values;
+    Selection rows;
+    Selection columns;
   };
   /// An orthogonal matrix, which takes a vector to the blocks' basis.
   using Basis = Eigen::SparseMatrix<double, Eigen::RowMajor>;
@@ -29,41 +29,25 @@ public:
 
   Index rows() const { return n_rows; }
   Index cols() const { return n_columns; }
+  /// Shared ones count once.
   Index n_entries() const;
   Matrix dense() const;
-  /// Of each entry, or more in a block that has two basis vectors which overlap.
+  /// Of each entry, or more where blocks or basis vectors overlap.
   BlockMatrix absolute() const;
 
   friend void add_product(MatrixView c, double factor, const BlockMatrix &a,
                           const ConstMatrixView &b);
   friend void add_transposed_product(MatrixView c, double factor, const BlockMatrix &a,
                                      const ConstMatrixView &b);
-  friend Matrix normal_matrix(const BlockMatrix &a);
-
-  /// For square blocks on the diagonal: calls work(block, its rows of B), which may change those.
-  template <typename Work>
-  void on_diagonal(MatrixView b, const Work &work) const {
-    if (whole.size() > 0)
-      work(whole, b);
-    for (const Block &block : blocks) {
-      Matrix own = b(block.rows, Eigen::all);
-      work(block.values, own);
-      b(block.rows, Eigen::all) = own;
-    }
-  }
 
 private:
   Index n_rows = 0;
   Index n_columns = 0;
-  /// Empty if there are blocks.
-  Matrix whole;
   std::vector<Block> blocks;
   std::shared_ptr<const Basis> basis;
 };
 
 Matrix product(const BlockMatrix &a, const ConstMatrixView &b);
 Matrix transposed_product(const BlockMatrix &a, const ConstMatrixView &b);
-void solve_lower(const BlockMatrix &lower, MatrixView b);
-void solve_lower_transposed(const BlockMatrix &lower, MatrixView b);
 
 } // namespace dpgstar

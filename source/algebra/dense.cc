@@ -100,6 +100,8 @@ void trsm(CBLAS_SIDE side, CBLAS_TRANSPOSE transpose, const ConstMatrixView &low
   DPGSTAR_ASSERT(lower.rows() == lower.cols() &&
                      lower.rows() == (side == CblasLeft ? b.rows() : b.cols()),
                  "a triangular factor is square and fits its right-hand sides");
+  if (b.size() == 0)
+    return;
   const VectorKernels *kernels =
       kernels_for(side == CblasLeft ? b.cols() : b.rows(), lower.size() / 2);
   if (kernels != nullptr && side == CblasRight)
@@ -163,6 +165,30 @@ void add_transposed_product(MatrixView c, double factor, const ConstMatrixView &
   gemm(c, 1, factor, CblasTrans, a, b);
 }
 
+void add_product_with_transposed(MatrixView c, double factor, const ConstMatrixView &a,
+                                 const ConstMatrixView &b) {
+  DPGSTAR_ASSERT(a.cols() == b.cols() && a.rows() == c.rows() && b.rows() == c.cols(),
+                 "the sizes in a matrix product agree");
+  if (const VectorKernels *kernels = kernels_for(c.rows(), b.size()))
+    kernels->add_product(strided(c), factor, strided(a), strided(b).transposed(), c.rows(),
+                         a.cols(), c.cols());
+  else
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, rows(c), cols(c), cols(a), factor,
+                a.data(), stride(a), b.data(), stride(b), 1, c.data(), stride(c));
+}
+
+void add_outer_product(MatrixView c, double factor, const ConstMatrixView &a) {
+  if (kernels_for(a.rows(), a.size()) == nullptr)
+    return cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, rows(a), cols(a), factor, a.data(),
+                       stride(a), 1, c.data(), stride(c));
+  for (Index first = 0, height = 0; first < a.rows(); first += height) {
+    const Index left = a.rows() - first;
+    height = left < panel_height + 8 ? left : panel_height;
+    add_product_with_transposed(c.block(first, 0, height, first + height), factor,
+                                a.middleRows(first, height), a.topRows(first + height));
+  }
+}
+
 Matrix normal_matrix(const ConstMatrixView &a) {
   Matrix c(a.cols(), a.cols());
   if (const VectorKernels *kernels = kernels_for(a.cols(), a.size())) {
@@ -217,14 +243,11 @@ void solve_lower_transposed_from_right(const ConstMatrixView &lower, MatrixView 
   trsm(CblasRight, CblasTrans, lower, b);
 }
 
-void PackedLower::add_block(const Matrix &lower, std::vector<int> rows) {
+PackedLower::PackedLower(const Matrix &lower) : size(lower.rows()) {
   DPGSTAR_ASSERT(lower.rows() == lower.cols(), "a packed factor is square");
-  size += static_cast<int>(lower.rows());
   for_each_diagonal_block(lower, [&](Index first, Index count) {
     const auto n = static_cast<int>(count);
-    Block &block = blocks.emplace_back(Block{n, DenseVector(n * (n + 1L) / 2), {}});
-    for (Index i = first; i < first + count && (count < lower.rows() || !rows.empty()); ++i)
-      block.rows.push_back(rows.empty() ? static_cast<int>(i) : rows[i]);
+    Block &block = blocks.emplace_back(Block{first, n, DenseVector(n * (n + 1L) / 2)});
     const int leading = stride(lower);
     int info = 0;
     dtrttf_("N", "L", &n, &lower(first, first), &leading, block.entries.data(), &info, 1, 1);
@@ -275,25 +298,16 @@ void PackedLower::Block::solve(const char *transpose, MatrixView b) const {
 void PackedLower::solve(const char *transpose, MatrixView &b) const {
   DPGSTAR_ASSERT(b.rows() == size, "a packed factor fits its right-hand sides");
   for (const Block &block : blocks)
-    if (block.rows.empty()) {
-      block.solve(transpose, b);
-    } else {
-      Matrix own = b(block.rows, Eigen::all);
-      block.solve(transpose, own);
-      b(block.rows, Eigen::all) = own;
-    }
+    block.solve(transpose, b.middleRows(block.first, block.size));
 }
 
 Matrix PackedLower::unpacked() const {
   Matrix lower = Matrix::Zero(size, size);
   for (const Block &block : blocks) {
-    Matrix own = Matrix::Zero(block.size, block.size);
-    const int leading = stride(own);
+    const int leading = stride(lower);
     int info = 0;
-    dtfttr_("N", "L", &block.size, block.entries.data(), own.data(), &leading, &info, 1, 1);
-    if (block.rows.empty())
-      return own;
-    lower(block.rows, block.rows) = own;
+    dtfttr_("N", "L", &block.size, block.entries.data(), &lower(block.first, block.first), &leading,
+            &info, 1, 1);
   }
   return lower;
 }

@@ -22,6 +22,11 @@ void add_product(MatrixView c, double factor, const ConstMatrixView &a, const Co
 /// C += factor A^T B
 void add_transposed_product(MatrixView c, double factor, const ConstMatrixView &a,
                             const ConstMatrixView &b);
+/// C += factor A B^T
+void add_product_with_transposed(MatrixView c, double factor, const ConstMatrixView &a,
+                                 const ConstMatrixView &b);
+/// C += factor A A^T in the lower triangle. The rest of C may change.
+void add_outer_product(MatrixView c, double factor, const ConstMatrixView &a);
 /// A^T A
 Matrix normal_matrix(const ConstMatrixView &a);
 
@@ -42,8 +47,7 @@ void solve_lower_transposed_from_right(const ConstMatrixView &lower, MatrixView 
 /// its storage, in LAPACK's rectangular full packed format.
 class PackedLower {
 public:
-  /// On these rows, which ascend. Without them it is the whole matrix.
-  void add_block(const Matrix &lower, std::vector<int> rows = {});
+  explicit PackedLower(const Matrix &lower);
 
   Index rows() const { return size; }
   Index n_entries() const;
@@ -57,14 +61,14 @@ private:
   struct Block {
     void solve(const char *transpose, MatrixView b) const;
 
+    Index first;
     int size;
     DenseVector entries;
-    std::vector<int> rows;
   };
 
   void solve(const char *transpose, MatrixView &b) const;
 
-  int size = 0;
+  Index size;
   std::vector<Block> blocks;
 };
 

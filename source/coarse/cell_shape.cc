@@ -1,8 +1,8 @@
 #include "coarse/cell_shape.h"
 
-#include "algebra/tensor_times.h"
 #include "base/text.h"
 
+#include <Eigen/Geometry>
 #include <Eigen/LU>
 
 #include <cfloat>
@@ -12,16 +12,18 @@ namespace dpgstar {
 
 namespace {
 
-/// The map at a grid, a row per point, from a table of its basis along each axis.
-Matrix evaluate(const CellShape &shape, const std::vector<Matrix> &tables) {
-  return tensor_times_transposed(tables, shape.nodes);
-}
-
-std::vector<Matrix> value_tables(const CellShape &shape, const Grid &grid) {
-  std::vector<Matrix> tables(shape.dim);
-  for (int axis = 0; axis < shape.dim; ++axis)
-    tables[axis] = lagrange_values(lobatto_points(shape.degree), grid[axis]);
-  return tables;
+/// Applies a table to the slowest index of a tensor of points, which then becomes the fastest.
+Positions along_slowest(const Matrix &table, const Positions &nodes) {
+  const Index rest = nodes.cols() / table.cols();
+  Positions result(3, rest * table.rows());
+  for (Index i = 0; i < rest; ++i)
+    for (Index q = 0; q < table.rows(); ++q) {
+      Position sum = Position::Zero();
+      for (Index k = 0; k < table.cols(); ++k)
+        sum += table(q, k) * nodes.col(i + rest * k);
+      result.col(q + table.rows() * i) = sum;
+    }
+  return result;
 }
 
 } // namespace
@@ -31,7 +33,10 @@ CellShape CellShape::through(int dim, int degree, const Positions &points, int r
 }
 
 Positions CellShape::offsets_at(const Grid &grid) const {
-  return evaluate(*this, value_tables(*this, grid)).transpose();
+  Positions offsets = nodes;
+  for (int axis = dim; axis-- > 0;)
+    offsets = along_slowest(lagrange_values(lobatto_points(degree), grid[axis]), offsets);
+  return offsets;
 }
 
 double CellShape::shortest_edge() const {
@@ -83,23 +88,33 @@ std::optional<Position> CellShape::locate(const Position &point, double slack) c
 }
 
 MappedPoints::MappedPoints(const CellShape &shape, const Grid &grid) {
-  std::vector<Matrix> tables = value_tables(shape, grid);
-  offsets = evaluate(shape, tables).transpose();
-  jacobian = Matrix::Zero(size(), 9);
-  jacobian.col(8).setOnes();
-  for (int axis = 0; axis < shape.dim; ++axis) {
-    Matrix values =
-        std::exchange(tables[axis], lagrange_derivatives(lobatto_points(shape.degree), grid[axis]));
-    jacobian(Eigen::all, Eigen::seqN(axis, 3, 3)) = evaluate(shape, tables);
-    tables[axis] = std::move(values);
+  // The map, and its derivatives along the axes that are done.
+  std::array<Positions, 4> parts{shape.nodes};
+  for (int axis = shape.dim; axis-- > 0;) {
+    const Matrix values = lagrange_values(lobatto_points(shape.degree), grid[axis]);
+    parts[1 + axis] =
+        along_slowest(lagrange_derivatives(lobatto_points(shape.degree), grid[axis]), parts[0]);
+    parts[0] = along_slowest(values, parts[0]);
+    for (int done = axis + 1; done < shape.dim; ++done)
+      parts[1 + done] = along_slowest(values, parts[1 + done]);
   }
+  offsets = std::move(parts[0]);
+  if (shape.dim == 2)
+    parts[3] = Position::UnitZ().replicate(1, size());
 
+  jacobian.resize(size(), 9);
   inverse.resize(size(), 9);
   determinant.resize(size());
   for (Index q = 0; q < size(); ++q) {
-    const Eigen::Matrix3d transposed = jacobian.row(q).reshaped(3, 3);
-    determinant[q] = transposed.determinant();
-    inverse.row(q) = transposed.inverse().eval().reshaped().transpose();
+    const std::array<Position, 3> edges{parts[1].col(q), parts[2].col(q), parts[3].col(q)};
+    const double volume = determinant[q] = edges[0].dot(edges[1].cross(edges[2]));
+    for (int axis = 0; axis < 3; ++axis) {
+      const Position gradient = edges[(axis + 1) % 3].cross(edges[(axis + 2) % 3]) * (1 / volume);
+      for (int i = 0; i < 3; ++i) {
+        jacobian(q, 3 * i + axis) = edges[axis][i];
+        inverse(q, 3 * axis + i) = gradient[i];
+      }
+    }
   }
 }
 

@@ -4,6 +4,9 @@
 
 #include <dpgstar/base/parallel.h>
 
+#include <algorithm>
+#include <cmath>
+
 namespace dpgstar {
 namespace {
 
@@ -23,54 +26,78 @@ CondensedLoad::CondensedLoad(const Discretization &discretization, const Load &l
     : discretization(&discretization), boundary_values(load.boundary_values(discretization)),
       field_part(discretization.batches().size()), test_part(discretization.batches().size()),
       free_part(DenseVector::Zero(discretization.space.exchange().n_local())),
-      trial_part(free_part) {
-  discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
-    TrialLoad trial = trial_load(load, b, batch);
-    Matrix of_trial =
-        -or_zeros(trial.interfaces, batch.reference().interfaces.size(), batch.size());
-    Matrix local = Matrix::Zero(of_trial.rows(), batch.size());
-    if (boundary_values != nullptr)
-      if (const Matrix values = discretization.gather(batch, boundary_values->data());
-          !values.isZero(0))
-        add_product(local, -1, batch.blocks->condensed(), values);
+      trial_part(free_part) {}
 
-    const Matrix &tests = part_of(load.tests, b);
-    Matrix &fields = trial.interior;
-    if (tests.size() > 0 || fields.size() > 0) {
-      const std::shared_ptr<const CellFactors> factors = batch.blocks->factors();
-      Matrix &z = field_part[b] = Matrix::Zero(factors->coupling.rows(), batch.size());
-      Matrix &l = test_part[b] = or_zeros(tests, factors->gram.rows(), batch.size());
-      if (tests.size() > 0) {
-        factors->gram.solve(l);
-        z = transposed_product(factors->field_range, l);
-        add_transposed_product(local, 1, factors->remainder, l);
-      }
-      if (fields.size() > 0) {
-        solve_lower(factors->field_factor, fields);
-        z -= fields;
-        add_transposed_product(of_trial, 1, factors->coupling, fields);
-      }
-      add_product(l, -1, factors->field_range, z);
-    }
-    if (!local.isZero(0))
-      discretization.scatter(batch, local, free_part.data());
-    if (!of_trial.isZero(0))
-      discretization.scatter(batch, of_trial, trial_part.data());
+std::vector<CondensedLoad> CondensedLoad::of(const Discretization &discretization,
+                                             const std::vector<const Load *> &loads,
+                                             const Visit &visit) {
+  std::vector<CondensedLoad> all;
+  all.reserve(loads.size());
+  for (const Load *load : loads)
+    all.push_back({discretization, *load});
+  discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
+    const bool needs_factors =
+        visit || std::any_of(loads.begin(), loads.end(),
+                             [&](const Load *load) { return part_of(load->tests, b).size() > 0; });
+    const std::shared_ptr<const CellFactors> held =
+        needs_factors ? batch.blocks->factors() : nullptr;
+    for (std::size_t k = 0; k < loads.size(); ++k)
+      all[k].condense(*loads[k], b, batch);
+    if (visit)
+      visit(b, batch, all.front());
   });
-  finish_assembly(discretization, free_part.data());
-  finish_assembly(discretization, trial_part.data());
-  free_part += trial_part;
+  for (CondensedLoad &load : all) {
+    finish_assembly(discretization, load.free_part.data());
+    finish_assembly(discretization, load.trial_part.data());
+    load.free_part += load.trial_part;
+  }
+  return all;
 }
 
-DenseVector CondensedLoad::residual(const Solution &solution) const {
-  DenseVector result = trial_part;
-  discretization->for_each_batch([&](std::size_t b, const Batch &batch) {
-    discretization->scatter(
-        batch, transposed_product(batch.blocks->factors()->remainder, solution.whitened[b]),
-        result.data());
-  });
-  finish_assembly(*discretization, result.data());
-  return result;
+void CondensedLoad::condense(const Load &load, std::size_t b, const Batch &batch) {
+  const CellCondensation &cell = batch.blocks->condensation();
+  Matrix &z = field_part[b];
+  Matrix local = Matrix::Zero(cell.matrix.rows(), batch.size());
+  if (const Matrix &tests = part_of(load.tests, b); tests.size() > 0) {
+    const std::shared_ptr<const CellFactors> factors = batch.blocks->factors();
+    const Matrix &l = test_part[b] = factors->gram.solve(tests);
+    CellFactors::Projections found = factors->project(factors->gram.solve_transposed(l));
+    z = std::move(found.on_fields);
+    local = std::move(found.on_interfaces);
+    square_at_zero += l.squaredNorm() - z.squaredNorm();
+    size_of_square += l.squaredNorm();
+  }
+  if (boundary_values != nullptr)
+    if (const Matrix values = discretization->gather(batch, boundary_values->data());
+        !values.isZero(0)) {
+      const Matrix image = product(cell.matrix, values);
+      square_at_zero += dot(values, image - 2 * local);
+      size_of_square += dot(values.cwiseAbs(), image.cwiseAbs());
+      local -= image;
+    }
+  if (!local.isZero(0))
+    discretization->scatter(batch, local, free_part.data());
+
+  const TrialLoad trial = trial_load(load, b, batch);
+  local = -or_zeros(trial.interfaces, local.rows(), batch.size());
+  if (trial.interior.size() > 0) {
+    const Matrix fields = cell.field_factor.solve(trial.interior);
+    z = or_zeros(z, fields.rows(), batch.size()) - fields;
+    add_transposed_product(local, 1, cell.coupling, fields);
+  }
+  if (!local.isZero(0))
+    discretization->scatter(batch, local, trial_part.data());
+}
+
+double CondensedLoad::eta(const DenseVector &free_dofs, const DenseVector &residual) const {
+  const DenseVector sums =
+      global_sum(DenseVector(Eigen::Vector2d(square_at_zero - free_dofs.dot(free_part + residual),
+                                             size_of_square)),
+                 discretization->comm());
+  // The difference of squares needs no factors, but has only half the digits.
+  constexpr double least_share = 1e-9;
+  return sums[0] > least_share * sums[1] ? std::sqrt(sums[0])
+                                         : test_norm(*discretization, recover(free_dofs));
 }
 
 void CondensedLoad::add_multipliers(const CellValues &multipliers) {
@@ -83,30 +110,72 @@ void CondensedLoad::add_multipliers(const CellValues &multipliers) {
     field_part[b] = or_zeros(field_part[b], in_range.rows(), batch.size()) + in_range;
     test_part[b] = or_zeros(test_part[b], balance.directions.rows(), batch.size()) +
                    product(balance.directions, multipliers[b]);
-    add_product(test_part[b], -1, batch.blocks->factors()->field_range, in_range);
   });
 }
 
-Solution CondensedLoad::recover(const DenseVector &free_dofs) const {
+DenseVector CondensedLoad::with_boundary_values(DenseVector free_dofs) const {
   DPGSTAR_ASSERT(free_dofs.size() == free_part.size(),
                  "interface dofs have an entry per local dof");
-  Solution solution{free_dofs, CellValues(field_part.size()), CellValues(field_part.size())};
-  discretization->space.exchange().update(solution.interfaces.data());
+  discretization->space.exchange().update(free_dofs.data());
   if (boundary_values != nullptr)
-    solution.interfaces += *boundary_values;
-  discretization->for_each_batch([&](std::size_t b, const Batch &batch) {
-    const std::shared_ptr<const CellFactors> factors = batch.blocks->factors();
+    free_dofs += *boundary_values;
+  return free_dofs;
+}
+
+Matrix CondensedLoad::interior(std::size_t b, const Matrix &interfaces) const {
+  return discretization->batches()[b].blocks->condensation().interior(field_part[b], interfaces);
+}
+
+Matrix CondensedLoad::whitened_residual(std::size_t b, const Matrix &interior,
+                                        const Matrix &interfaces) const {
+  Matrix result = -discretization->batches()[b].blocks->factors()->whiten(interior, interfaces);
+  if (test_part[b].size() > 0)
+    result += test_part[b];
+  return result;
+}
+
+Solution CondensedLoad::recover_fields(const DenseVector &free_dofs) const {
+  Solution solution{with_boundary_values(free_dofs), {}, {}};
+  solution.fields = discretization->map_batches([&](std::size_t b, const Batch &batch) {
     const Matrix local = discretization->gather(batch, solution.interfaces.data());
-    Matrix &fields = solution.fields[b] =
-        or_zeros(field_part[b], factors->coupling.rows(), batch.size());
-    add_product(fields, -1, factors->coupling, local);
-    solve_lower_transposed(factors->field_factor, fields);
-    fields = batch.blocks->fields_of(std::move(fields), local);
-    Matrix &whitened = solution.whitened[b] =
-        or_zeros(test_part[b], factors->gram.rows(), batch.size());
-    add_product(whitened, -1, factors->remainder, local);
+    return batch.blocks->fields_of(interior(b, local), local);
   });
   return solution;
+}
+
+Solution CondensedLoad::recover(const DenseVector &free_dofs) const {
+  return std::move(recover({this}, free_dofs).solutions[0]);
+}
+
+Recovered CondensedLoad::recover(const std::vector<const CondensedLoad *> &loads,
+                                 const Matrix &free_dofs, bool with_residuals) {
+  const Discretization &discretization = *loads.front()->discretization;
+  const CellValues none(discretization.batches().size());
+  Recovered result{{}, Matrix::Zero(free_dofs.rows(), with_residuals ? free_dofs.cols() : 0)};
+  for (Index k = 0; k < free_dofs.cols(); ++k)
+    result.solutions.push_back(
+        {loads[k]->with_boundary_values(free_dofs.col(k)), none, none, {}, {}, none});
+  discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
+    const std::shared_ptr<const CellFactors> factors = batch.blocks->factors();
+    for (Index k = 0; k < free_dofs.cols(); ++k) {
+      Solution &solution = result.solutions[k];
+      const Matrix local = discretization.gather(batch, solution.interfaces.data());
+      Matrix interior = loads[k]->interior(b, local);
+      solution.whitened[b] = loads[k]->whitened_residual(b, interior, local);
+      solution.fields[b] = batch.blocks->fields_of(std::move(interior), local);
+      if (!batch.blocks->keeps_factors())
+        solution.tests[b] = test_function(solution, b, batch);
+      if (with_residuals)
+        discretization.scatter(batch,
+                               factors->project(test_function(solution, b, batch)).on_interfaces,
+                               result.residuals.col(k).data());
+    }
+  });
+  for (Index k = 0; k < result.residuals.cols(); ++k) {
+    finish_assembly(discretization, result.residuals.col(k).data());
+    result.residuals.col(k) += loads[k]->trial_part;
+  }
+  return result;
 }
 
 void finish_assembly(const Discretization &discretization, double *vector) {
@@ -117,14 +186,17 @@ void finish_assembly(const Discretization &discretization, double *vector) {
   std::fill(vector + exchange.n_owned(), vector + exchange.n_local(), 0.0);
 }
 
+Matrix test_function(const Solution &solution, std::size_t b, const Batch &batch) {
+  const Matrix &known = part_of(solution.tests, b);
+  return known.size() > 0 ? known
+                          : batch.blocks->factors()->gram.solve_transposed(solution.whitened[b]);
+}
+
 CellValues test_function(const Discretization &discretization, const Solution &solution) {
   DPGSTAR_ASSERT(solution.whitened.size() == discretization.batches().size(),
                  "the solution has a test function on this discretization");
-  return discretization.map_batches([&](std::size_t b, const Batch &batch) {
-    Matrix coefficients = solution.whitened[b];
-    batch.blocks->factors()->gram.solve_transposed(coefficients);
-    return coefficients;
-  });
+  return discretization.map_batches(
+      [&](std::size_t b, const Batch &batch) { return test_function(solution, b, batch); });
 }
 
 Matrix without_multipliers(const Discretization &discretization, const Batch &batch,
@@ -137,6 +209,15 @@ Matrix without_multipliers(const Discretization &discretization, const Batch &ba
   solve_factorized(factor, multipliers);
   add_product(whitened, -1, directions, multipliers);
   return whitened;
+}
+
+Matrix residual_function(const Discretization &discretization, const Solution &solution,
+                         std::size_t b) {
+  const Batch &batch = discretization.batches()[b];
+  if (!discretization.formulation.settings.has_multipliers())
+    return test_function(solution, b, batch);
+  return batch.blocks->factors()->gram.solve_transposed(
+      without_multipliers(discretization, batch, solution.whitened[b]));
 }
 
 DenseVector primal_indicators(const Discretization &discretization, const Solution &solution) {
@@ -195,16 +276,15 @@ double apply_test_load(const Discretization &discretization, const Load &primal,
   // With u_D for the boundary values: g(u) = g(u_D) + F(v) - b(u_D, v).
   double sum = 0;
   discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
-    const std::shared_ptr<const CellFactors> factors = batch.blocks->factors();
-    Matrix residual = or_zeros(part_of(primal.tests, b), factors->gram.rows(), batch.size());
-    factors->gram.solve(residual);
+    Matrix residual = part_of(primal.tests, b);
     if (const Matrix values = discretization.gather(batch, discretization.boundary.values.data());
         !values.isZero(0)) {
-      add_product(residual, -1, factors->remainder, values);
-      add_product(residual, -1, factors->field_range, product(factors->coupling, values));
+      residual = or_zeros(residual, batch.reference().tests.size(), batch.size());
+      add_product(residual, -1, batch.blocks->condensation().on_interfaces, values);
       sum += dot(trial_load(dual, b, batch).interfaces, values);
     }
-    sum += dot(residual, influence.whitened[b]);
+    if (residual.size() > 0)
+      sum += dot(residual, test_function(influence, b, batch));
   });
   return global_sum(sum, discretization.comm());
 }

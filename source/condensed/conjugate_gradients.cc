@@ -74,7 +74,7 @@ void ConjugateGradients::multiply(const std::vector<System *> &active) const {
   }
   std::vector<double> buffer;
   for (const Batch &batch : discretization.batches()) {
-    const Matrix &matrix = batch.blocks->condensed();
+    const BlockMatrix &matrix = batch.blocks->condensation().matrix;
     const Index n_columns = batch.size() * static_cast<Index>(active.size());
     buffer.resize(std::max<std::size_t>(buffer.size(), 2 * matrix.rows() * n_columns));
     auto input = Matrix::Map(buffer.data(), matrix.rows(), n_columns);
@@ -83,7 +83,8 @@ void ConjugateGradients::multiply(const std::vector<System *> &active) const {
     for (const System *system : active)
       for (const int cell : batch.cells)
         space.gather(cell, system->direction.data(), input.col(column++).data());
-    assign_product(output, matrix, input);
+    output.setZero();
+    add_product(output, 1, matrix, input);
     column = 0;
     for (System *system : active)
       for (const int cell : batch.cells)

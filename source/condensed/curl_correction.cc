@@ -136,9 +136,8 @@ void CurlCorrection::add_vector(const Discretization &discretization, int compon
       // Without it, a constant that no wall holds would make the matrix singular.
       matrix.diagonal() *= 1 + 1e-8;
     }
-  vector.coarse.emplace(
-      discretization, potentials, is_free, std::vector{0},
-      [&](const CellClass &cell) -> const Matrix & { return matrices.at(&cell); });
+  vector.coarse.emplace(discretization, potentials, is_free, std::vector{0},
+                        [&](const CellClass &cell) { return matrices.at(&cell); });
   if (axis >= 0)
     return;
   vector.inverse_diagonal = diagonal_of(discretization, matrices);

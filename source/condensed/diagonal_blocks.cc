@@ -40,7 +40,7 @@ void add_block(const Matrix &matrix, Terms::const_iterator begin, Terms::const_i
 } // namespace
 
 DiagonalBlocks::DiagonalBlocks(const Discretization &discretization,
-                               const std::function<const Matrix &(const CellClass &)> &matrix_of)
+                               const std::function<Matrix(const CellClass &)> &matrix_of)
     : numbers(discretization.space.exchange().n_local(), -1) {
   const InterfaceSpace &space = discretization.space;
   std::size_t n_values = 0;
@@ -60,7 +60,7 @@ DiagonalBlocks::DiagonalBlocks(const Discretization &discretization,
   Matrix columns = Matrix::Zero(widest, space.exchange().n_local());
   Terms terms;
   discretization.for_each_batch([&](std::size_t, const Batch &batch) {
-    const Matrix &shared = matrix_of(*batch.blocks);
+    const Matrix shared = matrix_of(*batch.blocks);
     for (const int cell : batch.cells) {
       const Matrix coupled =
           space.has_impedance(cell) ? space.before_impedances(cell, shared) : Matrix();

@@ -15,7 +15,7 @@ public:
 
   /// Of the matrix that the cells' `matrix_of` assemble to.
   DiagonalBlocks(const Discretization &discretization,
-                 const std::function<const Matrix &(const CellClass &)> &matrix_of);
+                 const std::function<Matrix(const CellClass &)> &matrix_of);
 
   /// The segment of a dof, or null if it is not free.
   const Segment *segment_of(int dof) const {

@@ -29,9 +29,8 @@ Preconditioner::Preconditioner(const Discretization &discretization)
     return splits.try_emplace({&cell, k}, cell, k).first->second;
   };
 
-  Matrix local;
-  inverse_blocks.emplace(discretization, [&](const CellClass &cell) -> const Matrix & {
-    local = cell.condensed();
+  inverse_blocks.emplace(discretization, [&](const CellClass &cell) {
+    Matrix local = cell.condensed();
     for (int k = 0; k < variables.n_interfaces(); ++k)
       if (variables.is_flux(k)) {
         const auto &[d, compliance] = split_of(cell, k);

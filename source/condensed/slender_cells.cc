@@ -48,7 +48,7 @@ SlenderCorrection::SlenderCorrection(const Discretization &discretization) {
 
   const CellClass *last = nullptr;
   Matrix block;
-  const auto within_layers = [&](int c) -> const Matrix & {
+  const auto within_layers = [&](int c) {
     const CellClass &cell = discretization.class_of(c);
     if (std::exchange(last, &cell) != &cell) {
       const Eigen::VectorXi layers = layers_of(cell);

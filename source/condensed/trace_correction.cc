@@ -95,10 +95,10 @@ terms_at_turned_vertices(const InterfaceSpace &space, const std::vector<int> &nu
 
 } // namespace
 
-TraceCorrection::TraceCorrection(
-    const Discretization &discretization, const InterfaceSpace &space,
-    const std::vector<bool> &is_free, const std::vector<int> &components,
-    const std::function<const Matrix &(const CellClass &)> &matrix_of) {
+TraceCorrection::TraceCorrection(const Discretization &discretization, const InterfaceSpace &space,
+                                 const std::vector<bool> &is_free,
+                                 const std::vector<int> &components,
+                                 const std::function<Matrix(const CellClass &)> &matrix_of) {
   const int dim = space.cells().dim;
   std::vector<int> number_of(space.exchange().n_local(), -1);
   std::vector<int> kinds;

@@ -13,7 +13,7 @@ public:
   /// dofs.
   TraceCorrection(const Discretization &discretization, const InterfaceSpace &space,
                   const std::vector<bool> &is_free, const std::vector<int> &components,
-                  const std::function<const Matrix &(const CellClass &)> &matrix_of);
+                  const std::function<Matrix(const CellClass &)> &matrix_of);
 
   /// Adds P V-cycle(P^T residual) to the owned dofs of `result`.
   void add(const double *residual, double *result) const;

@@ -7,10 +7,13 @@
 
 #include <dpgstar/base/parallel.h>
 
+#include <algorithm>
+
 namespace dpgstar {
 
 Discretization::Discretization(const Problem &problem, const InterfaceSpace &space,
-                               BlockStore &store, const CellFields &state, Linearizations known)
+                               BlockStore &store, const CellFields &state, Linearizations known,
+                               bool is_passing)
     : own_space(problem.boundary_conditions.has_nonlinear_laws() &&
                         !store.formulation().settings.is_matrix_free()
                     ? std::make_unique<InterfaceSpace>(space)
@@ -33,7 +36,8 @@ Discretization::Discretization(const Problem &problem, const InterfaceSpace &spa
           weak_walls_of(cells().cells[c], cells().dim, problem.boundary_conditions)};
       if (!state.empty() && !linearized[c])
         linearized[c] = store.linearize(cell, state[c]);
-      const CellClass *blocks = state.empty() ? &store.classify(cell) : linearized[c].get();
+      const CellClass *blocks =
+          state.empty() ? &store.classify(cell, is_passing) : linearized[c].get();
       const auto [open, is_new] = open_batch.emplace(blocks, 0);
       if (is_new || all_batches[open->second].size() == batch_size) {
         open->second = static_cast<int>(all_batches.size());
@@ -68,6 +72,13 @@ double Discretization::n_dofs() const {
   for (const Batch &batch : all_batches)
     count += static_cast<double>(batch.size() * batch.reference().n_interior_dofs);
   return global_sum(count, comm()) + space.n_unknowns();
+}
+
+bool Discretization::keeps_factors() const {
+  return !on_any_rank(
+      std::any_of(all_batches.begin(), all_batches.end(),
+                  [](const Batch &batch) { return !batch.blocks->keeps_factors(); }),
+      comm());
 }
 
 void Discretization::for_each_batch(

@@ -32,9 +32,9 @@ class Discretization {
 
 public:
   /// A nonlinear problem is linearized at `state`, on the cells for which `known` has not that
-  /// already.
+  /// already. `is_passing` is as for BlockStore::classify.
   Discretization(const Problem &problem, const InterfaceSpace &space, BlockStore &store,
-                 const CellFields &state = {}, Linearizations known = {});
+                 const CellFields &state = {}, Linearizations known = {}, bool is_passing = false);
 
   const Problem &problem;
   const InterfaceSpace &space;
@@ -46,6 +46,9 @@ public:
   MPI_Comm comm() const { return cells().comm(); }
   /// The dimension of the trial space: with boundary dofs, without hanging ones. Collective.
   double n_dofs() const;
+
+  /// Whether no cell of any rank has to form its factors again. Collective.
+  bool keeps_factors() const;
 
   const std::vector<Batch> &batches() const { return all_batches; }
   /// The batch of an owned cell, and its column there.

@@ -125,6 +125,20 @@ CellValues raised_fields(const Discretization &lower, const CellValues &fields,
   return fields_by_batch(higher, cells);
 }
 
+Matrix raised_tests(const Batch &batch, const Discretization &lower,
+                    const CellValues &coefficients) {
+  DPGSTAR_ASSERT(coefficients.size() == lower.batches().size(),
+                 "a test function has a matrix per batch of the lower order");
+  const std::vector<int> rows =
+      lower.class_of(batch.cells[0]).reference.tests.indices_in(batch.reference().tests);
+  Matrix lifted = Matrix::Zero(batch.reference().tests.size(), batch.size());
+  for (Index j = 0; j < batch.size(); ++j) {
+    const auto [lower_batch, column] = lower.place_of(batch.cells[j]);
+    lifted(rows, j) = coefficients[lower_batch].col(column);
+  }
+  return lifted;
+}
+
 std::vector<Inheritance> unrefined(const InterfaceSpace &space, std::vector<DenseVector> values) {
   std::vector<Inheritance> sources(values.size());
   for (std::size_t c = 0; c < values.size(); ++c)

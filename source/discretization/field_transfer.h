@@ -27,4 +27,8 @@ std::vector<Inheritance> unrefined(const InterfaceSpace &space, std::vector<Dens
 CellValues raised_fields(const Discretization &lower, const CellValues &fields,
                          const Discretization &higher);
 
+/// The coefficients of a test function of a lower order, in the basis of a batch.
+Matrix raised_tests(const Batch &batch, const Discretization &lower,
+                    const CellValues &coefficients);
+
 } // namespace dpgstar

@@ -37,6 +37,27 @@ void append_shape(const CellShape &shape, std::vector<double> &key) {
 
 } // namespace
 
+BlockStore::BlockStore(Formulation formulation, double memory) : statement(std::move(formulation)) {
+  set_memory(memory);
+}
+
+void BlockStore::set_memory(double bytes) {
+  memory = statement.settings.block_memory.value_or(bytes);
+  for (auto at = classes.begin(); at != classes.end() && kept_bytes > memory; ++at)
+    if (const auto &blocks = at->second.blocks) {
+      kept_bytes -= blocks->kept_bytes();
+      blocks->drop_factors();
+    }
+}
+
+void BlockStore::keep_factors(const CellClass &blocks, double share) {
+  if (blocks.keeps_factors() || !blocks.formulation.settings.has_blocks() ||
+      kept_bytes >= share * memory)
+    return;
+  blocks.keep_factors();
+  kept_bytes += blocks.kept_bytes();
+}
+
 const ReferenceElement &BlockStore::reference_of(const CellTraits &cell) {
   const Formulation &own = statement.in_region(cell.shape.region);
   const int n_on_walls = n_test_functions(cell.walls);
@@ -56,10 +77,9 @@ Matrix BlockStore::coefficients_on(const CellShape &shape,
 
 std::unique_ptr<const CellClass>
 BlockStore::form(const CellTraits &cell, const Matrix &coefficients, const DenseVector &state) {
-  auto blocks = std::make_unique<const CellClass>(
-      statement.in_region(cell.shape.region), reference_of(cell), cell.shape, cell.walls,
-      coefficients, state, statement.settings.block_memory - kept_bytes);
-  kept_bytes += blocks->kept_bytes();
+  auto blocks =
+      std::make_unique<const CellClass>(statement.in_region(cell.shape.region), reference_of(cell),
+                                        cell.shape, cell.walls, coefficients, state);
   ++formed;
   grow_heap_in_huge_pages();
   return blocks;
@@ -67,14 +87,17 @@ BlockStore::form(const CellTraits &cell, const Matrix &coefficients, const Dense
 
 std::shared_ptr<const CellClass> BlockStore::linearize(const CellTraits &cell,
                                                        const DenseVector &state) {
-  return {form(cell, coefficients_on(cell.shape, reference_of(cell)), state).release(),
-          [this](const CellClass *blocks) {
-            kept_bytes -= blocks->kept_bytes();
-            delete blocks;
-          }};
+  std::shared_ptr<const CellClass> result(
+      form(cell, coefficients_on(cell.shape, reference_of(cell)), state).release(),
+      [this](const CellClass *blocks) {
+        kept_bytes -= blocks->kept_bytes();
+        delete blocks;
+      });
+  keep_factors(*result, 1);
+  return result;
 }
 
-const CellClass &BlockStore::classify(const CellTraits &cell) {
+const CellClass &BlockStore::classify(const CellTraits &cell, bool is_passing) {
   const CellShape &shape = cell.shape;
   const ReferenceElement &reference = reference_of(cell);
   std::vector<double> key{1.0 * cell.order, 1.0 * cell.interface_order,
@@ -105,8 +128,12 @@ const CellClass &BlockStore::classify(const CellTraits &cell) {
   }
 
   Stored &stored = classes[key];
-  if (!stored.blocks)
+  const bool is_new = !stored.blocks;
+  if (is_new)
     stored.blocks = form(cell, varies ? coefficients : coefficients_on(shape, reference), {});
+  // To keep factors for one solve of one cell saves only a part of their second forming.
+  constexpr double share_for_passing = 0.1;
+  keep_factors(*stored.blocks, is_new && is_passing ? share_for_passing : 1);
   stored.used = true;
   return *stored.blocks;
 }

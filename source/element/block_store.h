@@ -2,6 +2,7 @@
 
 #include "element/cell_class.h"
 
+#include <cmath>
 #include <map>
 
 namespace dpgstar {
@@ -18,13 +19,19 @@ struct CellTraits {
 /// blocks of cells that refinement did not touch are not formed again.
 class BlockStore {
 public:
-  explicit BlockStore(Formulation formulation) : statement(std::move(formulation)) {}
+  /// `memory` is as for set_memory.
+  explicit BlockStore(Formulation formulation, double memory = HUGE_VAL);
   BlockStore(const BlockStore &) = delete;
   BlockStore &operator=(const BlockStore &) = delete;
 
   const Formulation &formulation() const { return statement; }
-  /// The class of a cell, formed if it is new.
-  const CellClass &classify(const CellTraits &cell);
+  /// The bytes of factors to keep, unless the user has chosen them. It drops those beyond.
+  void set_memory(double bytes);
+  double spare_memory() const { return memory - kept_bytes; }
+
+  /// The class of a cell, formed if it is new. `is_passing` says that one solve is all that the
+  /// caller wants of it.
+  const CellClass &classify(const CellTraits &cell, bool is_passing = false);
   /// A cell of a nonlinear equation, linearized at its fields. It shares nothing, and must not
   /// outlive the store.
   std::shared_ptr<const CellClass> linearize(const CellTraits &cell, const DenseVector &state);
@@ -45,10 +52,13 @@ private:
   Matrix coefficients_on(const CellShape &shape, const ReferenceElement &reference) const;
   std::unique_ptr<const CellClass> form(const CellTraits &cell, const Matrix &coefficients,
                                         const DenseVector &state);
+  /// If this share of the memory has room for its factors.
+  void keep_factors(const CellClass &blocks, double share);
 
   Formulation statement;
   std::map<std::tuple<WeakForm, int, int, int>, ReferenceElement> references;
   std::map<std::vector<double>, Stored> classes;
+  double memory = 0;
   double kept_bytes = 0;
   int formed = 0;
 };

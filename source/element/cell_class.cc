@@ -1,7 +1,7 @@
 #include "element/cell_class.h"
 
 #include "base/assertion.h"
-#include "element/conforming_matrices.h"
+#include "element/blocks/conforming_matrices.h"
 #include "element/evaluation.h"
 
 #include <dpgstar/base/errors.h>
@@ -21,6 +21,28 @@ CellForm stretched(CellForm form, const Formulation &formulation) {
   return form;
 }
 
+CellForm spread(CellForm form, Index n_points) {
+  const auto repeat = [&](Matrix &row) {
+    Matrix all(n_points, row.cols());
+    for (Index j = 0; j < row.cols(); ++j)
+      all.col(j).setConstant(row(0, j));
+    row = std::move(all);
+  };
+  if (form.field_scales.rows() < n_points) {
+    std::for_each(form.adjoint.begin(), form.adjoint.end(), repeat);
+    std::for_each(form.fields.begin(), form.fields.end(), repeat);
+    repeat(form.field_scales);
+    repeat(form.test_scales);
+  }
+  return form;
+}
+
+/// Of each column, which has a row per point or one for all.
+DenseVector means_of(const ConstMatrixView &values, const ReferenceElement &reference) {
+  return values.rows() == 1 ? DenseVector(values.row(0))
+                            : DenseVector(transposed_product(values, reference.weights));
+}
+
 /// A trace is measured by its gradient, so its scale is that before any stretch: `own_scales`.
 DenseVector mean_interface_scales(const CellClass &cell, const CellForm &form,
                                   const Matrix &own_scales) {
@@ -34,11 +56,11 @@ DenseVector mean_interface_scales(const CellClass &cell, const CellForm &form,
       for (int jet = 0; jet < variables.n_jets(); ++jet)
         if (implied(k, jet) != 0)
           derivatives += implied(k, jet) * form.adjoint[jet];
-      scales[k] += derivatives.cwiseProduct(variables.is_trace(k) ? own_scales : form.field_scales)
-                       .rowwise()
-                       .norm()
-                       .dot(cell.reference.weights) /
-                   variables.dim;
+      const DenseVector sizes =
+          derivatives.cwiseProduct(variables.is_trace(k) ? own_scales : form.field_scales)
+              .rowwise()
+              .norm();
+      scales[k] += means_of(sizes, cell.reference)[0] / variables.dim;
     }
   // The test function of a transported quantity may jump across streamlines, at the price of alpha.
   for (int k = 0; k < scales.size(); ++k)
@@ -50,8 +72,7 @@ DenseVector mean_interface_scales(const CellClass &cell, const CellForm &form,
 } // namespace
 
 CellClass::CellClass(const Formulation &formulation, const ReferenceElement &reference,
-                     CellShape shape, WeakWalls walls, Matrix coefficients, DenseVector state,
-                     double spare_bytes)
+                     CellShape shape, WeakWalls walls, Matrix coefficients, DenseVector state)
     : formulation(formulation), reference(reference), shape(std::move(shape)),
       walls(std::move(walls)), coefficients(std::move(coefficients)), state(std::move(state)) {
   DPGSTAR_ASSERT(this->coefficients.rows() == 1 ||
@@ -68,21 +89,16 @@ CellClass::CellClass(const Formulation &formulation, const ReferenceElement &ref
   CellForm pointwise = unstretched_form();
   const Matrix own_scales = pointwise.field_scales;
   pointwise = stretched(std::move(pointwise), formulation);
-  test_means = transposed_product(pointwise.test_scales, reference.weights);
-  field_means = transposed_product(pointwise.field_scales, reference.weights);
+  test_means = means_of(pointwise.test_scales, reference);
+  field_means = means_of(pointwise.field_scales, reference);
   if (reference.conforming)
-    conforming_fields = conforming_field_map(*this, pointwise);
+    conforming_fields = conforming_field_map(*this, spread(pointwise, reference.n_points()));
   else
     interface_means = mean_interface_scales(*this, pointwise, own_scales);
   if (formulation.settings.form == WeakForm::none)
     return;
   if (pointwise.offset.size() > 0)
     offset_load = integrate_jets(pointwise.offset);
-  const auto formed = std::make_shared<const CellFactors>(
-      *this, pointwise, formulation.settings.local_conservation ? &conservation_laws : nullptr);
-  schur_complement = normal_matrix(formed->remainder);
-  if (formed->bytes() <= spare_bytes)
-    kept = formed;
 }
 
 const MappedPoints &CellClass::points() const {
@@ -120,18 +136,7 @@ const DenseVector &CellClass::mean_field_scales() const {
 }
 
 InterfaceLayout::FaceBasis CellClass::face_basis(int component, int face) const {
-  const InterfaceKind kind = formulation.variables().interface_components[component].kind;
-  InterfaceLayout::FaceBasis basis =
-      kind == InterfaceKind::tangential
-          ? reference.interfaces.basis_on(
-                component, face, face_grid(shape.dim, face, reference.nodes), face_points(face))
-          : InterfaceLayout::FaceBasis{reference.interfaces.on_face(component, face),
-                                       reference.face_values(kind)};
-  // A flux's dofs are per reference area already.
-  if (kind != InterfaceKind::flux)
-    basis.values.array().colwise() *=
-        face_points(face).area_vectors(face).rowwise().norm().eval().array();
-  return basis;
+  return reference.face_basis(formulation.variables(), component, face, face_points(face));
 }
 
 Matrix CellClass::fields_of(Matrix interior, const Matrix &interfaces) const {
@@ -159,24 +164,32 @@ Matrix CellClass::apply_form(const DenseVector &fields) const {
 }
 
 CellForm CellClass::form() const {
+  return spread(compact_form(), reference.n_points());
+}
+
+CellForm CellClass::compact_form() const {
   return stretched(unstretched_form(), formulation);
 }
 
 CellForm CellClass::unstretched_form() const {
-  CellForm result = formulation.form_at(points().positions(shape.origin), coefficients,
-                                        state.size() > 0 ? values_of(state) : Matrix());
-  if (result.field_scales.rows() < reference.n_points()) {
-    const auto spread = [&](Matrix &row) { row = row.replicate(reference.n_points(), 1).eval(); };
-    std::for_each(result.adjoint.begin(), result.adjoint.end(), spread);
-    std::for_each(result.fields.begin(), result.fields.end(), spread);
-    spread(result.field_scales);
-    spread(result.test_scales);
-  }
-  return result;
+  return formulation.form_at(points().positions(shape.origin), coefficients,
+                             state.size() > 0 ? values_of(state) : Matrix());
+}
+
+const CellCondensation &CellClass::condensation() const {
+  if (!eliminated)
+    factors();
+  return *eliminated;
 }
 
 std::shared_ptr<const CellFactors> CellClass::factors() const {
-  return kept ? kept : std::make_shared<const CellFactors>(*this, form());
+  std::shared_ptr<const CellFactors> found = in_use.lock();
+  if (!found) {
+    in_use = found = std::make_shared<const CellFactors>(*this, eliminated);
+    eliminated = found->condensation;
+    ++factorizations;
+  }
+  return found;
 }
 
 } // namespace dpgstar

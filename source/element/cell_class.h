@@ -1,7 +1,6 @@
 #pragma once
 
-#include "element/cell_balance.h"
-#include "element/cell_factors.h"
+#include "element/blocks/cell_factors.h"
 #include "element/formulation.h"
 #include "element/reference_element.h"
 #include "element/weak_walls.h"
@@ -13,10 +12,9 @@ namespace dpgstar {
 class CellClass {
 public:
   /// `coefficients` has a row per quadrature point, or one row if they are constant on the cell.
-  /// `state` has the coefficients of the fields at which to linearize, or is empty. The factors are
-  /// kept if they fit into `spare_bytes`.
+  /// `state` has the coefficients of the fields at which to linearize, or is empty.
   CellClass(const Formulation &formulation, const ReferenceElement &reference, CellShape shape,
-            WeakWalls walls, Matrix coefficients, DenseVector state, double spare_bytes);
+            WeakWalls walls, Matrix coefficients, DenseVector state);
 
   const Formulation &formulation;
   const ReferenceElement &reference;
@@ -42,6 +40,8 @@ public:
 
   /// The equation at the quadrature points.
   CellForm form() const;
+  /// The same, but with a single row if it is the same at all.
+  CellForm compact_form() const;
 
   /// u0. Empty for a linear equation.
   const DenseVector &linearized_at() const { return state; }
@@ -57,12 +57,20 @@ public:
   /// That map as a matrix, for a conforming formulation. Else empty.
   const Matrix &field_map() const { return conforming_fields; }
 
-  /// Empty without local conservation.
-  const CellBalance &balance() const { return conservation_laws; }
-  /// S = Z^T Z: the cell's share of the condensed matrix.
-  const Matrix &condensed() const { return schur_complement; }
+  /// It is formed with the first factors, and stays.
+  const CellCondensation &condensation() const;
+  const CellBalance &balance() const { return condensation().balance; }
+  /// S, in full.
+  Matrix condensed() const { return condensation().matrix.dense(); }
+
+  /// They are formed again unless they are kept, or a caller still holds them.
   std::shared_ptr<const CellFactors> factors() const;
+  void keep_factors() const { kept = factors(); }
+  void drop_factors() const { kept.reset(); }
+  bool keeps_factors() const { return kept != nullptr; }
   double kept_bytes() const { return kept ? kept->bytes() : 0; }
+  /// How often they have been formed.
+  int n_factorizations() const { return factorizations; }
 
 private:
   CellForm unstretched_form() const;
@@ -74,15 +82,16 @@ private:
   DenseVector state;
   DenseVector offset_load;
   Matrix conforming_fields;
-  CellBalance conservation_laws;
   DenseVector interface_means;
   mutable std::unique_ptr<const MappedPoints> inside;
   mutable std::array<std::unique_ptr<const MappedPoints>, 6> faces;
   mutable DenseVector measure;
   mutable DenseVector field_means;
   DenseVector test_means;
-  std::shared_ptr<const CellFactors> kept;
-  Matrix schur_complement;
+  mutable std::shared_ptr<const CellCondensation> eliminated;
+  mutable std::shared_ptr<const CellFactors> kept;
+  mutable std::weak_ptr<const CellFactors> in_use;
+  mutable int factorizations = 0;
 };
 
 } // namespace dpgstar

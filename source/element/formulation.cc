@@ -1,6 +1,7 @@
 #include "element/formulation.h"
 
 #include "base/assertion.h"
+#include "base/text.h"
 
 #include <dpgstar/element/pointwise_norm.h>
 
@@ -28,6 +29,12 @@ Matrix unseen_slopes_of(const Problem &problem, const Variables &variables) {
   return slopes;
 }
 
+Pattern automatic_or(const Pattern &other) {
+  return {"automatic, or " + other.description, [other](const std::string &text) {
+            return folded(text) == "automatic" ? "automatic" : other.normalize(text);
+          }};
+}
+
 } // namespace
 
 void ElementSettings::declare(Declarations &declarations) {
@@ -45,9 +52,9 @@ void ElementSettings::declare(Declarations &declarations) {
         "with this weight."},
        {"Solver/Share blocks", "true", Pattern::boolean(),
         "Whether congruent cells share their matrices. It changes only the cost."},
-       {"Solver/Block memory", "2", Pattern::real(0, 1e6),
-        "The gigabytes of cell factors that a rank keeps. Those beyond it are "
-        "formed again when needed."}});
+       {"Solver/Block memory", "automatic", automatic_or(Pattern::real(0, 1e6)),
+        "The gigabytes of cell factors that a rank keeps. Those beyond it are formed twice in a "
+        "solve. 'automatic' is a third of what the rest of a cycle leaves free."}});
 }
 
 ElementSettings ElementSettings::read(const Parameters &parameters, WeakForm form) {
@@ -63,7 +70,8 @@ ElementSettings ElementSettings::read(const Parameters &parameters, WeakForm for
       (settings.norm == TestNorm::graph || settings.norm == TestNorm::standard))
     settings.norm_weight = parameters["Discretization/Test norm weight"].real();
   settings.share_blocks = parameters["Solver/Share blocks"].boolean();
-  settings.block_memory = 1e9 * parameters["Solver/Block memory"].real();
+  if (const Entry memory = parameters["Solver/Block memory"]; memory.value != "automatic")
+    settings.block_memory = 1e9 * memory.real();
   settings.local_conservation = parameters["Discretization/Local conservation"].boolean();
   if (settings.local_conservation)
     settings.constraint_weight = parameters["Discretization/Constraint weight"].real();

@@ -8,6 +8,8 @@
 
 #include <dpgstar/base/parameters.h>
 
+#include <optional>
+
 namespace dpgstar {
 
 struct ElementSettings {
@@ -25,8 +27,8 @@ struct ElementSettings {
   double norm_weight = 1;
   /// Whether congruent cells share their blocks.
   bool share_blocks = true;
-  /// The bytes of factors that a rank keeps. Beyond them, factors are formed again when needed.
-  double block_memory = 2e9;
+  /// The bytes of factors that a rank keeps, if the user has chosen them.
+  std::optional<double> block_memory;
   bool local_conservation = false;
   /// How much more the conservation laws count than the rest of the residual, or 0 to hold them
   /// exactly.
@@ -41,6 +43,7 @@ struct ElementSettings {
   bool is_ultraweak() const { return form == WeakForm::ultraweak && region_forms.empty(); }
   /// Whether the method applies its form point by point, so that a cell has no blocks.
   bool is_matrix_free() const { return form == WeakForm::symmetric; }
+  bool has_blocks() const { return !is_matrix_free() && form != WeakForm::none; }
   /// The fields' Legendre basis has the degree p plus this. Conforming functions need one more.
   int field_shift() const { return form == WeakForm::ultraweak ? -1 : 0; }
 

@@ -33,16 +33,11 @@ void link_covariant(int dim, int first, int i, const Matrix &inverse, const Link
   }
 }
 
-Jets transform(const Variables &variables, const MappedPoints &points, const Jets &input,
-               bool transposed) {
-  DPGSTAR_ASSERT(static_cast<int>(input.size()) == variables.n_jets(),
-                 "jets have an entry for each value and derivative");
+/// Calls link(to, from, factor): the cell's entry `to` holds `factor` times the reference entry
+/// `from`.
+template <typename Link>
+void for_each_link(const Variables &variables, const MappedPoints &points, const Link &link) {
   const int dim = variables.dim;
-  Jets output(input.size());
-  // The cell's entry `to` holds `factor` times the reference entry `from`.
-  const auto link = [&](int to, int from, const auto &factor) {
-    add_scaled(output[transposed ? from : to], factor, input[transposed ? to : from]);
-  };
   const DenseVector per_volume = points.determinant.cwiseInverse();
   for (int t = 0; t < variables.n_tests(); ++t) {
     const int first = t * (dim + 1);
@@ -53,7 +48,7 @@ Jets transform(const Variables &variables, const MappedPoints &points, const Jet
     }
     const bool is_h1 = variables.test_spaces[t] != TestSpace::hdiv;
     if (is_h1)
-      output[first] = input[first];
+      link(first, first, DenseVector::Ones(points.size()));
     else
       link(first + dim, first + dim, per_volume);
     for (int i = 0; i < dim; ++i)
@@ -64,6 +59,16 @@ Jets transform(const Variables &variables, const MappedPoints &points, const Jet
           link(first + i, first + a,
                DenseVector(points.jacobian.col(3 * i + a).cwiseProduct(per_volume)));
   }
+}
+
+Jets transform(const Variables &variables, const MappedPoints &points, const Jets &input,
+               bool transposed) {
+  DPGSTAR_ASSERT(static_cast<int>(input.size()) == variables.n_jets(),
+                 "jets have an entry for each value and derivative");
+  Jets output(input.size());
+  for_each_link(variables, points, [&](int to, int from, const auto &factor) {
+    add_scaled(output[transposed ? from : to], factor, input[transposed ? to : from]);
+  });
   return output;
 }
 
@@ -75,6 +80,34 @@ Jets push_forward(const Variables &variables, const MappedPoints &points, const 
 
 Jets pull_back(const Variables &variables, const MappedPoints &points, const Jets &forms) {
   return transform(variables, points, forms, true);
+}
+
+SparseForms::SparseForms(const Jets &forms) : by_jet(forms.size()) {
+  for (std::size_t jet = 0; jet < forms.size(); ++jet)
+    for (int form = 0; form < forms[jet].cols(); ++form)
+      if (!forms[jet].col(form).isZero(0))
+        by_jet[jet].emplace(form, forms[jet].col(form));
+}
+
+SparseForms SparseForms::pulled_back(const Variables &variables, const MappedPoints &points,
+                                     const DenseVector &weights) const {
+  SparseForms result{Jets(by_jet.size())};
+  DenseVector scaled;
+  for_each_link(variables, points, [&](int to, int from, const auto &factor) {
+    if (by_jet[to].empty() || factor.isZero(0))
+      return;
+    scaled = factor.cwiseProduct(weights);
+    for (const auto &[form, values] : by_jet[to]) {
+      DenseVector &sum = result.by_jet[from][form];
+      if (sum.size() == 0)
+        sum.setZero(weights.size());
+      if (values.size() == 1)
+        sum += values[0] * scaled;
+      else
+        sum += values.cwiseProduct(scaled);
+    }
+  });
+  return result;
 }
 
 Jets weighted(Jets jets, const DenseVector &weights) {

@@ -4,6 +4,8 @@
 
 #include <dpgstar/equations/equation.h>
 
+#include <map>
+
 // H1 functions are mapped by composition, H(div) functions by Piola's map, and H(curl)
 // functions like gradients.
 namespace dpgstar {
@@ -13,6 +15,18 @@ Jets push_forward(const Variables &variables, const MappedPoints &points, const 
 
 /// The transpose: linear forms in the reference jets, from forms in the cell's.
 Jets pull_back(const Variables &variables, const MappedPoints &points, const Jets &forms);
+
+/// Linear forms in the jets, without their zeros.
+struct SparseForms {
+  /// They have a column per form, and a row per point or one for all.
+  explicit SparseForms(const Jets &forms);
+  /// As `pull_back` and `weighted`.
+  SparseForms pulled_back(const Variables &variables, const MappedPoints &points,
+                          const DenseVector &weights) const;
+
+  /// For each entry of the jets, its factor in each form that has it.
+  std::vector<std::map<int, DenseVector>> by_jet;
+};
 
 /// Multiplies the row of each point by its weight.
 Jets weighted(Jets jets, const DenseVector &weights);

@@ -67,4 +67,18 @@ ReferenceElement::ReferenceElement(const Formulation &formulation, int order, in
   }
 }
 
+InterfaceLayout::FaceBasis ReferenceElement::face_basis(const Variables &variables, int component,
+                                                        int face,
+                                                        const MappedPoints &points) const {
+  const InterfaceKind kind = variables.interface_components[component].kind;
+  InterfaceLayout::FaceBasis basis =
+      kind == InterfaceKind::tangential
+          ? interfaces.basis_on(component, face, face_grid(variables.dim, face, nodes), points)
+          : InterfaceLayout::FaceBasis{interfaces.on_face(component, face), face_values(kind)};
+  // A flux's dofs are per reference area already.
+  if (kind != InterfaceKind::flux)
+    basis.values.array().colwise() *= points.area_vectors(face).rowwise().norm().eval().array();
+  return basis;
+}
+
 } // namespace dpgstar

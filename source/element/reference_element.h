@@ -12,6 +12,8 @@
 
 namespace dpgstar {
 
+struct CellTiles;
+
 /// The bases of one order at the quadrature points of the reference cell. A table has one row per
 /// point and one column per function. A matrix-free method gets no tables of test functions.
 struct ReferenceElement {
@@ -21,6 +23,9 @@ struct ReferenceElement {
   Index n_points() const { return weights.size(); }
   /// Of one component.
   Index n_field_dofs() const { return field_values.cols(); }
+  /// An interface component at the points of a face, times the area over the reference one.
+  InterfaceLayout::FaceBasis face_basis(const Variables &variables, int component, int face,
+                                        const MappedPoints &points) const;
 
   int order;
   int test_degree;
@@ -43,6 +48,8 @@ struct ReferenceElement {
 
   /// Its tables and its scratch space serve all cells of this order.
   mutable TensorIntegral integral;
+  /// See CellTiles::of.
+  mutable std::shared_ptr<const CellTiles> tiles;
 
   /// Of a conforming formulation: its basis, and that basis's jets.
   std::optional<ConformingBasis> conforming;

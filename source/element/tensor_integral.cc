@@ -2,6 +2,7 @@
 
 #include "algebra/vector_clones.h"
 
+#include <algorithm>
 #include <cstring>
 #include <utility>
 
@@ -14,43 +15,90 @@ Index padded(Index size) {
   return (size + lanes - 1) / lanes * lanes;
 }
 
-/// C += A B, for contiguous matrices that are too small for BLAS. `rows` is a multiple of `lanes`.
-DPGSTAR_VECTOR_CLONES void add_small_product(double *c, const double *a, const double *b,
-                                             Index rows, Index inner, Index columns) {
+/// C = A B, or C += A B, for matrices that are too small for BLAS. All have contiguous columns.
+struct SmallProduct {
+  double *c;
+  const double *a;
+  Index a_stride;
+  const double *b;
+  /// A multiple of `lanes`.
+  Index rows;
+  Index inner;
+  Index columns;
+  bool adds = false;
+};
+
+template <int width>
+DPGSTAR_INLINE void multiply_columns(const SmallProduct &job, Index first) {
   using Pack = double __attribute__((vector_size(lanes * sizeof(double))));
-  for (Index j = 0; j < columns; ++j)
-    for (Index i = 0; i < rows; i += lanes) {
-      Pack sum;
-      Pack entries;
-      std::memcpy(&sum, c + j * rows + i, sizeof(Pack));
-      for (Index k = 0; k < inner; ++k) {
-        std::memcpy(&entries, a + k * rows + i, sizeof(Pack));
-        sum += entries * b[j * inner + k];
-      }
-      std::memcpy(c + j * rows + i, &sum, sizeof(Pack));
+  const double *b = job.b + first * job.inner;
+  for (Index i = 0; i < job.rows; i += lanes) {
+    double *c = job.c + first * job.rows + i;
+    Pack sums[width] = {};
+    Pack entries;
+    for (Index k = 0; k < job.inner; ++k) {
+      std::memcpy(&entries, job.a + k * job.a_stride + i, sizeof(Pack));
+#pragma GCC unroll 4
+      for (int j = 0; j < width; ++j)
+        sums[j] += entries * b[j * job.inner + k];
     }
+#pragma GCC unroll 4
+    for (int j = 0; j < width; ++j) {
+      if (job.adds) {
+        std::memcpy(&entries, c + j * job.rows, sizeof(Pack));
+        sums[j] += entries;
+      }
+      std::memcpy(c + j * job.rows, &sums[j], sizeof(Pack));
+    }
+  }
+}
+
+DPGSTAR_VECTOR_CLONES void multiply_small(SmallProduct job) {
+  Index first = 0;
+  for (; first + 4 <= job.columns; first += 4)
+    multiply_columns<4>(job, first);
+  if (job.columns - first == 3)
+    multiply_columns<3>(job, first);
+  else if (job.columns - first == 2)
+    multiply_columns<2>(job, first);
+  else if (first < job.columns)
+    multiply_columns<1>(job, first);
+}
+
+double *with_room(std::vector<double> &storage, Index size) {
+  storage.resize(std::max<std::size_t>(storage.size(), size));
+  return storage.data();
+}
+
+/// The polynomials along all axes but the last.
+Index n_before_last(int dim, const TensorBasis &basis) {
+  return (basis.degrees[0] + 1L) * (dim == 3 ? basis.degrees[1] + 1 : 1);
 }
 
 } // namespace
 
-const Matrix &TensorIntegral::products(int axis, const TensorBasis &rows,
-                                       const TensorBasis &columns) {
-  const auto is = [](bool condition) { return condition ? 1 : 0; };
-  Matrix &table = tables[{is(axis == 0), rows.degrees[axis], is(rows.derivative == axis),
-                          columns.degrees[axis], is(columns.derivative == axis)}];
+const Matrix &TensorIntegral::along(int degree, bool is_derivative) {
+  Matrix &table = axis_tables[{degree, is_derivative}];
+  if (table.size() == 0)
+    table = (is_derivative ? legendre_derivatives : legendre_values)(degree, nodes);
+  return table;
+}
+
+const Matrix &TensorIntegral::first_products(const TensorBasis &rows, const TensorBasis &columns) {
+  Matrix &table = product_tables[{rows.degrees[0], dim == 3 ? rows.degrees[1] : 0,
+                                  rows.derivative < dim - 1 ? rows.derivative : -1,
+                                  columns.degrees[0], columns.derivative == 0 ? 0 : -1}];
   if (table.size() > 0)
     return table;
-  const auto along = [&](const TensorBasis &basis) {
-    return (basis.derivative == axis ? legendre_derivatives : legendre_values)(basis.degrees[axis],
-                                                                               nodes);
-  };
-  const Matrix a = along(rows);
-  const Matrix b = along(columns);
-  table.setZero(a.rows(), axis == 0 ? padded(a.cols() * b.cols()) : a.cols() * b.cols());
-  for (Index j = 0; j < b.cols(); ++j)
-    table.middleCols(j * a.cols(), a.cols()) = b.col(j).asDiagonal() * a;
-  if (axis == 0)
-    table.transposeInPlace();
+  std::vector<Matrix> factors;
+  for (int axis = 0; axis < dim - 1; ++axis)
+    factors.push_back(along(rows.degrees[axis], rows.derivative == axis));
+  const Matrix a = tensor_product(factors);
+  const Matrix &b = along(columns.degrees[0], columns.derivative == 0);
+  table.setZero(padded(a.cols()) * b.cols(), a.rows());
+  for (Index q = 0; q < a.rows(); ++q)
+    for (Index j = 0; j < b.cols(); ++j)
+      table.col(q).segment(j * padded(a.cols()), a.cols()) = b(q % b.rows(), j) * a.row(q);
   return table;
 }
 
@@ -61,54 +109,69 @@ void TensorIntegral::add(const DenseVector &weights, const TensorBasis &rows,
   row_basis = rows;
   column_basis = columns;
   const auto n = static_cast<Index>(nodes.size());
-  const Matrix &first = products(0, rows, columns);
-  const int group = (rows.derivative == dim - 1 ? 1 : 0) + (columns.derivative == dim - 1 ? 2 : 0);
-  std::vector<double> &sum = partial_sums[group];
-  const Index middle = dim == 3 ? (rows.degrees[1] + 1) * (columns.degrees[1] + 1) : 1;
-  if (last_tables[group] == nullptr) {
-    last_tables[group] = &products(dim - 1, rows, columns);
-    sum.assign(first.rows() * middle * n, 0);
-  }
-  if (dim == 2) {
-    add_small_product(sum.data(), first.data(), weights.data(), first.rows(), n, n);
-    return;
-  }
-  work.assign(first.rows() * n * n, 0);
-  add_small_product(work.data(), first.data(), weights.data(), first.rows(), n, n * n);
-  const Matrix &second = products(1, rows, columns);
-  for (Index q = 0; q < n; ++q)
-    add_small_product(&sum[q * first.rows() * middle], &work[q * first.rows() * n], second.data(),
-                      first.rows(), n, middle);
+  const Matrix &first = first_products(rows, columns);
+  const Index height = first.rows();
+  const Index per_node = height * (dim == 3 ? columns.degrees[1] + 1 : 1);
+
+  const std::pair last(rows.derivative == dim - 1, columns.derivative == dim - 1);
+  const Index place =
+      std::find(last_derivatives.begin(), last_derivatives.end(), last) - last_derivatives.begin();
+  const bool adds = place < static_cast<Index>(last_derivatives.size());
+  if (!adds)
+    last_derivatives.push_back(last);
+  double *sum = with_room(partial_sums, (place + 1) * n * per_node) + place * n * per_node;
+  if (dim == 2)
+    return multiply_small({sum, first.data(), height, weights.data(), height, n, n, adds});
+
+  // With the points of the last axis before those of the middle one.
+  double *turned = with_room(work, n * n * (n + height));
+  double *halfway = turned + n * n * n;
+  for (Index q1 = 0; q1 < n; ++q1)
+    for (Index q2 = 0; q2 < n; ++q2)
+      for (Index q0 = 0; q0 < n; ++q0)
+        turned[q0 + n * (q2 + n * q1)] = weights[q0 + n * (q1 + n * q2)];
+  for (Index q1 = 0; q1 < n; ++q1)
+    multiply_small(
+        {halfway + q1 * n * height, &first(0, q1 * n), height, turned + q1 * n * n, height, n, n});
+  const Matrix &second = along(columns.degrees[1], columns.derivative == 1);
+  for (Index q2 = 0; q2 < n; ++q2)
+    multiply_small({sum + q2 * per_node, halfway + q2 * height, n * height, second.data(), height,
+                    n, second.cols(), adds});
 }
 
 void TensorIntegral::finish(MatrixView target) {
-  if (last_tables == decltype(last_tables){})
+  if (last_derivatives.empty()) {
+    target.setZero();
     return;
-  std::array<Index, 3> a{1, 1, 1};
-  std::array<Index, 3> b{1, 1, 1};
-  for (int axis = 0; axis < dim; ++axis) {
-    a[axis] = row_basis.degrees[axis] + 1;
-    b[axis] = column_basis.degrees[axis] + 1;
   }
-  const Index stride = padded(a[0] * b[0]);
   const auto n = static_cast<Index>(nodes.size());
-  work.assign(stride * a[1] * b[1] * a[2] * b[2], 0);
-  for (std::size_t group = 0; group < last_tables.size(); ++group)
-    if (const Matrix *table = std::exchange(last_tables[group], nullptr))
-      add_small_product(work.data(), partial_sums[group].data(), table->data(),
-                        static_cast<Index>(work.size()) / table->cols(), n, table->cols());
+  const Index inner = n * static_cast<Index>(last_derivatives.size());
+  const Index a = n_before_last(dim, row_basis);
+  const Index b = n_before_last(dim, column_basis);
+  const Index a_last = row_basis.degrees[dim - 1] + 1;
+  const Index b_last = column_basis.degrees[dim - 1] + 1;
+  double *table = with_room(work, (inner + padded(a)) * a_last * b_last);
+  double *result = table + inner * a_last * b_last;
+  Index first = 0;
+  for (const auto &[of_rows, of_columns] : last_derivatives) {
+    const Matrix &left = along(row_basis.degrees[dim - 1], of_rows);
+    const Matrix &right = along(column_basis.degrees[dim - 1], of_columns);
+    for (Index j = 0; j < b_last; ++j)
+      for (Index i = 0; i < a_last; ++i)
+        for (Index q = 0; q < n; ++q)
+          table[first + q + inner * (i + a_last * j)] = left(q, i) * right(q, j);
+    first += n;
+  }
+  last_derivatives.clear();
 
-  // From the order (i0, j0, i1, j1, i2, j2) to rows (i0, i1, i2) and columns (j0, j1, j2).
-  const double *source = work.data();
-  for (Index j2 = 0; j2 < b[2]; ++j2)
-    for (Index i2 = 0; i2 < a[2]; ++i2)
-      for (Index j1 = 0; j1 < b[1]; ++j1)
-        for (Index i1 = 0; i1 < a[1]; ++i1, source += stride)
-          for (Index j0 = 0; j0 < b[0]; ++j0) {
-            double *column = &target(a[0] * (i1 + a[1] * i2), j0 + b[0] * (j1 + b[1] * j2));
-            for (Index i0 = 0; i0 < a[0]; ++i0)
-              column[i0] = source[i0 + a[0] * j0];
-          }
+  for (Index column = 0; column < b; ++column) {
+    multiply_small({result, partial_sums.data() + column * padded(a), padded(a) * b, table,
+                    padded(a), inner, a_last * b_last});
+    for (Index j = 0; j < b_last; ++j)
+      for (Index i = 0; i < a_last; ++i)
+        std::memcpy(&target(a * i, column + b * j), result + padded(a) * (i + a_last * j),
+                    a * sizeof(double));
+  }
 }
 
 } // namespace dpgstar

@@ -23,22 +23,26 @@ public:
   /// Adds a term. `weights` is c times the quadrature weights. All terms of one sum have the same
   /// degrees.
   void add(const DenseVector &weights, const TensorBasis &rows, const TensorBasis &columns);
-  /// Writes the sum, unless it has no term, and starts the next.
+  /// Writes the sum, and starts the next.
   void finish(MatrixView target);
 
 private:
-  /// Row q and column i + j (degree of the rows + 1) holds a_i b_j at node q. For the first axis it
-  /// is transposed, and padded to whole vectors.
-  const Matrix &products(int axis, const TensorBasis &rows, const TensorBasis &columns);
+  /// A row per node and a column per polynomial.
+  const Matrix &along(int degree, bool is_derivative);
+  /// For all axes but the last, with a_i b_j of the first times a_k of the middle one. The rows are
+  /// (i, k), padded to whole vectors, and then j. The columns are the points.
+  const Matrix &first_products(const TensorBasis &rows, const TensorBasis &columns);
 
   int dim;
   Nodes nodes;
-  std::map<std::array<int, 5>, Matrix> tables;
+  std::map<std::pair<int, bool>, Matrix> axis_tables;
+  std::map<std::array<int, 5>, Matrix> product_tables;
   TensorBasis row_basis{};
   TensorBasis column_basis{};
-  /// The terms after all axes but the last, summed where they have the same table for that.
-  std::array<std::vector<double>, 4> partial_sums;
-  std::array<const Matrix *, 4> last_tables{};
+  /// The terms after all axes but the last. Those that differentiate alike along that are summed.
+  std::vector<double> partial_sums;
+  /// For each such sum, whether the rows and the columns are differentiated.
+  std::vector<std::pair<bool, bool>> last_derivatives;
   std::vector<double> work;
 };
 

@@ -24,10 +24,13 @@ DenseVector value_weights(const CellClass &cell, const CellForm &form, int test)
   // The condensed matrix loses (alpha h)^2 of conditioning through the constants in H1 and the
   // gradients in H(curl), so alpha rises in cells that are too small for it.
   constexpr double thinnest_share = 1e-4;
+  const double thinnest = thinnest_share * formulation.body_length / formulation.norm_weight;
+  // No face is this large, so most cells need not measure theirs.
+  const double most_area = 4 * std::pow(cell.shape.extent(), cell.shape.dim - 1);
   if (const TestSpace space = formulation.variables().test_spaces[test];
-      space == TestSpace::h1 || space == TestSpace::hcurl)
-    weights *= std::max(1.0, thinnest_share * formulation.body_length / thickness(cell) /
-                                 formulation.norm_weight);
+      (space == TestSpace::h1 || space == TestSpace::hcurl) &&
+      cell.weights().sum() < thinnest * most_area)
+    weights *= std::max(1.0, thinnest / thickness(cell));
   return weights;
 }
 

@@ -16,7 +16,8 @@ public:
   virtual ~TestNorm() = default;
 
   /// The norm as a sum of squares: each column is a linear form in the jets, with a row per point.
-  /// It may depend on the cell's place only through `form` and `coefficients`.
+  /// If `form` has one row for all, so may they. It may depend on the cell's place only through
+  /// `form` and `coefficients`.
   virtual Jets terms(const CellClass &cell, const CellForm &form) const = 0;
   /// What it reads besides the equation. Cells share their blocks only where these agree.
   virtual const std::vector<Expression> &coefficients() const;

@@ -104,7 +104,7 @@ assess_goals(const std::vector<SolvedGoal> &goals, const Discretization &enriche
   for (const auto &[linear, tangent, solved] : goals) {
     sharper.push_back(linear.sharper_density(enriched));
     of_data.push_back(tangent == nullptr ? inconsistency_of(solved, nullptr) : Inconsistency());
-    starts.push_back({solved.dual, solved.goal,
+    starts.push_back({solved.dual, solved.coefficients, solved.goal,
                       dual_load(enriched, without_constants(enriched, linear.density(enriched)))});
     are_linear = are_linear && tangent == nullptr;
   }

@@ -1,9 +1,7 @@
 #include "error_bar/goal_error.h"
 
 #include "base/assertion.h"
-#include "discretization/field_transfer.h"
 #include "element/evaluation.h"
-#include "estimators/dual_indicator.h"
 
 #include <dpgstar/base/parallel.h>
 
@@ -30,8 +28,8 @@ double noise_of(const SolvedBlocks &solved) {
     sums[0] += without_multipliers(discretization, batch, solved.primal.whitened[b])
                    .cwiseProduct(influence)
                    .sum();
-    sums[1] += product(batch.blocks->factors()->remainder.absolute(), dofs)
-                   .cwiseProduct(influence.cwiseAbs())
+    sums[1] += product(batch.blocks->condensation().on_interfaces.absolute(), dofs)
+                   .cwiseProduct(solved.coefficients[b].cwiseAbs())
                    .sum();
     if (const Matrix &weights = part_of(solved.goal_load.fields, b); weights.size() > 0)
       sums[2] += weights.cwiseProduct(solved.primal.fields[b]).cwiseAbs().sum();
@@ -53,30 +51,22 @@ struct Shares {
   DenseVector boundary;
 };
 
-Shares cell_shares(const SolvedBlocks &solved, const Discretization &enriched,
-                   const EnrichedSolutions &better, const EnrichedDual &dual) {
-  const Discretization &lower = solved.discretization;
-  const CellValues fields = raised_fields(lower, solved.primal.fields, enriched);
+Shares cell_shares(const Discretization &enriched, const EnrichedSolutions &better,
+                   const EnrichedDual &dual) {
   const DenseVector zeros = DenseVector::Zero(enriched.cells().n_owned());
   Shares shares{zeros, zeros, zeros};
   enriched.for_each_batch([&](std::size_t b, const Batch &batch) {
-    const std::shared_ptr<const CellFactors> factors = batch.blocks->factors();
-    const Matrix traces = enriched.gather(batch, better.trace_change.data());
-    const Matrix no_fields = Matrix::Zero(factors->coupling.rows(), batch.size());
-    Matrix step = better.start.whitened[b] - better.primal.whitened[b];
-    if (!batch.reference().conforming)
-      step += factors->whiten(better.start.fields[b] - fields[b], 0 * traces);
-    if (!traces.isZero(0)) {
-      const Matrix of_traces = factors->whiten(no_fields, traces);
-      step += of_traces;
-      DenseVector sums = -of_traces.cwiseProduct(dual.solution.whitened[b]).colwise().sum();
-      if (const Matrix weights = trial_load(dual.load, b, batch).interfaces; weights.size() > 0)
-        sums += weights.cwiseProduct(traces).colwise().sum();
-      shares.boundary(batch.cells) = sums;
+    if (const Matrix traces = enriched.gather(batch, better.trace_change.data());
+        !traces.isZero(0)) {
+      Matrix weights = -transposed_product(batch.blocks->condensation().on_interfaces,
+                                           test_function(dual.solution, b, batch));
+      if (const Matrix own = trial_load(dual.load, b, batch).interfaces; own.size() > 0)
+        weights += own;
+      shares.boundary(batch.cells) = weights.cwiseProduct(traces).colwise().sum();
     }
-    const Matrix terms = without_multipliers(enriched, batch, step)
-                             .cwiseProduct(dual.solution.whitened[b] -
-                                           whitened_in(batch, lower, solved.coefficients));
+    const Matrix terms =
+        without_multipliers(enriched, batch, better.lower_residual[b] - better.primal.whitened[b])
+            .cwiseProduct(dual.solution.whitened[b] - dual.of_lower[b]);
     shares.inner(batch.cells) = terms.colwise().sum();
     shares.inner_size(batch.cells) = terms.cwiseAbs().colwise().sum();
   });
@@ -94,9 +84,7 @@ DenseVector next_degree(const Discretization &enriched, const Solution &solution
     if (weights.size() == 0 || !batch.blocks->formulation.norm->has_adjoint())
       return sums;
     const CellClass &cell = *batch.blocks;
-    Matrix residual = without_multipliers(enriched, batch, solution.whitened[b]);
-    cell.factors()->gram.solve_transposed(residual);
-    const Jets jets = test_jets(cell, residual);
+    const Jets jets = test_jets(cell, residual_function(enriched, solution, b));
     const CellForm form = cell.form();
     for (Index i = 0; i < form.field_scales.cols(); ++i)
       if (const auto weight = component_of(weights, cell, i); !weight.isZero(0))
@@ -135,7 +123,7 @@ GoalError weigh_goal_error(const SolvedBlocks &solved, const Discretization &enr
                            const EnrichedSolutions &better, const EnrichedDual &dual,
                            const Density &sharper_density) {
   MPI_Comm comm = enriched.comm();
-  const Shares shares = cell_shares(solved, enriched, better, dual);
+  const Shares shares = cell_shares(enriched, better, dual);
   const DenseVector next = next_degree(enriched, better.primal, sharper_density);
   const DenseVector &before = solved.eta;
   const DenseVector after = primal_indicators(enriched, better.primal);

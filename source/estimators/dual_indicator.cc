@@ -1,23 +1,8 @@
 #include "estimators/dual_indicator.h"
 
-#include "base/assertion.h"
 #include "element/evaluation.h"
 
 namespace dpgstar {
-
-Matrix whitened_in(const Batch &batch, const Discretization &lower,
-                   const CellValues &coefficients) {
-  DPGSTAR_ASSERT(coefficients.size() == lower.batches().size(),
-                 "a test function has a matrix per batch of the lower order");
-  const std::vector<int> rows =
-      lower.class_of(batch.cells[0]).reference.tests.indices_in(batch.reference().tests);
-  Matrix lifted = Matrix::Zero(batch.reference().tests.size(), batch.size());
-  for (Index j = 0; j < batch.size(); ++j) {
-    const auto [lower_batch, column] = lower.place_of(batch.cells[j]);
-    lifted(rows, j) = coefficients[lower_batch].col(column);
-  }
-  return transposed_product(batch.blocks->factors()->gram.unpacked(), lifted);
-}
 
 Matrix pointwise_residual(const DualProblem &dual, std::size_t b, const Batch &batch) {
   const CellClass &cell = *batch.blocks;

@@ -34,9 +34,6 @@ public:
   virtual DenseVector indicators(const DualProblem &dual) const = 0;
 };
 
-/// L^T v on a batch, for the coefficients of a v on `lower`, which has one order less.
-Matrix whitened_in(const Batch &batch, const Discretization &lower, const CellValues &coefficients);
-
 /// L* v_h - g at the points of a batch, times the fields' scales.
 Matrix pointwise_residual(const DualProblem &dual, std::size_t b, const Batch &batch);
 

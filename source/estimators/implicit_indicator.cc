@@ -1,4 +1,5 @@
 #include "condensed/diagonal_blocks.h"
+#include "discretization/field_transfer.h"
 #include "estimators/dual_indicator.h"
 
 namespace dpgstar {
@@ -17,15 +18,14 @@ Load dual_residual(const DualProblem &dual, const Discretization &enriched) {
     residual.fields[b] = std::move(trial.interior);
     residual.interfaces[b] = std::move(trial.interfaces);
     const std::shared_ptr<const CellFactors> factors = batch.blocks->factors();
-    const Matrix whitened = whitened_in(batch, dual.discretization, dual.influence_function);
-    const Matrix projected = transposed_product(factors->field_range, whitened);
-    if (residual.fields[b].size() == 0)
-      residual.fields[b].setZero(projected.rows(), batch.size());
-    if (residual.interfaces[b].size() == 0)
-      residual.interfaces[b].setZero(factors->coupling.cols(), batch.size());
-    add_product(residual.fields[b], -1, factors->field_factor, projected);
-    add_transposed_product(residual.interfaces[b], -1, factors->coupling, projected);
-    add_transposed_product(residual.interfaces[b], -1, factors->remainder, whitened);
+    const Matrix tests = raised_tests(batch, dual.discretization, dual.influence_function);
+    const auto subtract = [&](Matrix &load, const BlockMatrix &form) {
+      if (load.size() == 0)
+        load.setZero(form.cols(), batch.size());
+      add_transposed_product(load, -1, form, tests);
+    };
+    subtract(residual.fields[b], factors->on_interior);
+    subtract(residual.interfaces[b], factors->condensation->on_interfaces);
   });
   return residual;
 }
@@ -58,13 +58,11 @@ public:
   DenseVector indicators(const DualProblem &dual) const override {
     const Discretization &enriched = dual.enriched();
     const Load residual = dual_residual(dual, enriched);
-    DenseVector condensed = CondensedLoad(enriched, residual).right_hand_side();
+    DenseVector condensed = CondensedLoad::of(enriched, {&residual})[0].right_hand_side();
     enriched.space.exchange().update(condensed.data());
-    const DiagonalBlocks assembled(
-        enriched, [](const CellClass &cell) -> const Matrix & { return cell.condensed(); });
+    const DiagonalBlocks assembled(enriched, std::mem_fn(&CellClass::condensed));
     return enriched.map_cells([&](std::size_t b, const Batch &batch) -> DenseVector {
-      Matrix fields = residual.fields[b];
-      solve_lower(batch.blocks->factors()->field_factor, fields);
+      const Matrix fields = batch.blocks->condensation().field_factor.solve(residual.fields[b]);
       DenseVector energies = fields.colwise().squaredNorm();
       for (Index j = 0; j < batch.size(); ++j)
         energies[j] += interface_energy(enriched, assembled, condensed, batch.cells[j]);

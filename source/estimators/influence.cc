@@ -21,11 +21,7 @@ Jets BlockInfluence::on_face(int cell, int face) const {
 DenseVector BlockInfluence::reactions() const {
   DenseVector all = DenseVector::Zero(discretization.boundary.values.size());
   discretization.for_each_batch([&](std::size_t b, const Batch &batch) {
-    const std::shared_ptr<const CellFactors> factors = batch.blocks->factors();
-    const Matrix &whitened = solution.whitened[b];
-    Matrix local = -transposed_product(factors->remainder, whitened);
-    add_transposed_product(local, -1, factors->coupling,
-                           transposed_product(factors->field_range, whitened));
+    Matrix local = -transposed_product(batch.blocks->condensation().on_interfaces, coefficients[b]);
     if (const Matrix &of_goal = part_of(load.interfaces, b); of_goal.size() > 0)
       local += of_goal;
     discretization.scatter(batch, local, all.data());

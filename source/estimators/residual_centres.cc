@@ -6,11 +6,10 @@ namespace dpgstar {
 namespace {
 
 /// The test norm's integrand times the weights: a row per point, and a column per function.
-Matrix energies_of(const CellClass &cell, Matrix whitened) {
-  cell.factors()->gram.solve_transposed(whitened);
-  const Jets jets = test_jets(cell, whitened);
+Matrix energies_of(const CellClass &cell, const Matrix &tests) {
+  const Jets jets = test_jets(cell, tests);
   const Jets terms = cell.formulation.norm->terms(cell, cell.form());
-  Matrix squares = Matrix::Zero(cell.reference.n_points(), whitened.cols());
+  Matrix squares = Matrix::Zero(cell.reference.n_points(), tests.cols());
   for (Index term = 0; term < terms.front().cols(); ++term)
     squares += apply_form(terms, term, jets).cwiseAbs2();
   return cell.weights().asDiagonal() * squares;
@@ -28,9 +27,8 @@ Positions residual_centres(const Discretization &discretization, const Solution 
         columns.push_back(j);
     if (columns.empty())
       return;
-    const Matrix energies =
-        energies_of(*batch.blocks, without_multipliers(discretization, batch,
-                                                       solution.whitened[b](Eigen::all, columns)));
+    const Matrix energies = energies_of(
+        *batch.blocks, residual_function(discretization, solution, b)(Eigen::all, columns));
     const Nodes &nodes = batch.reference().nodes;
     const auto n = static_cast<int>(nodes.size());
     for (Index j = 0; j < energies.cols(); ++j)

@@ -7,19 +7,17 @@ namespace dpgstar {
 /// A symmetric matrix on the free dofs of an interface space, as a block for each owned cell.
 struct CondensedMatrix {
   CondensedMatrix(const InterfaceSpace &space, const std::vector<bool> &is_free,
-                  std::function<const Matrix &(int)> block)
+                  std::function<Matrix(int)> block)
       : space(space), is_free(is_free), block(std::move(block)) {}
   explicit CondensedMatrix(const Discretization &discretization)
       : CondensedMatrix(discretization.space, discretization.boundary.is_free,
-                        [&](int cell) -> const Matrix & {
-                          return discretization.class_of(cell).condensed();
-                        }) {}
+                        [&](int cell) { return discretization.class_of(cell).condensed(); }) {}
 
   MPI_Comm comm() const { return space.cells().comm(); }
 
   const InterfaceSpace &space;
   const std::vector<bool> &is_free;
-  std::function<const Matrix &(int)> block;
+  std::function<Matrix(int)> block;
 };
 
 /// Numbers the unknowns of the condensed system, rank after rank.

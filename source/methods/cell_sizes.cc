@@ -49,8 +49,9 @@ CellSizes::CellSizes(const Method &method, const Problem &problem, int order)
     const double n_nodes = p + element.enrichment + 1;
     const double n_points = std::pow(n_nodes, variables.dim - 1) * (n_nodes + 2 * variables.dim);
     vector_bytes += 8 * ((3 * n_tests + 6 * n_interfaces) * n_loads + 8 * n_interfaces);
-    block_bytes += 8 * (n_interfaces * n_interfaces + numbers_per_point * n_points);
-    factor_bytes += dense_factor_bytes(n_tests, n_interior, n_interfaces);
+    block_bytes += 8 * (n_interfaces * (n_interfaces + n_interior) + n_interior * n_interior / 2 +
+                        numbers_per_point * n_points);
+    factor_bytes += dense_factor_bytes(n_tests, n_interior);
     const double n_trials = n_interior + n_interfaces;
     factor_flops +=
         n_tests * (n_tests * n_tests / 3 + n_tests * n_trials + 2 * n_trials * n_trials);
@@ -61,9 +62,8 @@ CellSizes::CellSizes(const Method &method, const Problem &problem, int order)
     add_order(order + 1, n_loads);
 }
 
-double dense_factor_bytes(double n_tests, double n_interior, double n_interfaces) {
-  // L, then Q and Z, then R and Y.
-  return 8 * (n_tests * n_tests / 2 + (n_tests + n_interior) * (n_interior + n_interfaces));
+double dense_factor_bytes(double n_tests, double n_interior) {
+  return 8 * n_tests * (n_tests / 2 + n_interior);
 }
 
 double seconds_by_blocks(const Method &method, const Problem &problem, const FirstMeshSize &mesh,

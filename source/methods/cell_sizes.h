@@ -21,8 +21,8 @@ struct CellSizes {
   double factor_flops = 0;
 };
 
-/// Of CellFactors with so many test functions and unknowns. Those of a box take less.
-double dense_factor_bytes(double n_tests, double n_interior, double n_interfaces);
+/// Of CellFactors with so many test functions and interior unknowns, if no block is zero.
+double dense_factor_bytes(double n_tests, double n_interior);
 
 /// Method::predicted_seconds for one that forms the blocks of DPG.
 double seconds_by_blocks(const Method &method, const Problem &problem, const FirstMeshSize &mesh,

@@ -115,7 +115,8 @@ const Discretization &CycleSteps::enriched() {
   const CellFields &state = results.system->state;
   return one_order_more.emplace(
       input.problem, space, input.store,
-      state.empty() ? CellFields() : transfer_fields(space, unrefined(input.space, state)));
+      state.empty() ? CellFields() : transfer_fields(space, unrefined(input.space, state)),
+      Linearizations(), true);
 }
 
 Density CycleSteps::density_of(const Goal *functional, std::size_t goal) {

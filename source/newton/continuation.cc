@@ -43,7 +43,8 @@ NewtonResult follow_constant(const Problem &problem, const InterfaceSpace &space
     own_space.apply_impedances(changed.boundary_conditions, *changed.equation);
     const Formulation &formulation = store.formulation();
     BlockStore own_store(
-        Formulation(changed.equation, changed, formulation.settings, formulation.stretch));
+        Formulation(changed.equation, changed, formulation.settings, formulation.stretch),
+        store.spare_memory());
     NewtonResult result =
         gauss_newton(changed, own_space, own_store, start, newton, on_the_way, times);
     // It cannot outlive its problem.

@@ -75,9 +75,8 @@ public:
         if (shares[s] > 0) {
           // What the linearization leaves out of the form.
           const Matrix fields = start_fields[b] + shares[s] * to_fields;
-          Matrix remainder = cell.apply_form(fields) + cell.offset();
-          factors->gram.solve(remainder);
-          residual -= remainder - factors->whiten(fields, 0 * to_interfaces);
+          residual -= factors->gram.solve(cell.apply_form(fields) + cell.offset() -
+                                          product(factors->on_interior, fields));
         }
         if (!fluxes.empty())
           if (const Matrix local = discretization.gather(batch, fluxes[s].data()); !local.isZero(0))

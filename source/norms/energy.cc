@@ -11,7 +11,7 @@ public:
     const Formulation &formulation = cell.formulation;
     const Variables &variables = formulation.variables();
     const int n = variables.n_jets();
-    Jets terms(n, Matrix::Zero(cell.reference.n_points(), 2L * n));
+    Jets terms(n, Matrix::Zero(form.test_scales.rows(), 2L * n));
     for (int jet = 0; jet < n; ++jet) {
       const int test = jet / (variables.dim + 1);
       terms[jet].col(jet) =

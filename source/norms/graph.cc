@@ -36,7 +36,7 @@ public:
     Index next = variables.n_fields();
     Jets terms(
         variables.n_jets(),
-        Matrix::Zero(cell.reference.n_points(),
+        Matrix::Zero(form.test_scales.rows(),
                      next + n_rotations + static_cast<Index>(values.size() + transported.size())));
     for (int jet = 0; jet < variables.n_jets(); ++jet)
       terms[jet].leftCols(next) = form.adjoint[jet].cwiseProduct(form.field_scales);

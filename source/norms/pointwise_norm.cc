@@ -40,7 +40,7 @@ public:
     for (Index q = 0; q < points.cols(); ++q) {
       const Matrix here =
           terms_at({nullptr, nullptr, values.data() + q * values.rows(), points.col(q), sizes},
-                   adjoint_at(form, q), cell.shape.dim);
+                   adjoint_at(form, q % form.test_scales.rows()), cell.shape.dim);
       // A statement may have more terms at some points than at others.
       for (Index jet = 0; jet < here.cols(); ++jet) {
         if (here.rows() > terms[jet].cols())

@@ -23,7 +23,7 @@ class StandardNorm : public TestNorm {
 public:
   Jets terms(const CellClass &cell, const CellForm &form) const override {
     const Variables &variables = cell.formulation.variables();
-    Jets terms(variables.n_jets(), Matrix::Zero(cell.reference.n_points(), variables.n_jets()));
+    Jets terms(variables.n_jets(), Matrix::Zero(form.test_scales.rows(), variables.n_jets()));
     for (int jet = 0; jet < variables.n_jets(); ++jet)
       if (const int test = jet / (variables.dim + 1); variables.is_value(jet))
         terms[jet].col(jet) = value_weights(cell, form, test);

@@ -51,18 +51,26 @@ CycleForecast MemoryCheck::forecast(const CellCounts &n_cells) {
   }
   const auto mean = [&](double value) { return global_sum(value, comm) / size_of(comm); };
   bytes = margin * mean(bytes);
-  bytes += std::min(mean(factor_bytes), setup.method->element.block_memory);
+  bytes += std::min(mean(factor_bytes), setup.method->element.block_memory.value_or(0));
   return {global_sum(dofs, comm), bytes};
 }
 
-std::string MemoryCheck::shortage(int cycle, const CycleForecast &forecast) const {
+double MemoryCheck::room() const {
   const double spare = spare_memory(setup.solver.memory_limit, comm);
   // The forecast is of the whole cycle, so what the run holds now counts as free.
   const double held = std::max(resident_memory() - resident_at_start, 0.0);
-  const double room = spare + global_sum(held, comm) / size_of(comm);
-  return on_any_rank(forecast.bytes > room, comm)
-             ? shortage_text(forecast.bytes, room, "cycle " + std::to_string(cycle))
+  return spare + global_sum(held, comm) / size_of(comm);
+}
+
+std::string MemoryCheck::shortage(int cycle, const CycleForecast &forecast) const {
+  const double free = room();
+  return on_any_rank(forecast.bytes > free, comm)
+             ? shortage_text(forecast.bytes, free, "cycle " + std::to_string(cycle))
              : "";
+}
+
+double MemoryCheck::for_factors(const CycleForecast &forecast) const {
+  return share_for_factors * std::max(room() - forecast.bytes, 0.0);
 }
 
 void MemoryCheck::learn_from(const Discretization &discretization) {
@@ -78,9 +86,8 @@ void MemoryCheck::learn_from(const Discretization &discretization) {
     const ReferenceElement &reference = blocks->reference;
     kept += blocks->kept_bytes();
     if (blocks->kept_bytes() > 0)
-      dense +=
-          dense_factor_bytes(reference.tests.size(), static_cast<double>(reference.n_interior_dofs),
-                             reference.interfaces.size());
+      dense += dense_factor_bytes(reference.tests.size(),
+                                  static_cast<double>(reference.n_interior_dofs));
   }
   if (dense = global_sum(dense, comm); dense > 0)
     factor_density = global_sum(kept, comm) / dense;

@@ -8,6 +8,10 @@ namespace dpgstar {
 /// How many cells of each order this rank has.
 using CellCounts = std::map<int, double>;
 
+/// Of what the rest of a cycle leaves free, for the cells' factors. A direct solver may need the
+/// rest.
+constexpr double share_for_factors = 1.0 / 3;
+
 /// What a cycle will take, by Method::cell_cost.
 struct CycleForecast {
   double dofs = 0;
@@ -35,6 +39,8 @@ public:
   CycleForecast forecast(const CellCounts &n_cells);
   /// Says what a cycle lacks, once the cycle before has given its memory back. Empty if it fits.
   std::string shortage(int cycle, const CycleForecast &forecast) const;
+  /// The bytes of factors that this cycle may keep, unless the user has chosen them.
+  double for_factors(const CycleForecast &forecast) const;
   /// Expects the next meshes to share their blocks as this one does, and to have as sparse factors.
   void learn_from(const Discretization &discretization);
 
@@ -49,6 +55,8 @@ private:
     double factor_bytes = 0;
   };
   const Costs &costs_of(int order);
+  /// The bytes that a whole cycle may take.
+  double room() const;
 
   const RunSetup &setup;
   MPI_Comm comm;

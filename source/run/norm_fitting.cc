@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "discretization/field_transfer.h"
 #include "error_bar/softest_mode.h"
+#include "run/memory_check.h"
 #include "spaces/spaces.h"
 
 #include <dpgstar/base/errors.h>
@@ -84,7 +85,8 @@ public:
     };
     make_plain(formulation);
     std::for_each(formulation.others.begin(), formulation.others.end(), make_plain);
-    BlockStore store(formulation);
+    BlockStore store(formulation,
+                     share_for_factors * spare_memory(fitting.memory_limit, mesh.cells().comm()));
     SolverSettings settings;
     settings.memory_limit = fitting.memory_limit;
     settings.tolerance = 1e-3;

@@ -206,6 +206,7 @@ FinishedCycle<dim> Run<dim>::cycle(bool is_last) const {
 template <int dim>
 CycleResults Run<dim>::solve_on_this_mesh() {
   forget_solution();
+  store.set_memory(memory.for_factors(expected));
   const Problem &problem = setup.problem;
   const OrderRule rule = setup.refinement.order_rule();
   const auto make_space = [&](const OrderShift &shift) -> const InterfaceSpace & {

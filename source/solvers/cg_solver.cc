@@ -79,7 +79,7 @@ bool CgSolver::tighten(const ConjugateGradients &cg, const CondensedLoad &first,
     tolerance = std::min(tolerance, tolerance_without_eta);
     return true;
   }
-  const double eta = test_norm(context.discretization, first.recover(cg[0].solution));
+  const double eta = first.eta(cg[0].solution, cg[0].residual);
   tolerance = std::min(tolerance,
                        std::max(context.settings.share_of_eta * eta / cg[0].load_norm, round_off));
   return cg[0].residual_norm < 0.1 * eta || cg[0].residual_norm <= tolerance * cg[0].load_norm;

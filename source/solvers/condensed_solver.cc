@@ -9,12 +9,20 @@ double SolverContext::spare_bytes() const {
 }
 
 CondensedLoads::CondensedLoads(const Discretization &discretization,
-                               const std::vector<const Load *> &loads, const Matrix &guesses)
-    : given(loads), right_hand_sides(discretization.space.exchange().n_local(), loads.size()),
-      guesses(guesses) {
-  condensed.reserve(loads.size());
+                               const std::vector<const Load *> &loads, const Matrix &guesses,
+                               const CondensedLoad::Visit &visit)
+    : given(loads), condensed(CondensedLoad::of(discretization, loads, visit)),
+      right_hand_sides(discretization.space.exchange().n_local(), loads.size()), guesses(guesses) {
   for (Index k = 0; k < right_hand_sides.cols(); ++k)
-    right_hand_sides.col(k) = condensed.emplace_back(discretization, *loads[k]).right_hand_side();
+    right_hand_sides.col(k) = condensed[k].right_hand_side();
+}
+
+Recovered CondensedLoads::recover(const Matrix &free_dofs, bool with_residuals) const {
+  std::vector<const CondensedLoad *> all;
+  all.reserve(condensed.size());
+  for (const CondensedLoad &load : condensed)
+    all.push_back(&load);
+  return CondensedLoad::recover(all, free_dofs, with_residuals);
 }
 
 } // namespace dpgstar

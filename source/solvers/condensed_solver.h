@@ -43,7 +43,10 @@ using CgRule =
 struct CondensedLoads {
   /// Collective.
   CondensedLoads(const Discretization &discretization, const std::vector<const Load *> &loads,
-                 const Matrix &guesses);
+                 const Matrix &guesses, const CondensedLoad::Visit &visit = {});
+
+  /// As CondensedLoad::recover, for all of them.
+  Recovered recover(const Matrix &free_dofs, bool with_residuals = false) const;
 
   const std::vector<const Load *> &given;
   std::vector<CondensedLoad> condensed;

@@ -33,6 +33,8 @@ void Bordering::impose(const Load &load, Solution &solution) const {
     for (std::size_t b = 0; b < solution.fields.size(); ++b) {
       solution.fields[b] += multipliers[j] * responses[j].fields[b];
       solution.whitened[b] += multipliers[j] * responses[j].whitened[b];
+      if (part_of(solution.tests, b).size() > 0)
+        solution.tests[b] += multipliers[j] * responses[j].tests[b];
     }
   }
   solution.misfits = multipliers.cwiseProduct(inverse_weights);

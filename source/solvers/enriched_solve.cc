@@ -59,18 +59,19 @@ private:
 /// else once the residuals are small.
 class UntilGoalsAreKnown {
 public:
-  UntilGoalsAreKnown(const Discretization &enriched, DenseVector start,
+  /// `start` has the free dofs of the first guess, and `level` its free modes.
+  UntilGoalsAreKnown(const Discretization &enriched, DenseVector start, DenseVector level,
                      const std::vector<DualStart> &lower, const AcceptsRough &accepts_rough,
                      EnrichedSolutions &result)
-      : enriched(enriched), start(std::move(start)), lower(lower), accepts_rough(accepts_rough),
-        result(result) {}
+      : enriched(enriched), start(std::move(start)), level(std::move(level)), lower(lower),
+        accepts_rough(accepts_rough), result(result) {}
 
   /// Whether CG has come to its end, and the result has the goals.
   bool has_ended = false;
 
   std::vector<double> operator()(const ConjugateGradients &cg, const CondensedLoads &loads) {
     if (n_calls++ == 0)
-      begin(cg);
+      begin(cg, loads.condensed[0]);
     for (GoalInCg &goal : goals)
       goal.update(start);
     if (!has_goals) {
@@ -98,15 +99,17 @@ private:
   bool accepts(const ConjugateGradients &cg, const CondensedLoads &loads) {
     if (!accepts_rough)
       return false;
+    std::vector<Solution> rough = loads.recover(cg.solutions()).solutions;
     for (std::size_t k = 0; k < cg.size(); ++k)
-      (k == 0 ? result.primal : result.duals[k - 1].solution) =
-          loads.condensed[k].recover(cg[k].solution);
+      (k == 0 ? result.primal : result.duals[k - 1].solution) = std::move(rough[k]);
     return accepts_rough(result);
   }
 
-  void begin(const ConjugateGradients &cg) {
+  void begin(const ConjugateGradients &cg, const CondensedLoad &primal) {
+    Solution guess = primal.recover_fields(start);
+    add_modes(enriched, level, guess);
     for (std::size_t g = 0; g < lower.size(); ++g)
-      goals.emplace_back(cg, g + 1, enriched, result.start, lower[g].goal, result.duals[g]);
+      goals.emplace_back(cg, g + 1, enriched, guess, lower[g].goal, result.duals[g]);
     first_residual = cg[0].residual_norm;
     for (std::size_t k = 0; k < cg.size(); ++k)
       targets.push_back(reduction * cg[k].residual_norm);
@@ -114,6 +117,7 @@ private:
 
   const Discretization &enriched;
   DenseVector start;
+  DenseVector level;
   const std::vector<DualStart> &lower;
   const AcceptsRough &accepts_rough;
   EnrichedSolutions &result;
@@ -131,10 +135,8 @@ Solution second_step(const Discretization &enriched, const Load &source, const S
   Load corrected = source;
   const DenseVector fluxes = law_remainders(enriched, first.interfaces);
   corrected.tests = enriched.map_batches([&](std::size_t b, const Batch &batch) -> Matrix {
-    const std::shared_ptr<const CellFactors> factors = batch.blocks->factors();
     const Matrix linearized =
-        product(factors->gram.unpacked(),
-                factors->whiten(first.fields[b], -enriched.gather(batch, fluxes.data()))) -
+        batch.blocks->factors()->form(first.fields[b], -enriched.gather(batch, fluxes.data())) -
         batch.blocks->offset();
     // On a coarse mesh a law such as exp(u) may overflow. The estimate is then merely huge.
     constexpr double huge = 1e100;
@@ -204,13 +206,31 @@ EnrichedSolutions solve_enriched(const Discretization &discretization, const Sol
   const DenseVector level = modes_in(enriched, starts.col(0));
   for (Index k = 0; k < starts.cols(); ++k)
     starts.col(k) = free_part_of(enriched, starts.col(k));
-  result.start = CondensedLoad(enriched, source).recover(starts.col(0));
-  add_modes(enriched, level, result.start);
+
+  // What the lower order is in the new factors is taken while the solver has those at hand.
+  Solution lifted{starts.col(0), raised_fields(discretization, primal.fields, enriched), {}};
+  add_modes(enriched, -level, lifted);
+  lifted.interfaces = starts.col(0);
+  enriched.space.exchange().update(lifted.interfaces.data());
+  lifted.interfaces += enriched.boundary.values;
+  result.lower_residual.resize(enriched.batches().size());
+  for (EnrichedDual &dual : result.duals)
+    dual.of_lower.resize(enriched.batches().size());
+  const auto take_lower = [&](std::size_t b, const Batch &batch, const CondensedLoad &load) {
+    const Matrix dofs = enriched.gather(batch, lifted.interfaces.data());
+    result.lower_residual[b] = load.whitened_residual(
+        b, batch.reference().conforming ? load.interior(b, dofs) : lifted.fields[b],
+        dofs - enriched.gather(batch, result.trace_change.data()));
+    for (std::size_t g = 0; g < goals.size(); ++g)
+      result.duals[g].of_lower[b] = batch.blocks->factors()->gram.transposed_times(
+          raised_tests(batch, discretization, goals[g].coefficients));
+  };
+
   std::vector<const Load *> all{&source};
   for (const EnrichedDual &dual : result.duals)
     all.push_back(&dual.load);
-  UntilGoalsAreKnown rule(enriched, starts.col(0), goals, accepts_rough, result);
-  std::vector<Solution> solutions = solver.solve(all, starts, std::ref(rule));
+  UntilGoalsAreKnown rule(enriched, starts.col(0), level, goals, accepts_rough, result);
+  std::vector<Solution> solutions = solver.solve(all, starts, std::ref(rule), take_lower);
   result.primal = std::move(solutions[0]);
   if (enriched.formulation.is_nonlinear)
     result.corrected = second_step(enriched, source, result.primal, solver);

@@ -17,14 +17,16 @@ struct EnrichedDual {
   double goal = 0;
   /// What the solver may have left of it.
   double doubt = 0;
+  /// L^T v_h, for the influence function of the lower order.
+  CellValues of_lower = {};
 };
 
 /// A problem and its duals on the same mesh at one order more.
 struct EnrichedSolutions {
   const Solution &best() const { return corrected ? *corrected : primal; }
 
-  /// With the interface variables of the lower order, and the best fields for them.
-  Solution start;
+  /// l - W u_h: the whitened residual of the lower order's solution.
+  CellValues lower_residual;
   Solution primal;
   /// Of a nonlinear problem: after a second step with the same matrix.
   std::optional<Solution> corrected;
@@ -36,6 +38,8 @@ struct EnrichedSolutions {
 /// What the lower order has found of a linear goal, and its load at one order more.
 struct DualStart {
   const Solution &dual;
+  /// test_function of `dual`
+  const CellValues &coefficients;
   double goal;
   Load enriched_load;
 };

@@ -12,19 +12,12 @@
 namespace dpgstar {
 namespace {
 
-using Inverse = std::function<Matrix(const Matrix &)>;
-
-Refined refine(const SolverContext &context, const CondensedLoads &loads, const Inverse &inverse) {
-  return solve_with_refinement(context.discretization, loads.condensed, loads.right_hand_sides,
-                               inverse);
-}
-
 /// Raises the report's doubt, and never lowers it: the solutions of earlier calls are still in use.
 CondensedSolutions accept(Refined refined, SolverReport &report) {
   // Corrections that shrink fast leave less than the last of them.
   constexpr double converged = 1e-10;
-  report.doubt = std::clamp(refined.own_change * (refined.last_change < converged ? 1e-3 : 10),
-                            report.doubt, 1.0);
+  const bool leaves_less = refined.last_change < converged && !refined.is_last_left_out;
+  report.doubt = std::clamp(refined.own_change * (leaves_less ? 1e-3 : 10), report.doubt, 1.0);
   return {std::move(refined.dofs), std::move(refined.solutions)};
 }
 
@@ -65,11 +58,12 @@ public:
         std::exchange(context.report.is_round_off_known, true) || context.report.doubt > 0)
       return result;
     context.times.measure("condensation", [&] {
-      for (Index k = 0; k < result.dofs.cols(); ++k)
-        result.recovered.push_back(loads.condensed[k].recover(result.dofs.col(k)));
+      Recovered found = loads.recover(result.dofs, true);
+      result.recovered = std::move(found.solutions);
       constexpr double least_worth_telling = 1e-4;
-      const double change = first_correction(context.discretization, loads.condensed[0],
-                                             result.dofs.col(0), result.recovered[0], inverse());
+      const double change =
+          change_of(context.discretization, result.recovered[0], loads.condensed[0],
+                    result.dofs.col(0) + apply_inverse(found.residuals.col(0)));
       if (change > least_worth_telling)
         context.report.doubt = std::min(1.0, change);
     });
@@ -85,8 +79,9 @@ public:
     if (context.report.is_round_off_known)
       return {factors.solve(loads.right_hand_sides)};
     const double most_last_change = context.settings.is_rough ? 1e-3 : 1e-9;
-    Refined refined = refine(context, loads, inverse());
-    if (!(refined.last_change < most_last_change) || factors.has_negative_pivots())
+    Refined refined = solve_with_refinement(context.discretization, loads, inverse());
+    if (!(refined.last_change < most_last_change || refined.is_last_left_out) ||
+        factors.has_negative_pivots())
       throw LostDigits("the normal equations lost too many digits to round-off.");
     constexpr double negligible_change = 1e-12;
     context.report.is_round_off_known = refined.first_change <= negligible_change;
@@ -100,7 +95,7 @@ public:
 
   CondensedSolutions solve(const CondensedLoads &loads) const override {
     context.report.doubt = 1;
-    return accept(refine(context, loads, inverse()), context.report);
+    return accept(solve_with_refinement(context.discretization, loads, inverse()), context.report);
   }
 };
 
@@ -190,7 +185,8 @@ public:
 
   CondensedSolutions solve(const CondensedLoads &loads) const override {
     Refined refined =
-        refine(context, loads, [this](const Matrix &columns) { return apply_to_each(columns); });
+        solve_with_refinement(context.discretization, loads,
+                              [this](const Matrix &columns) { return apply_to_each(columns); });
     // The corrections go through the normal equations, and may lose more than they gain.
     constexpr double most_last_change = 1e-6;
     if (refined.last_change < most_last_change ||

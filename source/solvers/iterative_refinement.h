@@ -1,8 +1,13 @@
 #pragma once
 
-#include "condensed/condensation.h"
+#include "solvers/condensed_solver.h"
+
+#include <functional>
+#include <vector>
 
 namespace dpgstar {
+
+using Inverse = std::function<Matrix(const Matrix &)>;
 
 /// Solutions of the condensed system, as good as a factorization can make them.
 struct Refined {
@@ -14,18 +19,17 @@ struct Refined {
   double last_change = 0;
   /// The last one of the first load.
   double own_change = 0;
+  /// Whether that was left out, since it is far below the error and the factors are not kept.
+  bool is_last_left_out = false;
 };
 
 /// Solves by `inverse`, and corrects until the corrections stop shrinking. The residuals come from
 /// W and not from W^T W, so the result loses only the digits that QR would. Collective.
-Refined solve_with_refinement(const Discretization &discretization,
-                              const std::vector<CondensedLoad> &loads,
-                              const Matrix &right_hand_sides,
-                              const std::function<Matrix(const Matrix &)> &inverse);
+Refined solve_with_refinement(const Discretization &discretization, const CondensedLoads &loads,
+                              const Inverse &inverse);
 
-/// The share of `solution`, which has these free dofs, that one such correction would change.
-double first_correction(const Discretization &discretization, const CondensedLoad &load,
-                        const DenseVector &dofs, const Solution &solution,
-                        const std::function<Matrix(const Matrix &)> &inverse);
+/// The share of `solution` by which the solution for other free dofs differs from it.
+double change_of(const Discretization &discretization, const Solution &solution,
+                 const CondensedLoad &load, const DenseVector &free_dofs);
 
 } // namespace dpgstar

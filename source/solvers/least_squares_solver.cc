@@ -1,6 +1,6 @@
 #include "solvers/least_squares_solver.h"
 
-#include "element/cell_matrices.h"
+#include "element/blocks/cell_matrices.h"
 #include "linear/gathered_system.h"
 
 #include <type_traits>
@@ -14,10 +14,10 @@ namespace {
 ///             [ 0  Z ]                                            [ 0  S ]
 template <typename Number>
 struct CondensedCell {
-  CondensedCell(const CellClass &cell, bool is_normal) : gram(gram_in_precision(cell)) {
+  CondensedCell(const CellClass &cell, bool is_normal)
+      : factors(cell.factors()), gram(gram_in_precision(cell, *factors)) {
     const Index n = cell.reference.n_interior_dofs;
-    MatrixOf<Number> matrix = gram.template triangularView<Eigen::Lower>().solve(
-        form_matrix(cell, cell.form()).cast<Number>().eval());
+    MatrixOf<Number> matrix = whiten(form_matrix(cell, cell.form()));
     if constexpr (std::is_same_v<Number, float>)
       if (is_normal) {
         whitened = matrix;
@@ -37,14 +37,30 @@ struct CondensedCell {
       remainder = MatrixOf<Number>(remainder.template selfadjointView<Eigen::Upper>());
   }
 
-  static MatrixOf<Number> gram_in_precision(const CellClass &cell) {
-    Matrix factor = cell.factors()->gram.unpacked();
+  /// L^-1 F
+  MatrixOf<Number> whiten(const Matrix &tests) const {
+    if constexpr (std::is_same_v<Number, double>)
+      return factors->gram.solve(tests);
+    else
+      return gram.template triangularView<Eigen::Lower>().solve(tests.cast<Number>().eval());
+  }
+
+  /// A whitened residual of this cell, as one of its class.
+  Matrix for_class(const MatrixOf<Number> &own) const {
+    if constexpr (std::is_same_v<Number, double>)
+      return own;
+    else
+      return factors->gram.solve(
+          product(Matrix(gram.template cast<double>()), Matrix(own.template cast<double>())));
+  }
+
+  static MatrixOf<Number> gram_in_precision(const CellClass &cell, const CellFactors &factors) {
     if constexpr (std::is_same_v<Number, double>) {
-      return factor;
+      return {};
     } else {
       // Any norm near G's serves as well, so a Gram matrix that float cannot hold gets more
       // diagonal.
-      const MatrixOf<float> matrix = normal_matrix(factor.transpose()).cast<float>();
+      const MatrixOf<float> matrix = factors.gram_matrix().cast<float>();
       for (int attempt = 0; attempt < 6; ++attempt) {
         MatrixOf<float> upper = matrix;
         upper.diagonal() *= attempt == 0 ? 1 : 1 + 1e-7F * static_cast<float>(power(10, attempt));
@@ -56,7 +72,8 @@ struct CondensedCell {
     }
   }
 
-  /// L
+  std::shared_ptr<const CellFactors> factors;
+  /// L in single precision. Else empty.
   MatrixOf<Number> gram;
   /// Q for QR, and W for the normal equations.
   Householder<Number> rotation;
@@ -140,9 +157,11 @@ private:
             ? discretization.gather(batch, load.boundary_values(discretization)->data())
             : Matrix(),
         n_interfaces, batch.size());
-    CellLoad result{in_precision(part_of(load.tests, b), cell.gram.rows(), batch.size()), {}};
+    const Matrix &tests = part_of(load.tests, b);
+    CellLoad result{tests.size() > 0 ? cell.whiten(tests)
+                                     : in_precision(tests, cell.factors->gram.rows(), batch.size()),
+                    {}};
     Values &l = result.tests;
-    cell.gram.template triangularView<Eigen::Lower>().solveInPlace(l);
     if (is_normal) {
       const Values projected = cell.whitened.transpose() * l;
       g -= projected.topRows(n);
@@ -182,7 +201,7 @@ private:
             rows.segment(first_rows[batch.cells[j]], cell.remainder.rows()).template cast<Number>();
       cell.rotation.apply(load.tests);
     }
-    solution.whitened[b] = load.tests.template cast<double>();
+    solution.whitened[b] = cell.for_class(load.tests);
     solution.fields[b] = batch.blocks->fields_of(load.interior.template cast<double>(), interfaces);
   }
 

@@ -12,11 +12,12 @@ namespace {
 
 /// Condenses, solves by the chain's present solver, and recovers the cells' unknowns.
 std::vector<Solution> attempt(SolverChain &chain, const std::vector<const Load *> &given,
-                              const Matrix &guesses, const CgRule &cg_rule) {
+                              const Matrix &guesses, const CgRule &cg_rule,
+                              const CondensedLoad::Visit &visit) {
   const Discretization &discretization = chain.discretization;
   PhaseTimes &times = chain.times;
-  CondensedLoads loads =
-      times.measure("condensation", [&] { return CondensedLoads(discretization, given, guesses); });
+  CondensedLoads loads = times.measure(
+      "condensation", [&] { return CondensedLoads(discretization, given, guesses, visit); });
   loads.cg_rule = cg_rule;
   CondensedSolutions found = times.measure("solve", [&] { return chain.solver().solve(loads); });
 
@@ -31,8 +32,7 @@ std::vector<Solution> attempt(SolverChain &chain, const std::vector<const Load *
     });
   times.measure("condensation", [&] {
     if (found.recovered.empty())
-      for (Index k = 0; k < found.dofs.cols(); ++k)
-        found.recovered.push_back(loads.condensed[k].recover(found.dofs.col(k)));
+      found.recovered = loads.recover(found.dofs).solutions;
     for (Solution &solution : found.recovered)
       remove_mean(discretization, solution);
   });
@@ -48,14 +48,15 @@ SaddlePointSolver::SaddlePointSolver(const Discretization &discretization,
 SaddlePointSolver::~SaddlePointSolver() = default;
 
 std::vector<Solution> SaddlePointSolver::solve(const std::vector<const Load *> &loads,
-                                               const Matrix &guesses, const CgRule &cg_rule) {
+                                               const Matrix &guesses, const CgRule &cg_rule,
+                                               const CondensedLoad::Visit &visit) {
   std::vector<ConstraintRow> rows;
   if (chain->settings.constraints && !bordering)
     rows = chain->settings.constraints(chain->discretization);
   std::vector<const Load *> all = loads;
   for (const ConstraintRow &row : rows)
     all.push_back(&row.load);
-  std::vector<Solution> solutions = solve_unbordered(all, guesses, cg_rule);
+  std::vector<Solution> solutions = solve_unbordered(all, guesses, cg_rule, visit);
   if (!rows.empty()) {
     const auto responses = solutions.begin() + static_cast<Index>(loads.size());
     bordering.emplace(chain->discretization, std::move(rows),
@@ -68,19 +69,20 @@ std::vector<Solution> SaddlePointSolver::solve(const std::vector<const Load *> &
 }
 
 Solution SaddlePointSolver::solve_without_constraints(const Load &load) {
-  return std::move(solve_unbordered({&load}, {}, {})[0]);
+  return std::move(solve_unbordered({&load}, {}, {}, {})[0]);
 }
 
 std::vector<Solution> SaddlePointSolver::solve_unbordered(const std::vector<const Load *> &loads,
                                                           const Matrix &guesses,
-                                                          const CgRule &cg_rule) {
+                                                          const CgRule &cg_rule,
+                                                          const CondensedLoad::Visit &visit) {
   DPGSTAR_ASSERT(!loads.empty() &&
                      (guesses.cols() == 0 ||
                       guesses.rows() == chain->discretization.space.exchange().n_local()),
                  "there is a load, and a guess has an entry per local dof");
   while (true)
     try {
-      return attempt(*chain, loads, guesses, cg_rule);
+      return attempt(*chain, loads, guesses, cg_rule, visit);
     } catch (const RunError &error) {
       if (!chain->give_way(error))
         throw;

@@ -20,7 +20,7 @@ public:
   /// `guesses` has a column for each of the first loads, or none. Throws a RunError if no solver
   /// works.
   std::vector<Solution> solve(const std::vector<const Load *> &loads, const Matrix &guesses = {},
-                              const CgRule &cg_rule = {});
+                              const CgRule &cg_rule = {}, const CondensedLoad::Visit &visit = {});
   /// For a question about the equation itself, which the constraints must not hide.
   Solution solve_without_constraints(const Load &load);
 
@@ -43,7 +43,8 @@ public:
 
 private:
   std::vector<Solution> solve_unbordered(const std::vector<const Load *> &loads,
-                                         const Matrix &guesses, const CgRule &cg_rule);
+                                         const Matrix &guesses, const CgRule &cg_rule,
+                                         const CondensedLoad::Visit &visit);
 
   std::unique_ptr<SolverChain> chain;
   std::optional<Bordering> bordering;

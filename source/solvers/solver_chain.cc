@@ -72,8 +72,12 @@ SolverChain::SolverChain(const Discretization &discretization, const SolverSetti
       link(first_link(discretization, settings)) {}
 
 const CondensedSolver &SolverChain::solver() {
-  if (!made)
-    made = link.make({discretization, settings, times, report});
+  if (made)
+    return *made;
+  // A cell that keeps no factors may not have formed them yet, which can fail on one rank.
+  discretization.for_each_batch(
+      [](std::size_t, const Batch &batch) { batch.blocks->condensation(); });
+  made = link.make({discretization, settings, times, report});
   return *made;
 }
 

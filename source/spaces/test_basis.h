@@ -32,7 +32,7 @@ public:
   int size() const { return size_in_cell() + n_on_walls * power(degree + 1, dim - 1); }
   int size_in_cell() const { return all.back().first + all.back().size; }
   const std::vector<Block> &blocks() const { return all; }
-  /// The index of the constant 1, for a test function in H1.
+  /// The index of a test function's first polynomial, which in H1 is the constant 1.
   int constant_of(int test) const;
 
   /// The factors of a term at the points of a grid, one table per axis.

@@ -1,7 +1,7 @@
 #include "base/communication.h"
 #include "condensed/zero_mean.h"
 #include "discretization/piecewise_polynomial.h"
-#include "element/cell_matrices.h"
+#include "element/blocks/cell_matrices.h"
 #include "element/evaluation.h"
 #include "goals/goal.h"
 
@@ -98,7 +98,7 @@ CellSystem CellSystems::operator[](int cell) const {
 
   CellSystem system;
   system.B = form_matrix(blocks, blocks.form());
-  system.G = normal_matrix(blocks.factors()->gram.unpacked().transpose());
+  system.G = blocks.factors()->gram_matrix();
   system.F = column_or_zeros(part_of(state->data.tests, batch), column, system.B.rows());
   system.g.resize(n_interior + n_interface);
   system.g << column_or_zeros(state->goals[batch].interior, column, n_interior),

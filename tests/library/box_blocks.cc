@@ -1,8 +1,8 @@
 // The groups of a box against G and B by quadrature.
 
-#include "element/box_blocks.h"
+#include "element/blocks/box_blocks.h"
 
-#include "element/cell_matrices.h"
+#include "element/blocks/cell_matrices.h"
 #include "support/conditions.h"
 
 namespace {

@@ -1,4 +1,4 @@
-#include "element/cell_matrices.h"
+#include "element/blocks/cell_matrices.h"
 #include "methods/star_loads.h"
 #include "support/meshes.h"
 #include "support/runs.h"

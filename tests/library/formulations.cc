@@ -1,4 +1,4 @@
-#include "element/cell_matrices.h"
+#include "element/blocks/cell_matrices.h"
 #include "element/evaluation.h"
 #include "support/files.h"
 #include "support/meshes.h"

@@ -1,4 +1,4 @@
-#include "element/cell_matrices.h"
+#include "element/blocks/cell_matrices.h"
 #include "support/meshes.h"
 #include "support/runs.h"
 

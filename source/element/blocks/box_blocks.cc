@@ -1,4 +1,4 @@
-#include "element/box_blocks.h"
+#include "element/blocks/box_blocks.h"
 
 #include "base/disjoint_sets.h"
 

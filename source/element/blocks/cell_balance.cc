@@ -1,21 +1,20 @@
-#include "element/cell_balance.h"
+#include "element/blocks/cell_balance.h"
 
 #include "element/cell_class.h"
 
 namespace dpgstar {
 
-CellBalance::CellBalance(const CellClass &cell, const Matrix &gram_factor,
-                         const CellFactors &factors) {
+CellBalance::CellBalance(const CellClass &cell, const CellFactors &factors) {
   const std::vector<int> &conserved = cell.formulation.variables().conserved;
-  directions.setZero(gram_factor.rows(), static_cast<Index>(conserved.size()));
-  for (Index law = 0; law < directions.cols(); ++law) {
-    const int constant = cell.reference.tests.constant_of(conserved[law]);
-    directions.col(law).head(constant + 1) = gram_factor.row(constant).head(constant + 1);
-  }
+  Matrix constants = Matrix::Zero(factors.gram.rows(), static_cast<Index>(conserved.size()));
+  for (Index law = 0; law < constants.cols(); ++law)
+    constants(cell.reference.tests.constant_of(conserved[law]), law) = 1;
+  directions = factors.gram.transposed_times(constants);
   sizes = directions.colwise().norm();
   directions.colwise().normalize();
-  on_fields = transposed_product(factors.field_range, directions);
-  on_interfaces = transposed_product(factors.remainder, directions);
+  CellFactors::Projections found = factors.project(constants * sizes.cwiseInverse().asDiagonal());
+  on_fields = std::move(found.on_fields);
+  on_interfaces = std::move(found.on_interfaces);
 }
 
 void weigh_conservation(const CellClass &cell, double weight, Matrix &gram_factor) {

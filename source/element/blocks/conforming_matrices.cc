@@ -1,4 +1,4 @@
-#include "element/conforming_matrices.h"
+#include "element/blocks/conforming_matrices.h"
 
 #include "element/evaluation.h"
 

@@ -11,7 +11,7 @@ struct CellFactors;
 /// that C^T (l - W u) = 0, where the law's column of C is L^T e, scaled to length 1.
 struct CellBalance {
   CellBalance() = default;
-  CellBalance(const CellClass &cell, const Matrix &gram_factor, const CellFactors &factors);
+  CellBalance(const CellClass &cell, const CellFactors &factors);
 
   /// C
   Matrix directions;
