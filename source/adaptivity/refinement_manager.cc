@@ -14,7 +14,7 @@ namespace dpgstar {
 namespace {
 
 bool is_change(const CellChange &change, const Cell &cell) {
-  return change.split || change.order > cell.order;
+  return change.split || change.orders.exceeds(cell.orders);
 }
 
 void check_count(std::size_t count, const CellTable &table, const std::string &what) {
@@ -39,7 +39,7 @@ void RefinementManager::declare(Declarations &declarations) {
         "Split a marked cell, raise its order, or choose between the two."},
        {"Adaptivity/Anisotropic", "false", Pattern::boolean(),
         "Where a cell that is to be split has a layer or a singular edge, its sheet of coarse "
-        "cells is cut across that direction instead."},
+        "cells is cut across that direction instead. And hp raises only the axes that need it."},
        {"Discretization/Interface order", "minimum", Pattern::choice({"minimum", "maximum"}),
         "Which order an edge or a face gets between cells of different orders. Under 'minimum', "
         "raising a cell also raises its neighbours."},
@@ -74,9 +74,11 @@ RefinementManager::RefinementManager(const Parameters &parameters, const Symbols
 }
 
 CellChange RefinementManager::refinement_of(const CellTable &table, int cell,
-                                            const Indicators &indicators) const {
-  const int order = table.cells[cell].order;
-  const bool can_raise = order < highest_order(table.dim);
+                                            const Indicators &indicators,
+                                            const Advice &advice) const {
+  const AxisOrders &orders = table.cells[cell].orders;
+  const AxisOrders raised = advice.raised ? (*advice.raised)[cell] : orders + 1;
+  const bool can_raise = raised.highest() <= highest_order(table.dim);
   bool split = kind == Kind::h;
   if (kind == Kind::hp)
     split = !can_raise ||
@@ -87,7 +89,7 @@ CellChange RefinementManager::refinement_of(const CellTable &table, int cell,
                                         }));
   return {split && table.cells[cell].key.level < deepest_level(table.dim) &&
               table.cells[cell].box.shortest_side() > thinnest_side,
-          order + (!split && can_raise ? 1 : 0)};
+          !split && can_raise ? raised : orders};
 }
 
 std::vector<bool> RefinementManager::select(const DenseVector &scores, MPI_Comm comm) const {
@@ -98,58 +100,64 @@ std::vector<bool> RefinementManager::select(const DenseVector &scores, MPI_Comm 
 
 /// Under the minimum rule, a cell gains little from an order far above its neighbours'. They follow
 /// to one below the new order of a cell that is raised.
-void RefinementManager::raise_neighbours(const CellTable &table,
+void RefinementManager::raise_neighbours(const CellTable &table, bool by_axis,
                                          std::vector<CellChange> &changes) const {
   if (kind == Kind::h || rule_of_orders == OrderRule::maximum)
     return;
   // A share of the goal's error is what one order more gains on the interfaces too.
   const int lag = uses_goal_error() ? 0 : 1;
   DenseVector wanted = DenseVector::Zero(table.n_local());
-  for (int c = 0; c < table.n_owned(); ++c)
-    wanted[c] = changes[c].order > table.cells[c].order ? changes[c].order - lag : 0;
+  for (int c = 0; c < table.n_owned(); ++c) {
+    Degrees own{};
+    for (int axis = 0; axis < table.dim; ++axis)
+      if (const int order = changes[c].orders[axis]; order > table.cells[c].orders[axis])
+        own[axis] = order - lag;
+    wanted[c] = AxisOrders(table.dim, own).code();
+  }
   for (bool passes_on = true; on_any_rank(std::exchange(passes_on, false), table.comm());) {
     table.exchange.update(wanted.data());
-    const std::vector<int> orders = highest_around(table, {wanted.begin(), wanted.end()});
+    std::vector<AxisOrders> orders(wanted.size());
+    std::transform(wanted.begin(), wanted.end(), orders.begin(), AxisOrders::from_code);
+    orders = highest_around(table, orders, by_axis);
     for (int c = 0; c < table.n_owned(); ++c)
-      if (orders[c] > changes[c].order) {
-        changes[c].order = orders[c];
+      if (orders[c].exceeds(changes[c].orders)) {
+        changes[c].orders = changes[c].orders.at_least(orders[c]);
         // The faces of a stack of plates act as one. In 2D it is cheaper to raise them by and by.
         if (lag == 0 && table.dim == 3 && is_slender(table.shapes[c])) {
-          wanted[c] = orders[c];
+          wanted[c] = orders[c].code();
           passes_on = true;
         }
       }
   }
 }
 
-RefinementPlan
-RefinementManager::plan(const CellTable &table, const Indicators &indicators,
-                        const std::vector<bool> &required,
-                        const std::function<Cuts(std::vector<CellChange> &)> &cut) const {
-  RefinementPlan plan = refine_by_rule(table, indicators, required);
-  if (anisotropic && cut)
-    plan.cuts = cut(plan.changes);
-  raise_neighbours(table, plan.changes);
+RefinementPlan RefinementManager::plan(const CellTable &table, const Indicators &indicators,
+                                       const Advice &advice) const {
+  RefinementPlan plan = refine_by_rule(table, indicators, advice);
+  if (anisotropic && advice.cut)
+    plan.cuts = advice.cut(plan.changes);
+  raise_neighbours(table, advice.raised || table.has_axis_orders(), plan.changes);
   return plan;
 }
 
 RefinementPlan RefinementManager::plan_for(const std::vector<bool> &marked, const CellTable &table,
                                            const Indicators &indicators) const {
-  RefinementPlan plan = refine_marked(marked, table, indicators);
-  raise_neighbours(table, plan.changes);
+  RefinementPlan plan = refine_marked(marked, table, indicators, {});
+  raise_neighbours(table, table.has_axis_orders(), plan.changes);
   return plan;
 }
 
 RefinementPlan RefinementManager::refine_by_rule(const CellTable &table,
                                                  const Indicators &indicators,
-                                                 const std::vector<bool> &required) const {
+                                                 const Advice &advice) const {
+  const std::vector<bool> &required = advice.required;
   const auto plan_with_required = [&](std::vector<bool> marked) {
     for (std::size_t c = 0; c < required.size() && marked.size() == required.size(); ++c)
       marked[c] = marked[c] || required[c];
-    return refine_marked(marked, table, indicators);
+    return refine_marked(marked, table, indicators, advice);
   };
   if (is_uniform())
-    return refine_marked(std::vector<bool>(table.n_owned(), true), table, indicators);
+    return refine_marked(std::vector<bool>(table.n_owned(), true), table, indicators, advice);
   if (rule.marks)
     return plan_with_required(rule.marks(indicators));
   DenseVector scores = rule.scores(indicators);
@@ -162,7 +170,7 @@ RefinementPlan RefinementManager::refine_by_rule(const CellTable &table,
     return first;
   // Cells at their limit would keep the highest scores for ever.
   for (int c = 0; c < table.n_owned(); ++c)
-    if (!is_change(refinement_of(table, c, indicators), table.cells[c]))
+    if (!is_change(refinement_of(table, c, indicators, advice), table.cells[c]))
       scores[c] = 0;
   RefinementPlan second = plan_with_required(select(scores, table.comm()));
   second.limit_note = first.limit_note;
@@ -171,7 +179,8 @@ RefinementPlan RefinementManager::refine_by_rule(const CellTable &table,
 
 RefinementPlan RefinementManager::refine_marked(const std::vector<bool> &marked,
                                                 const CellTable &table,
-                                                const Indicators &indicators) const {
+                                                const Indicators &indicators,
+                                                const Advice &advice) const {
   DPGSTAR_ASSERT(!uses_decay() || indicators.decay.size() == table.n_owned(),
                  "the choice of h or p has a decay per owned cell");
   check_count(marked.size(), table, "marks");
@@ -179,8 +188,8 @@ RefinementPlan RefinementManager::refine_marked(const std::vector<bool> &marked,
   bool meets_limit = false;
   for (int c = 0; c < table.n_owned(); ++c) {
     const bool refines =
-        is_change(plan.changes.emplace_back(marked[c] ? refinement_of(table, c, indicators)
-                                                      : CellChange{false, table.cells[c].order}),
+        is_change(plan.changes.emplace_back(marked[c] ? refinement_of(table, c, indicators, advice)
+                                                      : CellChange{false, table.cells[c].orders}),
                   table.cells[c]);
     plan.refines = plan.refines || refines;
     meets_limit = meets_limit || (marked[c] && !refines);

@@ -31,18 +31,25 @@ public:
   bool is_uniform() const { return !rule.scores && !rule.marks; }
   bool uses_dual() const { return rule.uses_dual; }
   bool uses_goal_error() const { return rule.uses_goal_error; }
-  /// Whether sheets may be cut in place of splits.
+  /// Whether sheets may be cut in place of splits, and single axes raised.
   bool is_anisotropic() const { return anisotropic; }
   bool may_raise() const { return kind != Kind::h; }
   OrderRule order_rule() const { return rule_of_orders; }
   /// Whether `plan` needs Indicators::decay.
   bool uses_decay() const { return kind == Kind::hp && singular_points.empty(); }
 
-  /// `required` flags the cells to refine whatever the rule says, or is empty. `cut` may put cuts
-  /// and higher orders in the place of splits. Collective.
+  /// What a run adds to the marking rule. Each may be empty.
+  struct Advice {
+    /// The cells to refine whatever the rule says.
+    std::vector<bool> required;
+    /// The orders that each owned cell gets if it is raised, in place of one more along all axes.
+    std::optional<std::vector<AxisOrders>> raised;
+    /// May put cuts and higher orders in the place of splits.
+    std::function<Cuts(std::vector<CellChange> &)> cut;
+  };
+  /// Collective.
   RefinementPlan plan(const CellTable &table, const Indicators &indicators,
-                      const std::vector<bool> &required = {},
-                      const std::function<Cuts(std::vector<CellChange> &)> &cut = {}) const;
+                      const Advice &advice = {}) const;
   /// The same for the caller's choice of cells.
   RefinementPlan plan_for(const std::vector<bool> &marked, const CellTable &table,
                           const Indicators &indicators) const;
@@ -51,13 +58,15 @@ private:
   enum class Kind { h, p, hp };
 
   /// What refining this cell would be: no change if it is at its limit.
-  CellChange refinement_of(const CellTable &table, int cell, const Indicators &indicators) const;
+  CellChange refinement_of(const CellTable &table, int cell, const Indicators &indicators,
+                           const Advice &advice) const;
   /// Without what that means for their neighbours.
   RefinementPlan refine_marked(const std::vector<bool> &marked, const CellTable &table,
-                               const Indicators &indicators) const;
+                               const Indicators &indicators, const Advice &advice) const;
   RefinementPlan refine_by_rule(const CellTable &table, const Indicators &indicators,
-                                const std::vector<bool> &required) const;
-  void raise_neighbours(const CellTable &table, std::vector<CellChange> &changes) const;
+                                const Advice &advice) const;
+  void raise_neighbours(const CellTable &table, bool by_axis,
+                        std::vector<CellChange> &changes) const;
   std::vector<bool> select(const DenseVector &scores, MPI_Comm comm) const;
 
   MarkingRule rule;

@@ -31,9 +31,9 @@ struct CutProposal {
 class Planner {
 public:
   Planner(const Sheets &sheets, const CellTable &table, const std::vector<Directions> &directions,
-          bool may_raise)
+          const std::vector<AxisOrders> &raised)
       : sheets(sheets), table(table), trees(*table.trees), directions(directions),
-        shapes(table, directions), may_raise(may_raise) {
+        shapes(table, directions), raised(raised) {
     gather_proposals();
     add_costs();
     for (auto at = proposals.begin(); at != proposals.end();)
@@ -42,7 +42,7 @@ public:
   }
 
   bool should_raise(int c) const {
-    return may_raise && table.cells[c].order < highest_order(table.dim) &&
+    return !raised.empty() && raised[c].highest() <= highest_order(table.dim) &&
            shapes.is_behind_a_cut(c);
   }
 
@@ -67,7 +67,7 @@ public:
   }
 
 private:
-  double dofs_of(const Cell &cell) const { return power(cell.order + 1, table.dim); }
+  double dofs_of(const Cell &cell) const { return cell.orders.count(table.dim, 1); }
   bool is_reversed(const Cell &cell, int axis) const {
     return sheets.across(cell.box.cell, axis).is_reversed;
   }
@@ -146,19 +146,20 @@ private:
   const Trees &trees;
   const std::vector<Directions> &directions;
   ErrorShapes shapes;
-  bool may_raise;
+  const std::vector<AxisOrders> &raised;
   std::map<Slab, CutProposal> proposals;
 };
 
 } // namespace
 
 Cuts cut_in_place_of_splits(const Sheets &sheets, const CellTable &table,
-                            const std::vector<Directions> &directions, bool may_raise,
+                            const std::vector<Directions> &directions,
+                            const std::vector<AxisOrders> &raised,
                             std::vector<CellChange> &changes) {
-  const Planner planner(sheets, table, directions, may_raise);
+  const Planner planner(sheets, table, directions, raised);
   for (int c = 0; c < table.n_owned(); ++c)
     if (planner.should_raise(c))
-      changes[c] = {false, table.cells[c].order + 1};
+      changes[c] = {false, raised[c]};
     else if (planner.serves(c))
       changes[c].split = false;
   return planner.all_cuts();

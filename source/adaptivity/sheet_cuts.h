@@ -8,10 +8,12 @@ namespace dpgstar {
 
 /// Where the cells that are to be split have a layer or a singular edge, this cuts their sheets
 /// instead, if that is the cheaper way. It takes back those splits, and returns the mesh's cuts
-/// with the new ones, or none if there is no new one. If it `may_raise`, a cell from which earlier
-/// cuts have taken the singularity gets a higher order in place of its split. Collective.
+/// with the new ones, or none if there is no new one. A cell from which earlier cuts have taken
+/// the singularity gets its orders in `raised` in place of its split, unless that is empty.
+/// Collective.
 Cuts cut_in_place_of_splits(const Sheets &sheets, const CellTable &table,
-                            const std::vector<Directions> &directions, bool may_raise,
+                            const std::vector<Directions> &directions,
+                            const std::vector<AxisOrders> &raised,
                             std::vector<CellChange> &changes);
 
 } // namespace dpgstar

@@ -43,7 +43,7 @@ Position highest_degree_energies(int dim, const PiecewisePolynomial &function, i
   for (int i = 0; i < squares.size(); ++i) {
     const Degrees degrees = degrees_of(dim, n, i);
     for (int axis = 0; axis < dim; ++axis)
-      energies[axis] += degrees[axis] == function.degrees[cell] ? squares[i] : 0;
+      energies[axis] += degrees[axis] == function.degrees[cell][axis] ? squares[i] : 0;
   }
   return energies;
 }
@@ -52,7 +52,7 @@ DenseVector beyond_waves(const Waves &waves, const CellTable &table, DenseVector
   DPGSTAR_ASSERT(decay.size() == table.n_owned(), "there is a decay per owned cell");
   for (int c = 0; c < table.n_owned() && waves.exist(); ++c) {
     const double phase = waves.phase_over(table, c);
-    const int order = table.cells[c].order;
+    const int order = table.cells[c].orders.lowest();
     // The coefficients of exp(i k x) are spherical Bessel functions j_n(k h / 2).
     const double of_wave = phase / (2 * std::max(2 * order - 3, 1));
     decay[c] = phase > 1.2 * highest_order(table.dim) ? 1

@@ -17,6 +17,8 @@ struct GoalTolerance {
                             const std::string &section = "Adaptivity/");
 
   bool is_set() const { return absolute > 0 || relative > 0; }
+  /// For a goal of this value.
+  double allowed_at(double value) const { return std::max(absolute, relative * std::abs(value)); }
   /// The entry that this ± meets, as in "Tolerance = 1e-06", or nothing.
   std::string met_by(double value, double bound) const;
   /// All that was asked for, in the same form.

@@ -53,6 +53,20 @@ Matrix BlockMatrix::dense() const {
   return all;
 }
 
+Matrix BlockMatrix::diagonal_block(Index first, Index count) const {
+  if (basis)
+    return dense().block(first, first, count, count);
+  Matrix part = Matrix::Zero(count, count);
+  const auto is_inside = [&](int index) { return index >= first && index < first + count; };
+  for (const auto &[values, rows, columns] : blocks)
+    for (Index j = 0; j < columns.size(); ++j)
+      for (Index i = 0; i < rows.size() && is_inside(columns[j]); ++i)
+        if (is_inside(rows[i]))
+          part(rows[i] - first, columns[j] - first) +=
+              rows.sign(i) * columns.sign(j) * (*values)(i, j);
+  return part;
+}
+
 BlockMatrix BlockMatrix::absolute() const {
   BlockMatrix result(n_rows, n_columns,
                      basis ? std::make_shared<const Basis>(basis->cwiseAbs()) : nullptr);

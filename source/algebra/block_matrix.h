@@ -32,6 +32,8 @@ public:
   /// Shared ones count once.
   Index n_entries() const;
   Matrix dense() const;
+  /// So many rows and columns of that, from the same one on.
+  Matrix diagonal_block(Index first, Index count) const;
   /// Of each entry, or more where blocks or basis vectors overlap.
   BlockMatrix absolute() const;
 

@@ -95,24 +95,51 @@ double lagrange_value(const Nodes &nodes, int index, double point) {
   return value;
 }
 
+namespace {
+
+/// Lagrange's polynomials or their derivatives, from the products of the factors before and after
+/// the one that each leaves out. The denominators are formed alike, so a node's value is exactly 1.
+Matrix lagrange_table(const Nodes &nodes, const Nodes &points, bool is_derivative) {
+  const auto n = static_cast<Index>(nodes.size());
+  Matrix table(points.size(), n);
+  for (Index i = 0; i < table.rows(); ++i) {
+    double value = 1;
+    for (Index j = 0; j < n; value *= points[i] - nodes[j++])
+      table(i, j) = value;
+  }
+  Matrix slopes = Matrix::Zero(is_derivative ? table.rows() : 0, n);
+  for (Index j = 1; j < n && is_derivative; ++j)
+    for (Index i = 0; i < table.rows(); ++i)
+      slopes(i, j) = slopes(i, j - 1) * (points[i] - nodes[j - 1]) + table(i, j - 1);
+  for (Index i = 0; i < table.rows(); ++i) {
+    double value = 1;
+    double slope = 0;
+    for (Index j = n; j-- > 0; value *= points[i] - nodes[j]) {
+      table(i, j) =
+          is_derivative ? slopes(i, j) * value + table(i, j) * slope : table(i, j) * value;
+      slope = slope * (points[i] - nodes[j]) + value;
+    }
+  }
+  for (Index j = 0; j < n; ++j) {
+    double before = 1;
+    double after = 1;
+    for (Index k = 0; k < j; ++k)
+      before *= nodes[j] - nodes[k];
+    for (Index k = n - 1; k > j; --k)
+      after *= nodes[j] - nodes[k];
+    table.col(j) /= before * after;
+  }
+  return table;
+}
+
+} // namespace
+
 Matrix lagrange_values(const Nodes &nodes, const Nodes &points) {
-  return tabulate(nodes.size(), points,
-                  [&](int j, double x) { return lagrange_value(nodes, j, x); });
+  return lagrange_table(nodes, points, false);
 }
 
 Matrix lagrange_derivatives(const Nodes &nodes, const Nodes &points) {
-  const int n = static_cast<int>(nodes.size());
-  return tabulate(n, points, [&](int j, double x) {
-    double value = 1;
-    double slope = 0;
-    for (int k = 0; k < n; ++k)
-      if (k != j) {
-        const double inverse = 1 / (nodes[j] - nodes[k]);
-        slope = (slope * (x - nodes[k]) + value) * inverse;
-        value *= (x - nodes[k]) * inverse;
-      }
-    return slope;
-  });
+  return lagrange_table(nodes, points, true);
 }
 
 Matrix nodal_projection(int n_nodes, const GaussRule &rule) {

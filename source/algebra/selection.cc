@@ -20,6 +20,21 @@ Selection Selection::range(Index first, Index count) {
   return result;
 }
 
+Selection Selection::within(const Selection &outer) const {
+  if (outer.is_range() && outer.first == 0)
+    return *this;
+  std::vector<int> chosen(count);
+  for (Index i = 0; i < count; ++i)
+    chosen[i] = outer[(*this)[i]];
+  return Selection(std::move(chosen), signs);
+}
+
+Matrix Selection::spread(const ConstMatrixView &values, Index n_rows) const {
+  Matrix result = Matrix::Zero(n_rows, values.cols());
+  add(values, result);
+  return result;
+}
+
 Matrix Selection::take(const ConstMatrixView &from) const {
   if (is_range())
     return from.middleRows(first, count);

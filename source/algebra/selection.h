@@ -21,9 +21,14 @@ public:
   double sign(Index i) const { return signs.size() == 0 ? 1 : signs[i]; }
   Selection without_signs() const { return is_range() ? *this : Selection(rows); }
 
+  /// These rows of a matrix that has the rows `outer` of a larger one, as rows of that.
+  Selection within(const Selection &outer) const;
+
   Matrix take(const ConstMatrixView &from) const;
   /// The transpose of `take`.
   void add(const ConstMatrixView &values, MatrixView to) const;
+  /// The same, to zeros.
+  Matrix spread(const ConstMatrixView &values, Index n_rows) const;
 
 private:
   int first = 0;

@@ -68,6 +68,9 @@ constexpr double in_parent(double coordinate, int child, int axis) {
   return (coordinate + ((child >> axis) & 1)) / 2;
 }
 
+/// A number for each axis of an edge or a face, such as its order. An edge has only the first.
+using PerPartAxis = std::array<int, 2>;
+
 /// A vertex, edge or face of the mesh, as one cell sees it. The entity has coordinates of its own,
 /// on which all its cells agree: reverse the cell's axes that are flipped, then swap them if asked.
 struct Entity {
@@ -79,11 +82,17 @@ struct Entity {
   bool is_flipped(int which) const { return ((frame >> which) & 1U) != 0; }
   bool is_swapped() const { return (frame & 4U) != 0; }
 
-  /// The entity's number for the cell's node (i, j), among n symmetric nodes along each axis.
-  int node(int i, int j, int n) const {
-    i = is_flipped(0) ? n - 1 - i : i;
-    j = is_flipped(1) ? n - 1 - j : j;
-    return is_swapped() ? j + n * i : i + n * j;
+  /// From the order of the cell's axes to that of its own, and back.
+  PerPartAxis swapped(PerPartAxis values) const {
+    return is_swapped() ? PerPartAxis{values[1], values[0]} : values;
+  }
+
+  /// The entity's number for the cell's node (i, j), among so many symmetric nodes along each of
+  /// the cell's axes.
+  int node(int i, int j, PerPartAxis n) const {
+    i = is_flipped(0) ? n[0] - 1 - i : i;
+    j = is_flipped(1) ? n[1] - 1 - j : j;
+    return is_swapped() ? j + n[1] * i : i + n[0] * j;
   }
 
   /// +1 if the face's own normal points out of the cell, else -1.

@@ -16,22 +16,26 @@ Matrix cell_transfer(const CellClass &cell, int component, int axis) {
       (axis < 0 ? lagrange_derivatives : lagrange_values)(lobatto_points(layout.order()), gauss);
   Matrix matrix = Matrix::Zero(1L * cell.shape.dim * layout.size(component),
                                static_cast<Index>(scalars.size()));
+  const int n = layout.order() + 1;
+  const auto place_of = [n](const std::array<int, 3> &index) {
+    return index[0] + n * (index[1] + n * index[2]);
+  };
+  std::vector<int> columns(power(n, cell.shape.dim));
+  for (int column = 0; column < matrix.cols(); ++column)
+    columns[place_of(scalars[column].index)] = column;
+  const double least = 1e-12 * (axis < 0 ? 1 : cell.shape.extent());
   Index row = 0;
   for (int along = 0; along < cell.shape.dim; ++along) {
     Grid grid = cell_grid(cell.shape.dim, lobatto_points(layout.order()));
     grid[along] = gauss;
-    const MappedPoints points(cell.shape, grid);
+    const Matrix jacobian = axis < 0 ? Matrix() : MappedPoints(cell.shape, grid).jacobian;
     for (const auto &[index, part] : layout.nodes_of(component + along)) {
       const auto point =
           static_cast<Index>(index[0] + grid[0].size() * (index[1] + grid[1].size() * index[2]));
-      const double factor = axis < 0 ? 1 : points.jacobian(point, 3 * axis + along);
-      for (Index column = 0; column < matrix.cols() &&
-                             std::abs(factor) > 1e-12 * (axis < 0 ? 1 : cell.shape.extent());
-           ++column) {
-        std::array<int, 3> other = scalars[column].index;
-        const int node = std::exchange(other[along], index[along]);
-        matrix(row, column) = other == index ? factor * along_line(index[along], node) : 0;
-      }
+      const double factor = axis < 0 ? 1 : jacobian(point, 3 * axis + along);
+      std::array<int, 3> on_line = index;
+      for (on_line[along] = 0; on_line[along] < n && std::abs(factor) > least; ++on_line[along])
+        matrix(row, columns[place_of(on_line)]) = factor * along_line(index[along], on_line[along]);
       ++row;
     }
   }
@@ -50,7 +54,7 @@ void for_each_owned(const InterfaceSpace &space, int component, const Visit &vis
 SparseRows global_transfer(const Discretization &discretization, int component, int axis) {
   const InterfaceSpace &space = discretization.space;
   std::map<const CellClass *, Matrix> of_cells;
-  std::map<std::tuple<int, int, int, unsigned>, Matrix> of_parts;
+  std::map<std::tuple<int, int, PerPartAxis, unsigned>, Matrix> of_parts;
   std::vector<Eigen::Triplet<double>> entries;
   int n_rows = 0;
   for_each_owned(space, component, [&](const InterfaceSpace::Block &block, int, int count) {
@@ -60,7 +64,7 @@ SparseRows global_transfer(const Discretization &discretization, int component, 
       to_cell = cell_transfer(cell, component, axis);
     const InterfaceLayout &layout = cell.reference.interfaces;
     Matrix &to_block =
-        of_parts[{layout.order(), block.part, block.order,
+        of_parts[{layout.order(), block.part, block.orders,
                   unsigned{space.cells().cells[block.cell].entities[block.part].frame}}];
     if (to_block.size() == 0)
       to_block = tangential_transfer(space.cells(), layout, component, -1, block);
@@ -131,7 +135,7 @@ void CurlCorrection::add_vector(const Discretization &discretization, int compon
       const int first = batch.reference().interfaces.first(component);
       matrix = transposed_product(
           to_cell,
-          product(batch.blocks->condensed().block(first, first, to_cell.rows(), to_cell.rows()),
+          product(batch.blocks->condensation().matrix.diagonal_block(first, to_cell.rows()),
                   to_cell));
       // Without it, a constant that no wall holds would make the matrix singular.
       matrix.diagonal() *= 1 + 1e-8;

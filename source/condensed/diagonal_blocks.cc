@@ -40,7 +40,7 @@ void add_block(const Matrix &matrix, Terms::const_iterator begin, Terms::const_i
 } // namespace
 
 DiagonalBlocks::DiagonalBlocks(const Discretization &discretization,
-                               const std::function<Matrix(const CellClass &)> &matrix_of)
+                               const std::function<void(const CellClass &, Matrix &)> &change)
     : numbers(discretization.space.exchange().n_local(), -1) {
   const InterfaceSpace &space = discretization.space;
   std::size_t n_values = 0;
@@ -60,10 +60,16 @@ DiagonalBlocks::DiagonalBlocks(const Discretization &discretization,
   Matrix columns = Matrix::Zero(widest, space.exchange().n_local());
   Terms terms;
   discretization.for_each_batch([&](std::size_t, const Batch &batch) {
-    const Matrix shared = matrix_of(*batch.blocks);
+    const auto changed = [&](Matrix matrix) {
+      if (change)
+        change(*batch.blocks, matrix);
+      return matrix;
+    };
+    const Matrix shared = changed(batch.blocks->condensed());
     for (const int cell : batch.cells) {
-      const Matrix coupled =
-          space.has_impedance(cell) ? space.before_impedances(cell, shared) : Matrix();
+      const Matrix coupled = space.has_impedance(cell)
+                                 ? changed(space.before_impedances(cell, batch.blocks->condensed()))
+                                 : Matrix();
       const Matrix &matrix = space.has_impedance(cell) ? coupled : shared;
       terms.clear();
       for (int dof = 0; dof < matrix.rows(); ++dof)

@@ -13,9 +13,9 @@ public:
     std::size_t offset;
   };
 
-  /// Of the matrix that the cells' `matrix_of` assemble to.
-  DiagonalBlocks(const Discretization &discretization,
-                 const std::function<Matrix(const CellClass &)> &matrix_of);
+  /// Of the condensed matrix. `change` may alter a cell's share, and must leave the traces' rows.
+  explicit DiagonalBlocks(const Discretization &discretization,
+                          const std::function<void(const CellClass &, Matrix &)> &change = {});
 
   /// The segment of a dof, or null if it is not free.
   const Segment *segment_of(int dof) const {

@@ -9,15 +9,41 @@
 
 namespace dpgstar {
 
+namespace {
+
+/// A basis of the fluxes of these orders, in a layout's dofs. The tests see no others.
+Matrix fluxes_in_use(int dim, const AxisOrders &orders) {
+  const Nodes &nodes = gauss_rule(orders.highest()).points;
+  Matrix basis;
+  for (int face = 0; face < 2 * dim; ++face) {
+    std::vector<Matrix> factors;
+    for (int axis = 0; axis < dim; ++axis)
+      if (axis != face / 2)
+        factors.push_back(legendre_values(orders[axis] - 1, nodes));
+    const Matrix own = tensor_product(factors);
+    basis.conservativeResizeLike(
+        Matrix::Zero(basis.rows() + own.rows(), basis.cols() + own.cols()));
+    basis.bottomRightCorner(own.rows(), own.cols()) = own;
+  }
+  return basis;
+}
+
+} // namespace
+
 FluxSplit::FluxSplit(const CellClass &cell, int component) {
   const InterfaceLayout &layout = cell.reference.interfaces;
   const int dim = cell.shape.dim;
   net_flux = tensor_power(gauss_rule(layout.order()).weights, dim - 1).replicate(2L * dim, 1);
-  Matrix factor = cell.condensed().block(layout.first(component), layout.first(component),
-                                         net_flux.size(), net_flux.size());
+  Matrix factor =
+      cell.condensation().matrix.diagonal_block(layout.first(component), net_flux.size());
+  DenseVector whitened = net_flux;
+  if (!cell.orders.interfaces.is_isotropic()) {
+    const Matrix basis = fluxes_in_use(dim, cell.orders.interfaces);
+    factor = transposed_product(basis, product(factor, basis));
+    whitened = transposed_product(basis, net_flux);
+  }
   if (!cholesky(factor))
     throw std::runtime_error("a cell's flux block is singular.");
-  DenseVector whitened = net_flux;
   solve_lower(factor, whitened);
   compliance = whitened.squaredNorm();
 }

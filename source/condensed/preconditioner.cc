@@ -21,7 +21,7 @@ std::vector<std::vector<int>> groups(const Variables &variables,
 
 } // namespace
 
-Preconditioner::Preconditioner(const Discretization &discretization)
+Preconditioner::Preconditioner(const Discretization &discretization, double memory_limit)
     : discretization(discretization), slender(discretization) {
   const Variables &variables = discretization.variables();
   std::map<std::pair<const CellClass *, int>, FluxSplit> splits;
@@ -29,15 +29,13 @@ Preconditioner::Preconditioner(const Discretization &discretization)
     return splits.try_emplace({&cell, k}, cell, k).first->second;
   };
 
-  inverse_blocks.emplace(discretization, [&](const CellClass &cell) {
-    Matrix local = cell.condensed();
+  inverse_blocks.emplace(discretization, [&](const CellClass &cell, Matrix &local) {
     for (int k = 0; k < variables.n_interfaces(); ++k)
       if (variables.is_flux(k)) {
         const auto &[d, compliance] = split_of(cell, k);
         const int first = cell.reference.interfaces.first(k);
         local.block(first, first, d.size(), d.size()) -= d.lazyProduct(d.transpose()) / compliance;
       }
-    return local;
   });
   if (on_any_rank(!inverse_blocks->invert(), discretization.comm()))
     throw RunError("the matrix is not positive definite.");
@@ -50,6 +48,8 @@ Preconditioner::Preconditioner(const Discretization &discretization)
               has_frames || discretization.formulation.unseen_slopes.cols() > 0))
     traces.emplace_back(discretization, discretization.space, discretization.boundary.is_free,
                         components, std::mem_fn(&CellClass::condensed));
+  if (ElementCorrection::suits(discretization))
+    elements.emplace(discretization, memory_limit);
   for (int axis = -1; axis < variables.dim && variables.has_tangential_traces(); ++axis)
     curls.emplace_back(discretization, axis);
   for (const std::vector<int> &components : groups(variables, &Variables::is_flux, has_frames))
@@ -68,6 +68,8 @@ void Preconditioner::apply(DenseVector &residual, DenseVector &result) const {
   for (const CurlCorrection &curl : curls)
     curl.add(residual, result);
   slender.add(residual, result);
+  if (elements)
+    elements->add(residual, result);
   double energy = global_sum(residual.dot(result), discretization.comm());
   exchange.update(residual.data());
   for (const FluxCorrection &flux : fluxes)

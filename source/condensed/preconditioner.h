@@ -1,6 +1,7 @@
 #pragma once
 
 #include "condensed/curl_correction.h"
+#include "condensed/element_correction.h"
 #include "condensed/flux_correction.h"
 #include "condensed/slender_cells.h"
 #include "condensed/trace_correction.h"
@@ -15,7 +16,7 @@ namespace dpgstar {
 class Preconditioner {
 public:
   /// Throws a RunError if the matrix is not positive definite.
-  explicit Preconditioner(const Discretization &discretization);
+  Preconditioner(const Discretization &discretization, double memory_limit);
 
   /// `residual` is zero but for the owned free dofs, and so is `result`.
   void apply(DenseVector &residual, DenseVector &result) const;
@@ -29,6 +30,7 @@ private:
   SlenderCorrection slender;
   std::optional<DiagonalBlocks> inverse_blocks;
   std::vector<TraceCorrection> traces;
+  std::optional<ElementCorrection> elements;
   std::list<CurlCorrection> curls;
   std::list<FluxCorrection> fluxes;
 };

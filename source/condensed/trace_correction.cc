@@ -44,7 +44,8 @@ GhostExchange number_vertices(const InterfaceSpace &space, const std::vector<boo
   std::vector<int> vertex_dofs;
   for (const InterfaceSpace::Block &block : space.blocks())
     for (std::size_t k = 0; k < components.size() && block.dimension == 0; ++k)
-      if (const int dof = block.first + first_entity_dof(space.variables(), components[k], 0, 1);
+      if (const int dof =
+              block.first + first_entity_dof(space.variables(), components[k], 0, {1, 1});
           is_free[dof]) {
         number_of[dof] = static_cast<int>(vertex_dofs.size());
         vertex_dofs.push_back(dof);
@@ -119,31 +120,30 @@ TraceCorrection::TraceCorrection(const Discretization &discretization, const Int
   };
 
   Triplets entries;
-  space.for_each_segment(
-      [&](const InterfaceSpace::Block &block, int component, int first, int count) {
-        if (std::count(components.begin(), components.end(), component) == 0)
+  space.for_each_segment([&](const InterfaceSpace::Block &block, int component, int first,
+                             int count) {
+    if (block.cell < 0 || std::count(components.begin(), components.end(), component) == 0)
+      return;
+    const PartAxes axes = axes_of(block.part);
+    const int n = std::max(block.orders[0] - 1, 1);
+    for (int node = 0; node < count; ++node) {
+      Position point(part_digit(block.part, 0) / 2.0, part_digit(block.part, 1) / 2.0,
+                     part_digit(block.part, 2) / 2.0);
+      for (int a = 0; a < axes.count; ++a)
+        point[axes.axis[a]] = lobatto_points(block.orders[a])[1 + (a == 0 ? node % n : node / n)];
+      const int dof = first + space.node_on(block, InterfaceKind::trace, node);
+      space.for_each_turned_term(dof, [&](int unknown, double share) {
+        if (!is_free[unknown] || share == 0)
           return;
-        const int n = std::max(block.order - 1, 1);
-        const PartAxes axes = axes_of(block.part);
-        for (int node = 0; node < count && block.cell >= 0; ++node) {
-          Position point(part_digit(block.part, 0) / 2.0, part_digit(block.part, 1) / 2.0,
-                         part_digit(block.part, 2) / 2.0);
-          for (int a = 0; a < axes.count; ++a)
-            point[axes.axis[a]] = lobatto_points(block.order)[1 + (a == 0 ? node % n : node / n)];
-          const Entity entity = space.cells().cells[block.cell].entities[block.part];
-          const int dof = first + entity.node(node % n, node / n, n);
-          space.for_each_turned_term(dof, [&](int unknown, double share) {
-            if (!is_free[unknown] || share == 0)
-              return;
-            for (int v = 0; v < power(2, dim); ++v)
-              if (const double value = share * vertex_weight(dim, v, point); value != 0)
-                for_each_vertex(block.cell, component, v, [&](int vertex, double weight) {
-                  entries.emplace_back(dofs.size(), vertex, value * weight);
-                });
-            dofs.push_back(unknown);
-          });
-        }
+        for (int v = 0; v < power(2, dim); ++v)
+          if (const double value = share * vertex_weight(dim, v, point); value != 0)
+            for_each_vertex(block.cell, component, v, [&](int vertex, double weight) {
+              entries.emplace_back(dofs.size(), vertex, value * weight);
+            });
+        dofs.push_back(unknown);
       });
+    }
+  });
   prolongation.resize(static_cast<Index>(dofs.size()), vertices->n_local());
   prolongation.setFromTriplets(entries.begin(), entries.end());
 
@@ -153,9 +153,16 @@ TraceCorrection::TraceCorrection(const Discretization &discretization, const Int
   std::vector<std::vector<std::pair<int, double>>> rows(vertices->n_local());
   std::vector<std::tuple<int, int, double>> terms;
   discretization.for_each_batch([&](std::size_t, const Batch &batch) {
-    const Matrix matrix =
-        vertex_matrix(dim, space.layout(batch.cells[0]), matrix_of(*batch.blocks), components);
+    const InterfaceLayout &layout = space.layout(batch.cells[0]);
+    const Matrix whole = matrix_of(*batch.blocks);
+    const Matrix shared = vertex_matrix(dim, layout, whole, components);
     for (const int cell : batch.cells) {
+      // An impedance may be all that holds the constants.
+      const Matrix coupled =
+          space.has_impedance(cell)
+              ? vertex_matrix(dim, layout, space.before_impedances(cell, whole), components)
+              : Matrix();
+      const Matrix &matrix = space.has_impedance(cell) ? coupled : shared;
       terms.clear();
       for (int a = 0; a < matrix.rows(); ++a)
         for_each_vertex(cell, components[a / n_vertices], a % n_vertices,

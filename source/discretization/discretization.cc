@@ -32,7 +32,8 @@ Discretization::Discretization(const Problem &problem, const InterfaceSpace &spa
     for (int c = 0; c < cells().n_owned(); ++c) {
       report_progress(c + 1, cells().n_owned());
       const CellTraits cell{
-          cells().shapes[c], space.order(c), space.layout(c).order(),
+          cells().shapes[c],
+          {space.orders(c), space.interface_orders(c)},
           weak_walls_of(cells().cells[c], cells().dim, problem.boundary_conditions)};
       if (!state.empty() && !linearized[c])
         linearized[c] = store.linearize(cell, state[c]);
@@ -70,7 +71,7 @@ Matrix Discretization::traces_of(int cell, const DenseVector &fields, const Grid
 double Discretization::n_dofs() const {
   double count = 0;
   for (const Batch &batch : all_batches)
-    count += static_cast<double>(batch.size() * batch.reference().n_interior_dofs);
+    count += static_cast<double>(batch.size() * batch.blocks->n_interior_dofs());
   return global_sum(count, comm()) + space.n_unknowns();
 }
 

@@ -22,7 +22,7 @@ PiecewisePolynomial without_values(const Discretization &discretization,
                                    std::vector<Variable> variables, int shift) {
   const int n = discretization.cells().n_owned();
   return {std::move(variables), shift, std::vector<Matrix>(n), std::vector<DenseVector>(n),
-          std::vector<int>(n)};
+          std::vector<AxisOrders>(n)};
 }
 
 void fill(PiecewisePolynomial &function, const Batch &batch, const Matrix &coefficients,
@@ -31,7 +31,8 @@ void fill(PiecewisePolynomial &function, const Batch &batch, const Matrix &coeff
     function.coefficients[batch.cells[j]] =
         coefficients.col(j).reshaped(Eigen::AutoSize, weights.size());
     function.weights[batch.cells[j]] = weights;
-    function.degrees[batch.cells[j]] = degree;
+    function.degrees[batch.cells[j]] =
+        batch.blocks->orders.fields + (degree - batch.reference().order);
   }
 }
 

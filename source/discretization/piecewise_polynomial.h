@@ -13,8 +13,8 @@ struct PiecewisePolynomial {
   std::vector<Matrix> coefficients;
   /// Per owned cell: what brings the components to the same units.
   std::vector<DenseVector> weights;
-  /// Per owned cell: the degree beyond which its coefficients are zero by construction.
-  std::vector<int> degrees;
+  /// Per owned cell: the degrees beyond which its coefficients are zero by construction.
+  std::vector<AxisOrders> degrees;
 
   static PiecewisePolynomial from_fields(const Discretization &discretization,
                                          const CellValues &fields);

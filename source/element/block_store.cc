@@ -61,9 +61,11 @@ void BlockStore::keep_factors(const CellClass &blocks, double share) {
 const ReferenceElement &BlockStore::reference_of(const CellTraits &cell) {
   const Formulation &own = statement.in_region(cell.shape.region);
   const int n_on_walls = n_test_functions(cell.walls);
+  const int order = cell.orders.fields.highest();
+  const int interface_order = cell.orders.interfaces.highest();
   return references
-      .try_emplace({own.settings.form, cell.order, cell.interface_order, n_on_walls}, own,
-                   cell.order, cell.interface_order, n_on_walls)
+      .try_emplace({own.settings.form, order, interface_order, n_on_walls}, own, order,
+                   interface_order, n_on_walls)
       .first->second;
 }
 
@@ -79,7 +81,7 @@ std::unique_ptr<const CellClass>
 BlockStore::form(const CellTraits &cell, const Matrix &coefficients, const DenseVector &state) {
   auto blocks =
       std::make_unique<const CellClass>(statement.in_region(cell.shape.region), reference_of(cell),
-                                        cell.shape, cell.walls, coefficients, state);
+                                        cell.shape, cell.orders, cell.walls, coefficients, state);
   ++formed;
   grow_heap_in_huge_pages();
   return blocks;
@@ -100,7 +102,7 @@ std::shared_ptr<const CellClass> BlockStore::linearize(const CellTraits &cell,
 const CellClass &BlockStore::classify(const CellTraits &cell, bool is_passing) {
   const CellShape &shape = cell.shape;
   const ReferenceElement &reference = reference_of(cell);
-  std::vector<double> key{1.0 * cell.order, 1.0 * cell.interface_order,
+  std::vector<double> key{1.0 * cell.orders.fields.code(), 1.0 * cell.orders.interfaces.code(),
                           static_cast<double>(statement.in_region(shape.region).settings.form)};
   append_shape(shape, key);
 

@@ -10,8 +10,7 @@ namespace dpgstar {
 /// What a cell's blocks depend on, besides the formulation.
 struct CellTraits {
   const CellShape &shape;
-  int order;
-  int interface_order = order;
+  CellOrders orders;
   WeakWalls walls = {};
 };
 

@@ -72,8 +72,9 @@ DenseVector mean_interface_scales(const CellClass &cell, const CellForm &form,
 } // namespace
 
 CellClass::CellClass(const Formulation &formulation, const ReferenceElement &reference,
-                     CellShape shape, WeakWalls walls, Matrix coefficients, DenseVector state)
-    : formulation(formulation), reference(reference), shape(std::move(shape)),
+                     CellShape shape, CellOrders orders, WeakWalls walls, Matrix coefficients,
+                     DenseVector state)
+    : formulation(formulation), reference(reference), shape(std::move(shape)), orders(orders),
       walls(std::move(walls)), coefficients(std::move(coefficients)), state(std::move(state)) {
   DPGSTAR_ASSERT(this->coefficients.rows() == 1 ||
                      this->coefficients.rows() == reference.n_points(),
@@ -99,6 +100,12 @@ CellClass::CellClass(const Formulation &formulation, const ReferenceElement &ref
     return;
   if (pointwise.offset.size() > 0)
     offset_load = integrate_jets(pointwise.offset);
+}
+
+Index CellClass::n_interior_dofs() const {
+  return orders.fields.is_isotropic()
+             ? reference.n_interior_dofs
+             : 1L * formulation.variables().n_fields() * orders.fields.count(shape.dim, 0);
 }
 
 const MappedPoints &CellClass::points() const {

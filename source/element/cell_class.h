@@ -7,20 +7,32 @@
 
 namespace dpgstar {
 
-/// Cells that are translates of each other, with one order, the same coefficients and the same weak
-/// walls. For a nonlinear equation, a single cell.
+/// Of a cell's fields, and of its interfaces, which the tests follow.
+struct CellOrders {
+  AxisOrders fields;
+  AxisOrders interfaces = fields;
+};
+
+/// Cells that are translates of each other, with the same orders, the same coefficients and the
+/// same weak walls. For a nonlinear equation, a single cell.
 class CellClass {
 public:
   /// `coefficients` has a row per quadrature point, or one row if they are constant on the cell.
   /// `state` has the coefficients of the fields at which to linearize, or is empty.
   CellClass(const Formulation &formulation, const ReferenceElement &reference, CellShape shape,
-            WeakWalls walls, Matrix coefficients, DenseVector state);
+            CellOrders orders, WeakWalls walls, Matrix coefficients, DenseVector state);
 
   const Formulation &formulation;
   const ReferenceElement &reference;
   /// Of one of the cells.
   const CellShape shape;
+  /// The reference element has the highest. Along an axis with a lower one, the cell's vectors are
+  /// zero in the polynomials that it lacks.
+  const CellOrders orders;
   const WeakWalls walls;
+
+  /// The interior unknowns that it has.
+  Index n_interior_dofs() const;
 
   /// The map at the quadrature points. It is made when first asked for, like the next two.
   const MappedPoints &points() const;

@@ -91,7 +91,8 @@ Formulation::Formulation(std::shared_ptr<const Equation> equation, const Problem
                      (this->stretch.fields.size() == variables().n_fields() &&
                       this->stretch.tests.size() == least_test_scales.size()),
                  "a stretch has a factor for each field and each test function");
-  norm = TestNorms::get(settings.norm).make(*settings.norm_entries, problem.symbols, variables());
+  norm = TestNorms::get(this->stretch.is_decoupled ? TestNorm::standard : settings.norm)
+             .make(*settings.norm_entries, problem.symbols, variables());
   // A stretch has the effect of a length scale that is long enough.
   const double longest = (problem.mesh.upper() - problem.mesh.lower()).maxCoeff();
   const bool is_replaced = this->stretch.is_set() && this->equation->stretch_replaces_norm_weight();

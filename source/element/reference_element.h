@@ -48,8 +48,8 @@ struct ReferenceElement {
 
   /// Its tables and its scratch space serve all cells of this order.
   mutable TensorIntegral integral;
-  /// See CellTiles::of.
-  mutable std::shared_ptr<const CellTiles> tiles;
+  /// See CellTiles::of. By the codes of the orders.
+  mutable std::map<std::pair<int, int>, std::shared_ptr<const CellTiles>> tiles;
 
   /// Of a conforming formulation: its basis, and that basis's jets.
   std::optional<ConformingBasis> conforming;

@@ -9,7 +9,8 @@
 namespace dpgstar {
 namespace {
 
-constexpr Index lanes = 8;
+/// The compiler splits a wider vector badly on a machine that lacks it.
+constexpr Index lanes = 4;
 
 Index padded(Index size) {
   return (size + lanes - 1) / lanes * lanes;
@@ -28,29 +29,35 @@ struct SmallProduct {
   bool adds = false;
 };
 
+template <int n_packs, int width>
+DPGSTAR_INLINE void multiply_tile(const SmallProduct &job, Index row, Index column) {
+  using Pack = double __attribute__((vector_size(lanes * sizeof(double)), aligned(8), may_alias));
+  const double *b = job.b + column * job.inner;
+  Pack sums[width][n_packs] = {};
+  for (Index k = 0; k < job.inner; ++k) {
+    const auto *entries = reinterpret_cast<const Pack *>(job.a + k * job.a_stride + row);
+#pragma GCC unroll 4
+    for (int j = 0; j < width; ++j)
+#pragma GCC unroll 2
+      for (int i = 0; i < n_packs; ++i)
+        sums[j][i] += entries[i] * b[j * job.inner + k];
+  }
+#pragma GCC unroll 4
+  for (int j = 0; j < width; ++j) {
+    auto *c = reinterpret_cast<Pack *>(job.c + (column + j) * job.rows + row);
+#pragma GCC unroll 2
+    for (int i = 0; i < n_packs; ++i)
+      c[i] = job.adds ? c[i] + sums[j][i] : sums[j][i];
+  }
+}
+
 template <int width>
 DPGSTAR_INLINE void multiply_columns(const SmallProduct &job, Index first) {
-  using Pack = double __attribute__((vector_size(lanes * sizeof(double))));
-  const double *b = job.b + first * job.inner;
-  for (Index i = 0; i < job.rows; i += lanes) {
-    double *c = job.c + first * job.rows + i;
-    Pack sums[width] = {};
-    Pack entries;
-    for (Index k = 0; k < job.inner; ++k) {
-      std::memcpy(&entries, job.a + k * job.a_stride + i, sizeof(Pack));
-#pragma GCC unroll 4
-      for (int j = 0; j < width; ++j)
-        sums[j] += entries * b[j * job.inner + k];
-    }
-#pragma GCC unroll 4
-    for (int j = 0; j < width; ++j) {
-      if (job.adds) {
-        std::memcpy(&entries, c + j * job.rows, sizeof(Pack));
-        sums[j] += entries;
-      }
-      std::memcpy(c + j * job.rows, &sums[j], sizeof(Pack));
-    }
-  }
+  Index row = 0;
+  for (; row + 2 * lanes <= job.rows; row += 2 * lanes)
+    multiply_tile<2, width>(job, row, first);
+  if (row < job.rows)
+    multiply_tile<1, width>(job, row, first);
 }
 
 DPGSTAR_VECTOR_CLONES void multiply_small(SmallProduct job) {

@@ -101,11 +101,12 @@ assess_goals(const std::vector<SolvedGoal> &goals, const Discretization &enriche
   std::vector<Inconsistency> of_data;
   std::vector<DualStart> starts;
   bool are_linear = true;
-  for (const auto &[linear, tangent, solved] : goals) {
+  for (const auto &[linear, tangent, solved, allowed] : goals) {
     sharper.push_back(linear.sharper_density(enriched));
     of_data.push_back(tangent == nullptr ? inconsistency_of(solved, nullptr) : Inconsistency());
     starts.push_back({solved.dual, solved.coefficients, solved.goal,
-                      dual_load(enriched, without_constants(enriched, linear.density(enriched)))});
+                      dual_load(enriched, without_constants(enriched, linear.density(enriched))),
+                      allowed});
     are_linear = are_linear && tangent == nullptr;
   }
   const auto weigh = [&](std::size_t g, const EnrichedSolutions &better) {
@@ -135,7 +136,7 @@ assess_goals(const std::vector<SolvedGoal> &goals, const Discretization &enriche
   std::vector<GoalAssessment> results;
   std::optional<std::vector<bool>> for_mode;
   for (std::size_t g = 0; g < goals.size(); ++g) {
-    const auto &[linear, tangent, solved] = goals[g];
+    const auto &[linear, tangent, solved, allowed] = goals[g];
     GoalError error = accepted.empty() ? weigh(g, better) : accepted[g];
     std::optional<Remainder> remainder;
     if (tangent != nullptr) {

@@ -50,6 +50,8 @@ struct SolvedGoal {
   /// Null for a linear goal.
   const Tangent *tangent;
   SolvedBlocks solved;
+  /// As in DualStart.
+  double allowed = 0;
 };
 
 /// Solves at one order more, on `enriched`, and checks what that cannot see. The goals have one

@@ -135,6 +135,24 @@ std::optional<double> goal_bound(const std::vector<GoalEvidence> &cycles) {
   return std::max(least, 2 * least_size(before, now)) + drift(before, now) + added;
 }
 
+std::optional<double> bound_of_better_goal(const std::vector<GoalEvidence> &cycles) {
+  constexpr double slowest_gain = 1.0 / 3;
+  if (cycles.empty())
+    return std::nullopt;
+  const GoalEvidence &now = cycles.back();
+  if (!now.is_estimated || !now.is_resolved || !(now.gain < slowest_gain) ||
+      is_stalled(cycles, cycles.size() - 1) || shortfall(cycles) > 10)
+    return std::nullopt;
+  // What is left in the cells need not cancel as their shares of the estimate do. And a smooth part
+  // can make the residual fall fast, while the goal hangs on a singular one.
+  const double own = now.unseen + now.gain * now.gross + std::abs(now.estimate) / 4;
+  if (getenv("DBG"))
+    fprintf(stderr, "DBG unseen %g gain %g gross %g e %g beyond %g\n", now.unseen, now.gain,
+            now.gross, now.estimate, now.beyond_orders());
+  return 2 * std::max(1.0, shortfall(cycles)) * own + now.beyond_orders() +
+         (cycles.size() > 1 ? drift(cycles[cycles.size() - 2], now) : 0);
+}
+
 bool rests_on_guesses(const std::vector<GoalEvidence> &cycles) {
   return are_enough(cycles) &&
          (is_stalled(cycles, cycles.size() - 1) || cycles.back().doubt > size(cycles.back()));

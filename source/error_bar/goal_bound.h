@@ -11,6 +11,9 @@ namespace dpgstar {
 /// evidence of convergence. doc/error-bar.md gives the reasons.
 std::optional<double> goal_bound(const std::vector<GoalEvidence> &cycles);
 
+/// The same for the last cycle's G(u+), if its own two residuals show fast convergence.
+std::optional<double> bound_of_better_goal(const std::vector<GoalEvidence> &cycles);
+
 /// Whether cells whose residual does not fall keep that from being given, or unresolved data or
 /// layers are most of it.
 bool rests_on_guesses(const std::vector<GoalEvidence> &cycles);

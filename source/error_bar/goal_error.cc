@@ -141,7 +141,10 @@ GoalError weigh_goal_error(const SolvedBlocks &solved, const Discretization &enr
                         (1 + boundary) * std::abs(shares.boundary[c]) + std::abs(next[c]);
   }
   GoalEvidence &evidence = result.evidence;
-  evidence.unseen = std::abs(global_sum(left.sum(), comm)) + global_norm(left, comm) +
+  evidence.left = global_sum(left.sum(), comm);
+  if (const double eta = global_norm(before, comm); eta > 0)
+    evidence.gain = global_norm(after, comm) / eta;
+  evidence.unseen = std::abs(evidence.left) + global_norm(left, comm) +
                     std::abs(global_sum(next.sum(), comm)) + dual.doubt;
   evidence.stalled = global_sum(result.stalled.sum(), comm);
   evidence.gross = global_sum(result.by_cell.sum(), comm);

@@ -31,6 +31,10 @@ struct GoalEvidence {
   /// Whether three orders on this mesh have shown the rate, so that a ± needs no earlier cycle.
   /// Only the newest cycle is asked, so a checkpoint does not hold it.
   bool shows_its_rate = false;
+  /// Under DPG: the factor by which one order more shrinks eta, and the error of G(u+) with its
+  /// sign, as the cells' factors foretell it. A checkpoint holds neither.
+  double gain = 1;
+  double left = 0;
   /// What the first check that fails looks for. A checkpoint does not hold it either.
   const char *unresolved = "the problem's waves, layers or softest mode";
   /// The cell that adds most to the error: its centre, and its size over the domain's shortest

@@ -153,7 +153,7 @@ GoalError weigh_orders(const Discretization &discretization, const OrderComparis
   int lowest_order = std::numeric_limits<int>::max();
   for (int c = 0; c < u.size(); ++c) {
     const Cell &cell = table.cells[c];
-    lowest_order = std::min(lowest_order, cell.order);
+    lowest_order = std::min(lowest_order, cell.orders.lowest());
     const double share = last_step[c];
     const double tail = tail_for(share, cell.order);
     // A corner gives the influence function the solution's own exponent, though a point goal beside

@@ -43,7 +43,7 @@ CellFlags waves(const Findings &found) {
   const CellTable &table = found.solved.discretization.cells();
   CellFlags flags(table.n_owned());
   for (int c = 0; c < table.n_owned(); ++c)
-    flags[c] = found.waves.phase_over(table, c) > 2 * table.cells[c].order;
+    flags[c] = found.waves.phase_over(table, c) > 2 * table.cells[c].orders.lowest();
   return flags;
 }
 
@@ -185,7 +185,7 @@ DenseVector layer_doubt(const Waves &waves, const SolvedPair &solved, const Dens
   };
   for (int c = 0; c < table.n_owned(); ++c) {
     // Order p can hold a layer of h / p^2. But DPG may give up a steep one that it nearly holds.
-    const double thinnest = gains[c] > 0.95 ? 1 : 2 * power(table.cells[c].order, 2);
+    const double thinnest = gains[c] > 0.95 ? 1 : 2 * power(table.cells[c].orders.lowest(), 2);
     if (gains[c] < 0.5 || layers_over(c) < thinnest)
       doubts[c] = 0;
   }

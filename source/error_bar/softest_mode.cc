@@ -93,6 +93,26 @@ CellValues start_from(const Discretization &discretization, const CellValues &so
   return fields;
 }
 
+double rough_compliance(const Discretization &discretization, SaddlePointSolver &solver,
+                        int least_steps) {
+  constexpr int most_steps = 6;
+  constexpr double harmless = 4;
+  CellValues fields = arbitrary_fields(discretization);
+  double compliance = 0;
+  for (int step = 1; step <= most_steps; ++step) {
+    const Load load = load_of(discretization, fields);
+    Solution solution = solver.solve_roughly(load);
+    // |B u|^2 is the work of the load.
+    const double before = std::exchange(
+        compliance, field_norm(discretization, solution.fields) /
+                        std::sqrt(std::abs(apply_trial_load(discretization, load, solution))));
+    if (step >= least_steps && !(compliance > std::max(harmless, 1.05 * before)))
+      break;
+    fields = normalized(discretization, std::move(solution.fields));
+  }
+  return compliance;
+}
+
 SoftestMode softest_mode(const Discretization &discretization, SaddlePointSolver &solver,
                          CellValues start, int most_steps, bool watches_response) {
   DPGSTAR_ASSERT(most_steps >= 1 && start.size() == discretization.batches().size(),

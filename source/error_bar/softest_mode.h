@@ -25,6 +25,12 @@ CellValues arbitrary_fields(const Discretization &discretization);
 /// A solution with a little of those. Waves near its own are the ones that matter.
 CellValues start_from(const Discretization &discretization, const CellValues &solution);
 
+/// SoftestMode::compliance alone, at a fraction of the cost. A step makes a mode grow by the square
+/// of its compliance, so one shows a compliance of 100, and two one of 10. It takes more only while
+/// that seems large. Collective.
+double rough_compliance(const Discretization &discretization, SaddlePointSolver &solver,
+                        int least_steps);
+
 /// By inverse iteration from `start`, until a step gains little compliance, or also little
 /// response, which shows sooner that a mode of which `start` has little is growing. Collective.
 SoftestMode softest_mode(const Discretization &discretization, SaddlePointSolver &solver,

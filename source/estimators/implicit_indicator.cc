@@ -60,7 +60,7 @@ public:
     const Load residual = dual_residual(dual, enriched);
     DenseVector condensed = CondensedLoad::of(enriched, {&residual})[0].right_hand_side();
     enriched.space.exchange().update(condensed.data());
-    const DiagonalBlocks assembled(enriched, std::mem_fn(&CellClass::condensed));
+    const DiagonalBlocks assembled(enriched);
     return enriched.map_cells([&](std::size_t b, const Batch &batch) -> DenseVector {
       const Matrix fields = batch.blocks->condensation().field_factor.solve(residual.fields[b]);
       DenseVector energies = fields.colwise().squaredNorm();

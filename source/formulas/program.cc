@@ -3,6 +3,7 @@
 #include "formulas/functions.h"
 #include "formulas/table.h"
 
+#include <algorithm>
 #include <cmath>
 #include <cstring>
 
@@ -70,17 +71,46 @@ Program::Program(const Formulas &formulas) {
       for (std::size_t k = 0; k < part.operands().size(); ++k)
         next.operands.at(k) = places.of(part.operands()[k]);
     }
+  sort_by_dependence();
 }
 
-void Program::run(const Inputs &inputs, Index first, Index count, double slack,
-                  Matrix &work) const {
-  Index place = 0;
+void Program::sort_by_dependence() {
+  std::vector<bool> varies;
+  std::vector<bool> is_read(instructions.size());
+  for (const int place : results)
+    is_read[place] = true;
   for (const auto &[part, operands] : instructions) {
-    double *result = &work(0, place++);
+    const bool own = (part.operation() == Operation::variable && part.index() != Formula::region) ||
+                     std::any_of(operands.begin(), operands.end(),
+                                 [&](int place) { return place >= 0 && varies[place]; });
+    (own ? pointwise : uniform).push_back(static_cast<int>(varies.size()));
+    varies.push_back(own);
+    for (const int place : operands)
+      if (own && place >= 0)
+        is_read[place] = true;
+  }
+  std::copy_if(uniform.begin(), uniform.end(), std::back_inserter(needed),
+               [&](int place) { return is_read[place]; });
+}
+
+const DenseVector &Program::uniform_values(const Inputs &inputs) const {
+  const auto [known, is_new] = by_region.try_emplace(inputs.region);
+  if (is_new) {
+    Matrix work(1, instructions.size());
+    run(uniform, inputs, 0, 1, usual_slack, work);
+    known->second = work(0, needed);
+  }
+  return known->second;
+}
+
+void Program::run(const std::vector<int> &places, const Inputs &inputs, Index first, Index count,
+                  double slack, Matrix &work) const {
+  for (const int place : places) {
+    const auto &[part, operands] = instructions[place];
+    double *result = &work(0, place);
     const Operation operation = part.operation();
     if (operation == Operation::number) {
-      if (first == 0 || count == 1)
-        std::fill_n(result, count, part.value());
+      std::fill_n(result, count, part.value());
     } else if (operation == Operation::variable) {
       const auto [data, stride] = inputs.columns.at(part.index());
       const double missing = part.index() == Formula::region ? inputs.region : 0;
@@ -99,9 +129,12 @@ void Program::run(const Inputs &inputs, Index first, Index count, double slack,
 Matrix Program::operator()(const Inputs &inputs, double slack) const {
   Matrix values(inputs.n_points, results.size());
   Matrix work(std::min(points_at_once, inputs.n_points), instructions.size());
+  const DenseVector &known = uniform_values(inputs);
+  for (Index k = 0; k < known.size(); ++k)
+    work.col(needed[k]).setConstant(known[k]);
   for (Index first = 0; first < inputs.n_points; first += points_at_once) {
     const Index count = std::min(points_at_once, inputs.n_points - first);
-    run(inputs, first, count, slack, work);
+    run(pointwise, inputs, first, count, slack, work);
     for (Index c = 0; c < values.cols(); ++c)
       values.col(c).segment(first, count) = work.col(results[c]).head(count);
   }
@@ -110,7 +143,8 @@ Matrix Program::operator()(const Inputs &inputs, double slack) const {
 
 std::string Program::fault_at(const Inputs &inputs, Index point, double slack) const {
   Matrix work(1, instructions.size());
-  run(inputs, point, 1, slack, work);
+  run(uniform, inputs, point, 1, slack, work);
+  run(pointwise, inputs, point, 1, slack, work);
   for (const auto &[part, operands] : instructions)
     if (part.operation() == Operation::table)
       if (const double argument = work(0, operands[0]);

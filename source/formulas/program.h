@@ -65,11 +65,22 @@ private:
     std::array<int, 3> operands;
   };
 
-  /// Fills a column of `work` for each instruction, at the points from `first` on.
-  void run(const Inputs &inputs, Index first, Index count, double slack, Matrix &work) const;
+  /// Fills a column of `work` for each of these instructions, at the points from `first` on.
+  void run(const std::vector<int> &places, const Inputs &inputs, Index first, Index count,
+           double slack, Matrix &work) const;
+
+  void sort_by_dependence();
+  const DenseVector &uniform_values(const Inputs &inputs) const;
 
   std::vector<Instruction> instructions;
   std::vector<int> results;
+  /// The places of the instructions that depend on no variable but the region, of those among them
+  /// whose values are needed, and of all others.
+  std::vector<int> uniform;
+  std::vector<int> needed;
+  std::vector<int> pointwise;
+  /// The values of `needed`, by region. A sum over many regions then costs as little as one.
+  mutable std::map<double, DenseVector> by_region;
 };
 
 } // namespace dpgstar

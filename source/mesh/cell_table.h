@@ -1,7 +1,9 @@
 #pragma once
 
 #include "algebra/ghost_exchange.h"
+#include "base/communication.h"
 #include "coarse/cell_shape.h"
+#include "mesh/axis_orders.h"
 #include "mesh/trees.h"
 
 #include <memory>
@@ -15,7 +17,8 @@ constexpr int interior_face = -1;
 struct Cell {
   CellKey key;
   CoarseBox box;
-  /// The order p of its trial space.
+  /// Of its trial space, and the highest of them.
+  AxisOrders orders;
   int order = 0;
   /// Which child of its parent it is.
   int child = 0;
@@ -72,6 +75,13 @@ struct CellTable {
   MPI_Comm comm() const { return exchange.comm(); }
   int n_owned() const { return exchange.n_owned(); }
   int n_local() const { return exchange.n_local(); }
+  /// Whether the orders of a cell of any rank differ by axis. Collective.
+  bool has_axis_orders() const {
+    return on_any_rank(std::any_of(cells.begin(), cells.end(),
+                                   [](const Cell &cell) { return !cell.orders.is_isotropic(); }),
+                       comm());
+  }
+
   /// Calls visit(cell, face) for the faces of owned cells on these boundaries.
   template <typename Visit>
   void for_each_face_on(const std::set<int> &boundary_ids, const Visit &visit) const {
@@ -84,8 +94,11 @@ struct CellTable {
   /// Of an owned cell.
   CellInfo info(int cell) const {
     const CellShape &shape = shapes[cell];
-    return {shape.origin + shape.nodes.rowwise().mean(), shape.extent(), cells[cell].order,
-            shape.region};
+    return {shape.origin + shape.nodes.rowwise().mean(),
+            shape.extent(),
+            cells[cell].order,
+            shape.region,
+            {cells[cell].orders[0], cells[cell].orders[1], dim == 3 ? cells[cell].orders[2] : 0}};
   }
 };
 

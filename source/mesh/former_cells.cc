@@ -25,7 +25,7 @@ FormerCells::FormerCells(const CellTable &table, const std::vector<CellChange> &
     heads.insert(heads.end(),
                  {tree, level, static_cast<int>(path >> path_bits),
                   static_cast<int>(path % (1U << path_bits)), changes[c].split ? 1 : 0,
-                  changes[c].order, table.cells[c].order, static_cast<int>(own.size())});
+                  changes[c].orders.code(), table.cells[c].order, static_cast<int>(own.size())});
     values.insert(values.end(), own.begin(), own.end());
   }
   heads = gather_on_all_ranks(heads, table.comm());
@@ -33,7 +33,7 @@ FormerCells::FormerCells(const CellTable &table, const std::vector<CellChange> &
   const double *next = values.data();
   for (auto head = heads.begin(); head != heads.end(); next += head[7], head += 8)
     cells[{head[0], head[1], (static_cast<std::uint64_t>(head[2]) << path_bits) + head[3]}] = {
-        {head[4] > 0, head[5]}, head[6], DenseVector::Map(next, head[7])};
+        {head[4] > 0, AxisOrders::from_code(head[5])}, head[6], DenseVector::Map(next, head[7])};
 }
 
 template <typename Visit>
@@ -60,7 +60,8 @@ CellChange FormerCells::change_of(const Cell &cell) const {
                    [&](const CellKey &key, const Former *old) {
                      change.split = change.split || old == nullptr ||
                                     (old->change.split && key.level == cell.key.level);
-                     change.order = std::max(change.order, old != nullptr ? old->change.order : 0);
+                     if (old != nullptr)
+                       change.orders = change.orders.at_least(old->change.orders);
                    });
   return change;
 }

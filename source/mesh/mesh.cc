@@ -79,7 +79,7 @@ std::vector<Inheritance> Mesh<dim>::refine(const std::vector<CellChange> &change
       break;
     std::vector<CellChange> more(splits.size());
     for (std::size_t c = 0; c < more.size(); ++c)
-      more[c] = {splits[c], table->cells[c].order};
+      more[c] = {splits[c], table->cells[c].orders};
     inherited = apply(more, inherited);
   }
   return inherited;
@@ -120,10 +120,10 @@ std::vector<Inheritance> Mesh<dim>::apply(const std::vector<CellChange> &changes
         cell->set_refine_flag();
     }
 
-  // A message is the new order, and then the cell's source.
+  // A message is the new orders, and then the cell's source.
   const auto pack = [&](const Iterator &cell, auto /*status*/) {
     const int c = row_of[cell->active_cell_index()];
-    std::vector<double> message{static_cast<double>(changes[c].order),
+    std::vector<double> message{static_cast<double>(changes[c].orders.code()),
                                 static_cast<double>(sources[c].old_order),
                                 sources[c].was_split ? 1.0 : 0.0};
     message.insert(message.end(), sources[c].values.begin(), sources[c].values.end());
@@ -134,7 +134,7 @@ std::vector<Inheritance> Mesh<dim>::apply(const std::vector<CellChange> &changes
   const unsigned handle = forest->register_data_attach(pack, true);
   const boost::signals2::scoped_connection weights =
       forest->signals.weight.connect([&](const Iterator &cell, auto /*status*/) {
-        return cost_of_cell(dim, changes[row_of[cell->active_cell_index()]].order);
+        return cost_of_cell(dim, changes[row_of[cell->active_cell_index()]].orders.highest());
       });
   forest->execute_coarsening_and_refinement();
 

@@ -9,7 +9,7 @@ namespace dpgstar {
 /// What becomes of an owned cell.
 struct CellChange {
   bool split = false;
-  int order = 0;
+  AxisOrders orders;
 };
 
 /// What a cell gets from the cell that was in its place before a refinement.
@@ -27,7 +27,7 @@ constexpr int deepest_level(int dim) {
   return dim == 2 ? 29 : 18;
 }
 
-/// The distributed mesh, with an order for each cell.
+/// The distributed mesh, with an order for each axis of each cell.
 template <int dim>
 class Mesh {
 public:

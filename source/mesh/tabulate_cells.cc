@@ -185,7 +185,8 @@ tabulate_cells(const dealii::parallel::distributed::Triangulation<dim, dim> &tri
   std::vector<Cell> sorted(cells.size());
   std::vector<CellShape> shapes(n_owned);
   for (int c = 0; c < static_cast<int>(cells.size()); ++c) {
-    cells[c].order = static_cast<int>(shared(0, c));
+    cells[c].orders = AxisOrders::from_code(static_cast<int>(shared(0, c)));
+    cells[c].order = cells[c].orders.highest();
     sorted[c < n_owned ? rows[c] : c] = cells[c];
     if (c < n_owned)
       shapes[rows[c]] = shape_of<dim>(iterators[c], cells[c], coarse);

@@ -10,7 +10,7 @@ namespace dpgstar {
 template <int dim>
 CellKey key_of(const dealii::CellAccessor<dim, dim> &cell);
 
-/// The table of a triangulation whose owned cells have these orders, in deal.II's order.
+/// The table of a triangulation whose owned cells have these AxisOrders::code, in deal.II's order.
 template <int dim>
 CellTable
 tabulate_cells(const dealii::parallel::distributed::Triangulation<dim, dim> &triangulation,

@@ -27,7 +27,8 @@ double n_skeleton_dofs(const Variables &variables, int p) {
   double count = 0;
   for (int k = 0; k < variables.n_interfaces(); ++k)
     for (int dimension = 0; dimension < variables.dim; ++dimension)
-      count += (dimension == 0 ? 1 : variables.dim) * n_entity_dofs(variables, k, dimension, p);
+      count +=
+          (dimension == 0 ? 1 : variables.dim) * n_entity_dofs(variables, k, dimension, {p, p});
   return count;
 }
 

@@ -61,7 +61,8 @@ CycleSteps::CycleSteps(const Method &method, const CycleInput &input,
 
 CycleSteps::CycleSteps(const Method &method, const CycleInput &input)
     : CycleSteps(method, input, nullptr) {
-  if (input.n_carried > 0 && prefers_cg(input.store.formulation(), input.space, solver))
+  if (input.n_carried > 0 &&
+      prefers_cg(input.problem.mesh, input.store.formulation(), input.space, solver))
     guesses = times.measure("solve", [&] {
       return transfer_interfaces(input.space, input.inherited, input.n_carried);
     });
@@ -132,6 +133,8 @@ void CycleSteps::solve(const std::vector<Wanted> &wanted, const std::function<vo
   loads.reserve(wanted.size());
   for (const Wanted &each : wanted)
     loads.push_back(&each.load);
+  if (input.try_norm)
+    input.try_norm(*results.system);
   SaddlePointSolver &saddle_point = results.system->solver;
   std::vector<Solution> solutions = saddle_point.solve(loads, guesses);
   for (std::size_t k = 0; k < wanted.size(); ++k)

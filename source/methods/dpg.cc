@@ -63,6 +63,9 @@ public:
       input.times.measure("sensitivities", [&] { differentiate(cycle.results, loads); });
     if (!dual_problems.empty())
       input.times.measure("guaranteed bound", [&] { bound(cycle); });
+    if (task.asks_for(Feature::anisotropic_refinement) && element.is_ultraweak() &&
+        dual_problems.empty())
+      input.times.measure("indicators", [&] { find_axis_needs(cycle.results); });
     cycle.measure_errors();
     return cycle.finish();
   }
@@ -265,7 +268,10 @@ private:
                            of.load,
                            dual,
                            influence.coefficients,
-                           results.system->solver}});
+                           results.system->solver},
+                          task.tolerances.empty() ? 0
+                                                  : task.tolerances[g].allowed_at(
+                                                        results.record.goals[g].value.value())});
       }
     std::vector<GoalAssessment> found =
         assess_goals(solved, cycle.enriched(), cycle.input.waves, mode, cycle.solver,
@@ -287,6 +293,18 @@ private:
       if (loads.goals[g].linear)
         results.record.goals[g].estimate =
             results.goals[g].assessment.emplace(std::move(*next++)).evidence.estimate;
+  }
+
+  void find_axis_needs(CycleResults &results) const {
+    // An order gains a factor of 10 or more, so an axis with less can wait for the next.
+    constexpr double share = 0.1;
+    const CellTable &table = results.discretization().cells();
+    const std::optional<PiecewisePolynomial> own =
+        results.better_fields ? std::nullopt : std::optional(fields(results));
+    std::vector<AxisNeeds> &needs = results.axis_needs.emplace();
+    for (int c = 0; c < table.n_owned(); ++c)
+      needs.push_back({axis_energies(table.dim, own ? *own : results.better_fields.value(), c),
+                       getenv("SHARE") ? atof(getenv("SHARE")) : share});
   }
 
   void bound(CycleSteps &cycle) const {

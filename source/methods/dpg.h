@@ -17,7 +17,7 @@ Abilities dpg_abilities();
 inline constexpr Feature need_traces[] = {Feature::boundary_frame,   Feature::periodic,
                                           Feature::free_body,        Feature::sensitivities,
                                           Feature::guaranteed_bound, Feature::tangential_traces,
-                                          Feature::maximum_rule};
+                                          Feature::maximum_rule,     Feature::axis_orders};
 /// DPG in the form and with the enrichment of `element`.
 std::shared_ptr<const Method> make_dpg(const Parameters &parameters, const Problem &problem,
                                        Task task, const ElementSettings &element);

@@ -46,6 +46,7 @@ Abilities dpg_abilities() {
           {Feature::dual_marking},
           {Feature::adaptive_refinement},
           {Feature::anisotropic_refinement},
+          {Feature::axis_orders, "in the ultraweak formulation", {Feature::guaranteed_bound}},
           {Feature::nonlinear_equation, "in the ultraweak formulation"},
           {Feature::boundary_goal},
           {Feature::named_goals},

@@ -11,6 +11,7 @@ const std::map<Feature, std::string> &feature_names() {
       {Feature::dual_marking, "goal-oriented marking"},
       {Feature::adaptive_refinement, "adaptive refinement"},
       {Feature::anisotropic_refinement, "anisotropic refinement"},
+      {Feature::axis_orders, "an order for each axis"},
       {Feature::nonlinear_equation, "a nonlinear equation"},
       {Feature::boundary_goal, "a boundary integral as the goal"},
       {Feature::named_goals, "a named goal"},

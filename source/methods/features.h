@@ -13,6 +13,7 @@ enum class Feature {
   guaranteed_bound,
   dual_marking,
   anisotropic_refinement,
+  axis_orders,
   adaptive_refinement,
   nonlinear_equation,
   boundary_goal,

@@ -44,17 +44,35 @@ CellValues coefficients_of(const NodalSpace &space, const DenseVector &function,
   return result;
 }
 
+/// At the order 2 the rate rests on the file's elements, which shows too little. And a simplex's
+/// pieces wait for the order 4, since splits and cuts spread far among them, and slow CG.
+int least_order(const Discretization &discretization, int cell) {
+  return discretization.problem.mesh.simplex_of(discretization.cells().cells[cell].box.cell) < 0
+             ? 3
+             : 4;
+}
+
 /// In 3D a split makes 8 cells, and an order at most triples the work. So raising pays for longer:
-/// as long as it shrinks the goal's error, and not its root, by Smooth decay. At the order 2 the
-/// rate rests on the file's elements, which shows too little. And a simplex's pieces wait for the
-/// order 4, since splits and cuts spread far among them, and slow CG. A gain of 1 is for rough
-/// data, and stays.
+/// as long as it shrinks the goal's error, and not its root, by Smooth decay. A gain of 1 is for
+/// rough data, and stays.
 void favour_orders(const Discretization &discretization, DenseVector &gains) {
-  for (int c = 0; c < gains.size(); ++c) {
-    const Cell &cell = discretization.cells().cells[c];
-    const int least = discretization.problem.mesh.simplex_of(cell.box.cell) < 0 ? 3 : 4;
-    gains[c] *= cell.order < least && gains[c] < 1 ? 0 : gains[c];
-  }
+  for (int c = 0; c < gains.size(); ++c)
+    gains[c] *= discretization.cells().cells[c].orders.lowest() < least_order(discretization, c) &&
+                        gains[c] < 1
+                    ? 0
+                    : gains[c];
+}
+
+/// A cell costs as much as at its highest order, so only an axis that adds next to nothing stays.
+/// Where a symmetry may hide an order's gain, all are raised.
+std::vector<AxisNeeds> axis_needs_of(const Discretization &discretization,
+                                     const Differences &differences) {
+  constexpr double share = 1e-3;
+  std::vector<AxisNeeds> needs(differences.by_axis.cols());
+  for (int c = 0; c < differences.by_axis.cols(); ++c)
+    if (differences.unchanged_share[c] < share)
+      needs[c] = {differences.by_axis.col(c), share, least_order(discretization, c)};
+  return needs;
 }
 
 class Galerkin : public Method {
@@ -279,6 +297,9 @@ private:
       std::vector<Directions> &directions = results.directions.emplace();
       for (Index c = 0; c < ladder.primal.by_axis.cols(); ++c)
         directions.push_back({ladder.primal.by_axis.col(c), ladder.primal.centres.col(c)});
+      if (task.asks_for(Feature::anisotropic_refinement) && dual_problems.empty() &&
+          !task.asks_for(Feature::condition_numbers))
+        results.axis_needs = axis_needs_of(discretization, ladder.primal);
     }
     auto next_followed = static_cast<std::size_t>(
         std::count_if(task.goals.begin(), task.goals.end(),
@@ -330,6 +351,7 @@ Abilities abilities() {
       {Feature::dual_marking},
       {Feature::adaptive_refinement},
       {Feature::anisotropic_refinement},
+      {Feature::axis_orders, "", {Feature::guaranteed_bound, Feature::condition_numbers}},
       {Feature::nonlinear_equation,
        "from text or by a boundary's law, with a symmetric linearization",
        {Feature::single_precision}},

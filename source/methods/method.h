@@ -1,6 +1,8 @@
 #pragma once
 
+#include "adaptivity/axis_raising.h"
 #include "adaptivity/error_shapes.h"
+#include "adaptivity/stopping.h"
 #include "discretization/piecewise_polynomial.h"
 #include "error_bar/goal_assessment.h"
 #include "goals/constraints.h"
@@ -38,6 +40,8 @@ struct Task {
   bool marks_by_goal_error = false;
   /// Whether the run is to stop at a tolerance.
   bool has_tolerance = false;
+  /// One for each goal, or none.
+  std::vector<GoalTolerance> tolerances;
   NewtonSettings newton;
 };
 
@@ -62,6 +66,8 @@ struct CycleInput {
   int n_carried = 0;
   /// FittedNorm::serves
   bool norm_serves = true;
+  /// If set, it gets the system before anything is solved. It may change `norm_serves`, or throw.
+  std::function<void(LinearSystem &)> try_norm = {};
   /// The cycle's number, for notes.
   int number = 0;
 };
@@ -107,6 +113,8 @@ struct CycleResults {
   std::optional<PiecewisePolynomial> better_fields;
   /// For each owned cell, if the method knows them without the blocks.
   std::optional<std::vector<Directions>> directions;
+  /// For each owned cell, if the method can raise single axes and the run is anisotropic.
+  std::optional<std::vector<AxisNeeds>> axis_needs;
   /// The method sets `primal`, and may set `dual`. Else that and `goal_error` come from `goals`.
   Indicators indicators;
   /// Without the cycle's number, cells and time, and the goals' errors, bounds and columns.

@@ -56,7 +56,8 @@ void add_function(const CellTable &table, const Grid &grid, const std::string &p
   }
 }
 
-VtuPiece piece_of(const CellTable &table, int n, const GraphicsContent &content) {
+VtuPiece piece_of(const CellTable &table, int n, bool has_axis_orders,
+                  const GraphicsContent &content) {
   Nodes nodes(n + 1);
   for (int i = 0; i <= n; ++i)
     nodes[i] = static_cast<double>(i) / n;
@@ -71,6 +72,11 @@ VtuPiece piece_of(const CellTable &table, int n, const GraphicsContent &content)
     orders[c] = table.cells[c].order;
   auto cell_data = content.cell_data;
   cell_data.emplace_back("order", orders);
+  if (has_axis_orders) {
+    for (int c = 0; c < table.n_owned(); ++c)
+      orders[c] = table.cells[c].orders.lowest();
+    cell_data.emplace_back("lowest_order", orders);
+  }
   cell_data.emplace_back("rank", DenseVector::Constant(table.n_owned(), rank_of(table.comm())));
   for (const auto &[name, values] : cell_data) {
     std::vector<double> &all = piece.point_data.emplace_back(VtuPiece::Array{name, 1}).values;
@@ -103,9 +109,10 @@ void write_graphics(const std::filesystem::path &directory, const std::vector<in
     files.push_back(file_of(rank));
 
   on_first_rank(comm, [&] { std::filesystem::create_directories(directory); });
+  const bool has_axis_orders = table.has_axis_orders();
   std::string record;
   collectively(comm, [&] {
-    const VtuPiece piece = piece_of(table, n, content);
+    const VtuPiece piece = piece_of(table, n, has_axis_orders, content);
     record = piece.record(files);
     if (table.n_owned() > 0)
       write_file(directory / file_of(rank_of(comm)), piece.text());

@@ -1,6 +1,7 @@
 #include "quadrature/adaptive_quadrature.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace dpgstar {
 namespace {
@@ -74,7 +75,15 @@ Integral integrate_adaptively(const std::vector<Patch> &patches, const Integrand
   for (const Patch &patch : patches)
     add({&patch, Position::Zero(), 1});
 
+  // A small error that stays while the boxes double is the integrand's own round-off.
+  std::size_t next_look = 2 * heap.size() + 32;
+  double at_last_look = error;
   for (const Index budget = n_used + 2'000'000; error > 1e-14 * magnitude && n_used < budget;) {
+    if (heap.size() >= next_look) {
+      if (error > 0.8 * std::exchange(at_last_look, error) && error < 1e-9 * magnitude)
+        break;
+      next_look *= 2;
+    }
     std::pop_heap(heap.begin(), heap.end());
     const RatedBox worst = heap.back();
     heap.pop_back();

@@ -2,6 +2,7 @@
 #include "input/declarations.h"
 #include "mesh/grading.h"
 #include "methods/catalogue.h"
+#include "run/first_orders.h"
 #include "run/run_setup.h"
 
 #include <algorithm>
@@ -13,9 +14,7 @@ Declarations all_declarations() {
   Declarations declarations{
       {"Mesh/Initial refinements", "0", Pattern::integer(0, 15),
        "Uniform refinements before cycle 0."},
-      {"Discretization/Order", "2", Pattern::integer(1, highest_order(2)),
-       "p at the start: the fields and the fluxes have the degree p - 1, and the traces p. At most "
-       "6 in 3D."},
+      order_declaration(),
       {"Adaptivity/Estimate goal error", "false", Pattern::boolean(),
        "By a solve at one order more. A tolerance turns it on."},
       {"Adaptivity/Error bound", "estimated", Pattern::choice({"estimated", "guaranteed"}),

@@ -95,9 +95,9 @@ std::optional<Fingerprint> stored_fingerprint(const std::filesystem::path &folde
 template <int dim>
 std::vector<SavedCell> restore_mesh(const Checkpoint &checkpoint, Mesh<dim> &mesh) {
   MPI_Comm comm = mesh.cells().comm();
-  std::map<CellKey, int> orders;
+  std::map<CellKey, AxisOrders> orders;
   collectively(comm, [&] {
-    read(checkpoint.file, [&](SavedCell &&cell) { orders[cell.key] = cell.order; });
+    read(checkpoint.file, [&](SavedCell &&cell) { orders[cell.key] = cell.orders; });
   });
   if (checkpoint.head.state.cuts != mesh.cells().trees->cuts())
     mesh.plant(checkpoint.head.state.cuts, 0, 1);
@@ -107,7 +107,7 @@ std::vector<SavedCell> restore_mesh(const Checkpoint &checkpoint, Mesh<dim> &mes
     for (std::size_t c = 0; c < changes.size(); ++c) {
       const Cell &cell = mesh.cells().cells[c];
       const auto saved = orders.find(cell.key);
-      changes[c] = {saved == orders.end(), saved == orders.end() ? cell.order : saved->second};
+      changes[c] = {saved == orders.end(), saved == orders.end() ? cell.orders : saved->second};
     }
     splits = on_any_rank(
         std::any_of(changes.begin(), changes.end(), [](CellChange change) { return change.split; }),

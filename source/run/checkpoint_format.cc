@@ -33,6 +33,7 @@ struct Writer {
     raw(static_cast<std::int64_t>(value));
   }
   void real(double value) { raw(value); }
+  void orders(const AxisOrders &value) { integer(value.code()); }
   void text(const std::string &value) {
     integer(value.size());
     bytes += value;
@@ -92,6 +93,9 @@ struct Reader {
     value = static_cast<Number>(raw<std::int64_t>());
   }
   void real(double &value) { value = raw<double>(); }
+  void orders(AxisOrders &value) {
+    value = AxisOrders::from_code(static_cast<int>(raw<std::int64_t>()));
+  }
   void text(std::string &value) {
     const auto size = raw<std::size_t>();
     value.assign(take(size), size);
@@ -217,9 +221,9 @@ void lay_out_cells(Archive &file, Cells &cells) {
     file.integer(cell.key.tree);
     file.integer(cell.key.level);
     file.integer(cell.key.path);
-    file.integer(cell.order);
+    file.orders(cell.orders);
     file.integer(cell.change.split);
-    file.integer(cell.change.order);
+    file.orders(cell.change.orders);
     file.list(cell.values, [&](auto &value) { file.real(value); });
   });
 }
@@ -245,6 +249,7 @@ std::string encode_head(const CheckpointHead &head) {
   lay_out_cuts(content, head.state);
   lay_out_named_goals(content, named);
   lay_out_model_doubts(content, plain, named);
+  content.integer(!norms.empty() && norms[0].stretch.is_decoupled);
   return magic + version.block() + content.block();
 }
 
@@ -281,6 +286,8 @@ CheckpointHead decode_checkpoint(std::istream &file,
   head.state.evidence[plain_goal_name] = plain;
   check_cuts(head.state.cuts);
   check_cuts(head.state.next_cuts);
+  if (version >= 5 && content.raw<std::int64_t>() != 0 && !norms.empty())
+    norms[0].stretch.is_decoupled = true;
   if (!norms.empty())
     head.state.norm = norms[0];
   for (const auto &[name, evidence] : head.state.evidence)

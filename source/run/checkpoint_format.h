@@ -10,7 +10,7 @@
 // The checkpoint file, which doc/output.md describes. Nothing here communicates.
 namespace dpgstar {
 
-constexpr int checkpoint_version = 4;
+constexpr int checkpoint_version = 5;
 
 /// The settings that make a run what it is, by entry. Those at their default are left out, so a
 /// release may add entries. "chosen" lists those that dpgstar chose, each followed by a ';'.
@@ -49,7 +49,7 @@ struct CheckpointHead {
 
 struct SavedCell {
   CellKey key;
-  int order = 0;
+  AxisOrders orders;
   CellChange change;
   DenseVector values;
 };

@@ -111,7 +111,7 @@ std::vector<Directions> directions_of(const Method &method, const Waves &waves,
   // Round-off has no direction, and the ± needs a cell to be short against a wave along all axes.
   for (int c = 0; c < table.n_owned(); ++c)
     may_be_cut[c] = changes[c].split && results.indicators.primal[c] > 0 &&
-                    waves.phase_over(table, c) <= table.cells[c].order;
+                    waves.phase_over(table, c) <= table.cells[c].orders.lowest();
   std::vector<Directions> directions = results.directions
                                            ? *results.directions
                                            : directions_from_blocks(method, results, may_be_cut);
@@ -127,6 +127,26 @@ std::vector<Directions> directions_of(const Method &method, const Waves &waves,
           changes[c].split && own.sum() > goal.assessment->by_cell[c] / 2)
         directions[c] = {own, Position::Zero(), true};
   return directions;
+}
+
+std::optional<std::vector<AxisOrders>>
+raised_by_axis(const Waves &waves, const CycleResults &results, const std::vector<bool> &required) {
+  if (!results.axis_needs)
+    return std::nullopt;
+  const CellTable &table = results.discretization().cells();
+  std::vector<AxisOrders> raised;
+  for (int c = 0; c < table.n_owned(); ++c) {
+    // The solution does not show what a check of the ± misses, nor what rough data or a wave need.
+    const bool is_unseen =
+        (!required.empty() && required[c]) ||
+        waves.phase_over(table, c) > table.cells[c].orders.lowest() ||
+        std::any_of(results.goals.begin(), results.goals.end(), [&](const GoalResults &goal) {
+          return goal.assessment && goal.assessment->doubts[c] > goal.assessment->by_cell[c] / 2;
+        });
+    raised.push_back(raised_orders(table.dim, table.cells[c].orders,
+                                   is_unseen ? AxisNeeds() : (*results.axis_needs)[c]));
+  }
+  return raised;
 }
 
 GoalEvidence evidence_in(const CycleResults &results, std::size_t goal, double value) {

@@ -18,6 +18,10 @@ std::vector<Directions> directions_of(const Method &method, const Waves &waves,
                                       const CycleResults &results,
                                       const std::vector<CellChange> &changes);
 
+/// RefinementManager::Advice::raised. `required` is as there.
+std::optional<std::vector<AxisOrders>>
+raised_by_axis(const Waves &waves, const CycleResults &results, const std::vector<bool> &required);
+
 /// What the cycle shows of the task's goal in this place, which has this value.
 GoalEvidence evidence_in(const CycleResults &results, std::size_t goal, double value);
 

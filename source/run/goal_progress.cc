@@ -60,6 +60,18 @@ std::optional<double> carried_bound(const GoalRecord &before, const GoalToleranc
                   2 * (std::abs(now.estimate) + now.unseen) + now.beyond_orders());
 }
 
+/// Answers with G(u+), if that has the smaller ±.
+void prefer_better_goal(const std::vector<GoalEvidence> &evidence, GoalRecord &goal) {
+  const std::optional<double> bound = bound_of_better_goal(evidence);
+  if (!bound || !(*bound < goal.bound.value_or(HUGE_VAL)))
+    return;
+  goal.bound = bound;
+  goal.estimate = evidence.back().left;
+  for (std::optional<double> *value : {&goal.value, &goal.dual_value})
+    if (*value)
+      **value += evidence.back().estimate;
+}
+
 /// The distance from the goal to the farther end of its guaranteed interval.
 std::optional<double> proved_bound(const GoalRecord &goal) {
   if (!goal.lower || !goal.upper)
@@ -128,8 +140,7 @@ Obstacle obstacle_of(const GoalCombination &combination, const GoalRecord &goal,
 
 /// The ± over what the tolerance allows, or infinite while that is not known.
 double distance(const GoalRecord &goal, const GoalTolerance &tolerance) {
-  const double allowed =
-      std::max(tolerance.absolute, tolerance.relative * std::abs(goal.value.value_or(0)));
+  const double allowed = tolerance.allowed_at(goal.value.value_or(0));
   return goal.bound && allowed > 0 ? std::max(*goal.bound / allowed, 1.0) : HUGE_VAL;
 }
 
@@ -182,6 +193,9 @@ void add_bounds(const RunSetup &setup, const LoopState &state, CycleRecord &reco
       if (const std::optional<double> carried =
               carried_bound(state.cycles.back().goals[g], setup.tolerances[g], evidence))
         goal.bound = std::min(*carried, goal.bound.value_or(HUGE_VAL));
+    // Without a tolerance, a study is of the orders that the user has named.
+    if (setup.has_tolerance() && !setup.is_guaranteed())
+      prefer_better_goal(evidence, goal);
   }
   for (std::size_t g = 0; g < goals.size(); ++g) {
     if (goals[g].combination)

@@ -102,7 +102,7 @@ std::string MemoryCheck::advice(int cycle) const {
   std::vector<std::string> entries;
   if (setup.first_mesh.refinements > 0)
     entries.emplace_back("Mesh/Initial refinements");
-  if (setup.first_mesh.order > 1)
+  if (setup.first_mesh.orders.highest() > 1)
     entries.emplace_back("Discretization/Order");
   return (entries.empty() ? "Take" : "Lower " + join(entries, " or ") + ", take") +
          " a coarser mesh, " + more;

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "discretization/field_transfer.h"
 #include "error_bar/softest_mode.h"
+#include "methods/cell_sizes.h"
 #include "run/memory_check.h"
 #include "spaces/spaces.h"
 
@@ -126,29 +127,37 @@ private:
   Spaces<dim> spaces;
 };
 
+/// Over many wavelengths a wave fades unless C is well below 1, and no coarse mesh can show it.
+bool has_long_waves(const NormFitting &fitting) {
+  constexpr double long_phase = 30;
+  return fitting.waves.phase > long_phase;
+}
+
+/// An equation's own remedy for slender domains costs digits, and locks where it is strong.
+bool is_overweighted(const NormFitting &fitting) {
+  constexpr double least_weight = 1e-3;
+  const Equation &equation = *fitting.problem.equation;
+  return equation.stretch_replaces_norm_weight() &&
+         fitting.method.formulation(fitting.problem, {}).norm_weight <
+             least_weight * equation.norm_weight(1);
+}
+
 /// Keeps `norm` at the best so far.
 template <int dim>
 void fit(const NormFitting &fitting, MPI_Comm comm, FittedNorm &norm) {
   const Problem &problem = fitting.problem;
   std::optional<Probe<dim>> probe(std::in_place, fitting, comm, 1);
   norm.compliance = probe->mode({}).compliance;
-  // Over many wavelengths a wave fades unless C is well below 1, and no coarse mesh can show it.
-  constexpr double long_phase = 30;
-  const bool has_long_waves = fitting.waves.phase > long_phase;
-  // An equation's own remedy for slender domains costs digits, and locks where it is strong.
-  constexpr double least_weight = 1e-3;
-  const bool is_overweighted = problem.equation->stretch_replaces_norm_weight() &&
-                               fitting.method.formulation(problem, {}).norm_weight <
-                                   least_weight * problem.equation->norm_weight(1);
-  if (!fitting.is_free() || (norm.serves() && !has_long_waves && !is_overweighted))
+  if (!fitting.is_free() ||
+      (norm.serves() && !has_long_waves(fitting) && !is_overweighted(fitting)))
     return;
 
   // Order 1 locks.
   if (Probe<dim>::affordable_order(fitting) < 2)
     probe.emplace(fitting, comm, 2);
-  DenseVector factors =
-      DenseVector::Constant(static_cast<Index>(problem.variables().fields.size()),
-                            has_long_waves ? rounded(std::sqrt(10 * fitting.waves.growth)) : 1);
+  DenseVector factors = DenseVector::Constant(
+      static_cast<Index>(problem.variables().fields.size()),
+      has_long_waves(fitting) ? rounded(std::sqrt(10 * fitting.waves.growth)) : 1);
   // On a mesh too coarse for a wave, the compliance also has what the test space cannot invert.
   const auto constant_of = [&](const SoftestMode &mode) {
     return fitting.waves.exist() ? 5 * mode.response : mode.compliance;
@@ -201,6 +210,27 @@ FittedNorm fit_norm(const NormFitting &fitting, MPI_Comm comm) {
 template FittedNorm fit_norm<2>(const NormFitting &, MPI_Comm);
 template FittedNorm fit_norm<3>(const NormFitting &, MPI_Comm);
 
+std::optional<FittedNorm> norm_on_trial(const NormFitting &fitting) {
+  const Problem &problem = fitting.problem;
+  const Method &method = fitting.method;
+  const ElementSettings &element = method.element;
+  constexpr double few_classes = 256;
+  if (!method.has_test_norm() || fitting.initial_refinements > 0 || problem.survey.is_nonlinear ||
+      element.enrichment == 0 || element.local_conservation ||
+      unshared_share(problem, element) * static_cast<double>(problem.mesh.cells().size()) <
+          few_classes ||
+      has_foreign_norm(fitting) || has_long_waves(fitting) || is_overweighted(fitting))
+    return std::nullopt;
+  // In 3D the graph norm's factors are most of a cycle. Only a run to a tolerance is free to choose
+  // its discretization, and only the graph norm knows of waves and streams.
+  FittedNorm norm;
+  norm.stretch.is_decoupled = problem.dim() == 3 && method.task.has_tolerance &&
+                              fitting.is_free() && !fitting.is_named && element.is_ultraweak() &&
+                              !fitting.waves.may_hide_a_mode() &&
+                              !problem.variables().has_tangential_traces();
+  return norm;
+}
+
 std::string norm_note(const NormFitting &fitting, const FittedNorm &norm) {
   if (has_foreign_norm(fitting) && fitting.method.task.asks_for(Feature::goal_error_estimate))
     return "there is no ± under the test norm '" + fitting.method.element.norm +
@@ -208,6 +238,9 @@ std::string norm_note(const NormFitting &fitting, const FittedNorm &norm) {
   if (norm.compliance == 0)
     return "the test norm could not be tried on the coarse mesh, so it keeps the equation's "
            "scales.";
+  if (norm.stretch.is_decoupled)
+    return "the standard test norm serves this problem, and takes a fraction of the graph norm's "
+           "work. Discretization/Test norm overrides that choice.";
   if (fitting.is_free() || !(norm.compliance > 100))
     return "";
   return "the test norm's scale is far too short for this problem, whose stability constant in it "

@@ -4,7 +4,9 @@
 #include "base/assertion.h"
 #include "base/text.h"
 #include "error_bar/goal_bound.h"
+#include "error_bar/softest_mode.h"
 #include "run/cycle.h"
+#include "run/first_orders.h"
 #include "run/goal_progress.h"
 #include "run/view_of_cycle.h"
 #include "solvers/enriched_solve.h"
@@ -14,6 +16,11 @@
 #include <utility>
 
 namespace dpgstar {
+namespace {
+
+struct NormRejected : std::exception {};
+
+} // namespace
 
 template <int dim>
 template <typename Step>
@@ -36,11 +43,39 @@ Run<dim>::Run(const RunSetup &setup, MPI_Comm comm, PhaseTimes &times,
               const std::optional<FittedNorm> &saved_norm)
     : setup(setup), comm(comm), times(times), start(times.elapsed()), memory(setup, comm),
       mesh(times.measure("mesh", [&] { return initial_mesh(); })),
-      norm(saved_norm ? *saved_norm
-                      : times.measure("test norm",
-                                      [&] { return fit_norm<dim>(setup.norm_fitting(), comm); })),
-      store(setup.formulation(norm.stretch)),
       exact_goal(times.measure("errors", [&] { return find_exact_goal(); })) {
+  const std::optional<FittedNorm> known =
+      saved_norm ? saved_norm : norm_on_trial(setup.norm_fitting());
+  is_on_trial = known && !saved_norm;
+  take_norm(known ? *known : fitted_norm());
+}
+
+template <int dim>
+void Run<dim>::take_norm(const FittedNorm &chosen) {
+  loop_state.norm = norm = chosen;
+  store.emplace(setup.formulation(norm.stretch));
+  if (!is_on_trial)
+    note(norm_note(setup.norm_fitting(), norm));
+}
+
+template <int dim>
+FittedNorm Run<dim>::fitted_norm() {
+  return times.measure("test norm", [&] { return fit_norm<dim>(setup.norm_fitting(), comm); });
+}
+
+template <int dim>
+void Run<dim>::try_norm(LinearSystem &system) {
+  if (!std::exchange(is_on_trial, false))
+    return;
+  // Else only a note depends on it.
+  const bool decides = setup.norm_fitting().is_free() || setup.method->task.assesses_goals();
+  norm.compliance = times.measure("test norm", [&] {
+    return rough_compliance(system.discretization, system.solver, decides ? 2 : 1);
+  });
+  if (getenv("DBG"))
+    fprintf(stderr, "DBG compliance %g\n", norm.compliance);
+  if (!norm.serves() && setup.norm_fitting().is_free())
+    throw NormRejected();
   loop_state.norm = norm;
   note(norm_note(setup.norm_fitting(), norm));
 }
@@ -82,20 +117,25 @@ void Run<dim>::prepare_marking() {
 
 template <int dim>
 void Run<dim>::mark() {
-  const auto cut = [&](std::vector<CellChange> &changes) {
+  RefinementManager::Advice advice;
+  advice.required = in_the_way_of_a_bound();
+  times.measure("indicators", [&] {
+    setup.also_near.flag(setup.problem.mesh, mesh.cells(), advice.required);
+    advice.raised = raised_by_axis(setup.waves, results.value(), advice.required);
+  });
+  advice.cut = [&](std::vector<CellChange> &changes) {
     return times.measure("indicators", [&] {
       if (!sheets)
         sheets.emplace(setup.problem.mesh);
+      std::vector<AxisOrders> raised;
+      for (int c = 0; c < mesh.cells().n_owned() && setup.refinement.may_raise(); ++c)
+        raised.push_back(advice.raised ? (*advice.raised)[c] : mesh.cells().cells[c].orders + 1);
       return cut_in_place_of_splits(
           *sheets, mesh.cells(),
-          directions_of(*setup.method, setup.waves, results.value(), changes),
-          setup.refinement.may_raise(), changes);
+          directions_of(*setup.method, setup.waves, results.value(), changes), raised, changes);
     });
   };
-  std::vector<bool> required = in_the_way_of_a_bound();
-  times.measure("indicators",
-                [&] { setup.also_near.flag(setup.problem.mesh, mesh.cells(), required); });
-  remember(setup.refinement.plan(mesh.cells(), results.value().indicators, required, cut));
+  remember(setup.refinement.plan(mesh.cells(), results.value().indicators, advice));
 }
 
 template <int dim>
@@ -177,7 +217,7 @@ void Run<dim>::restore(const Checkpoint &checkpoint) {
 template <int dim>
 void Run<dim>::solve_again() {
   for (SavedCell &cell : std::exchange(cells, {}))
-    inherited.push_back({false, cell.order, std::move(cell.values)});
+    inherited.push_back({false, cell.orders.highest(), std::move(cell.values)});
   CycleRecord known = loop_state.cycles.back();
   loop_state.cycles.pop_back();
   CycleResults &found = results.emplace(solve_on_this_mesh());
@@ -205,8 +245,19 @@ FinishedCycle<dim> Run<dim>::cycle(bool is_last) const {
 
 template <int dim>
 CycleResults Run<dim>::solve_on_this_mesh() {
+  try {
+    return solve_with_this_norm();
+  } catch (const NormRejected &) {
+    store.reset();
+    take_norm(fitted_norm());
+    return solve_with_this_norm();
+  }
+}
+
+template <int dim>
+CycleResults Run<dim>::solve_with_this_norm() {
   forget_solution();
-  store.set_memory(memory.for_factors(expected));
+  store->set_memory(memory.for_factors(expected));
   const Problem &problem = setup.problem;
   const OrderRule rule = setup.refinement.order_rule();
   const auto make_space = [&](const OrderShift &shift) -> const InterfaceSpace & {
@@ -218,7 +269,7 @@ CycleResults Run<dim>::solve_on_this_mesh() {
         ->interfaces();
   };
   std::list<Spaces<dim>> further;
-  CycleInput input{problem, setup.waves, make_space(0), store, setup.solver, times, make_space};
+  CycleInput input{problem, setup.waves, make_space(0), *store, setup.solver, times, make_space};
   input.solver.cg_stalls = loop_state.cg_stalls;
   input.make_skeleton = [&](const Variables &variables, int raised) -> const InterfaceSpace & {
     return times.measure("spaces", [&] { return &further.emplace_back(mesh, variables, raised); })
@@ -227,6 +278,10 @@ CycleResults Run<dim>::solve_on_this_mesh() {
   input.inherited = std::exchange(inherited, {});
   input.n_carried = loop_state.n_carried;
   input.norm_serves = norm.serves();
+  input.try_norm = [&](LinearSystem &system) {
+    try_norm(system);
+    input.norm_serves = norm.serves();
+  };
   input.number = static_cast<int>(loop_state.cycles.size());
 
   CycleResults found = with_advice([&] { return setup.method->solve_and_estimate(input); });
@@ -238,7 +293,7 @@ CycleResults Run<dim>::solve_on_this_mesh() {
   loop_state.cg_stalls = loop_state.cg_stalls || found.has_fallen_back;
   for (const std::string &text : found.notes)
     note(text);
-  store.forget_unused();
+  store->forget_unused();
   return found;
 }
 
@@ -281,7 +336,7 @@ void Run<dim>::remember(const RefinementPlan &plan) {
       dofs.conservativeResize(dofs.size() + fields.size());
       dofs.tail(fields.size()) = fields;
     }
-    cells.push_back({cell.key, cell.order, plan.changes[cells.size()], std::move(dofs)});
+    cells.push_back({cell.key, cell.orders, plan.changes[cells.size()], std::move(dofs)});
   }
   look_ahead();
 }
@@ -294,18 +349,22 @@ void Run<dim>::forget_solution() {
 
 template <int dim>
 Mesh<dim> Run<dim>::initial_mesh() {
-  const auto &[refinements, order, cuts] = setup.first_mesh;
+  const auto &[refinements, orders, cuts] = setup.first_mesh;
+  const int order = orders.highest();
   const double n_cells = std::ldexp(Trees(setup.problem.mesh, cuts).size(), dim * refinements);
   expected = memory.forecast({{order, n_cells / size_of(comm)}});
   refuse(memory.shortage(0, expected));
-  return {setup.problem.mesh, refinements, order, comm, cuts};
+  Mesh<dim> first(setup.problem.mesh, refinements, order, comm, cuts);
+  if (!orders.is_isotropic())
+    first.refine(with_orders_along_coordinates(first.cells(), orders));
+  return first;
 }
 
 template <int dim>
 void Run<dim>::look_ahead() {
   CellCounts n_cells;
   for (const SavedCell &cell : cells)
-    n_cells[cell.change.order] += cell.change.split ? power(2, dim) : 1;
+    n_cells[cell.change.orders.highest()] += cell.change.split ? power(2, dim) : 1;
   loop_state.memory_shortage =
       memory.shortage(static_cast<int>(loop_state.cycles.size()), memory.forecast(n_cells));
 }

@@ -63,7 +63,12 @@ public:
   const std::vector<std::string> &notes() const { return all_notes; }
 
 private:
+  void take_norm(const FittedNorm &chosen);
+  FittedNorm fitted_norm();
+  /// Throws a NormRejected if another one must be fitted.
+  void try_norm(LinearSystem &system);
   CycleResults solve_on_this_mesh();
+  CycleResults solve_with_this_norm();
   /// How much each goal counts in the marking.
   std::vector<double> goal_shares() const;
   void prepare_marking();
@@ -98,7 +103,9 @@ private:
   /// Found when they are first needed.
   std::optional<Sheets> sheets;
   FittedNorm norm;
-  BlockStore store;
+  /// Whether the next solve is to find out if the norm serves.
+  bool is_on_trial = false;
+  std::optional<BlockStore> store;
   /// From the exact solution, unless the user gave it.
   std::optional<double> exact_goal;
   /// That of the mesh's orders, and of the results if they have others.

@@ -4,6 +4,7 @@
 #include "methods/catalogue.h"
 #include "problem/jump_cuts.h"
 #include "problem/well_posedness.h"
+#include "run/first_orders.h"
 #include "run/task_reading.h"
 
 #include <algorithm>
@@ -13,9 +14,7 @@ namespace {
 
 Problem problem_for_method(const Parameters &parameters, const std::optional<CoarseMesh> &mesh) {
   // Before the mesh is made, which can take a while.
-  if (const Entry order = parameters["Discretization/Order"];
-      order.integer() > highest_order(parameters["Dimension"].integer()))
-    order.refuse("the highest order in 3D is " + std::to_string(highest_order(3)) + ".");
+  read_orders(parameters);
   return read_problem(parameters, mesh, chosen_method(parameters).seeks_best_fields);
 }
 
@@ -30,15 +29,17 @@ double digits_of(const std::vector<GoalTolerance> &tolerances) {
 
 RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh> &mesh,
                    bool may_pick)
-    : problem(problem_for_method(parameters, mesh)),
-      waves(problem), first_mesh{parameters["Mesh/Initial refinements"].integer(),
-                                 parameters["Discretization/Order"].integer(),
-                                 with_cuts_at_jumps(
-                                     read_grading(parameters, problem.mesh), problem,
-                                     parameters["Mesh/Initial refinements"].integer())},
+    : problem(problem_for_method(parameters, mesh)), waves(problem),
+      first_mesh{parameters["Mesh/Initial refinements"].integer(), read_orders(parameters),
+                 with_cuts_at_jumps(read_grading(parameters, problem.mesh), problem,
+                                    parameters["Mesh/Initial refinements"].integer())},
       solver(SolverSettings::read(parameters)), refinement(parameters, problem.symbols),
       also_near(refinement.is_uniform() ? NearBoundaries() : NearBoundaries(parameters, problem)),
-      stopping(StoppingRule::read(parameters)), output(OutputSettings::read(parameters, problem)) {
+      stopping(StoppingRule::read(parameters)), output(OutputSettings::read(parameters, problem)),
+      names_norm(
+          std::any_of(parameters.given().begin(), parameters.given().end(), [](const Entry &entry) {
+            return entry.path == "Discretization/Test norm";
+          })) {
   const double n_trees = Trees(problem.mesh, first_mesh.cuts).size();
   check_refined_size(parameters, n_trees);
   Task task = read_task(parameters, problem, refinement, stopping.tolerance, solver);
@@ -48,15 +49,16 @@ RunSetup::RunSetup(const Parameters &parameters, const std::optional<CoarseMesh>
     tolerances.push_back(own.is_set() ? own : stopping.tolerance);
   }
   task.has_tolerance = has_tolerance();
+  task.tolerances = tolerances;
   task.newton.may_wait_for_mesh = task.has_tolerance && task.asks_for(Feature::goal_error_estimate);
   if (task.asks_for(Feature::goal_error_estimate))
     check_open_inlets(problem, task.requests.at(Feature::goal_error_estimate));
   // A postprocessor may ask the view for a cell's blocks.
   if (may_pick && task.has_tolerance && parameters["Output/Postprocessors"].value.empty())
-    pick =
-        pick_method(parameters, problem, task,
-                    {std::ldexp(n_trees, problem.dim() * first_mesh.refinements), first_mesh.order},
-                    digits_of(tolerances));
+    pick = pick_method(
+        parameters, problem, task,
+        {std::ldexp(n_trees, problem.dim() * first_mesh.refinements), first_mesh.orders.highest()},
+        digits_of(tolerances));
   const MethodDescription description =
       pick ? Methods::get(pick->name).make() : chosen_method(parameters);
   check_abilities(parameters, description.abilities, task.requests);

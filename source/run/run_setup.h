@@ -16,7 +16,8 @@ Declarations all_declarations();
 /// The mesh of cycle 0.
 struct FirstMesh {
   int refinements;
-  int order;
+  /// Along x, y and z.
+  AxisOrders orders;
   Cuts cuts;
 };
 
@@ -36,7 +37,7 @@ struct RunSetup {
     return method->formulation(problem, stretch);
   }
   NormFitting norm_fitting() const {
-    return {problem, waves, *method, first_mesh.refinements, solver.memory_limit};
+    return {problem, waves, *method, first_mesh.refinements, solver.memory_limit, names_norm};
   }
   /// Of the history, after those that every run has.
   std::vector<std::string> extra_columns() const;
@@ -51,6 +52,7 @@ struct RunSetup {
   NearBoundaries also_near;
   StoppingRule stopping;
   OutputSettings output;
+  bool names_norm;
   std::shared_ptr<const Method> method;
   /// If it has picked that itself.
   std::optional<MethodPick> pick;

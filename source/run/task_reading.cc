@@ -1,5 +1,7 @@
 #include "run/task_reading.h"
 
+#include "run/first_orders.h"
+
 namespace dpgstar {
 namespace {
 
@@ -104,6 +106,7 @@ Task read_task(const Parameters &parameters, const Problem &problem,
   ask(Feature::adaptive_refinement, !refinement.is_uniform(), "Adaptivity/Marking");
   ask(Feature::adaptive_refinement, refinement.uses_decay(), "Adaptivity/Refinement");
   ask(Feature::anisotropic_refinement, refinement.is_anisotropic(), "Adaptivity/Anisotropic");
+  ask(Feature::axis_orders, !read_orders(parameters).is_isotropic(), "Discretization/Order");
   ask(Feature::nonlinear_equation, problem.survey.is_nonlinear, "Equation/Name");
   ask(Feature::tangential_traces, problem.variables().has_tangential_traces(), "Equation/Name");
   ask(Feature::maximum_rule, refinement.order_rule() == OrderRule::maximum,

@@ -16,7 +16,7 @@ void converge(ConjugateGradients &cg, const std::vector<double> &wanted) {
 
 CgSolver::CgSolver(const SolverContext &context)
     : context(context), preconditioner(context.times.measure("preconditioner", [&] {
-        return Preconditioner(context.discretization);
+        return Preconditioner(context.discretization, context.settings.memory_limit);
       })) {}
 
 ConjugateGradients CgSolver::start(const Matrix &right_hand_sides, const Matrix &guesses,
@@ -31,6 +31,12 @@ ConjugateGradients CgSolver::start(const Matrix &right_hand_sides, const Matrix 
 DenseVector CgSolver::apply_inverse(const DenseVector &right_hand_side) const {
   ConjugateGradients cg = start(right_hand_side, {});
   converge(cg, cg.targets(context.settings.tolerance));
+  return cg[0].solution;
+}
+
+DenseVector CgSolver::apply_roughly(const DenseVector &right_hand_side) const {
+  ConjugateGradients cg = start(right_hand_side, {});
+  converge(cg, cg.targets(1e-3));
   return cg[0].solution;
 }
 

@@ -12,6 +12,7 @@ public:
   explicit CgSolver(const SolverContext &context);
 
   DenseVector apply_inverse(const DenseVector &right_hand_side) const override;
+  DenseVector apply_roughly(const DenseVector &right_hand_side) const override;
   /// Until the error is below the settings' tolerance, and far below eta.
   CondensedSolutions solve(const CondensedLoads &loads) const override;
 

@@ -72,6 +72,10 @@ public:
   /// As accurately as a cycle needs it, which may be more than apply_inverse gives. Throws a
   /// RunError if it cannot. Collective.
   virtual CondensedSolutions solve(const CondensedLoads &loads) const = 0;
+  /// To about three digits.
+  virtual DenseVector apply_roughly(const DenseVector &right_hand_side) const {
+    return apply_inverse(right_hand_side);
+  }
 };
 
 } // namespace dpgstar

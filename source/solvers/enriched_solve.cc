@@ -82,6 +82,9 @@ public:
       if (!has_goals)
         return std::vector<double>(cg.size());
       has_ended = accepts(cg, loads);
+      if (is_within_tolerance())
+        for (double &target : targets)
+          target *= last_reduction / reduction;
     }
     for (std::size_t k = 0; k < cg.size() && n_calls <= most_steps && !has_ended; ++k)
       if (cg[k].residual_norm > targets[k])
@@ -95,6 +98,15 @@ private:
   static constexpr int most_steps = 400;
   /// Of the first residuals, which are about as large as the errors that the estimate is after.
   static constexpr double reduction = 1e-6;
+  /// A cycle that is as a rule the last marks no cells, and its ± needs only the size of eta.
+  static constexpr double last_reduction = 1e-3;
+
+  bool is_within_tolerance() const {
+    for (std::size_t g = 0; g < lower.size(); ++g)
+      if (!(std::abs(result.duals[g].goal - lower[g].goal) < lower[g].allowed))
+        return false;
+    return true;
+  }
 
   bool accepts(const ConjugateGradients &cg, const CondensedLoads &loads) {
     if (!accepts_rough)

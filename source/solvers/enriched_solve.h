@@ -42,6 +42,8 @@ struct DualStart {
   const CellValues &coefficients;
   double goal;
   Load enriched_load;
+  /// The error that the run would stop at, or 0.
+  double allowed = 0;
 };
 
 /// CG starts from u_h and from the multiplier lambda_h, and G(u) + lambda . residual(u) is off by

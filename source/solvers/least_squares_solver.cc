@@ -15,9 +15,9 @@ namespace {
 template <typename Number>
 struct CondensedCell {
   CondensedCell(const CellClass &cell, bool is_normal)
-      : factors(cell.factors()), gram(gram_in_precision(cell, *factors)) {
-    const Index n = cell.reference.n_interior_dofs;
-    MatrixOf<Number> matrix = whiten(form_matrix(cell, cell.form()));
+      : tiles(CellTiles::of(cell)), factors(cell.factors()), gram(gram_in_precision(cell)) {
+    const Index n = cell.n_interior_dofs();
+    MatrixOf<Number> matrix = whiten(with_all_tests(form_matrix(cell, cell.form())));
     if constexpr (std::is_same_v<Number, float>)
       if (is_normal) {
         whitened = matrix;
@@ -37,30 +37,36 @@ struct CondensedCell {
       remainder = MatrixOf<Number>(remainder.template selfadjointView<Eigen::Upper>());
   }
 
-  /// L^-1 F
+  Matrix with_all_tests(const Matrix &own) const {
+    return tiles.tests_in_use.spread(own, factors->gram.rows());
+  }
+
+  /// L^-1 F, in the rows of the test functions that the cell has.
   MatrixOf<Number> whiten(const Matrix &tests) const {
     if constexpr (std::is_same_v<Number, double>)
-      return factors->gram.solve(tests);
+      return tiles.tests_in_use.take(factors->gram.solve(tests));
     else
-      return gram.template triangularView<Eigen::Lower>().solve(tests.cast<Number>().eval());
+      return gram.template triangularView<Eigen::Lower>().solve(
+          tiles.tests_in_use.take(tests).template cast<Number>().eval());
   }
 
   /// A whitened residual of this cell, as one of its class.
   Matrix for_class(const MatrixOf<Number> &own) const {
     if constexpr (std::is_same_v<Number, double>)
-      return own;
+      return with_all_tests(own);
     else
-      return factors->gram.solve(
-          product(Matrix(gram.template cast<double>()), Matrix(own.template cast<double>())));
+      return factors->gram.solve(with_all_tests(
+          product(Matrix(gram.template cast<double>()), Matrix(own.template cast<double>()))));
   }
 
-  static MatrixOf<Number> gram_in_precision(const CellClass &cell, const CellFactors &factors) {
+  MatrixOf<Number> gram_in_precision(const CellClass &cell) const {
     if constexpr (std::is_same_v<Number, double>) {
       return {};
     } else {
       // Any norm near G's serves as well, so a Gram matrix that float cannot hold gets more
       // diagonal.
-      const MatrixOf<float> matrix = factors.gram_matrix().cast<float>();
+      const MatrixOf<float> matrix =
+          factors->gram_matrix()(tiles.tests_in_use, tiles.tests_in_use).template cast<float>();
       for (int attempt = 0; attempt < 6; ++attempt) {
         MatrixOf<float> upper = matrix;
         upper.diagonal() *= attempt == 0 ? 1 : 1 + 1e-7F * static_cast<float>(power(10, attempt));
@@ -72,6 +78,7 @@ struct CondensedCell {
     }
   }
 
+  const CellTiles &tiles;
   std::shared_ptr<const CellFactors> factors;
   /// L in single precision. Else empty.
   MatrixOf<Number> gram;
@@ -150,7 +157,9 @@ private:
     const Index n = cell.interior.rows();
     const Index n_interfaces = cell.coupling.cols();
     const TrialLoad trial = trial_load(load, b, batch);
-    Values g = in_precision(trial.interior, n, batch.size());
+    Values g = in_precision(
+        trial.interior.size() > 0 ? cell.tiles.interior_in_use.take(trial.interior) : Matrix(), n,
+        batch.size());
     Values h = in_precision(trial.interfaces, n_interfaces, batch.size());
     const Values known = in_precision(
         load.with_boundary_values
@@ -159,7 +168,7 @@ private:
         n_interfaces, batch.size());
     const Matrix &tests = part_of(load.tests, b);
     CellLoad result{tests.size() > 0 ? cell.whiten(tests)
-                                     : in_precision(tests, cell.factors->gram.rows(), batch.size()),
+                                     : in_precision(tests, cell.tiles.basis.size(), batch.size()),
                     {}};
     Values &l = result.tests;
     if (is_normal) {
@@ -202,7 +211,10 @@ private:
       cell.rotation.apply(load.tests);
     }
     solution.whitened[b] = cell.for_class(load.tests);
-    solution.fields[b] = batch.blocks->fields_of(load.interior.template cast<double>(), interfaces);
+    solution.fields[b] = batch.blocks->fields_of(
+        cell.tiles.interior_in_use.spread(Matrix(load.interior.template cast<double>()),
+                                          batch.reference().n_interior_dofs),
+        interfaces);
   }
 
   const Discretization &discretization;

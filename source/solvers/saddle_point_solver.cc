@@ -10,6 +10,17 @@
 namespace dpgstar {
 namespace {
 
+template <typename Work>
+auto by_any_link(SolverChain &chain, const Work &work) {
+  while (true)
+    try {
+      return work();
+    } catch (const RunError &error) {
+      if (!chain.give_way(error))
+        throw;
+    }
+}
+
 /// Condenses, solves by the chain's present solver, and recovers the cells' unknowns.
 std::vector<Solution> attempt(SolverChain &chain, const std::vector<const Load *> &given,
                               const Matrix &guesses, const CgRule &cg_rule,
@@ -80,13 +91,15 @@ std::vector<Solution> SaddlePointSolver::solve_unbordered(const std::vector<cons
                      (guesses.cols() == 0 ||
                       guesses.rows() == chain->discretization.space.exchange().n_local()),
                  "there is a load, and a guess has an entry per local dof");
-  while (true)
-    try {
-      return attempt(*chain, loads, guesses, cg_rule, visit);
-    } catch (const RunError &error) {
-      if (!chain->give_way(error))
-        throw;
-    }
+  return by_any_link(*chain, [&] { return attempt(*chain, loads, guesses, cg_rule, visit); });
+}
+
+Solution SaddlePointSolver::solve_roughly(const Load &load) {
+  const CondensedLoad condensed = CondensedLoad::of(chain->discretization, {&load})[0];
+  Solution solution = condensed.recover_fields(by_any_link(
+      *chain, [&] { return chain->solver().apply_roughly(condensed.right_hand_side()); }));
+  remove_mean(chain->discretization, solution);
+  return solution;
 }
 
 DenseVector SaddlePointSolver::apply_inverse(const DenseVector &right_hand_side) {

@@ -24,6 +24,9 @@ public:
   /// For a question about the equation itself, which the constraints must not hide.
   Solution solve_without_constraints(const Load &load);
 
+  /// The same to about three digits, without v and local conservation. It needs no factors of
+  /// cells.
+  Solution solve_roughly(const Load &load);
   /// Takes a right-hand side of the condensed system to its solution.
   DenseVector apply_inverse(const DenseVector &right_hand_side);
 

@@ -47,7 +47,8 @@ SolverLink factorization(const Formulation &formulation, const SolverSettings &s
 
 SolverLink first_link(const Discretization &discretization, const SolverSettings &settings) {
   SolverLink direct = factorization(discretization.formulation, settings);
-  if (!prefers_cg(discretization.formulation, discretization.space, settings))
+  if (!prefers_cg(discretization.problem.mesh, discretization.formulation, discretization.space,
+                  settings))
     return direct;
   const auto after_cg = [direct, is_forced = settings.type == SolverType::cg](
                             const RunError &error) -> std::unique_ptr<SolverLink> {

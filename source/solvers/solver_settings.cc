@@ -1,6 +1,8 @@
 #include "solvers/solver_settings.h"
 
+#include "base/memory.h"
 #include "coarse/slenderness.h"
+#include "spaces/element_functions.h"
 
 #include <dpgstar/base/parallel.h>
 
@@ -22,6 +24,30 @@ double break_even(const Formulation &formulation, const CellTable &table) {
     unknowns = table.dim == 2 || global_sum(table.n_owned(), table.comm()) < 250 ? 2e5 : 2e4;
   // Multipliers need many solves.
   return unknowns * (formulation.settings.has_multipliers() ? 30 : 1);
+}
+
+/// On split tetrahedra CG takes hundreds of steps, each of which reads every cell's own matrix. And
+/// most parts are thin, which keeps the separators of a factorization small. Collective.
+bool factorizes_sooner(const Formulation &formulation, const InterfaceSpace &space,
+                       const SolverSettings &settings) {
+  const CellTable &table = space.cells();
+  DenseVector sums = DenseVector::Zero(3);
+  for (int c = 0; c < table.n_owned(); ++c) {
+    const std::array<int, 6> &ids = table.cells[c].boundary_ids;
+    sums += Eigen::Vector3d(
+        1, 6 - static_cast<double>(std::count(ids.begin(), ids.end(), interior_face)),
+        std::pow(space.layout(c).size(), 2));
+  }
+  sums = global_sum(sums, table.comm());
+  // A cube of n^3 cells has 6 n^2 outer faces, and n^2 cells in its largest separator.
+  const double separator = space.n_unknowns() * std::sqrt(6 / sums[1]);
+  // Measured on parts with 600 to 7,000 cells.
+  const double direct_seconds = 7e-12 * std::pow(separator, 3);
+  const double cg_seconds =
+      2e-9 * sums[2] * (formulation.variables().n_interfaces() > 4 ? 300 : 60);
+  const double bytes = 20 * separator * separator / size_of(table.comm());
+  return direct_seconds < cg_seconds &&
+         2 * bytes < spare_memory(settings.memory_limit, table.comm());
 }
 
 } // namespace
@@ -70,14 +96,15 @@ bool suits_cg(const Formulation &formulation, const SolverSettings &settings) {
          formulation.settings.enrichment > 0;
 }
 
-bool prefers_cg(const Formulation &formulation, const InterfaceSpace &space,
+bool prefers_cg(const CoarseMesh &mesh, const Formulation &formulation, const InterfaceSpace &space,
                 const SolverSettings &settings) {
   if (settings.type != SolverType::automatic)
     return settings.type == SolverType::cg;
   // In 2D a system's hundreds of steps never pay.
   const bool is_plane_system = space.cells().dim == 2 && formulation.variables().n_interfaces() > 2;
   return suits_cg(formulation, settings) && !is_plane_system &&
-         space.n_unknowns() > break_even(formulation, space.cells());
+         space.n_unknowns() > break_even(formulation, space.cells()) &&
+         !(has_tetrahedra(mesh) && factorizes_sooner(formulation, space, settings));
 }
 
 } // namespace dpgstar

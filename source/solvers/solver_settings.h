@@ -34,7 +34,7 @@ struct SolverSettings {
 bool suits_cg(const Formulation &formulation, const SolverSettings &settings);
 
 /// Whether the settings ask for CG on this space. Collective.
-bool prefers_cg(const Formulation &formulation, const InterfaceSpace &space,
+bool prefers_cg(const CoarseMesh &mesh, const Formulation &formulation, const InterfaceSpace &space,
                 const SolverSettings &settings);
 
 } // namespace dpgstar

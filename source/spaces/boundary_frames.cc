@@ -19,11 +19,9 @@ using Turned = InterfaceSpace::Turned;
 /// the boundaries there has a frame.
 std::vector<Turned::Held> held_on(const InterfaceSpace &space, const InterfaceSpace::Block &block,
                                   int first, const BoundaryConditions &conditions,
-                                  const BoundaryConditions::Frame &frame,
                                   const std::vector<BoundaryLookup::Face> &faces) {
   const int dim = space.cells().dim;
-  const Entity entity = space.cells().cells[block.cell].entities[block.part];
-  const int n = first == frame.trace ? std::max(block.order - 1, 1) : block.order;
+  const InterfaceKind kind = space.variables().interface_components[first].kind;
   std::vector<Turned::Held> held;
   for (const BoundaryLookup::Face &face : faces)
     for (int d = 0; d < dim; ++d)
@@ -32,7 +30,7 @@ std::vector<Turned::Held> held_on(const InterfaceSpace &space, const InterfaceSp
             held.emplace_back(Turned::Held{index, Matrix::Zero(face.normals.rows(), dim)})
                 .directions;
         for (int node = 0; node < directions.rows(); ++node)
-          if (const int row = entity.node(node % n, node / n, n);
+          if (const int row = space.node_on(block, kind, node);
               conditions.all()[index].direction < 0)
             directions(row, d) = 1;
           else
@@ -74,15 +72,14 @@ void InterfaceSpace::apply_frames(const BoundaryConditions &conditions, const Co
       if (block.cell < 0 || (k != frame.trace && k != frame.flux) ||
           with_frame.holders(table->cells[block.cell].box, block.part).empty())
         return;
-      const Nodes &lobatto = lobatto_points(block.order);
-      const std::vector<BoundaryLookup::Face> faces = lookup.faces_at(
-          table->cells[block.cell].box, block.part,
-          part_grid(block.part, k == frame.flux ? gauss_rule(block.order).points
-                                                : Nodes(lobatto.begin() + 1, lobatto.end() - 1)));
+
+      const std::vector<BoundaryLookup::Face> faces =
+          lookup.faces_at(table->cells[block.cell].box, block.part,
+                          block.grid(declared.interface_components[k].kind));
       const bool is_curved = std::any_of(
           faces.begin(), faces.end(), [&](const auto &face) { return mesh.is_curved(face.cell); });
       Turned vector{first, count, 0, {}, static_cast<int>(&block - entity_blocks.data())};
-      vector.held = held_on(*this, block, k, conditions, frame, faces);
+      vector.held = held_on(*this, block, k, conditions, faces);
       if (vector.held.empty())
         return;
       find_axes(vector, dim, smooth_angle(is_curved));

@@ -66,7 +66,7 @@ private:
                                        space.cells().shapes[block.cell].region);
     if (!condition.value.is_constant())
       improve(data.boundary_values[index], {mesh, space.cells(), block.cell, block.part},
-              block.order, kind, samples);
+              block.highest_order(), kind, samples);
     return samples;
   }
 

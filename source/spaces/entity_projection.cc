@@ -13,29 +13,38 @@ struct Projector {
   Matrix matrix;
 };
 
-Projector make_projector(InterfaceKind kind, int order) {
-  const GaussRule &rule = gauss_rule(n_boundary_samples(order));
+/// The samples are those of the entity's highest order.
+Projector make_projector(InterfaceKind kind, int order, int highest) {
+  const GaussRule &rule = gauss_rule(n_boundary_samples(highest));
   if (kind == InterfaceKind::flux)
     return {rule.points, nodal_projection(order, rule)};
-  Projector projector{rule.points, Matrix(0, order + 5)};
+  Projector projector{rule.points, Matrix(0, highest + 5)};
   projector.samples.insert(projector.samples.end(), {0, 1});
   if (order > 1) {
     const Matrix moments =
         legendre_values(order - 2, rule.points).transpose() * rule.weights.asDiagonal();
     const Matrix of_basis = product(moments, lagrange_values(lobatto_points(order), rule.points));
-    Matrix right(order - 1, order + 5);
+    Matrix right(order - 1, highest + 5);
     right << moments, -of_basis.col(0), -of_basis.col(order);
     projector.matrix = solve_square(of_basis.middleCols(1, order - 1), right);
   }
   return projector;
 }
 
-const Projector &projector_of(InterfaceKind kind, int order) {
-  static std::map<std::pair<InterfaceKind, int>, Projector> projectors;
-  Projector &projector = projectors[{kind, order}];
+/// Along one of the block's axes.
+const Projector &projector_of(InterfaceKind kind, const InterfaceSpace::Block &block, int a) {
+  static std::map<std::tuple<InterfaceKind, int, int>, Projector> projectors;
+  Projector &projector = projectors[{kind, block.orders[a], block.highest_order()}];
   if (projector.samples.empty())
-    projector = make_projector(kind, order);
+    projector = make_projector(kind, block.orders[a], block.highest_order());
   return projector;
+}
+
+std::vector<Matrix> projections_along_axes(InterfaceKind kind, const InterfaceSpace::Block &block) {
+  std::vector<Matrix> factors(block.dimension);
+  for (int a = 0; a < block.dimension; ++a)
+    factors[a] = projector_of(kind, block, a).matrix;
+  return factors;
 }
 
 } // namespace
@@ -69,22 +78,24 @@ void improve(const Datum &datum, const CellPart &entity, int order, InterfaceKin
 
 DenseVector project(const CellTable &table, const InterfaceSpace::Block &block, InterfaceKind kind,
                     const EntityData &data) {
-  const Projector &projector = projector_of(kind, block.order);
 
   const Entity entity = table.cells[block.cell].entities[block.part];
   const CellShape &shape = table.shapes[block.cell];
-  const Grid grid = part_grid(block.part, projector.samples);
+  const Grid grid = part_grid(block.part, projector_of(kind, block, 0).samples);
   const MappedPoints points(shape, grid);
   const int face = kind == InterfaceKind::flux ? face_of_part(table.dim, block.part) : -1;
   const Matrix areas = face < 0 ? Matrix() : points.area_vectors(face);
   DenseVector samples = data(grid, points.positions(shape.origin), areas);
   if (face >= 0)
     samples.array() *= entity.outward_sign(face) * areas.rowwise().norm().array();
-  const Matrix projected = product(tensor_power(projector.matrix, block.dimension), samples);
-  const int n = std::max(1, static_cast<int>(projector.matrix.rows()));
+  if (block.dimension == 0)
+    return samples;
+  const Matrix projected = product(tensor_product(projections_along_axes(kind, block)), samples);
+  const int ends = face < 0 ? 1 : 0;
+  const PerPartAxis n{block.orders[0] - ends, block.orders[1] - ends};
   DenseVector dofs(projected.rows());
   for (int node = 0; node < projected.rows(); ++node)
-    dofs[entity.node(node % n, node / n, n)] = projected(node, 0);
+    dofs[entity.node(node % n[0], node / n[0], n)] = projected(node, 0);
   return dofs;
 }
 
@@ -93,26 +104,24 @@ DenseVector project_tangential(
     const std::function<DenseVector(int, InterfaceKind, const Grid &, const Positions &)> &data) {
   const PartAxes axes = axes_of(block.part);
   const InterfaceKind kind = axes.count == 1 ? InterfaceKind::flux : InterfaceKind::trace;
-  const Projector &across = projector_of(kind, block.order);
-  Matrix along = projector_of(InterfaceKind::flux, block.order).matrix;
-  along.conservativeResizeLike(Matrix::Zero(along.rows(), across.matrix.cols()));
-
+  const Nodes &nodes = projector_of(kind, block, 0).samples;
   const CellShape &shape = table.shapes[block.cell];
-  const Grid grid = part_grid(block.part, across.samples);
+  const Grid grid = part_grid(block.part, nodes);
   const MappedPoints points(shape, grid);
   Matrix vectors = Matrix::Zero(points.size(), 3);
   for (int d = 0; d < table.dim; ++d)
     vectors.col(d) = data(d, kind, grid, points.positions(shape.origin));
 
-  Matrix dofs(axes.count * block.order * power(block.order - 1, axes.count - 1), 1);
+  Matrix dofs(n_tangential_dofs(block.dimension, block.orders), 1);
   for (int direction = 0; direction < axes.count; ++direction) {
-    std::vector<Matrix> factors(axes.count, across.matrix);
-    factors[direction] = along;
+    std::vector<Matrix> factors = projections_along_axes(kind, block);
+    Matrix &along = factors[direction] = projector_of(InterfaceKind::flux, block, direction).matrix;
+    along.conservativeResizeLike(Matrix::Zero(along.rows(), static_cast<Index>(nodes.size())));
     const DenseVector samples =
         vectors.cwiseProduct(points.jacobian(Eigen::all, Eigen::seqN(axes.axis[direction], 3, 3)))
             .rowwise()
             .sum();
-    place_tangential_dofs(table.cells[block.cell].entities[block.part], block.order, direction,
+    place_tangential_dofs(table.cells[block.cell].entities[block.part], block.orders, direction,
                           product(tensor_product(factors), samples), dofs);
   }
   return dofs;

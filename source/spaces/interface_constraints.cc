@@ -15,7 +15,8 @@ namespace dpgstar {
 
 class InterfaceSpace::Builder {
 public:
-  Builder(InterfaceSpace &space, const std::vector<int> &orders, const DofNumbering &numbering)
+  Builder(InterfaceSpace &space, const std::vector<PerPartAxis> &orders,
+          const DofNumbering &numbering)
       : space(space), table(*space.table), variables(space.declared), dim(table.dim),
         n_owned(numbering.n_owned), first_owned(sum_of_lower_ranks(n_owned, table.comm())),
         known(table.n_entities) {
@@ -32,7 +33,8 @@ public:
 private:
   struct Known {
     int first_global = -1;
-    int order = 0;
+    /// Along its own axes.
+    PerPartAxis orders{};
     int block = -1;
     /// On a periodic boundary: whether another copy has the unknowns, and what this one adds to
     /// them.
@@ -41,22 +43,26 @@ private:
   };
 
   /// Learns the dofs and the order of each entity, those of the ghosts from their owners.
-  void share_entities(const std::vector<int> &orders, const DofNumbering &numbering) {
+  void share_entities(const std::vector<PerPartAxis> &orders, const DofNumbering &numbering) {
     const int n = n_parts(dim);
-    Matrix shared = Matrix::Zero(2L * n, table.n_local());
+    Matrix shared = Matrix::Zero(3L * n, table.n_local());
     for (int c = 0; c < table.n_owned(); ++c)
       for (int part = 0; part < n; ++part)
         if (part != interior_part(dim) && !table.cells[c].hangs(part)) {
           shared(part, c) = numbering.first_dofs[c][part];
-          shared(n + part, c) =
-              axes_of(part).count == 0 ? 1 : space.shift(orders[table.cells[c].entities[part].id]);
+          const PerPartAxis &own = orders[table.cells[c].entities[part].id];
+          const int dimension = axes_of(part).count;
+          shared(n + part, c) = dimension == 0 ? 1 : space.shift(own[0]);
+          shared(2 * n + part, c) = dimension == 0 ? 1 : space.shift(own[dimension - 1]);
         }
-    table.exchange.update(shared.data(), 2 * n);
+    table.exchange.update(shared.data(), 3 * n);
     for (int c = 0; c < table.n_local(); ++c)
       for (int part = 0; part < n; ++part)
         if (shared(n + part, c) > 0)
-          known[table.cells[c].entities[part].id] = {static_cast<int>(shared(part, c)),
-                                                     static_cast<int>(shared(n + part, c)), -1};
+          known[table.cells[c].entities[part].id] = {
+              static_cast<int>(shared(part, c)),
+              {static_cast<int>(shared(n + part, c)), static_cast<int>(shared(2 * n + part, c))},
+              -1};
   }
 
   /// All copies of an entity take the dofs that come first, and the lowest of their orders. The
@@ -65,30 +71,35 @@ private:
     const int n = variables.n_interfaces();
     std::vector<double> all;
     for (const auto &[id, entity] : table.periodic)
-      if (known[id].order > 0) {
+      if (known[id].orders[0] > 0) {
         all.insert(all.end(), entity.name.begin(), entity.name.end());
-        all.insert(all.end(), {1.0 * known[id].first_global, 1.0 * known[id].order});
+        all.insert(all.end(), {1.0 * known[id].first_global, 1.0 * known[id].orders[0],
+                               1.0 * known[id].orders[1]});
         all.insert(all.end(), entity.offset->begin(), entity.offset->begin() + n);
       }
     all = gather_on_all_ranks(all, table.comm());
     std::map<std::array<int, 4>, Known> originals;
-    for (auto at = all.begin(); at != all.end(); at += 6 + n) {
+    for (auto at = all.begin(); at != all.end(); at += 7 + n) {
       std::array<int, 4> name{};
       std::copy_n(at, name.size(), name.begin());
-      const Known copy{static_cast<int>(at[4]), static_cast<int>(at[5]), -1, false,
-                       DenseVector::Map(&at[6], n)};
+      const Known copy{static_cast<int>(at[4]),
+                       {static_cast<int>(at[5]), static_cast<int>(at[6])},
+                       -1,
+                       false,
+                       DenseVector::Map(&at[7], n)};
       Known &original = originals.try_emplace(name, copy).first->second;
-      const int order = std::min(original.order, copy.order);
+      const PerPartAxis lowest{std::min(original.orders[0], copy.orders[0]),
+                               std::min(original.orders[1], copy.orders[1])};
       // A copy of order 1 may have no dofs, and then none needs any.
       if (static_cast<unsigned>(copy.first_global) < static_cast<unsigned>(original.first_global))
         original = copy;
-      original.order = order;
+      original.orders = lowest;
     }
     for (const auto &[id, entity] : table.periodic)
-      if (Known &own = known[id]; own.order > 0) {
+      if (Known &own = known[id]; own.orders[0] > 0) {
         const Known &original = originals.at(entity.name);
-        own = {original.first_global, original.order, -1, own.first_global != original.first_global,
-               entity.offset->head(n) - original.offset};
+        own = {original.first_global, original.orders, -1,
+               own.first_global != original.first_global, entity.offset->head(n) - original.offset};
       }
     unit_global = static_cast<int>(global_sum(n_owned, table.comm()));
     if (rank_of(table.comm()) + 1 == size_of(table.comm()))
@@ -108,9 +119,12 @@ private:
     row.push_back({space.unit, weight * offset[component]});
   }
 
-  int block_size(int dimension, int order) const {
-    return first_entity_dof(variables, variables.n_interfaces(), dimension, order);
+  int block_size(int dimension, PerPartAxis orders) const {
+    return first_entity_dof(variables, variables.n_interfaces(), dimension, orders);
   }
+
+  /// Along the axes of the cell that sees the entity so.
+  PerPartAxis orders_of(Entity entity) const { return entity.swapped(known[entity.id].orders); }
 
   void claim_owned_blocks(int c) {
     for (int part = 0; part < n_parts(dim); ++part) {
@@ -120,11 +134,12 @@ private:
           entity.is_copy || first < 0 || first >= n_owned)
         continue;
       const int dimension = axes_of(part).count;
-      if (const int size = block_size(dimension, entity.order); size > 0) {
+      if (const int size = block_size(dimension, entity.orders); size > 0) {
         entity.block = static_cast<int>(space.entity_blocks.size());
         if (entity.offset.size() > 0)
           periodic_blocks[entity.first_global] = entity.block;
-        space.entity_blocks.push_back({first, size, dimension, entity.order, c, part});
+        space.entity_blocks.push_back(
+            {first, size, dimension, orders_of(table.cells[c].entities[part]), c, part});
       }
     }
   }
@@ -138,26 +153,25 @@ private:
           !is_new)
         found.block = at->second;
     if (found.block < 0) {
-      const int size = block_size(dimension, found.order);
+      const int size = block_size(dimension, found.orders);
       found.block = static_cast<int>(space.entity_blocks.size());
       space.entity_blocks.push_back(
-          {n_owned + static_cast<int>(ghost_indices.size()), size, dimension, found.order, -1, 0});
+          {n_owned + static_cast<int>(ghost_indices.size()), size, dimension, found.orders, -1, 0});
       for (int i = 0; i < size; ++i)
         ghost_indices.push_back(found.first_global + i);
     }
     return space.entity_blocks[found.block].first +
-           first_entity_dof(variables, component, dimension, found.order) + node;
+           first_entity_dof(variables, component, dimension, found.orders) + node;
   }
 
   /// Calls visit(i, j, weight) for the Lagrange polynomials of a part that are not zero at a point.
   template <typename Visit>
-  static void for_each_polynomial(const Nodes &nodes, const PartAxes &axes, const Position &point,
-                                  const Visit &visit) {
-    const int n = static_cast<int>(nodes.size());
-    for (int j = 0; j < (axes.count > 1 ? n : 1); ++j) {
-      const double across = axes.count > 1 ? lagrange_value(nodes, j, point[axes.axis[1]]) : 1;
-      for (int i = 0; i < n && across != 0; ++i)
-        if (const double weight = across * lagrange_value(nodes, i, point[axes.axis[0]]);
+  static void for_each_polynomial(const Nodes &first, const Nodes &second, const PartAxes &axes,
+                                  const Position &point, const Visit &visit) {
+    for (int j = 0; j < (axes.count > 1 ? static_cast<int>(second.size()) : 1); ++j) {
+      const double across = axes.count > 1 ? lagrange_value(second, j, point[axes.axis[1]]) : 1;
+      for (int i = 0; i < static_cast<int>(first.size()) && across != 0; ++i)
+        if (const double weight = across * lagrange_value(first, i, point[axes.axis[0]]);
             std::abs(weight) > 1e-14)
           visit(i, j, weight);
     }
@@ -178,20 +192,21 @@ private:
       add_node(entity, 0, component, 0, factor);
       return;
     }
-    const int order = known[entity.id].order;
-    const Nodes &nodes = lobatto_points(order);
-    for_each_polynomial(nodes, axes, point, [&](int i, int j, double weight) {
+    const PerPartAxis orders = orders_of(entity);
+    const std::array nodes{&lobatto_points(orders[0]), &lobatto_points(orders[1])};
+    for_each_polynomial(*nodes[0], *nodes[1], axes, point, [&](int i, int j, double weight) {
       // A node on the rim has the value of the edge or vertex there, whose order may be lower.
       int holder = part;
       Position node = point;
       for (int a = 0; a < axes.count; ++a) {
         const int index = a == 0 ? i : j;
-        node[axes.axis[a]] = nodes[index];
+        node[axes.axis[a]] = (*nodes[a])[index];
         holder += power(3, axes.axis[a]) *
-                  (static_cast<int>(index == order) - static_cast<int>(index == 0));
+                  (static_cast<int>(index == orders[a]) - static_cast<int>(index == 0));
       }
       if (holder == part)
-        add_node(entity, axes.count, component, entity.node(i - 1, std::max(j - 1, 0), order - 1),
+        add_node(entity, axes.count, component,
+                 entity.node(i - 1, std::max(j - 1, 0), {orders[0] - 1, orders[1] - 1}),
                  factor * weight);
       else
         add_trace(cell, of_parent, holder, component, node, factor * weight);
@@ -208,20 +223,22 @@ private:
     }
     const PartAxes axes = axes_of(part);
     const Entity entity = (of_parent ? cell.parent_entities : cell.entities)[part];
-    const int order = known[entity.id].order;
+    const PerPartAxis orders = orders_of(entity);
     const int direction = axes.axis[0] == axis ? 0 : 1;
     const auto add_line = [&](int across, double weight) {
       for_each_polynomial(
-          gauss_rule(order).points, {1, {axis}}, point, [&](int along, int, double value) {
-            const auto [index, sign] = tangential_dof(entity, order, direction, along, across);
+          gauss_rule(orders[direction]).points, {}, {1, {axis}}, point,
+          [&](int along, int, double value) {
+            const auto [index, sign] = tangential_dof(entity, orders, direction, along, across);
             row.push_back({index_of(entity, axes.count, vector, index), sign * weight * value});
           });
     };
     if (axes.count == 1)
       return add_line(0, factor);
     const int other = axes.axis[1 - direction];
+    const int order = orders[1 - direction];
     for_each_polynomial(
-        lobatto_points(order), {1, {other}}, point, [&](int across, int, double weight) {
+        lobatto_points(order), {}, {1, {other}}, point, [&](int across, int, double weight) {
           if (across % order != 0)
             return add_line(across - 1, factor * weight);
           Position on_rim = point;
@@ -241,8 +258,7 @@ private:
     const int part = face_part(dim, face);
     const PartAxes axes = axes_of(part);
     const Entity entity = cell.ruler(dim, part);
-    const int order = known[entity.id].order;
-    const Nodes &ruling_nodes = gauss_rule(order).points;
+    const PerPartAxis orders = orders_of(entity);
     // A dof is a flux per reference area, and a hanging face has only a share of its ruler's.
     const double factor =
         entity.outward_sign(face) * (cell.hangs(part) ? 2.0 / power(2, dim) : 1.0);
@@ -252,10 +268,10 @@ private:
       for (int a = 0; a < axes.count; ++a)
         point[axes.axis[a]] = nodes[a == 0 ? node % n : node / n];
       for_each_polynomial(
-          ruling_nodes, axes, ruling_coordinates(cell, part, point),
-          [&](int i, int j, double weight) {
+          gauss_rule(orders[0]).points, gauss_rule(orders[1]).points, axes,
+          ruling_coordinates(cell, part, point), [&](int i, int j, double weight) {
             row.push_back(
-                {index_of(entity, dim - 1, component, entity.node(i, j, order)), factor * weight});
+                {index_of(entity, dim - 1, component, entity.node(i, j, orders)), factor * weight});
           });
       finish_row();
     }
@@ -281,7 +297,7 @@ private:
   }
 
   void add_cell(int c) {
-    const int order = space.layout_orders[c];
+    const int order = space.layout_orders[c].highest();
     const InterfaceLayout &layout =
         space.layouts.try_emplace(order, variables, order).first->second;
     for (int component = 0; component < variables.n_interfaces(); ++component) {
@@ -344,8 +360,8 @@ InterfaceSpace::InterfaceSpace(const CellTable &table, const Variables &variable
                                const InterfaceOrders &orders, const DofNumbering &numbering,
                                OrderShift shift)
     : table(&table), declared(variables), shift(shift), layout_orders(orders.of_cells) {
-  for (int &order : layout_orders)
-    order = shift(order);
+  for (AxisOrders &own : layout_orders)
+    own = own.mapped(shift);
   const Builder builder(*this, orders.of_entities, numbering);
 }
 

@@ -89,18 +89,28 @@ InterfaceLayout::FaceBasis InterfaceLayout::basis_on(int component, int face, co
   return basis;
 }
 
-int n_entity_dofs(const Variables &variables, int component, int dimension, int order) {
-  if (const int axis = variables.interface_components[component].axis; axis >= 0)
-    return axis == 0 && dimension > 0 ? dimension * order * power(order - 1, dimension - 1) : 0;
-  if (variables.is_trace(component))
-    return power(order - 1, dimension);
-  return dimension == variables.dim - 1 ? power(order, dimension) : 0;
+int n_inner_nodes(int dimension, PerPartAxis orders) {
+  return (dimension > 0 ? orders[0] - 1 : 1) * (dimension > 1 ? orders[1] - 1 : 1);
 }
 
-int first_entity_dof(const Variables &variables, int component, int dimension, int order) {
+int n_tangential_dofs(int dimension, PerPartAxis orders) {
+  const auto [p, q] = orders;
+  return dimension == 0 ? 0 : dimension == 1 ? p : p * (q - 1) + q * (p - 1);
+}
+
+int n_entity_dofs(const Variables &variables, int component, int dimension, PerPartAxis orders) {
+  if (const int axis = variables.interface_components[component].axis; axis >= 0)
+    return axis == 0 ? n_tangential_dofs(dimension, orders) : 0;
+  if (variables.is_trace(component))
+    return n_inner_nodes(dimension, orders);
+  return dimension == variables.dim - 1 ? n_inner_nodes(dimension, {orders[0] + 1, orders[1] + 1})
+                                        : 0;
+}
+
+int first_entity_dof(const Variables &variables, int component, int dimension, PerPartAxis orders) {
   int first = 0;
   for (int c = 0; c < component; ++c)
-    first += n_entity_dofs(variables, c, dimension, order);
+    first += n_entity_dofs(variables, c, dimension, orders);
   return first;
 }
 

@@ -7,7 +7,8 @@
 
 namespace dpgstar {
 
-/// The interface dofs of one cell of order p, component after component.
+/// The interface dofs of one cell of order p, component after component. If its order differs by
+/// axis, p is the highest, and its functions are some of these.
 ///
 /// A trace has the Gauss-Lobatto nodes of Q(p) that lie on the cell's boundary. A flux has the
 /// Gauss nodes of Q(p-1) on each face, and its dofs are the outward flux per reference area, which
@@ -62,12 +63,17 @@ private:
   std::vector<std::array<std::vector<int>, 6>> face_dofs;
 };
 
-/// The dofs of one component inside an entity of this dimension and order. The first component of a
-/// tangential trace has those of all: direction after direction, each with its Gauss nodes fastest.
-int n_entity_dofs(const Variables &variables, int component, int dimension, int order);
+/// The dofs of one component inside an entity of this dimension and these orders. The first
+/// component of a tangential trace has those of all: direction after direction, each with its Gauss
+/// nodes fastest.
+int n_entity_dofs(const Variables &variables, int component, int dimension, PerPartAxis orders);
 
 /// An entity holds its dofs component after component. With `component` one past the last, this
 /// is their number.
-int first_entity_dof(const Variables &variables, int component, int dimension, int order);
+int first_entity_dof(const Variables &variables, int component, int dimension, PerPartAxis orders);
+
+/// The Gauss-Lobatto nodes inside such an entity.
+int n_inner_nodes(int dimension, PerPartAxis orders);
+int n_tangential_dofs(int dimension, PerPartAxis orders);
 
 } // namespace dpgstar

@@ -5,72 +5,99 @@
 namespace dpgstar {
 namespace {
 
+/// Calls visit(axis of the cell, entity's id, axis of the entity) for each direction of the entity
+/// that rules a part.
 template <typename Visit>
-void for_each_ruler(const CellTable &table, int cell, const Visit &visit) {
-  for (int part = 0; part < n_parts(table.dim); ++part)
-    if (part != interior_part(table.dim) && axes_of(part).count > 0)
-      visit(table.cells[cell].ruler(table.dim, part).id);
+void for_each_direction(const Cell &cell, int dim, int part, const Visit &visit) {
+  const Entity ruler = cell.ruler(dim, part);
+  const PartAxes axes = axes_of(cell.hangs(part) ? parent_part(dim, part, cell.child) : part);
+  for (int a = 0; a < axes.count; ++a)
+    visit(axes.axis[a], ruler.id, ruler.is_swapped() ? 1 - a : a);
 }
 
-std::vector<int> lowest_on_entities(const CellTable &table, const std::vector<int> &of_cells) {
+/// The same for all its edges and faces.
+template <typename Visit>
+void for_each_direction(const Cell &cell, int dim, const Visit &visit) {
+  for (int part = 0; part < n_parts(dim); ++part)
+    if (part != interior_part(dim) && axes_of(part).count > 0)
+      for_each_direction(cell, dim, part, visit);
+}
+
+std::vector<PerPartAxis> lowest_on_entities(const CellTable &table,
+                                            const std::vector<AxisOrders> &of_cells) {
   const int dim = table.dim;
-  std::vector<int> orders(table.n_entities, std::numeric_limits<int>::max());
-  const auto lower = [&](Entity entity, int order) {
-    orders[entity.id] = std::min(orders[entity.id], order);
-  };
+  constexpr int any = std::numeric_limits<int>::max();
+  std::vector<PerPartAxis> orders(table.n_entities, {any, any});
   for (int c = 0; c < table.n_local(); ++c)
     for (int face = 0; face < 2 * dim; ++face)
-      lower(table.cells[c].ruler(dim, face_part(dim, face)), of_cells[c]);
+      for_each_direction(table.cells[c], dim, face_part(dim, face),
+                         [&](int axis, unsigned id, int a) {
+                           orders[id][a] = std::min(orders[id][a], of_cells[c][axis]);
+                         });
   if (dim == 2)
     return orders;
 
   // A ghost's face may have finer neighbours that only the ghost's owner sees.
-  Matrix face_orders(6, table.n_local());
+  Matrix on_faces = Matrix::Zero(18, table.n_local());
   for (int c = 0; c < table.n_owned(); ++c)
     for (int face = 0; face < 6; ++face)
-      face_orders(face, c) = orders[table.cells[c].ruler(dim, face_part(dim, face)).id];
-  table.exchange.update(face_orders.data(), 6);
-
+      for_each_direction(
+          table.cells[c], dim, face_part(dim, face),
+          [&](int axis, unsigned id, int a) { on_faces(3 * face + axis, c) = orders[id][a]; });
+  table.exchange.update(on_faces.data(), 18);
   for (int c = 0; c < table.n_local(); ++c)
-    for (int part = 0; part < n_parts(dim); ++part)
+    for (int part = 0; part < n_parts(dim); ++part) {
+      // An edge inside a coarser face has no say of its own: that face's orders are settled.
+      const Cell &cell = table.cells[c];
+      if (axes_of(part).count != 1 ||
+          (cell.hangs(part) && axes_of(parent_part(dim, part, cell.child)).count != 1))
+        continue;
+      int &order = orders[cell.ruler(dim, part).id][0];
       for (int face = 0; face < 6; ++face)
-        if (axes_of(part).count == 1 && lies_in(part, face_part(dim, face))) {
-          // An edge inside a coarser face has no say of its own: that face's order is settled.
-          const Cell &cell = table.cells[c];
-          if (!cell.hangs(part) || axes_of(parent_part(dim, part, cell.child)).count == 1)
-            lower(cell.ruler(dim, part), static_cast<int>(face_orders(face, c)));
-        }
+        if (lies_in(part, face_part(dim, face)))
+          order = std::min(order, static_cast<int>(on_faces(3 * face + axes_of(part).axis[0], c)));
+    }
   return orders;
 }
 
 /// For each edge and face, by Entity::id, the highest of these values among the cells that it
 /// rules.
-std::vector<int> highest_on_entities(const CellTable &table, const std::vector<int> &of_cells) {
-  std::vector<int> highest(table.n_entities);
+std::vector<PerPartAxis> highest_on_entities(const CellTable &table,
+                                             const std::vector<AxisOrders> &of_cells) {
+  std::vector<PerPartAxis> highest(table.n_entities);
   for (int c = 0; c < table.n_local(); ++c)
-    for_each_ruler(table, c,
-                   [&](unsigned id) { highest[id] = std::max(highest[id], of_cells[c]); });
+    for_each_direction(table.cells[c], table.dim, [&](int axis, unsigned id, int a) {
+      highest[id][a] = std::max(highest[id][a], of_cells[c][axis]);
+    });
   return highest;
 }
 
 } // namespace
 
-std::vector<int> highest_around(const CellTable &table, const std::vector<int> &of_cells) {
-  const std::vector<int> of_entities = highest_on_entities(table, of_cells);
-  std::vector<double> highest(table.n_local());
-  for (int c = 0; c < table.n_owned(); ++c)
-    for_each_ruler(
-        table, c, [&](unsigned id) { highest[c] = std::max<double>(highest[c], of_entities[id]); });
-  table.exchange.update(highest.data());
-  return {highest.begin(), highest.end()};
+std::vector<AxisOrders> highest_around(const CellTable &table,
+                                       const std::vector<AxisOrders> &of_cells, bool by_axis) {
+  const std::vector<PerPartAxis> of_entities = highest_on_entities(table, of_cells);
+  std::vector<double> codes(table.n_local());
+  for (int c = 0; c < table.n_owned(); ++c) {
+    Degrees along{};
+    for_each_direction(table.cells[c], table.dim, [&](int axis, unsigned id, int a) {
+      along[axis] = std::max(along[axis], of_entities[id][a]);
+    });
+    const AxisOrders found(table.dim, along);
+    codes[c] = by_axis ? found.code() : found.highest();
+  }
+  table.exchange.update(codes.data());
+  std::vector<AxisOrders> highest(codes.size());
+  std::transform(codes.begin(), codes.end(), highest.begin(), AxisOrders::from_code);
+  return highest;
 }
 
 InterfaceOrders::InterfaceOrders(const CellTable &table, OrderRule rule) {
-  std::vector<int> own;
+  std::vector<AxisOrders> own;
   own.reserve(table.cells.size());
   for (const Cell &cell : table.cells)
-    own.push_back(cell.order);
-  of_cells = rule == OrderRule::maximum ? highest_around(table, own) : own;
+    own.push_back(cell.orders);
+  of_cells = rule == OrderRule::maximum ? highest_around(table, own, table.has_axis_orders()) : own;
   of_entities = rule == OrderRule::maximum && table.dim == 2 ? highest_on_entities(table, own)
                                                              : lowest_on_entities(table, of_cells);
 }

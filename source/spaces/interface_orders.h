@@ -8,7 +8,7 @@
 namespace dpgstar {
 
 /// Whether an edge or a face gets the lowest or the highest order of the cells that touch it, finer
-/// ones included.
+/// ones included. Each direction has the rule by itself.
 enum class OrderRule { minimum, maximum };
 
 /// The order of a space, from that of the mesh. It never falls as that rises, so the minimum rule
@@ -33,15 +33,18 @@ struct InterfaceOrders {
   /// Collective.
   InterfaceOrders(const CellTable &table, OrderRule rule);
 
-  /// By cell, with the ghosts: an order that holds all its edges and faces.
-  std::vector<int> of_cells;
-  /// By Entity::id, and right for the entities of owned cells. An edge's order is at most that of
-  /// each face around it. So in 3D the maximum rule is the minimum rule on `of_cells`.
-  std::vector<int> of_entities;
+  /// By cell, with the ghosts: orders that hold all its edges and faces.
+  std::vector<AxisOrders> of_cells;
+  /// By Entity::id and along the entity's own axes, and right for the entities of owned cells. An
+  /// edge's order is at most that of each face around it, along the edge. So in 3D the maximum rule
+  /// is the minimum rule on `of_cells`.
+  std::vector<PerPartAxis> of_entities;
 };
 
 /// For each cell, with the ghosts, the highest of these values among the cells at its edges and
-/// faces. Collective.
-std::vector<int> highest_around(const CellTable &table, const std::vector<int> &of_cells);
+/// faces. If `by_axis`, only those along the edge or face count, and each for its direction.
+/// Collective.
+std::vector<AxisOrders> highest_around(const CellTable &table,
+                                       const std::vector<AxisOrders> &of_cells, bool by_axis);
 
 } // namespace dpgstar

@@ -8,6 +8,25 @@
 
 namespace dpgstar {
 
+Grid InterfaceSpace::Block::grid(InterfaceKind kind) const {
+  Grid result = part_grid(part, {});
+  for (int a = 0; a < dimension; ++a) {
+    const Nodes &lobatto = lobatto_points(orders[a]);
+    result[axes_of(part).axis[a]] = kind == InterfaceKind::flux
+                                        ? gauss_rule(orders[a]).points
+                                        : Nodes(lobatto.begin() + 1, lobatto.end() - 1);
+  }
+  return result;
+}
+
+int InterfaceSpace::node_on(const Block &block, InterfaceKind kind, int point) const {
+  if (block.dimension == 0)
+    return 0;
+  const int ends = kind == InterfaceKind::flux ? 0 : 1;
+  const PerPartAxis n{block.orders[0] - ends, block.orders[1] - ends};
+  return table->cells[block.cell].entities[block.part].node(point % n[0], point / n[0], n);
+}
+
 double InterfaceSpace::n_unknowns() const {
   double count = 0;
   for (const Block &block : entity_blocks)

@@ -23,10 +23,16 @@ class InterfaceSpace {
 public:
   /// The unknowns of one entity that does not hang.
   struct Block {
+    int highest_order() const { return std::max(orders[0], orders[1]); }
+    int n_inner_nodes() const { return dpgstar::n_inner_nodes(dimension, orders); }
+    /// Where an owned block has the nodes of a trace or a flux in its cell.
+    Grid grid(InterfaceKind kind) const;
+
     int first;
     int size;
     int dimension;
-    int order;
+    /// Along the axes of its part. An edge has the same twice.
+    PerPartAxis orders;
     /// An owned cell that has the entity, and which part it is. The cell is -1 for a ghost block.
     int cell;
     int part;
@@ -39,7 +45,12 @@ public:
   const Variables &variables() const { return declared; }
   /// That of the cell's fields. Under the maximum rule its layout may have a higher one.
   int order(int cell) const { return shift(table->cells[cell].order); }
-  const InterfaceLayout &layout(int cell) const { return layouts.at(layout_orders[cell]); }
+  AxisOrders orders(int cell) const { return table->cells[cell].orders.mapped(shift); }
+  /// Those that hold all its edges and faces.
+  const AxisOrders &interface_orders(int cell) const { return layout_orders[cell]; }
+  const InterfaceLayout &layout(int cell) const {
+    return layouts.at(layout_orders[cell].highest());
+  }
   const GhostExchange &exchange() const { return *ghosts; }
   /// Beside tangential traces: the space of one scalar trace, whose gradients they hold. It may be
   /// null.
@@ -52,11 +63,14 @@ public:
   void for_each_segment(const Visit &visit) const {
     for (const Block &block : entity_blocks)
       for (int k = 0, first = block.first; k < declared.n_interfaces(); ++k)
-        if (const int count = n_entity_dofs(declared, k, block.dimension, block.order); count > 0) {
+        if (const int count = n_entity_dofs(declared, k, block.dimension, block.orders);
+            count > 0) {
           visit(block, k, first, count);
           first += count;
         }
   }
+  /// The number that an owned block has for a point of Block::grid.
+  int node_on(const Block &block, InterfaceKind kind, int point) const;
   /// The dimension of the space, over all ranks.
   double n_unknowns() const;
 
@@ -166,7 +180,7 @@ private:
   const CellTable *table;
   Variables declared;
   OrderShift shift;
-  std::vector<int> layout_orders;
+  std::vector<AxisOrders> layout_orders;
   std::map<int, InterfaceLayout> layouts;
   std::vector<Block> entity_blocks;
   std::optional<GhostExchange> ghosts;

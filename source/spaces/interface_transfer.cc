@@ -30,11 +30,7 @@ Matrix extension(int dim, const InterfaceLayout &layout, int component, int alon
 
 /// The nodes of a block along one axis, in the coordinates of the old cell.
 Nodes nodes_in_old(const InterfaceSpace::Block &block, int axis, bool are_gauss, int child) {
-  const Nodes &lobatto = lobatto_points(block.order);
-  const int digit = part_digit(block.part, axis);
-  Nodes points = digit != 1  ? Nodes{digit / 2.0}
-                 : are_gauss ? gauss_rule(block.order).points
-                             : Nodes(lobatto.begin() + 1, lobatto.end() - 1);
+  Nodes points = block.grid(are_gauss ? InterfaceKind::flux : InterfaceKind::trace)[axis];
   for (double &point : points)
     point = child < 0 ? point : in_parent(point, child, axis);
   return points;
@@ -71,19 +67,18 @@ Matrix tangential_transfer(const CellTable &table, const InterfaceLayout &layout
                            int child, const InterfaceSpace::Block &block) {
   const int dim = table.dim;
   const PartAxes axes = axes_of(block.part);
-  Matrix result(axes.count * block.order * power(block.order - 1, axes.count - 1),
-                dim * layout.size(component));
+  Matrix result(n_tangential_dofs(block.dimension, block.orders), dim * layout.size(component));
   for (int direction = 0; direction < axes.count; ++direction) {
     const int along = axes.axis[direction];
     std::vector<Matrix> factors(dim);
     for (int axis = 0; axis < dim; ++axis)
       factors[axis] = lagrange_values(layout.axis_nodes(component + along, axis),
                                       nodes_in_old(block, axis, axis == along, child));
-    Matrix grid = Matrix::Zero(result.rows() / axes.count, result.cols());
+    const Matrix values = tensor_product(factors);
+    Matrix grid = Matrix::Zero(values.rows(), result.cols());
     grid.middleCols(1L * along * layout.size(component), layout.size(component)) =
-        (child < 0 ? 1 : 0.5) *
-        product(tensor_product(factors), extension(dim, layout, component + along, along));
-    place_tangential_dofs(table.cells[block.cell].entities[block.part], block.order, direction,
+        (child < 0 ? 1 : 0.5) * product(values, extension(dim, layout, component + along, along));
+    place_tangential_dofs(table.cells[block.cell].entities[block.part], block.orders, direction,
                           grid, result);
   }
   return result;
@@ -96,7 +91,7 @@ Matrix transfer_interfaces(const InterfaceSpace &space, const std::vector<Inheri
   const Variables &variables = space.variables();
   Matrix result = Matrix::Zero(space.exchange().n_local(), n_functions);
   std::map<int, InterfaceLayout> layouts;
-  std::map<std::tuple<int, InterfaceKind, int, int, int, unsigned>, Matrix> matrices;
+  std::map<std::tuple<int, InterfaceKind, int, int, PerPartAxis, unsigned>, Matrix> matrices;
   Matrix values;
   space.for_each_segment([&](const InterfaceSpace::Block &block, int k, int first, int count) {
     if (block.cell < 0)
@@ -112,7 +107,7 @@ Matrix transfer_interfaces(const InterfaceSpace &space, const std::vector<Inheri
     const int child = source.was_split ? cell.child : -1;
     const InterfaceKind kind = variables.interface_components[k].kind;
     const bool is_tangential = variables.is_tangential(k);
-    Matrix &matrix = matrices[{source.old_order, kind, child, block.part, block.order,
+    Matrix &matrix = matrices[{source.old_order, kind, child, block.part, block.orders,
                                is_tangential ? unsigned{entity.frame} : 0}];
     if (matrix.size() == 0)
       matrix = is_tangential ? tangential_transfer(space.cells(), old, k, child, block)
@@ -122,11 +117,11 @@ Matrix transfer_interfaces(const InterfaceSpace &space, const std::vector<Inheri
       result.middleRows(first, count) = values;
       return;
     }
-    const int n = variables.is_trace(k) ? std::max(block.order - 1, 1) : block.order;
+
     const int sign =
         variables.is_trace(k) ? 1 : entity.outward_sign(face_of_part(variables.dim, block.part));
     for (int node = 0; node < count; ++node)
-      result.row(first + entity.node(node % n, node / n, n)) = sign * values.row(node);
+      result.row(first + space.node_on(block, kind, node)) = sign * values.row(node);
   });
   space.turn_to_unknowns(result);
   return result;

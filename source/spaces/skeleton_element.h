@@ -47,7 +47,8 @@ private:
   static std::vector<unsigned> dofs_per_object(const Variables &variables, int order) {
     std::vector<unsigned> counts(dim + 1, 0);
     for (int dimension = 0; dimension < dim; ++dimension)
-      counts[dimension] = first_entity_dof(variables, variables.n_interfaces(), dimension, order);
+      counts[dimension] =
+          first_entity_dof(variables, variables.n_interfaces(), dimension, {order, order});
     return counts;
   }
 

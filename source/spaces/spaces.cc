@@ -14,6 +14,12 @@
 namespace dpgstar {
 namespace {
 
+std::vector<int> highest_of(const std::vector<AxisOrders> &orders) {
+  std::vector<int> highest(orders.size());
+  std::transform(orders.begin(), orders.end(), highest.begin(), std::mem_fn(&AxisOrders::highest));
+  return highest;
+}
+
 /// A DoFHandler with element_of(order) on each cell, for orders that include the ghosts'.
 template <int dim, typename ElementOf>
 std::unique_ptr<dealii::DoFHandler<dim>>
@@ -88,7 +94,7 @@ template <int dim>
 std::unique_ptr<dealii::DoFHandler<dim, dim>> make_system_handler(const Mesh<dim> &mesh, int shift,
                                                                   int n_components) {
   return distribute(
-      mesh, InterfaceOrders(mesh.cells(), OrderRule::minimum).of_cells, [&](int order) {
+      mesh, highest_of(InterfaceOrders(mesh.cells(), OrderRule::minimum).of_cells), [&](int order) {
         return dealii::FESystem<dim>(dealii::FE_DGQLegendre<dim>(order + shift), n_components);
       });
 }
@@ -97,11 +103,11 @@ template <int dim>
 Spaces<dim>::Spaces(const Mesh<dim> &mesh, const Variables &variables, OrderShift shift,
                     const InterfaceOrders &orders)
     : interface_space(mesh.cells(), variables, orders,
-                      first_dofs(*distribute(mesh, orders.of_cells,
+                      first_dofs(*distribute(mesh, highest_of(orders.of_cells),
                                              [&](int order) {
                                                return SkeletonElement<dim>(variables, shift(order));
                                              }),
-                                 mesh.cells(), orders.of_cells),
+                                 mesh.cells(), highest_of(orders.of_cells)),
                       shift) {}
 
 template <int dim>

@@ -6,9 +6,9 @@
 
 namespace dpgstar {
 
-TestBasis::TestBasis(const Variables &variables, int degree, int n_on_walls)
-    : dim(variables.dim), degree(degree), n_on_walls(n_on_walls) {
-  DPGSTAR_ASSERT(degree >= 1 && variables.n_tests() > 0,
+TestBasis::TestBasis(const Variables &variables, AxisOrders along, int n_on_walls)
+    : dim(variables.dim), degree(along.highest()), n_on_walls(n_on_walls) {
+  DPGSTAR_ASSERT(along.lowest() >= 1 && variables.n_tests() > 0,
                  "a test space has a function, and a degree of 1 or more");
   const auto add = [&](std::array<int, 3> degrees, std::vector<Term> terms) {
     degrees[2] = dim == 3 ? degrees[2] : 0;
@@ -19,12 +19,12 @@ TestBasis::TestBasis(const Variables &variables, int degree, int n_on_walls)
   for (int t = 0; t < variables.n_tests(); ++t) {
     const int jet = t * (dim + 1);
     if (variables.test_spaces[t] == TestSpace::l2) {
-      add({degree - 1, degree - 1, degree - 1}, {{jet, -1}});
+      add({along[0] - 1, along[1] - 1, along[2] - 1}, {{jet, -1}});
     } else if (variables.test_spaces[t] != TestSpace::hdiv) {
       // A component in H(curl) has a degree less along its own axis, and the curl has no such
       // derivative.
       const int own = variables.test_spaces[t] == TestSpace::hcurl ? variables.axis_of_test(t) : -1;
-      std::array<int, 3> degrees{degree, degree, degree};
+      std::array<int, 3> degrees{along[0], along[1], along[2]};
       std::vector<Term> terms{{jet, -1}};
       for (int axis = 0; axis < dim; ++axis)
         if (axis == own)
@@ -34,8 +34,8 @@ TestBasis::TestBasis(const Variables &variables, int degree, int n_on_walls)
       add(degrees, terms);
     } else {
       for (int axis = 0; axis < dim; ++axis) {
-        std::array<int, 3> degrees{degree - 1, degree - 1, degree - 1};
-        degrees[axis] = degree;
+        std::array<int, 3> degrees{along[0] - 1, along[1] - 1, along[2] - 1};
+        ++degrees[axis];
         add(degrees, {{jet + axis, -1}, {jet + dim, axis}});
       }
     }

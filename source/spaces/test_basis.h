@@ -1,6 +1,7 @@
 #pragma once
 
 #include "algebra/polynomials.h"
+#include "mesh/axis_orders.h"
 
 #include <dpgstar/equations/variables.h>
 
@@ -8,7 +9,8 @@ namespace dpgstar {
 
 /// The broken test space of degree r on the reference cell, in tensor products of Legendre
 /// polynomials: Q(r) for H1, Raviart-Thomas for H(div), Nedelec for H(curl), and Q(r-1) for L2.
-/// After those come the functions on weak walls, each in Q(r) of its face.
+/// After those come the functions on weak walls, each in Q(r) of its face. If r differs by axis,
+/// those have the highest.
 class TestBasis {
 public:
   /// One entry of the reference jets, as a product of one table per axis.
@@ -27,7 +29,7 @@ public:
     std::vector<Term> terms;
   };
 
-  TestBasis(const Variables &variables, int degree, int n_on_walls = 0);
+  TestBasis(const Variables &variables, AxisOrders along, int n_on_walls = 0);
 
   int size() const { return size_in_cell() + n_on_walls * power(degree + 1, dim - 1); }
   int size_in_cell() const { return all.back().first + all.back().size; }

@@ -105,18 +105,31 @@ double NodalFace::inverse_weight(int node, double weight) const {
   return radii.size() == 0 ? weight : radii[node] > 0 ? weight / (radii[node] * radii[node]) : 0;
 }
 
-/// But for the factor r, the map from the interface dofs of a boundary face is orthogonal.
-void NodalFace::add_fluxes(const Matrix &fluxes, DenseVector &interfaces) const {
+/// The dofs' functions are orthogonal in the Gauss rule, but for the factor r. So the projection
+/// onto them is a quotient.
+template <typename Visit>
+void NodalFace::for_each_projected_term(const Visit &visit) const {
+  const auto moment = [&](int node, double weight) {
+    return flux_weights()[node] * inverse_weight(node, weight);
+  };
+  std::map<int, double> masses;
+  for_each_flux_term(
+      [&](int node, int, int dof, double weight) { masses[dof] += moment(node, weight) * weight; });
   for_each_flux_term([&](int node, int c, int dof, double weight) {
-    interfaces[dof] += inverse_weight(node, weight) * fluxes(node, c);
+    if (const double mass = masses[dof]; mass > 0)
+      visit(node, c, dof, moment(node, weight) / mass);
   });
+}
+
+void NodalFace::add_fluxes(const Matrix &fluxes, DenseVector &interfaces) const {
+  for_each_projected_term(
+      [&](int node, int c, int dof, double share) { interfaces[dof] += share * fluxes(node, c); });
 }
 
 Matrix NodalFace::flux_load(const DenseVector &load) const {
   Matrix own = Matrix::Zero(flux_weights().size(), space->n_components);
-  for_each_flux_term([&](int node, int c, int dof, double weight) {
-    own(node, c) += inverse_weight(node, weight) * load[dof];
-  });
+  for_each_projected_term(
+      [&](int node, int c, int dof, double share) { own(node, c) += share * load[dof]; });
   return own;
 }
 

@@ -68,6 +68,8 @@ private:
     Matrix projection;
   };
   static const Tables &tables_for(int dim, int order, int face);
+  template <typename Visit>
+  void for_each_projected_term(const Visit &visit) const;
 
   const NodalSpace *space;
   const PrimalForm *form;

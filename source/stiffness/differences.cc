@@ -11,6 +11,16 @@ constexpr double next_to_nothing = 0.01;
 /// A difference comes from elsewhere if its highest degree has less than this share of its norm.
 constexpr double polluted = 0.4;
 
+/// Takes values at the nodes of one order to those of their interpolant of another.
+const Matrix &lowering(int order, int lower) {
+  static std::map<std::pair<int, int>, Matrix> tables;
+  Matrix &table = tables[{order, lower}];
+  if (table.size() == 0)
+    table = product(lagrange_values(lobatto_points(lower), lobatto_points(order)),
+                    lagrange_values(lobatto_points(order), lobatto_points(lower)));
+  return table;
+}
+
 class PackDifferences {
 public:
   PackDifferences(const Stiffness &stiffness, std::size_t pack)
@@ -28,10 +38,14 @@ public:
     return nodal;
   }
 
-  /// Nodal values less their interpolant of a lower order.
-  const Lanes &above(const Lanes &values, int order) {
-    interpolate_order(space.dim, space.order(pack), order, values, lower);
-    interpolate_order(space.dim, order, space.order(pack), lower, raised);
+  /// Nodal values less their interpolant of orders that are lower by so much.
+  const Lanes &above(const Lanes &values, int drop) {
+    const AxisOrders orders = space.orders(pack);
+    std::array<const Matrix *, 3> tables{};
+    for (int axis = 0; axis < space.dim; ++axis)
+      tables[axis] = &lowering(orders.highest(), std::max(orders[axis] - drop, 1));
+    raised.resize(values.size());
+    sweep_all(space.dim, tables, space.n_components, values.data(), raised.data());
     for (std::size_t i = 0; i < values.size(); ++i)
       raised[i] = values[i] - raised[i];
     return raised;
@@ -49,7 +63,7 @@ public:
 
   void take_step(const ThreeOrders &solutions, Step &step) {
     step.whole = difference(solutions.best, &solutions.middle);
-    step.highest = above(step.whole, space.order(pack) - 1);
+    step.highest = above(step.whole, 1);
     step.highest_norm = norm(step.highest);
     step.norm = norm(step.whole);
   }
@@ -111,12 +125,8 @@ public:
   /// The energy of the highest degree along one axis.
   LaneArray energy_along(int axis, const Lanes &values) {
     const int order = space.order(pack);
-    static std::map<int, Matrix> tables;
-    Matrix &highest = tables[order];
-    if (highest.size() == 0)
-      highest = Matrix::Identity(order + 1, order + 1) -
-                product(lagrange_values(lobatto_points(order - 1), lobatto_points(order)),
-                        lagrange_values(lobatto_points(order), lobatto_points(order - 1)));
+    const Matrix highest =
+        Matrix::Identity(order + 1, order + 1) - lowering(order, space.orders(pack)[axis] - 1);
     const Index stride = power(order + 1, axis);
     raised.resize(values.size());
     sweep(highest, stride, static_cast<Index>(values.size()) / (stride * (order + 1)),
@@ -131,11 +141,12 @@ public:
     LaneArray unchanged = LaneArray::Zero();
     LaneArray all = LaneArray::Constant(std::numeric_limits<double>::min());
     for (int axis = 0; axis < space.dim; ++axis) {
+      const int top = space.orders(pack)[axis];
       std::array<LaneArray, 2> energies{LaneArray::Zero(), LaneArray::Zero()};
       for (std::size_t i = 0; i < raised.size(); ++i)
-        if (const int degree = degrees_of(space.dim, n, static_cast<Index>(i))[axis];
-            degree >= n - 2)
-          energies[degree - n + 2] += raised[i].square();
+        if (const int place = degrees_of(space.dim, n, static_cast<Index>(i))[axis] + 1 - top;
+            place == 0 || place == 1)
+          energies[place] += raised[i].square();
       LaneArray slope = LaneArray::Zero();
       for (int along = 1; along <= space.dim; ++along)
         slope += geometry.factor(1 + axis, along)->square();
@@ -177,10 +188,10 @@ Differences differences_of(const Stiffness &stiffness, const ThreeOrders &soluti
   const DenseVector zeros = DenseVector::Zero(table.n_owned());
   const Positions none = Positions::Zero(3, primal == nullptr ? table.n_owned() : 0);
   Differences result{zeros, zeros, zeros, zeros, zeros, zeros, none, none, zeros, zeros};
-  std::vector<int> has_order_two(table.n_local());
+  std::vector<AxisOrders> has_order_two(table.n_local());
   for (int c = 0; c < table.n_local(); ++c)
-    has_order_two[c] = table.cells[c].order == 2 ? 1 : 0;
-  const std::vector<int> meets_order_two = highest_around(table, has_order_two);
+    has_order_two[c] = table.cells[c].orders.lowest() == 2 ? 1 : 0;
+  const std::vector<AxisOrders> meets_order_two = highest_around(table, has_order_two, false);
   PackDifferences::Step own;
   PackDifferences::Step of_primal;
   for (std::size_t p = 0; p < space.packs().size(); ++p) {
@@ -228,8 +239,7 @@ Differences differences_of(const Stiffness &stiffness, const ThreeOrders &soluti
           return space.discretization.problem.mesh.simplex_of(table.cells[c].box.cell) < 0;
         })) {
       store(result.unchanged_share, pack.unchanged_share(solutions.best));
-      store(result.top_degrees, pack.norm(pack.above(pack.difference(solutions.best, nullptr),
-                                                     std::max(order - 1, 1))));
+      store(result.top_degrees, pack.norm(pack.above(pack.difference(solutions.best, nullptr), 2)));
     }
   }
   return result;

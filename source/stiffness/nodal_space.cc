@@ -8,6 +8,31 @@
 
 namespace dpgstar {
 
+namespace {
+
+/// The values at the nodes of the highest order, of a function that has these orders: from those on
+/// the cell's boundary, and then from its own inner nodes.
+Matrix from_own_nodes(int dim, const AxisOrders &orders) {
+  const Nodes &all = lobatto_points(orders.highest());
+  std::vector<Matrix> whole;
+  std::vector<Matrix> inner;
+  std::vector<Matrix> bubbles;
+  for (int axis = 0; axis < dim; ++axis) {
+    const Nodes &own = lobatto_points(orders[axis]);
+    const Matrix up = lagrange_values(own, all);
+    const Matrix down = lagrange_values(all, own);
+    whole.push_back(product(up, down));
+    inner.emplace_back(up.middleCols(1, orders[axis] - 1));
+    bubbles.push_back(product(inner.back(), down.middleRows(1, orders[axis] - 1)));
+  }
+  const Index n = power(orders.highest() + 1, dim);
+  Matrix result(n, n + orders.count(dim, -1));
+  result << tensor_product(whole) - tensor_product(bubbles), tensor_product(inner);
+  return result;
+}
+
+} // namespace
+
 NodalSpace::NodalSpace(const Discretization &discretization, std::vector<int> traces)
     : discretization(discretization), dim(discretization.cells().dim),
       n_components(static_cast<int>(traces.size())), traces(std::move(traces)) {
@@ -20,7 +45,7 @@ NodalSpace::NodalSpace(const Discretization &discretization, std::vector<int> tr
 void NodalSpace::make_packs() {
   std::map<int, int> open;
   for (int c = 0; c < discretization.cells().n_owned(); ++c) {
-    const auto [pack, is_new] = open.emplace(discretization.cells().cells[c].order, 0);
+    const auto [pack, is_new] = open.emplace(discretization.cells().cells[c].orders.code(), 0);
     if (is_new || all_packs[pack->second].size() == n_lanes) {
       pack->second = static_cast<int>(all_packs.size());
       all_packs.emplace_back();
@@ -33,14 +58,14 @@ void NodalSpace::make_packs() {
 template <typename Visit>
 void NodalSpace::for_each_trace_dof(const Visit &visit) const {
   const InterfaceSpace &space = discretization.space;
-  std::map<std::pair<int, int>, std::vector<int>> firsts;
+  std::map<std::pair<int, PerPartAxis>, std::vector<int>> firsts;
   for (std::size_t b = 0; b < space.blocks().size(); ++b) {
     const InterfaceSpace::Block &block = space.blocks()[b];
-    std::vector<int> &offsets = firsts[{block.dimension, block.order}];
+    std::vector<int> &offsets = firsts[{block.dimension, block.orders}];
     while (offsets.size() < traces.size())
       offsets.push_back(first_entity_dof(space.variables(), traces[offsets.size()], block.dimension,
-                                         block.order));
-    for (int n = 0, count = power(block.order - 1, block.dimension); n < count; ++n)
+                                         block.orders));
+    for (int n = 0, count = block.n_inner_nodes(); n < count; ++n)
       for (int c = 0; c < n_components; ++c)
         visit(block_nodes[b] + n, c, block.first + offsets[c] + n);
   }
@@ -49,15 +74,14 @@ void NodalSpace::for_each_trace_dof(const Visit &visit) const {
 void NodalSpace::number_nodes() {
   const InterfaceSpace &space = discretization.space;
   const std::vector<InterfaceSpace::Block> &blocks = space.blocks();
-  const auto size_of = [](const InterfaceSpace::Block &block) {
-    return power(block.order - 1, block.dimension);
-  };
+
   // Cell by cell, so that the nodes of a cell lie near each other in memory.
   int count = 0;
   for (int c = 0; c < space.cells().n_owned(); ++c) {
     while (block_nodes.size() < blocks.size() && blocks[block_nodes.size()].cell == c)
-      block_nodes.push_back(std::exchange(count, count + size_of(blocks[block_nodes.size()])));
-    inner_nodes.push_back(std::exchange(count, count + power(space.order(c) - 1, dim)));
+      block_nodes.push_back(
+          std::exchange(count, count + blocks[block_nodes.size()].n_inner_nodes()));
+    inner_nodes.push_back(std::exchange(count, count + space.orders(c).count(dim, -1)));
   }
   const int first = sum_of_lower_ranks(count, discretization.comm());
   DenseVector global_nodes = DenseVector::Zero(space.exchange().n_local());
@@ -68,7 +92,7 @@ void NodalSpace::number_nodes() {
   while (block_nodes.size() < blocks.size()) {
     const InterfaceSpace::Block &block = blocks[block_nodes.size()];
     block_nodes.push_back(count + static_cast<int>(others.size()));
-    for (int n = 0; n < size_of(block); ++n)
+    for (int n = 0; n < block.n_inner_nodes(); ++n)
       others.push_back(static_cast<int>(global_nodes[block.first]) + n);
   }
   ghosts.emplace(discretization.comm(), count, std::move(others));
@@ -115,8 +139,37 @@ int NodalSpace::slot_of(int cell, const InterfaceLayout &layout, int trace_node,
   return node;
 }
 
+int NodalSpace::derived_slot(int cell, const Rows::ConstInnerVectorReturnType &weights,
+                             const Eigen::VectorXi &cell_slots,
+                             std::vector<Eigen::Triplet<double>> &terms) {
+  const int row = static_cast<int>(jumps.size()) / n_components;
+  jumps.resize(jumps.size() + n_components);
+  std::map<int, double> sums;
+  for (Rows::ConstInnerVectorReturnType::InnerIterator weight(weights, 0); weight; ++weight) {
+    const auto place = static_cast<int>(weight.index());
+    const auto n = static_cast<int>(cell_slots.size());
+    const int slot = place < n ? cell_slots[place] : inner_nodes[cell] + place - n;
+    const int from = slot - exchange().n_local();
+    if (from < 0) {
+      sums[slot] += weight.value();
+      continue;
+    }
+    for (auto term = std::partition_point(terms.begin(), terms.end(),
+                                          [&](const auto &any) { return any.row() < from; });
+         term != terms.end() && term->row() == from; ++term)
+      sums[term->col()] += weight.value() * term->value();
+    for (int c = 0; c < n_components; ++c)
+      jumps[row * n_components + c] += weight.value() * jumps[from * n_components + c];
+  }
+  for (const auto &[node, weight] : sums)
+    if (std::abs(weight) > 1e-13)
+      terms.emplace_back(row, node, weight);
+  return exchange().n_local() + row;
+}
+
 void NodalSpace::find_slots() {
   std::vector<Eigen::Triplet<double>> terms;
+  std::map<int, Rows> interpolations;
   for (std::size_t p = 0; p < all_packs.size(); ++p) {
     const Pack &pack = all_packs[p];
     const InterfaceLayout &layout = discretization.space.layout(pack.cells[0]);
@@ -124,14 +177,23 @@ void NodalSpace::find_slots() {
     pack_starts.push_back(slots.size());
     slots.resize(slots.size() + static_cast<std::size_t>(power(n, dim)) * n_lanes, -1);
     auto own = Eigen::MatrixXi::Map(&slots[pack_starts[p]], n_lanes, power(n, dim));
+    const auto [known, is_new] = interpolations.try_emplace(orders(p).code());
+    if (is_new && !orders(p).is_isotropic())
+      known->second = from_own_nodes(dim, orders(p)).sparseView(1, 1e-12);
+    const Rows &inside = known->second;
     for (int lane = 0; lane < pack.size(); ++lane) {
       int next = 0;
       for (const auto &[index, part] : layout.trace_nodes())
         own(lane, index[0] + n * (index[1] + n * index[2])) =
             slot_of(pack.cells[lane], layout, next++, terms);
       next = inner_nodes[pack.cells[lane]];
-      for (int &slot : own.row(lane))
-        slot = slot < 0 ? next++ : slot;
+      const Eigen::VectorXi outer = own.row(lane);
+      for (int node = 0; node < outer.size(); ++node)
+        if (outer[node] < 0)
+          own(lane, node) =
+              orders(p).is_isotropic()
+                  ? next++
+                  : derived_slot(pack.cells[lane], inside.innerVector(node), outer, terms);
     }
     for (int lane = pack.size(); lane < n_lanes; ++lane)
       own.row(lane) = own.row(0);

@@ -7,8 +7,8 @@
 
 namespace dpgstar {
 
-/// Up to n_lanes owned cells of one order, which are worked on together. They follow from the mesh
-/// alone, so all spaces on it have the same.
+/// Up to n_lanes owned cells of the same orders, which are worked on together. They follow from the
+/// mesh alone, so all spaces on it have the same.
 struct Pack {
   std::vector<int> cells;
 
@@ -32,7 +32,9 @@ void with_components(int m, const Work &work) {
 /// Gauss-Lobatto nodes. It takes all its constraints from the InterfaceSpace.
 ///
 /// A vector has the components along x, y and z, slot after slot. The slots are the owned nodes,
-/// the ghosts, and then those nodes of cells that hang on others or have a higher order.
+/// the ghosts, and then those nodes of cells that hang on others or have a higher order. A cell
+/// whose order differs by axis has the slots of its highest, and all inside it follow from fewer
+/// nodes.
 class NodalSpace {
 public:
   /// For these interface components. Collective.
@@ -44,6 +46,9 @@ public:
 
   const std::vector<Pack> &packs() const { return all_packs; }
   int order(std::size_t pack) const { return discretization.space.order(all_packs[pack].cells[0]); }
+  AxisOrders orders(std::size_t pack) const {
+    return discretization.space.orders(all_packs[pack].cells[0]);
+  }
   /// The pack of an owned cell, and its lane there.
   std::pair<int, int> place_of(int cell) const { return places[cell]; }
   /// Of a cell's node, with the first axis fastest.
@@ -69,6 +74,8 @@ public:
   int first_node(std::size_t block) const { return block_nodes[block]; }
   int node_of(int dof) const { return dof_entries[dof] / n_components; }
 
+  /// The first of the nodes inside an owned cell, which are a tensor grid.
+  int first_inner_node(int cell) const { return inner_nodes[cell]; }
   /// Calls visit(node, weight) for each node on which a slot depends.
   template <typename Visit>
   void for_each_node(int slot, const Visit &visit) const {
@@ -110,6 +117,9 @@ private:
   /// Adds a slot if the node has none of its own.
   int slot_of(int cell, const InterfaceLayout &layout, int trace_node,
               std::vector<Eigen::Triplet<double>> &terms);
+  /// Adds one that is this sum of a cell's slots, and then of the nodes inside it.
+  int derived_slot(int cell, const Rows::ConstInnerVectorReturnType &weights,
+                   const Eigen::VectorXi &cell_slots, std::vector<Eigen::Triplet<double>> &terms);
   void find_projections();
   /// Calls visit(node, component, dof) for each trace dof.
   template <typename Visit>

@@ -47,28 +47,36 @@ OrderTransfer::OrderTransfer(const NodalSpace &lower, const NodalSpace &higher)
         }
 
   const InterfaceSpace &space = higher.discretization.space;
-  for (std::size_t b = 0; b < space.blocks().size(); ++b) {
-    const InterfaceSpace::Block &block = space.blocks()[b];
-    const int n = std::max(block.order - 1, 1);
-    const int count = power(block.order - 1, block.dimension);
-    const int first = higher.first_node(b);
-    if (block.cell < 0 || std::all_of(is_taken.begin() + first, is_taken.begin() + first + count,
-                                      [](bool taken) { return taken; }))
-      continue;
-    const auto [pack, lane] = lower.place_of(block.cell);
-    const Nodes &nodes = lobatto_points(block.order);
-    const Grid grid = part_grid(block.part, {nodes.begin() + 1, nodes.end() - 1});
+  const auto add_others = [&](int cell, const Grid &grid, const auto &node_at) {
+    const auto [pack, lane] = lower.place_of(cell);
     std::vector<Matrix> factors(dim);
     for (int axis = 0; axis < dim; ++axis)
       factors[axis] = lagrange_values(lobatto_points(lower.order(pack)), grid[axis]);
     const Matrix weights = tensor_product(factors);
-    const Entity entity = space.cells().cells[block.cell].entities[block.part];
-    for (int i = 0; i < count; ++i)
-      if (const int node = first + (count > 1 ? entity.node(i % n, i / n, n) : 0); !is_taken[node])
+    for (int i = 0; i < weights.rows(); ++i)
+      if (const int node = node_at(i); !is_taken[node])
         for (int j = 0; j < weights.cols(); ++j)
           if (weights(i, j) != 0)
             others.emplace_back(node, lower.slot(pack, lane, j), weights(i, j));
+  };
+  for (std::size_t b = 0; b < space.blocks().size(); ++b) {
+    const InterfaceSpace::Block &block = space.blocks()[b];
+    const int first = higher.first_node(b);
+    if (block.cell >= 0 &&
+        !std::all_of(is_taken.begin() + first, is_taken.begin() + first + block.n_inner_nodes(),
+                     [](bool taken) { return taken; }))
+      add_others(block.cell, block.grid(InterfaceKind::trace), [&](int point) {
+        return first + space.node_on(block, InterfaceKind::trace, point);
+      });
   }
+  for (int c = 0; c < space.cells().n_owned(); ++c)
+    if (const AxisOrders orders = space.orders(c); !orders.is_isotropic() && orders.lowest() > 1) {
+      Grid grid;
+      for (int axis = 0; axis < dim; ++axis)
+        grid[axis].assign(lobatto_points(orders[axis]).begin() + 1,
+                          lobatto_points(orders[axis]).end() - 1);
+      add_others(c, grid, [&](int point) { return higher.first_inner_node(c) + point; });
+    }
 }
 
 void OrderTransfer::add_raised(DenseVector &vector, DenseVector &result, bool has_jumps) const {

@@ -25,6 +25,7 @@ private:
   /// slot.
   std::vector<std::vector<std::pair<int, int>>> evaluated;
   /// An edge or a face may have a lower order than all its cells, so that its nodes are no cell's.
+  /// Nor are those inside a cell whose order differs by axis.
   /// These have such a node, a slot of the lower space, and its weight.
   std::vector<Eigen::Triplet<double>> others;
 };

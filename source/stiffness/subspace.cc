@@ -2,16 +2,15 @@
 
 #include "base/communication.h"
 #include "base/numbering.h"
+#include "linear/replicated_factors.h"
+#include "spaces/element_functions.h"
 
 #include <dpgstar/base/parallel.h>
 
 namespace dpgstar {
 namespace {
 
-using Terms = std::vector<std::pair<int, double>>;
-
-/// A box that is this much longer than thick bends too stiffly without its edges' functions.
-constexpr double locking_aspect = 2;
+using Terms = ElementFunctions::Terms;
 
 /// A number for each flagged owned node, rank after rank, and -1 for the others. With the ghosts.
 DenseVector number_flagged(const NodalSpace &space, const std::vector<bool> &flags, int first,
@@ -27,103 +26,6 @@ DenseVector number_flagged(const NodalSpace &space, const std::vector<bool> &fla
   return numbers;
 }
 
-DenseVector multilinear_weights(int dim, const Position &point) {
-  DenseVector weights = DenseVector::Ones(1 << dim);
-  for (int v = 0; v < 1 << dim; ++v)
-    for (int axis = 0; axis < dim; ++axis)
-      weights[v] *= ((v >> axis) & 1) != 0 ? point[axis] : 1 - point[axis];
-  return weights;
-}
-
-/// The hierarchical functions of the file's elements: one for each corner, and one for each edge.
-/// Any element but a simplex stands as its cells.
-class ElementFunctions {
-public:
-  ElementFunctions(const CoarseMesh &mesh, bool can_bend)
-      : mesh(mesh), dim(mesh.dim()), elements(mesh.cells().size()) {
-    for (int c = 0; c < static_cast<int>(elements.size()); ++c)
-      if (mesh.simplex_of(c) == c)
-        add_simplex(c);
-      else if (mesh.simplex_of(c) < 0)
-        add_box(c, can_bend);
-  }
-
-  int size() const { return numbers.size(); }
-
-  /// Whether a vertex of a coarse cell has a function of its own.
-  bool has_function_at(int cell, int vertex) const {
-    const int v = mesh.cells()[cell][vertex];
-    return numbers.find({v, v}) >= 0;
-  }
-
-  void add_values(int cell, const Position &point, Terms &terms) const {
-    const DenseVector own = multilinear_weights(dim, point);
-    const int simplex = mesh.simplex_of(cell);
-    Eigen::Vector4d barycentric = Eigen::Vector4d::Zero();
-    // A cell's vertex is the centre of those corners whose cells have it.
-    for (int v = 0; v < 1 << dim && simplex >= 0; ++v) {
-      Eigen::Vector4d holders = Eigen::Vector4d::Zero();
-      for (int i = 0; i <= dim && own[v] != 0; ++i)
-        holders[i] = has(simplex + i, mesh.cells()[cell][v]) ? 1 : 0;
-      if (own[v] != 0)
-        barycentric += own[v] / holders.sum() * holders;
-    }
-    const double *weights = simplex >= 0 ? barycentric.data() : own.data();
-    for (const auto &[number, i, j] : elements[simplex >= 0 ? simplex : cell])
-      if (const double both = weights[i] * weights[j]; both != 0)
-        terms.emplace_back(
-            number, i == j ? weights[i] : 4 * both / (simplex >= 0 ? 1 : weights[i] + weights[j]));
-  }
-
-private:
-  /// Of the edge between two corners, or of one corner.
-  struct Function {
-    int number;
-    int i;
-    int j;
-  };
-
-  bool has(int cell, int vertex) const {
-    const CellVertices &own = mesh.cells()[cell];
-    return std::find(own.begin(), own.begin() + (1 << dim), vertex) != own.begin() + (1 << dim);
-  }
-
-  /// Each function is named by the vertex that the cells of its corners have, and no other.
-  void add_simplex(int first) {
-    for (int i = 0; i <= dim; ++i)
-      for (int v = 0; v < 1 << dim; ++v) {
-        const int vertex = mesh.cells()[first + i][v];
-        int count = 0;
-        int last = i;
-        for (int j = 0; j <= dim; ++j)
-          if (j != i && has(first + j, vertex)) {
-            ++count;
-            last = j;
-          }
-        if (count <= 1 && last >= i)
-          elements[first].push_back({numbers.add({vertex, vertex}).first, i, last});
-      }
-  }
-
-  void add_box(int cell, bool can_bend) {
-    const CellVertices &vertices = mesh.cells()[cell];
-    const CellShape shape = mesh.shape(cell, 1);
-    const bool has_edges = can_bend && shape.extent() > locking_aspect * shape.shortest_edge();
-    for (int v = 0; v < 1 << dim; ++v)
-      for (const int step : {0, 1, 2, 4})
-        if (step == 0 || (has_edges && (v & step) != 0)) {
-          const auto [low, high] = std::minmax(vertices[v], vertices[v - step]);
-          elements[cell].push_back({numbers.add({low, high}).first, v, v - step});
-        }
-  }
-
-  const CoarseMesh &mesh;
-  int dim;
-  Numbering<std::array<int, 2>> numbers;
-  /// By the first cell of each.
-  std::vector<std::vector<Function>> elements;
-};
-
 /// Calls visit(node, cell, part) for each owned node, in their order. A part has at most one.
 template <typename Visit>
 void for_each_owned_node(const NodalSpace &space, const Visit &visit) {
@@ -132,10 +34,10 @@ void for_each_owned_node(const NodalSpace &space, const Visit &visit) {
   std::size_t b = 0;
   for (int c = 0; c < interfaces.cells().n_owned(); ++c) {
     for (; b < blocks.size() && blocks[b].cell == c; ++b)
-      if (blocks[b].dimension == 0 || blocks[b].order == 2)
+      if (blocks[b].n_inner_nodes() == 1)
         visit(space.first_node(b), c, blocks[b].part);
-    if (const auto [pack, lane] = space.place_of(c); interfaces.order(c) == 2)
-      visit(space.slot(pack, lane, interior_part(space.dim)), c, interior_part(space.dim));
+    if (interfaces.orders(c).lowest() == 2)
+      visit(space.first_inner_node(c), c, interior_part(space.dim));
   }
 }
 
@@ -161,36 +63,6 @@ std::vector<bool> new_vertices(const NodalSpace &space, const ElementFunctions &
   return flags;
 }
 
-/// Gives the ghosts' rows from their owners'.
-void add_ghost_rows(const GhostExchange &exchange,
-                    Eigen::SparseMatrix<double, Eigen::RowMajor> &rows) {
-  if (size_of(exchange.comm()) == 1)
-    return;
-  const int *starts = rows.outerIndexPtr();
-  int width = 0;
-  for (int node = 0; node < exchange.n_owned(); ++node)
-    width = std::max(width, starts[node + 1] - starts[node]);
-  width = static_cast<int>(global_max(width, exchange.comm()));
-  const int n_ghosts = exchange.n_local() - exchange.n_owned();
-  std::vector<Terms> ghosts(n_ghosts);
-  Matrix entries(2, exchange.n_local());
-  for (int k = 0; k < width; ++k) {
-    entries.setZero();
-    for (int node = 0; node < exchange.n_owned(); ++node)
-      if (const int at = starts[node] + k; at < starts[node + 1])
-        entries.col(node) << rows.innerIndexPtr()[at], rows.valuePtr()[at];
-    exchange.update(entries.data(), 2);
-    for (int g = 0; g < n_ghosts; ++g)
-      if (const auto entry = entries.col(exchange.n_owned() + g); entry[1] != 0)
-        ghosts[g].emplace_back(static_cast<int>(entry[0]), entry[1]);
-  }
-  for (int g = 0; g < n_ghosts; ++g) {
-    rows.startVec(exchange.n_owned() + g);
-    for (const auto &[column, value] : ghosts[g])
-      rows.insertBack(exchange.n_owned() + g, column) = value;
-  }
-}
-
 } // namespace
 
 Subspace nodal_subspace(const NodalSpace &space) {
@@ -209,9 +81,9 @@ Subspace nodal_subspace(const NodalSpace &space) {
   std::vector<int> starts(n_owned + 1);
   starts[0] = 1;
   for (std::size_t b = 0; b < interfaces.blocks().size() && interfaces.blocks()[b].cell >= 0; ++b) {
-    const InterfaceSpace::Block &block = interfaces.blocks()[b];
+
     starts[space.first_node(b)] = 1;
-    starts[space.first_node(b) + power(block.order - 1, block.dimension)] = 1;
+    starts[space.first_node(b) + interfaces.blocks()[b].n_inner_nodes()] = 1;
   }
   starts.pop_back();
   starts = gather_on_all_ranks(starts, space.discretization.comm());

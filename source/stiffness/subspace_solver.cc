@@ -1,9 +1,7 @@
 #include "stiffness/subspace_solver.h"
 
 #include "base/communication.h"
-#include "base/memory.h"
 #include "base/progress.h"
-#include "linear/nested_dissection.h"
 
 #include <dpgstar/base/parallel.h>
 
@@ -12,10 +10,13 @@ namespace {
 
 using Rows = Eigen::SparseMatrix<double, Eigen::RowMajor>;
 
-/// What is prescribed can make functions dependent, and then the diagonal needs a share of itself.
-/// The least that serves is best: on a slender body the softest modes are hardly stiffer. If the
-/// last fails too, the matrix is indefinite.
-constexpr std::array shifts{1e-14, 1e-11, 1e-8};
+/// Subspace::starts_group, for each of `m` components of each function.
+std::vector<bool> groups_of(const Subspace &subspace, int m) {
+  std::vector<bool> starts(subspace.starts_group.size() * m);
+  for (std::size_t f = 0; f < subspace.starts_group.size(); ++f)
+    starts[f * m] = subspace.starts_group[f];
+  return starts;
+}
 
 /// The subspace's functions on one cell.
 struct CellBasis {
@@ -68,10 +69,6 @@ struct CellBasis {
 
 } // namespace
 
-Indefinite::Indefinite()
-    : RunError("the problem is not positive definite, or too ill-conditioned for this method. The "
-               "default method takes such problems: name it in Discretization/Method.") {}
-
 SubspaceSolver::Blocks SubspaceSolver::form_blocks(const Stiffness &stiffness) const {
   const int m = space.n_components;
   Blocks blocks;
@@ -119,114 +116,13 @@ SubspaceSolver::Blocks SubspaceSolver::form_blocks(const Stiffness &stiffness) c
   return blocks;
 }
 
-void SubspaceSolver::drop_zeros(Blocks &blocks) {
-  DenseVector diagonal = DenseVector::Zero(subspace.values.cols() * space.n_components);
-  for (const auto &[own, values] : blocks)
-    diagonal(own) += values.diagonal();
-  diagonal = global_sum(std::move(diagonal), space.discretization.comm());
-  if (!(diagonal.array() >= 0).all())
-    throw Indefinite();
-  std::vector<int> rows(diagonal.size(), -1);
-  for (int i = 0; i < diagonal.size(); ++i)
-    if (diagonal[i] > 0) {
-      rows[i] = static_cast<int>(unknowns.size());
-      unknowns.push_back(i);
-    }
-  roots = diagonal(unknowns).cwiseSqrt();
-  std::vector<int> kept;
-  for (auto &[own, values] : blocks) {
-    kept.clear();
-    for (int i = 0; i < static_cast<int>(own.size()); ++i)
-      if (rows[own[i]] >= 0) {
-        own[kept.size()] = rows[own[i]];
-        kept.push_back(i);
-      }
-    if (kept.size() < own.size())
-      values = values(kept, kept).eval();
-    own.resize(kept.size());
-  }
-  blocks.erase(std::remove_if(blocks.begin(), blocks.end(),
-                              [](const auto &block) { return block.unknowns.empty(); }),
-               blocks.end());
-}
-
-std::vector<int> SubspaceSolver::ordering(const Blocks &blocks) const {
-  const int m = space.n_components;
-  std::vector<int> leaders(unknowns.size());
-  for (int row = 0; row < static_cast<int>(leaders.size()); ++row) {
-    bool starts = row == 0;
-    for (int f = unknowns[row] / m; !starts && f > unknowns[row - 1] / m; --f)
-      starts = subspace.starts_group[f];
-    leaders[row] = starts ? row + 1 : leaders[row - 1];
-  }
-  std::vector<int> cliques;
-  for (const SparseCholesky::Block &block : blocks) {
-    const std::size_t count = cliques.size();
-    cliques.push_back(0);
-    for (const int row : block.unknowns)
-      if (cliques[count] == 0 || cliques.back() != leaders[row]) {
-        cliques.push_back(leaders[row]);
-        ++cliques[count];
-      }
-  }
-  return nested_dissection(cliques, static_cast<int>(unknowns.size()), space.discretization.comm());
-}
-
-void SubspaceSolver::factorize_in_single_precision(const Blocks &blocks) {
-  std::vector<double> all;
-  for (const auto &[own, values] : blocks) {
-    const DenseVector scales = roots(own).cwiseInverse();
-    const Matrix scaled = scales.asDiagonal() * values * scales.asDiagonal();
-    all.push_back(static_cast<double>(own.size()));
-    all.insert(all.end(), own.begin(), own.end());
-    all.insert(all.end(), scaled.data(), scaled.data() + scaled.size());
-  }
-  all = gather_on_first_rank(all, space.discretization.comm());
-  on_first_rank(space.discretization.comm(), [&] {
-    std::vector<CellRows<float>> cells;
-    for (const double *at = all.data(); at != all.data() + all.size();) {
-      const auto n = static_cast<Index>(*at++);
-      cells.push_back({{at, at + n}, Matrix::Map(at + n, n, n).cast<float>()});
-      at += n + n * n;
-    }
-    in_float = frontal_factorization(std::move(cells), static_cast<int>(unknowns.size()), true);
-  });
-}
-
 SubspaceSolver::SubspaceSolver(const Stiffness &stiffness, Subspace subspace, double memory_limit,
                                bool in_single_precision)
-    : space(stiffness.space), subspace(std::move(subspace)) {
-  MPI_Comm comm = space.discretization.comm();
-  Blocks blocks = form_blocks(stiffness);
-  drop_zeros(blocks);
-  if (in_single_precision) {
-    factorize_in_single_precision(blocks);
-    return;
-  }
-  const auto count_entries = [&] {
-    double count = 0;
-    for (const SparseCholesky::Block &block : blocks)
-      count += static_cast<double>(block.values.size());
-    return count;
-  };
-  // The first rank holds the right-hand sides.
-  const SummedMatrix matrix{comm,
-                            rank_of(comm) == 0 ? static_cast<int>(unknowns.size()) : 0,
-                            static_cast<int>(blocks.size()),
-                            [&](int b) { return blocks[b]; },
-                            count_entries,
-                            [&] { return ordering(blocks); }};
-  for (const double shift : shifts)
-    try {
-      if (!factors.emplace(matrix, shift, spare_memory(memory_limit, comm)).has_negative_pivots())
-        return;
-    } catch (const Breakdown &) { // The next shift may do.
-    }
-  throw Indefinite();
-}
+    : space(stiffness.space), subspace(std::move(subspace)),
+      factors(form_blocks(stiffness), groups_of(this->subspace, space.n_components),
+              space.discretization.comm(), memory_limit, in_single_precision) {}
 
 DenseVector SubspaceSolver::apply_inverse(const DenseVector &right_hand_side) const {
-  MPI_Comm comm = space.discretization.comm();
   const Index m = space.n_components;
   const Rows &values = subspace.values;
   DenseVector amounts = DenseVector::Zero(values.cols() * m);
@@ -234,20 +130,7 @@ DenseVector SubspaceSolver::apply_inverse(const DenseVector &right_hand_side) co
     for (Rows::InnerIterator value(values, node); value; ++value)
       for (Index c = 0; c < m; ++c)
         amounts[value.col() * m + c] += value.value() * right_hand_side[node * m + c];
-  DenseVector rows = global_sum(DenseVector(amounts(unknowns)), comm);
-  if (factors) {
-    const Matrix solved = factors->solve(rows.head(rank_of(comm) == 0 ? rows.size() : 0));
-    rows.head(solved.rows()) = solved;
-  } else if (in_float) {
-    VectorOf<float> none;
-    VectorOf<float> scaled = rows.cwiseQuotient(roots).cast<float>();
-    in_float->solve(none, scaled);
-    rows = -scaled.cast<double>().cwiseQuotient(roots);
-  }
-  MPI_Bcast(rows.data(), static_cast<int>(rows.size()), MPI_DOUBLE, 0, comm);
-  amounts.setZero();
-  amounts(unknowns) = rows;
-
+  amounts = factors.solve(std::move(amounts));
   DenseVector result = space.zeros();
   for (Index node = 0; node < space.exchange().n_owned(); ++node)
     for (Rows::InnerIterator value(values, node); value; ++value)

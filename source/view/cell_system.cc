@@ -34,7 +34,7 @@ struct CellSystems::State {
     int count = 0;
     for (int c = 0; c < discretization.cells().n_owned(); ++c) {
       first_interior.push_back(count);
-      count += static_cast<int>(discretization.class_of(c).reference.n_interior_dofs);
+      count += static_cast<int>(discretization.class_of(c).n_interior_dofs());
     }
     of_interface.setZero(exchange.n_local());
     for (int dof = 0; dof < exchange.n_owned(); ++dof)
@@ -50,7 +50,7 @@ struct CellSystems::State {
 
   void add_unknowns(int cell, CellSystem &system) const {
     const ReferenceElement &reference = discretization.class_of(cell).reference;
-    const Index n_interior = reference.n_interior_dofs;
+    const Index n_interior = discretization.class_of(cell).n_interior_dofs();
     const Index n_interface = reference.interfaces.size();
     const auto [dofs, weights] = discretization.space.restrict_columns(
         cell, Matrix::Identity(n_interface, n_interface), discretization.boundary.is_free);
@@ -96,22 +96,30 @@ CellSystem CellSystems::operator[](int cell) const {
   const Index n_interior = blocks.reference.n_interior_dofs;
   const Index n_interface = blocks.reference.interfaces.size();
 
+  const Index n_tests = blocks.reference.tests.size();
+  const CellTiles &tiles = CellTiles::of(blocks);
   CellSystem system;
   system.B = form_matrix(blocks, blocks.form());
-  system.G = blocks.factors()->gram_matrix();
-  system.F = column_or_zeros(part_of(state->data.tests, batch), column, system.B.rows());
-  system.g.resize(n_interior + n_interface);
-  system.g << column_or_zeros(state->goals[batch].interior, column, n_interior),
+  system.G = blocks.factors()->gram_matrix()(tiles.tests_in_use, tiles.tests_in_use);
+  system.F =
+      tiles.tests_in_use.take(column_or_zeros(part_of(state->data.tests, batch), column, n_tests));
+  system.g.resize(system.B.cols());
+  system.g << tiles.interior_in_use.take(
+      column_or_zeros(state->goals[batch].interior, column, n_interior)),
       column_or_zeros(state->goals[batch].interfaces, column, n_interface);
   state->add_unknowns(cell, system);
   const Matrix all = Matrix::Identity(system.B.cols(), system.B.cols());
-  system.to_solution = in_higher_degree(
-      blocks.shape.dim, blocks.fields_of(all.topRows(n_interior), all.bottomRows(n_interface)),
-      blocks.reference.field_degree,
-      blocks.reference.order +
-          PiecewisePolynomial::shift_of_fields(state->discretization.formulation));
+  system.to_solution =
+      in_higher_degree(blocks.shape.dim,
+                       blocks.fields_of(tiles.interior_in_use.spread(
+                                            all.topRows(blocks.n_interior_dofs()), n_interior),
+                                        all.bottomRows(n_interface)),
+                       blocks.reference.field_degree,
+                       blocks.reference.order +
+                           PiecewisePolynomial::shift_of_fields(state->discretization.formulation));
   system.to_influence = PiecewisePolynomial::test_coefficients(
-      state->discretization, blocks, Matrix::Identity(system.B.rows(), system.B.rows()));
+      state->discretization, blocks,
+      tiles.tests_in_use.spread(Matrix::Identity(system.B.rows(), system.B.rows()), n_tests));
   return system;
 }
 

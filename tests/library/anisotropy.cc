@@ -104,7 +104,7 @@ void expect_refinement_carried_over() {
   refine_at_random(before, 3, 1, 3);
   std::vector<CellChange> changes(mesh.cells().n_owned());
   for (std::size_t c = 0; c < changes.size(); ++c)
-    changes[c].order = mesh.cells().cells[c].order;
+    changes[c].orders = mesh.cells().cells[c].orders;
   const Sheets sheets(coarse);
   const std::vector<Inheritance> inherited =
       mesh.cut(sheets.with_cuts({}, {{sheets.across(0, 0).sheet, {0.25}}}), changes);

@@ -34,7 +34,8 @@ TEST(assertions, AVectorFromAnotherMeshIsReported) {
   const Spaces<2> spaces(mesh, setup.problem);
   BlockStore store(setup.formulation());
   const Discretization discretization(setup.problem, spaces.interfaces(), store);
-  const CondensedLoad load(discretization, primal_load(discretization));
+  const Load source = primal_load(discretization);
+  const CondensedLoad load = CondensedLoad::of(discretization, {&source})[0];
   EXPECT_EQ(report_of([&] { load.recover(load.right_hand_side()); }), "none");
   EXPECT_PRED2(contains, report_of([&] { load.recover(DenseVector::Zero(3)); }),
                "an entry per local dof");

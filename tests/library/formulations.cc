@@ -68,8 +68,7 @@ double distance_from_fosls(const std::string &reaction, int enrichment) {
   BlockStore store(setup.formulation());
   const CellClass &cell = store.classify(
       {setup.problem.mesh.shape({0, Position::Zero(), Position::Constant(h)}, 1), 2});
-  Matrix whitened = form_matrix(cell, cell.form());
-  cell.factors()->gram.solve(whitened);
+  const Matrix whitened = cell.factors()->gram.solve(form_matrix(cell, cell.form()));
 
   const ConformingBasis &basis = cell.reference.conforming.value();
   const Grid grid = cell_grid(2, gauss_rule(12).points);

@@ -94,8 +94,7 @@ TEST(kernels, SolvesAndProductsHoldWithAndWithoutDiagonalBlocks) {
     ASSERT_TRUE(cholesky(lower));
     lower.triangularView<Eigen::StrictlyUpper>().setZero();
     expect_near(normal_matrix(lower.transpose()), gram);
-    PackedLower packed;
-    packed.add_block(lower);
+    const PackedLower packed(lower);
     expect_near(packed.unpacked(), lower);
 
     const Matrix x = random.matrix(size, 1 + 2 * trial);

@@ -87,8 +87,11 @@ TEST(least_squares, TheConditionNumberIsThatOfTheWhitenedMatrixSquared) {
   const Discretization discretization(setup.problem, spaces.interfaces(), store);
   Matrix whitened(0, spaces.interfaces().exchange().n_local());
   for (int c = 0; c < mesh.cells().n_owned(); ++c) {
+    const std::shared_ptr<const CellFactors> factors = discretization.class_of(c).factors();
+    const Index n = factors->condensation->matrix.rows();
+    const Matrix dofs = Matrix::Identity(n, n);
     const auto [indices, rows] = spaces.interfaces().restrict_columns(
-        c, discretization.class_of(c).factors()->remainder.dense(),
+        c, factors->whiten(factors->condensation->interior({}, dofs), dofs),
         discretization.boundary.is_free);
     whitened.conservativeResizeLike(Matrix::Zero(whitened.rows() + rows.rows(), whitened.cols()));
     whitened.bottomRows(rows.rows())(Eigen::all, indices) = rows;

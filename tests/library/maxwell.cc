@@ -51,15 +51,16 @@ Settings between_plates() {
 
 TEST(maxwell, SmallLinearFieldsAreExactOnTwistedMeshesOnAnyRanks) {
   for (const std::string rule : {"minimum", "maximum"})
-    for (const auto &[dim, seed] : {std::pair(2, 1U), std::pair(2, 2U), std::pair(3, 18U)}) {
-      const CycleRecord record =
-          run_on_random_mesh(linear(dim) + Settings{"Solver/Type=direct", "Adaptivity/Refinement=p",
-                                                    "Discretization/Interface order=" + rule},
-                             twisted_box(dim, seed), seed, 2, dim == 2 ? 5 : 3)[0];
-      EXPECT_LT(record.errors.at("electric") + record.errors.at("magnetic") + record.eta.value(),
-                1e-9)
-          << rule << dim;
-    }
+    for (const auto &[dim, seed] : {std::pair(2, 1U), std::pair(2, 2U), std::pair(3, 18U)})
+      for (const bool by_axis : {false, true}) {
+        const CycleRecord record = run_on_random_mesh(
+            linear(dim) + Settings{"Solver/Type=direct", "Adaptivity/Refinement=p",
+                                   "Discretization/Interface order=" + rule},
+            twisted_box(dim, seed), seed, 2, dim == 2 ? 5 : 3, 0, by_axis)[0];
+        EXPECT_LT(record.errors.at("electric") + record.errors.at("magnetic") + record.eta.value(),
+                  1e-9)
+            << rule << dim;
+      }
 }
 
 TEST(maxwell, HasOptimalRatesWithHangingNodesAndMixedOrdersOnAnyRanks) {

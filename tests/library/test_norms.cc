@@ -111,7 +111,7 @@ TEST(test_norms, TheGramMatrixHasTheIntegralsOfTheTerms) {
       parameters_of(sine_problem(2) + with_norm("sized") + Settings{"Mesh/Upper corner=3, 0.5"}));
   BlockStore store(setup.formulation());
   const CellClass &cell = store.classify({setup.problem.mesh.shape(0, 1), 2});
-  const DenseVector diagonal = cell.factors()->gram.unpacked().rowwise().squaredNorm();
+  const DenseVector diagonal = cell.factors()->gram_matrix().diagonal();
   // The basis is orthonormal on the reference cell, and starts with 1 and sqrt(3) (2 x / 3 - 1).
   const double area = 1.5;
   EXPECT_NEAR(diagonal[0], area * area, 1e-12);
@@ -129,7 +129,7 @@ TEST(test_norms, ANormSeesTheAdjointAndBothPartsOfAComplexEquation) {
                                                  "Equation/Coefficients/Angular frequency=1",
                                                  "Boundary conditions/a/Prescribe=pressure"}));
     BlockStore store(setup.formulation());
-    return store.classify({setup.problem.mesh.shape(0, 1), 2}).factors()->gram.unpacked();
+    return store.classify({setup.problem.mesh.shape(0, 1), 2}).factors()->gram_matrix();
   };
   EXPECT_LT((gram_of("sound") - gram_of("graph")).norm(), 1e-11);
 }

@@ -40,7 +40,8 @@ CoarseMesh twisted_box(int dim, unsigned seed, int subdivisions, double distorti
 }
 
 template <int dim>
-void refine_at_random(Mesh<dim> &mesh, unsigned seed, int lowest_order, int highest_order) {
+void refine_at_random(Mesh<dim> &mesh, unsigned seed, int lowest_order, int highest_order,
+                      bool by_axis) {
   for (unsigned round = 0; round < 3; ++round) {
     std::vector<CellChange> changes;
     for (const CellShape &shape : mesh.cells().shapes) {
@@ -49,22 +50,26 @@ void refine_at_random(Mesh<dim> &mesh, unsigned seed, int lowest_order, int high
                           static_cast<unsigned>(1e6 * centre.dot(Position(1, M_PI, M_E)))};
       std::mt19937 random(place);
       const unsigned odds = dim == 3 && round == 1 ? 20 : 4;
-      changes.push_back({round < 2 && random() % odds == 0,
-                         std::uniform_int_distribution(lowest_order, highest_order)(random)});
+      const bool splits = round < 2 && random() % odds == 0;
+      const auto draw = [&] {
+        return std::uniform_int_distribution(lowest_order, highest_order)(random);
+      };
+      changes.push_back({splits, by_axis ? AxisOrders(dim, {draw(), draw(), draw()}) : draw()});
     }
     mesh.refine(changes);
   }
 }
 
-template void refine_at_random(Mesh<2> &, unsigned, int, int);
-template void refine_at_random(Mesh<3> &, unsigned, int, int);
+template void refine_at_random(Mesh<2> &, unsigned, int, int, bool);
+template void refine_at_random(Mesh<3> &, unsigned, int, int, bool);
 
 namespace {
 
 template <int dim>
-Records run_from(const RunSetup &setup, unsigned seed, int lowest, int highest, int n_refinements) {
+Records run_from(const RunSetup &setup, unsigned seed, int lowest, int highest, int n_refinements,
+                 bool by_axis) {
   Mesh<dim> mesh(setup.problem.mesh, 0, lowest, MPI_COMM_WORLD);
-  refine_at_random(mesh, seed, lowest, highest);
+  refine_at_random(mesh, seed, lowest, highest, by_axis);
   BlockStore store(setup.formulation());
   Records records;
   while (true) {
@@ -85,7 +90,7 @@ Records run_from(const RunSetup &setup, unsigned seed, int lowest, int highest, 
       return records;
     std::vector<CellChange> changes(mesh.cells().n_owned());
     for (std::size_t c = 0; c < changes.size(); ++c)
-      changes[c] = {true, mesh.cells().cells[c].order};
+      changes[c] = {true, mesh.cells().cells[c].orders};
     mesh.refine(changes);
   }
 }
@@ -93,8 +98,8 @@ Records run_from(const RunSetup &setup, unsigned seed, int lowest, int highest, 
 } // namespace
 
 Records run_on_random_mesh(const Settings &settings, const CoarseMesh &coarse, unsigned seed,
-                           int lowest_order, int highest_order, int n_refinements) {
+                           int lowest_order, int highest_order, int n_refinements, bool by_axis) {
   const RunSetup setup(parameters_of(settings), coarse);
   return (coarse.dim() == 2 ? run_from<2> : run_from<3>)(setup, seed, lowest_order, highest_order,
-                                                         n_refinements);
+                                                         n_refinements, by_axis);
 }

@@ -2,6 +2,8 @@
 
 #include <Eigen/Core>
 
+#include <array>
+
 namespace dpgstar {
 
 using Index = Eigen::Index;
@@ -18,10 +20,12 @@ struct CellInfo {
   Position centre;
   /// The longest side of its bounding box.
   double size;
-  /// The order p of its trial space.
+  /// The order p of its trial space: the highest, if it differs by axis.
   int order;
   /// The id of its region.
   int region;
+  /// The order along each of its reference axes. The third is 0 in 2D.
+  std::array<int, 3> axis_orders = {};
 };
 
 constexpr int power(int base, int exponent) {

@@ -48,7 +48,8 @@ class BoxCell {
 public:
   BoxCell(const CellClass &cell, const MappedPoints &map, const CellForm &form)
       : variables(cell.formulation.variables()), reference(cell.reference), dim(variables.dim),
-        blocks(reference.tests.blocks()), n_blocks(static_cast<int>(blocks.size())) {
+        orders(cell.orders), blocks(reference.tests.blocks()),
+        n_blocks(static_cast<int>(blocks.size())) {
     const double volume = map.determinant[0];
     const Matrix terms =
         on_reference_cell(variables, map, cell.formulation.norm->terms(cell, form));
@@ -80,19 +81,28 @@ public:
     // For each column of `inner`, the place in its group of each term of its series.
     std::vector<std::vector<int>> places(inner.cols());
     std::array<int, 8> n_roots{};
-    int field = 0;
+
     for (int c = 0; c < inner.cols(); ++c)
       for (int mode = 0; mode < power(size_of(c), dim); ++mode) {
-        const unsigned g = group_of(n_blocks + c, degrees_of(dim, size_of(c), mode));
-        places[c].push_back(is_field(c) ? static_cast<int>(groups[g].fields.size()) : n_roots[g]++);
-        if (is_field(c))
-          groups[g].fields.push_back(field++);
+        const Degrees degrees = degrees_of(dim, size_of(c), mode);
+        const unsigned g = group_of(n_blocks + c, degrees);
+        const int top = size_of(c) - 1;
+        if (!is_in_use(degrees, {top, top, top}, is_field(c) ? orders.fields : orders.interfaces)) {
+          places[c].push_back(-1);
+        } else if (is_field(c)) {
+          places[c].push_back(static_cast<int>(groups[g].fields.size()));
+          groups[g].fields.push_back(c * power(size_of(c), dim) + mode);
+        } else {
+          places[c].push_back(n_roots[g]++);
+        }
       }
     std::vector<std::vector<Test>> tests(groups.size());
     for (int b = 0; b < n_blocks; ++b)
       for (int i = 0; i < blocks[b].size; ++i) {
         const Degrees &top = blocks[b].degrees;
         const Degrees degrees = degrees_of({top[0] + 1, top[1] + 1, top[2] + 1}, i);
+        if (!is_in_use(degrees, top, orders.interfaces))
+          continue;
         groups[group_of(b, degrees)].tests.push_back(blocks[b].first + i);
         tests[group_of(b, degrees)].push_back({&blocks[b], degrees});
       }
@@ -109,8 +119,8 @@ public:
                             static_cast<Index>(group.fields.size() + group.interfaces.size()));
       for (Index i = 0; i < n_tests; ++i)
         for_each_inner_entry(tests[g][i], [&](int c, int mode, double value) {
-          (is_field(c) ? group.columns(i, places[c][mode]) : group.root(places[c][mode], i)) +=
-              value;
+          if (const int place = places[c][mode]; place >= 0)
+            (is_field(c) ? group.columns(i, place) : group.root(place, i)) += value;
         });
       set_interface_columns(tests[g], *basis, group);
       result.groups.push_back(std::move(group));
@@ -124,6 +134,13 @@ private:
     Degrees degrees;
   };
 
+  /// For a polynomial of a basis that has the degrees `top` at the highest of these orders.
+  bool is_in_use(const Degrees &degrees, const Degrees &top, const AxisOrders &own) const {
+    for (int axis = 0; axis < dim; ++axis)
+      if (degrees[axis] > top[axis] + own[axis] - own.highest())
+        return false;
+    return true;
+  }
   bool is_field(int column) const { return column < variables.n_fields(); }
   int size_of(int column) const {
     return 1 + (is_field(column) ? reference.field_degree : reference.test_degree);
@@ -268,6 +285,7 @@ private:
   const Variables &variables;
   const ReferenceElement &reference;
   int dim;
+  CellOrders orders;
   const std::vector<TestBasis::Block> &blocks;
   int n_blocks;
   /// A row per entry of the jets. The columns are the fields and then the norm's terms, and on a

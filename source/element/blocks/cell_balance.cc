@@ -1,5 +1,6 @@
 #include "element/blocks/cell_balance.h"
 
+#include "element/blocks/cell_tiles.h"
 #include "element/cell_class.h"
 
 namespace dpgstar {
@@ -20,7 +21,7 @@ CellBalance::CellBalance(const CellClass &cell, const CellFactors &factors) {
 void weigh_conservation(const CellClass &cell, double weight, Matrix &gram_factor) {
   Matrix root = gram_factor.triangularView<Eigen::Lower>().transpose();
   for (const int test : cell.formulation.variables().conserved) {
-    const int constant = cell.reference.tests.constant_of(test);
+    const int constant = CellTiles::of(cell).basis.constant_of(test);
     const DenseVector column = root.col(constant);
     add_product(root, (1 / weight - 1) / column.squaredNorm(), column,
                 transposed_product(column, root));

@@ -98,8 +98,8 @@ private:
     Matrix lower = gram_factor(cell, form);
     if (const double weight = cell.formulation.settings.constraint_weight; weight > 0)
       weigh_conservation(cell, weight, lower);
-    add_dense(lower, form_matrix(cell, form), Selection::range(0, lower.rows()),
-              Selection::range(0, cell.reference.n_interior_dofs),
+    add_dense(lower, form_matrix(cell, form), CellTiles::of(cell).tests_in_use,
+              CellTiles::of(cell).interior_in_use,
               Selection::range(0, cell.reference.interfaces.size()));
   }
 

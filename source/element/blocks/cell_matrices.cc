@@ -9,7 +9,7 @@ namespace {
 
 /// The blocks of G on and below the diagonal.
 Matrix gram_matrix(const CellClass &cell, const Jets &terms) {
-  const TestBasis &basis = cell.reference.tests;
+  const TestBasis &basis = CellTiles::of(cell).basis;
   const std::vector<CellTiles::Tile> &tiles = CellTiles::of(cell).tests;
   const CellIntegrals integrals(cell, SparseForms(terms), SparseForms(Jets(terms.size())));
   Matrix gram = Matrix::Zero(basis.size(), basis.size());
@@ -22,7 +22,8 @@ Matrix gram_matrix(const CellClass &cell, const Jets &terms) {
 }
 
 /// M with G = M^T M: each term of the norm at each point.
-Matrix gram_root(const ReferenceElement &reference, const Jets &terms) {
+Matrix gram_root(const CellClass &cell, const Jets &terms) {
+  const ReferenceElement &reference = cell.reference;
   const Index n_points = reference.n_points();
   const Index n_on_walls = reference.tests.size() - reference.tests.size_in_cell();
   Matrix root = Matrix::Zero(n_points * terms.front().cols() + n_on_walls, reference.tests.size());
@@ -34,13 +35,13 @@ Matrix gram_root(const ReferenceElement &reference, const Jets &terms) {
         root.block(term * n_points, block.first, n_points, block.size) +=
             terms[block.terms[t].jet].col(term).asDiagonal() * reference.test_values[b][t];
     }
-  return root;
+  return root(Eigen::all, CellTiles::of(cell).tests_in_use);
 }
 
 /// QR leaves a pivot of round-off where a test function has the norm zero.
 void check_definite(const CellClass &cell, const Matrix &root, const Matrix &factor) {
   const Variables &variables = cell.formulation.variables();
-  for (const TestBasis::Block &block : cell.reference.tests.blocks())
+  for (const TestBasis::Block &block : CellTiles::of(cell).basis.blocks())
     for (int i = block.first; i < block.first + block.size; ++i) {
       if (i < factor.cols() && factor(i, i) > 1e-13 * root.col(i).norm())
         continue;
@@ -58,11 +59,10 @@ void check_definite(const CellClass &cell, const Matrix &root, const Matrix &fac
 Matrix ultraweak_form_matrix(const CellClass &cell, const CellForm &form) {
   const ReferenceElement &reference = cell.reference;
   const Variables &variables = cell.formulation.variables();
-  const Index per_field = reference.n_field_dofs();
-  Matrix matrix = Matrix::Zero(reference.tests.size(),
-                               variables.n_fields() * per_field + reference.interfaces.size());
-
   const std::vector<CellTiles::Tile> &tiles = CellTiles::of(cell).tests;
+  const Index per_field = CellTiles::of(cell).fields[0].size;
+  Matrix matrix = Matrix::Zero(CellTiles::of(cell).basis.size(),
+                               cell.n_interior_dofs() + reference.interfaces.size());
   const CellIntegrals integrals(cell, SparseForms(Jets(form.adjoint.size())),
                                 SparseForms(form.adjoint));
   for (int t = 0; t < static_cast<int>(tiles.size()); ++t)
@@ -90,8 +90,8 @@ void CellIntegrals::gram(int row, int column, MatrixView target) const {
   const CellTiles::Tile &rows = tiles.tests[row];
   const CellTiles::Tile &columns = tiles.tests[column];
   DenseVector weights(reference.n_points());
-  for (const TestBasis::Block &a : reference.tests.blocks())
-    for (const TestBasis::Block &b : reference.tests.blocks()) {
+  for (const TestBasis::Block &a : tiles.basis.blocks())
+    for (const TestBasis::Block &b : tiles.basis.blocks()) {
       if (!rows.has_row(a.first) || !columns.has_row(b.first) ||
           (row == column && b.first > a.first))
         continue;
@@ -112,8 +112,8 @@ void CellIntegrals::gram(int row, int column, MatrixView target) const {
 
 void CellIntegrals::field(int tile, int component, MatrixView target) const {
   const CellTiles::Tile &rows = tiles.tests[tile];
-  const TensorBasis fields{{reference.order - 1, reference.order - 1, reference.order - 1}};
-  for (const TestBasis::Block &block : reference.tests.blocks()) {
+  const TensorBasis fields{tiles.field_degrees};
+  for (const TestBasis::Block &block : tiles.basis.blocks()) {
     if (!rows.has_row(block.first))
       continue;
     for (const TestBasis::Term &term : block.terms)
@@ -131,8 +131,8 @@ Matrix gram_factor(const CellClass &cell, const CellForm &form) {
   const Jets terms = weighted(pull_back(cell.formulation.variables(), cell.points(), own),
                               cell.weights().cwiseSqrt());
   if (cell.formulation.norm->has_known_scales())
-    return cholesky_factor_by_qr(gram_root(cell.reference, terms));
-  const Matrix root = gram_root(cell.reference, terms);
+    return cholesky_factor_by_qr(gram_root(cell, terms));
+  const Matrix root = gram_root(cell, terms);
   Matrix factor = cholesky_factor_by_qr(root);
   check_definite(cell, root, factor);
   return factor;
@@ -144,7 +144,7 @@ Matrix form_matrix(const CellClass &cell, const CellForm &form) {
   const CellTiles &tiles = CellTiles::of(cell);
   for (const auto &[test, interface, values] : tiles.faces_of(cell))
     matrix.block(tiles.tests[test].first,
-                 cell.reference.n_interior_dofs + tiles.interfaces[interface].first, values->rows(),
+                 cell.n_interior_dofs() + tiles.interfaces[interface].first, values->rows(),
                  values->cols()) += *values;
   const Matrix on_walls = wall_matrix(cell);
   matrix.bottomRightCorner(on_walls.rows(), on_walls.cols()) = on_walls;

@@ -33,7 +33,7 @@ private:
   SparseForms adjoint;
 };
 
-/// L with G = L L^T, in the lower triangle.
+/// L with G = L L^T, in the lower triangle. Like B, it has only the functions of CellTiles.
 Matrix gram_factor(const CellClass &cell, const CellForm &form);
 /// B: a row per test function, and the columns of the interior unknowns before those of the
 /// interfaces.

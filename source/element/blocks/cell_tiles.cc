@@ -52,6 +52,15 @@ std::vector<Matrix> integrate_faces(const Formulation &formulation,
   return blocks;
 }
 
+Selection interior_within(int dim, const ReferenceElement &reference, const AxisOrders &orders) {
+  std::vector<int> rows;
+  for (int row = 0; row < reference.n_interior_dofs; ++row)
+    if (const Degrees own = degrees_of(dim, reference.order, row);
+        own[0] < orders[0] && own[1] < orders[1] && own[2] < orders[2])
+      rows.push_back(row);
+  return Selection(std::move(rows));
+}
+
 /// The unit cube, with its vertices moved in no pattern by up to so much.
 CellShape shaken_cube(int dim, double amplitude) {
   Positions vertices = Positions::Zero(3, power(2, dim));
@@ -63,18 +72,25 @@ CellShape shaken_cube(int dim, double amplitude) {
 
 } // namespace
 
-CellTiles::CellTiles(const Formulation &formulation, const ReferenceElement &reference) {
-  const Variables &variables = formulation.variables();
+CellTiles::CellTiles(const CellClass &cell, const CellOrders &orders, const CellTiles *whole)
+    : basis(cell.formulation.variables(), orders.interfaces + cell.formulation.settings.enrichment,
+            n_test_functions(cell.walls)),
+      field_degrees{orders.fields[0] - 1, orders.fields[1] - 1, orders.fields[2] - 1},
+      tests_in_use(basis.indices_in(cell.reference.tests)),
+      interior_in_use(interior_within(cell.shape.dim, cell.reference, orders.fields)),
+      whole(whole) {
+  const ReferenceElement &reference = cell.reference;
+  const Variables &variables = cell.formulation.variables();
   const int dim = variables.dim;
   for (int t = 0; t < variables.n_tests(); ++t) {
     if (variables.test_spaces[t] != TestSpace::hcurl || variables.axis_of_test(t) == 0)
-      tests.push_back({t, 0, reference.tests.constant_of(t), 0});
+      tests.push_back({t, 0, basis.constant_of(t), 0});
     ++tests.back().n_members;
     of_test.push_back(static_cast<int>(tests.size()) - 1);
   }
-  for (const TestBasis::Block &block : reference.tests.blocks())
+  for (const TestBasis::Block &block : basis.blocks())
     tests[of_test[block.terms.front().jet / (dim + 1)]].size += block.size;
-  const auto per_field = static_cast<int>(reference.n_field_dofs());
+  const int per_field = orders.fields.count(dim, 0);
   for (int i = 0; i < variables.n_fields(); ++i)
     fields.push_back({i, 1, i * per_field, per_field});
   for (int k = 0; k < variables.n_interfaces(); ++k) {
@@ -84,12 +100,32 @@ CellTiles::CellTiles(const Formulation &formulation, const ReferenceElement &ref
     interfaces.back().size += reference.interfaces.size(k);
   }
 
+  if (whole != nullptr)
+    faces = narrowed(whole->faces);
+  else
+    find_faces(cell);
+}
+
+FaceBlocks CellTiles::narrowed(FaceBlocks blocks) const {
+  for (auto &[test, interface, values] : blocks)
+    if (values) {
+      std::vector<int> rows(tests[test].size);
+      for (int i = 0; i < tests[test].size; ++i)
+        rows[i] = tests_in_use[tests[test].first + i] - whole->tests[test].first;
+      values = std::make_shared<const Matrix>(Selection(std::move(rows)).take(*values));
+    }
+  return blocks;
+}
+
+void CellTiles::find_faces(const CellClass &cell) {
+  const ReferenceElement &reference = cell.reference;
   FaceBlocks all;
   for (int t = 0; t < static_cast<int>(tests.size()); ++t)
     for (int k = 0; k < static_cast<int>(interfaces.size()); ++k)
       all.push_back({t, k, nullptr});
   const auto on_cube = [&](double amplitude) {
-    return integrate_faces(formulation, reference, *this, all, [&](int face) {
+    return integrate_faces(cell.formulation, reference, *this, all, [&](int face) {
+      const int dim = cell.shape.dim;
       return MappedPoints(shaken_cube(dim, amplitude), face_grid(dim, face, reference.nodes));
     });
   };
@@ -105,9 +141,14 @@ CellTiles::CellTiles(const Formulation &formulation, const ReferenceElement &ref
 }
 
 const CellTiles &CellTiles::of(const CellClass &cell) {
-  if (!cell.reference.tiles)
-    cell.reference.tiles = std::make_shared<const CellTiles>(cell.formulation, cell.reference);
-  return *cell.reference.tiles;
+  const ReferenceElement &reference = cell.reference;
+  const auto find = [&](const CellOrders &orders, const CellTiles *whole) -> const CellTiles & {
+    auto &known = reference.tiles[{orders.fields.code(), orders.interfaces.code()}];
+    if (!known)
+      known = std::make_shared<const CellTiles>(cell, orders, whole);
+    return *known;
+  };
+  return find(cell.orders, &find({reference.order, reference.interfaces.order()}, nullptr));
 }
 
 FaceBlocks CellTiles::faces_of(const CellClass &cell) const {
@@ -117,11 +158,14 @@ FaceBlocks CellTiles::faces_of(const CellClass &cell) const {
     (block.values ? result : own).push_back(block);
   if (own.empty())
     return result;
-  std::vector<Matrix> values = integrate_faces(cell.formulation, cell.reference, *this, own,
-                                               [&](int face) { return cell.face_points(face); });
+  std::vector<Matrix> values =
+      integrate_faces(cell.formulation, cell.reference, whole != nullptr ? *whole : *this, own,
+                      [&](int face) { return cell.face_points(face); });
   for (std::size_t b = 0; b < own.size(); ++b)
-    result.push_back(
-        {own[b].test, own[b].interface, std::make_shared<const Matrix>(std::move(values[b]))});
+    own[b].values = std::make_shared<const Matrix>(std::move(values[b]));
+  if (whole != nullptr)
+    own = narrowed(std::move(own));
+  result.insert(result.end(), own.begin(), own.end());
   return result;
 }
 

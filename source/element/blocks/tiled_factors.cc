@@ -198,19 +198,24 @@ bool add_tiled_factors(const CellClass &cell, const CellForm &form, CellFactors 
     const auto &[sequence, met, on_fields, gram, elimination] = all.back();
     if (!gram)
       return false;
-    factors.gram.add(gram, rows_of(tiles.tests, system.tests, sequence));
+    const auto tests_of = [&](const std::vector<int> &places) {
+      return rows_of(tiles.tests, system.tests, places).within(tiles.tests_in_use);
+    };
+    factors.gram.add(gram, tests_of(sequence));
     for (std::size_t turn = 0; turn < sequence.size(); ++turn)
-      factors.on_interior.add({on_fields[turn],
-                               rows_of(tiles.tests, system.tests, {sequence[turn]}),
-                               rows_of(tiles.fields, system.fields, met[turn])});
+      factors.on_interior.add(
+          {on_fields[turn], tests_of({sequence[turn]}),
+           rows_of(tiles.fields, system.fields, met[turn]).within(tiles.interior_in_use)});
     if (elimination)
-      elimination->add_to(*condensation, rows_of(tiles.fields, system.fields),
+      elimination->add_to(*condensation,
+                          rows_of(tiles.fields, system.fields).within(tiles.interior_in_use),
                           rows_of(tiles.interfaces, system.interfaces));
   }
   if (condensation != nullptr)
     for (const auto &[test, interface, values] : tiled.faces)
       condensation->on_interfaces.add(
-          {values, Selection::range(tiles.tests[test].first, values->rows()),
+          {values,
+           Selection::range(tiles.tests[test].first, values->rows()).within(tiles.tests_in_use),
            Selection::range(tiles.interfaces[interface].first, values->cols())});
   return true;
 }
