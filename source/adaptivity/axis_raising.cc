@@ -20,7 +20,7 @@ Position axis_energies(int dim, const PiecewisePolynomial &function, int cell) {
     energies[axis] = own[top];
     if (top >= 2 && own[top - 1] > 0) {
       const double decay = top >= 3 ? std::sqrt(own[top - 1] / own[top - 3]) : own[1] / own[0];
-      energies[axis] = std::max(own[top], 0.1 * own[top - 1] * std::min(decay, 1.0));
+      energies[axis] = std::max(own[top], gain_of_an_order * own[top - 1] * std::min(decay, 1.0));
     }
   }
   return energies;

@@ -4,6 +4,9 @@
 
 namespace dpgstar {
 
+/// One order more along a smooth axis leaves about this share of its error's square, or less.
+constexpr double gain_of_an_order = 0.1;
+
 /// What a method knows of an owned cell's axes.
 struct AxisNeeds {
   /// What one order more along each would remove of the error's square. Zeros raise them all.

@@ -39,7 +39,9 @@ void RefinementManager::declare(Declarations &declarations) {
         "Split a marked cell, raise its order, or choose between the two."},
        {"Adaptivity/Anisotropic", "false", Pattern::boolean(),
         "Where a cell that is to be split has a layer or a singular edge, its sheet of coarse "
-        "cells is cut across that direction instead. And hp raises only the axes that need it."},
+        "cells is cut across that direction instead."},
+       {"Adaptivity/Raise by axis", "true", Pattern::boolean(),
+        "Under Anisotropic, hp raises the order of only those axes of a cell that need it."},
        {"Discretization/Interface order", "minimum", Pattern::choice({"minimum", "maximum"}),
         "Which order an edge or a face gets between cells of different orders. Under 'minimum', "
         "raising a cell also raises its neighbours."},
@@ -66,6 +68,7 @@ RefinementManager::RefinementManager(const Parameters &parameters, const Symbols
   anisotropic = !is_uniform() && kind != Kind::p && parameters["Adaptivity/Anisotropic"].boolean();
   if (kind != Kind::hp)
     return;
+  by_axis = anisotropic && parameters["Adaptivity/Raise by axis"].boolean();
   const Entry points = parameters["Adaptivity/Singular points"];
   for (const std::string &point : split(points.value, ';'))
     singular_points.push_back(symbols.point({points.path, point, points.location}));
@@ -79,6 +82,10 @@ CellChange RefinementManager::refinement_of(const CellTable &table, int cell,
   const AxisOrders &orders = table.cells[cell].orders;
   const AxisOrders raised = advice.raised ? (*advice.raised)[cell] : orders + 1;
   const bool can_raise = raised.highest() <= highest_order(table.dim);
+  // An axis that lags behind the others is raised beside a split too.
+  const AxisOrders caught_up =
+      advice.raised ? raised.mapped([&](int order) { return std::min(order, orders.highest()); })
+                    : orders;
   bool split = kind == Kind::h;
   if (kind == Kind::hp)
     split = !can_raise ||
@@ -89,7 +96,7 @@ CellChange RefinementManager::refinement_of(const CellTable &table, int cell,
                                         }));
   return {split && table.cells[cell].key.level < deepest_level(table.dim) &&
               table.cells[cell].box.shortest_side() > thinnest_side,
-          !split && can_raise ? raised : orders};
+          !split && can_raise ? raised : caught_up};
 }
 
 std::vector<bool> RefinementManager::select(const DenseVector &scores, MPI_Comm comm) const {
@@ -100,7 +107,7 @@ std::vector<bool> RefinementManager::select(const DenseVector &scores, MPI_Comm 
 
 /// Under the minimum rule, a cell gains little from an order far above its neighbours'. They follow
 /// to one below the new order of a cell that is raised.
-void RefinementManager::raise_neighbours(const CellTable &table, bool by_axis,
+void RefinementManager::raise_neighbours(const CellTable &table, bool along_axes,
                                          std::vector<CellChange> &changes) const {
   if (kind == Kind::h || rule_of_orders == OrderRule::maximum)
     return;
@@ -118,7 +125,7 @@ void RefinementManager::raise_neighbours(const CellTable &table, bool by_axis,
     table.exchange.update(wanted.data());
     std::vector<AxisOrders> orders(wanted.size());
     std::transform(wanted.begin(), wanted.end(), orders.begin(), AxisOrders::from_code);
-    orders = highest_around(table, orders, by_axis);
+    orders = highest_around(table, orders, along_axes);
     for (int c = 0; c < table.n_owned(); ++c)
       if (orders[c].exceeds(changes[c].orders)) {
         changes[c].orders = changes[c].orders.at_least(orders[c]);

@@ -31,8 +31,9 @@ public:
   bool is_uniform() const { return !rule.scores && !rule.marks; }
   bool uses_dual() const { return rule.uses_dual; }
   bool uses_goal_error() const { return rule.uses_goal_error; }
-  /// Whether sheets may be cut in place of splits, and single axes raised.
+  /// Whether sheets may be cut in place of splits.
   bool is_anisotropic() const { return anisotropic; }
+  bool raises_by_axis() const { return by_axis; }
   bool may_raise() const { return kind != Kind::h; }
   OrderRule order_rule() const { return rule_of_orders; }
   /// Whether `plan` needs Indicators::decay.
@@ -65,7 +66,7 @@ private:
                                const Indicators &indicators, const Advice &advice) const;
   RefinementPlan refine_by_rule(const CellTable &table, const Indicators &indicators,
                                 const Advice &advice) const;
-  void raise_neighbours(const CellTable &table, bool by_axis,
+  void raise_neighbours(const CellTable &table, bool along_axes,
                         std::vector<CellChange> &changes) const;
   std::vector<bool> select(const DenseVector &scores, MPI_Comm comm) const;
 
@@ -73,6 +74,7 @@ private:
   std::string rule_name;
   bool is_bulk = false;
   bool anisotropic = false;
+  bool by_axis = false;
   double theta = 0.5;
   Kind kind = Kind::h;
   OrderRule rule_of_orders = OrderRule::minimum;

@@ -146,9 +146,6 @@ std::optional<double> bound_of_better_goal(const std::vector<GoalEvidence> &cycl
   // What is left in the cells need not cancel as their shares of the estimate do. And a smooth part
   // can make the residual fall fast, while the goal hangs on a singular one.
   const double own = now.unseen + now.gain * now.gross + std::abs(now.estimate) / 4;
-  if (getenv("DBG"))
-    fprintf(stderr, "DBG unseen %g gain %g gross %g e %g beyond %g\n", now.unseen, now.gain,
-            now.gross, now.estimate, now.beyond_orders());
   return 2 * std::max(1.0, shortfall(cycles)) * own + now.beyond_orders() +
          (cycles.size() > 1 ? drift(cycles[cycles.size() - 2], now) : 0);
 }

@@ -296,15 +296,13 @@ private:
   }
 
   void find_axis_needs(CycleResults &results) const {
-    // An order gains a factor of 10 or more, so an axis with less can wait for the next.
-    constexpr double share = 0.1;
     const CellTable &table = results.discretization().cells();
     const std::optional<PiecewisePolynomial> own =
         results.better_fields ? std::nullopt : std::optional(fields(results));
     std::vector<AxisNeeds> &needs = results.axis_needs.emplace();
     for (int c = 0; c < table.n_owned(); ++c)
       needs.push_back({axis_energies(table.dim, own ? *own : results.better_fields.value(), c),
-                       getenv("SHARE") ? atof(getenv("SHARE")) : share});
+                       gain_of_an_order});
   }
 
   void bound(CycleSteps &cycle) const {

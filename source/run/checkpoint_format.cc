@@ -207,6 +207,14 @@ void lay_out_model_doubts(Archive &file, Evidence &plain, Named &named) {
     lay_out(evidence);
 }
 
+/// And format 5 after that.
+template <typename Archive, typename Norms, typename State>
+void lay_out_freedoms(Archive &file, Norms &norms, State &state) {
+  for (auto &norm : norms)
+    file.integer(norm.stretch.is_decoupled);
+  file.integer(state.may_raise_by_axis);
+}
+
 void check_cuts(const Cuts &cuts) {
   for (const auto &[item, places] : cuts)
     if (places.size() < 2 || places.front() != 0 || places.back() != 1 ||
@@ -249,7 +257,7 @@ std::string encode_head(const CheckpointHead &head) {
   lay_out_cuts(content, head.state);
   lay_out_named_goals(content, named);
   lay_out_model_doubts(content, plain, named);
-  content.integer(!norms.empty() && norms[0].stretch.is_decoupled);
+  lay_out_freedoms(content, norms, head.state);
   return magic + version.block() + content.block();
 }
 
@@ -286,8 +294,10 @@ CheckpointHead decode_checkpoint(std::istream &file,
   head.state.evidence[plain_goal_name] = plain;
   check_cuts(head.state.cuts);
   check_cuts(head.state.next_cuts);
-  if (version >= 5 && content.raw<std::int64_t>() != 0 && !norms.empty())
-    norms[0].stretch.is_decoupled = true;
+  if (version >= 5)
+    lay_out_freedoms(content, norms, head.state);
+  else
+    head.state.may_raise_by_axis = false;
   if (!norms.empty())
     head.state.norm = norms[0];
   for (const auto &[name, evidence] : head.state.evidence)

@@ -22,6 +22,8 @@ struct LoopState {
   /// Whether the last cycle chose any cell to refine.
   bool refines = false;
   bool cg_stalls = false;
+  /// A run that was stored before format 5 goes on as it began.
+  bool may_raise_by_axis = true;
   /// The solutions whose interface dofs each cell has, as first guesses.
   int n_carried = 0;
   /// Format 1 has none.

@@ -120,6 +120,11 @@ std::vector<Directions> directions_of(const Method &method, const Waves &waves,
       directions[c].may_hold_layer = waves.layers_over(table, c) > 2 * table.cells[c].order;
     else
       directions[c] = {};
+  // An axis is rough only if it would be so at the order of the others.
+  for (int c = 0; c < table.n_owned(); ++c)
+    for (int axis = 0; axis < table.dim; ++axis)
+      directions[c].energies[axis] *=
+          std::pow(gain_of_an_order, table.cells[c].order - table.cells[c].orders[axis]);
   // The fields do not show where a law's kink or peak lies that their quadrature misses.
   for (const GoalResults &goal : results.goals)
     for (Index c = 0; goal.assessment && c < goal.assessment->of_laws.cols(); ++c)
@@ -134,6 +139,10 @@ raised_by_axis(const Waves &waves, const CycleResults &results, const std::vecto
   if (!results.axis_needs)
     return std::nullopt;
   const CellTable &table = results.discretization().cells();
+  // While the quadrature misses a law's kink or peak, it disturbs the solution along all axes.
+  for (const GoalResults &goal : results.goals)
+    if (goal.assessment && global_sum(100 * goal.assessment->of_laws.sum() - goal.assessment->by_cell.sum(), table.comm()) > 0)
+      return std::nullopt;
   std::vector<AxisOrders> raised;
   for (int c = 0; c < table.n_owned(); ++c) {
     // The solution does not show what a check of the ± misses, nor what rough data or a wave need.

@@ -20,6 +20,16 @@ namespace {
 
 struct NormRejected : std::exception {};
 
+/// About the dofs of a mesh, over those with each cell's highest order along all its axes.
+double share_of_highest_orders(const CellTable &table) {
+  DenseVector sums = DenseVector::Zero(2);
+  for (int c = 0; c < table.n_owned(); ++c)
+    sums += Eigen::Vector2d(table.cells[c].orders.count(table.dim, 0),
+                            power(table.cells[c].order, table.dim));
+  sums = global_sum(sums, table.comm());
+  return sums[0] / sums[1];
+}
+
 } // namespace
 
 template <int dim>
@@ -72,8 +82,6 @@ void Run<dim>::try_norm(LinearSystem &system) {
   norm.compliance = times.measure("test norm", [&] {
     return rough_compliance(system.discretization, system.solver, decides ? 2 : 1);
   });
-  if (getenv("DBG"))
-    fprintf(stderr, "DBG compliance %g\n", norm.compliance);
   if (!norm.serves() && setup.norm_fitting().is_free())
     throw NormRejected();
   loop_state.norm = norm;
@@ -121,7 +129,8 @@ void Run<dim>::mark() {
   advice.required = in_the_way_of_a_bound();
   times.measure("indicators", [&] {
     setup.also_near.flag(setup.problem.mesh, mesh.cells(), advice.required);
-    advice.raised = raised_by_axis(setup.waves, results.value(), advice.required);
+    if (setup.refinement.raises_by_axis() && loop_state.may_raise_by_axis)
+      advice.raised = raised_by_axis(setup.waves, results.value(), advice.required);
   });
   advice.cut = [&](std::vector<CellChange> &changes) {
     return times.measure("indicators", [&] {
@@ -199,6 +208,7 @@ void Run<dim>::refine() {
   for (int c = 0; c < mesh.cells().n_owned(); ++c)
     ++n_cells[mesh.cells().cells[c].order];
   expected = memory.forecast(n_cells);
+  expected.dofs *= share_of_highest_orders(mesh.cells());
   // The plan does not tell how many cells a cut makes.
   if (has_cuts)
     refuse(memory.shortage(static_cast<int>(loop_state.cycles.size()), expected));

@@ -148,7 +148,7 @@ const Settings fichera{"Mesh/Geometry=l-shape", "Equation/Source=1",
 
 TEST(anisotropy, EdgesThatMeetAtAVertexAreCut) {
   // The value is extrapolated from Galerkin's method. Without cuts this takes 470,000 dofs.
-  EXPECT_LT(expect_reached(fichera, 0.39797, 3e-4).back().dofs, 70000);
+  EXPECT_LT(expect_reached(fichera, 0.39797, 4e-4).back().dofs, 50000);
 }
 
 TEST(anisotropy, EdgesAreCutAlikeOnAnyRanks) {

@@ -2,6 +2,7 @@
 
 #include "element/blocks/box_blocks.h"
 
+#include "algebra/decompositions.h"
 #include "element/blocks/cell_matrices.h"
 #include "spaces/spaces.h"
 #include "support/conditions.h"

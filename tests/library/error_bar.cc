@@ -225,7 +225,7 @@ TEST(error_bar, AValueThatArrivesOnlyAgainstTheStreamHasNoneTooEarly) {
                    "Boundary conditions/walls/Boundaries=ymin, ymax",
                    "Boundary conditions/walls/Prescribe=flux", "Goal/Type=point",
                    "Goal/Point=0.1, 0.4", "Goal/Exact value=1.00002", "Adaptivity/Cycles=8"});
-  EXPECT_GT(std::abs(records.at(5).goal_error.value()), 0.1);
+  EXPECT_GT(std::abs(records.at(2).goal_error.value()), 0.1);
   expect_bounds_hold(records, 1e-6);
 }
 

@@ -82,6 +82,7 @@ TEST(methods, TheTableIsTrue) {
       {Feature::goal_error_estimate, {"Adaptivity/Estimate goal error=true"}},
       {Feature::guaranteed_bound, {"Adaptivity/Error bound=guaranteed"}},
       {Feature::anisotropic_refinement, {"Adaptivity/Marking=smr", "Adaptivity/Anisotropic=true"}},
+      {Feature::axis_orders, {"Discretization/Order=2, 3"}},
       {Feature::dual_marking, {"Adaptivity/Marking=gmr1"}},
       {Feature::adaptive_refinement, {"Adaptivity/Marking=smr"}},
       {Feature::nonlinear_equation, {}},

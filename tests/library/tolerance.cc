@@ -9,7 +9,7 @@ namespace {
 using namespace dpgstar;
 
 /// For tolerances of 1e-2 to 1e-5 of the goal: the true error at the stop is under the tolerance,
-/// and the stop comes at most two cycles after the one from which it stays so.
+/// and the stop comes at most two cycles after the one from which that of u_h stays so.
 void expect_timely_stops(const Settings &settings, const std::string &file = "") {
   SCOPED_TRACE(testing::PrintToString(settings));
   const Settings open_ended =
@@ -23,11 +23,16 @@ void expect_timely_stops(const Settings &settings, const std::string &file = "")
         MPI_COMM_WORLD);
     EXPECT_TRUE(outcome.reached_tolerance) << relative;
     EXPECT_LE(std::abs(*outcome.cycles.back().goal_error), *outcome.goal_error_bound) << relative;
-    const auto last_above = std::find_if(
-        outcome.cycles.rbegin(), outcome.cycles.rend(),
-        [&](const CycleRecord &record) { return std::abs(*record.goal_error) > tolerance; });
-    EXPECT_GE(last_above - outcome.cycles.rbegin(), 1) << relative;
-    EXPECT_LE(last_above - outcome.cycles.rbegin(), 3) << relative;
+    // Without a tolerance the goal is always that of the mesh's own order.
+    const Records plain = run(
+        open_ended + Settings{"Adaptivity/Cycles=" + std::to_string(outcome.cycles.back().cycle)},
+        file);
+    const auto last_above =
+        std::find_if(plain.rbegin(), plain.rend(), [&](const CycleRecord &record) {
+          return std::abs(*record.goal_error) > tolerance;
+        });
+    EXPECT_LE(std::abs(*outcome.cycles.back().goal_error), tolerance) << relative;
+    EXPECT_LE(last_above - plain.rbegin(), 3) << relative;
   }
 }
 

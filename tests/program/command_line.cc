@@ -159,9 +159,10 @@ TEST_F(command_line, EveryShippedFileRuns) {
       const bool is_part = file.path().parent_path().filename() == "parts";
       const Result result = dpgstar(name + row + (is_wave ? " --set Discretization/Order=1" : "") +
                                     " --set Adaptivity/Cycles=" + (is_wave || is_part ? "0" : "1"));
-      // Only Galerkin's method has a ± so soon.
-      const bool has_reached = contains(result.out, "Method = galerkin is picked") &&
-                               contains(result.out, "Stopped: the run reached");
+      // Where the orders on one mesh show the rate, there is a ± so soon.
+      const bool has_reached =
+          contains(result.out, "Stopped: the run reached Relative tolerance") ||
+          contains(result.out, "Stopped: the run reached Tolerance");
       const bool has_tolerance =
           contains(content, "set Tolerance") || contains(content, "set Relative tolerance");
       EXPECT_EQ(result.status,

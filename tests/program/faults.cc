@@ -166,6 +166,7 @@ TEST_F(faults, ACheckpointOfEachFormatVersionResumes) {
   EXPECT_TRUE(exists("version-2"));
   EXPECT_TRUE(exists("version-3"));
   EXPECT_TRUE(exists("version-4"));
+  EXPECT_TRUE(exists("version-5"));
 }
 
 TEST_F(faults, EarlierResultsAndForeignFilesAreKept) {

@@ -48,13 +48,13 @@ TEST_F(flow_studies, SamplesFollowABoundaryAndALine) {
     const double x = number(row, "x");
     const double y = number(row, "y");
     EXPECT_NEAR(number(row, "distance"),
-                y > 0   ? 6.5 + std::acos(-x)
-                : x < 0 ? x + 7.5
-                        : x + 5.5 + M_PI,
+                y > 1e-12 ? 6.5 + std::acos(-x)
+                : x < 0   ? x + 7.5
+                          : x + 5.5 + M_PI,
                 1e-5);
     EXPECT_NEAR(number(row, "u"), 1 + 2 * x - 3 * y, 1e-4);
     EXPECT_NEAR(number(row, "interface_u"), 1 + 2 * x - 3 * y, 1e-4);
-    EXPECT_NEAR(number(row, "interface_flux"), y > 0 ? -2 * x + 3 * y : 3, 1e-2);
+    EXPECT_NEAR(number(row, "interface_flux"), y > 1e-12 ? -2 * x + 3 * y : 3, 1e-2);
   }
 
   // Three of the points are in the cylinder.

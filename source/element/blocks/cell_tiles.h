@@ -1,5 +1,6 @@
 #pragma once
 
+#include "element/cell_class.h"
 #include "element/reference_element.h"
 
 #include <memory>
