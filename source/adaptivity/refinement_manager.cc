@@ -107,12 +107,13 @@ std::vector<bool> RefinementManager::select(const DenseVector &scores, MPI_Comm 
 
 /// Under the minimum rule, a cell gains little from an order far above its neighbours'. They follow
 /// to one below the new order of a cell that is raised.
-void RefinementManager::raise_neighbours(const CellTable &table, bool along_axes,
+void RefinementManager::raise_neighbours(const CellTable &table, const Advice &advice,
                                          std::vector<CellChange> &changes) const {
   if (kind == Kind::h || rule_of_orders == OrderRule::maximum)
     return;
   // A share of the goal's error is what one order more gains on the interfaces too.
   const int lag = uses_goal_error() ? 0 : 1;
+  const bool along_axes = advice.raised || table.has_axis_orders();
   DenseVector wanted = DenseVector::Zero(table.n_local());
   for (int c = 0; c < table.n_owned(); ++c) {
     Degrees own{};
@@ -121,11 +122,27 @@ void RefinementManager::raise_neighbours(const CellTable &table, bool along_axes
         own[axis] = order - lag;
     wanted[c] = AxisOrders(table.dim, own).code();
   }
-  for (bool passes_on = true; on_any_rank(std::exchange(passes_on, false), table.comm());) {
+  const auto wanted_around = [&](bool by_direction) {
     table.exchange.update(wanted.data());
     std::vector<AxisOrders> orders(wanted.size());
     std::transform(wanted.begin(), wanted.end(), orders.begin(), AxisOrders::from_code);
-    orders = highest_around(table, orders, along_axes);
+    return highest_around(table, orders, by_direction);
+  };
+
+  // A neighbour's error spills over, so it also follows along the other axes that it needs itself.
+  if (advice.raised) {
+    const std::vector<AxisOrders> around = wanted_around(false);
+    for (int c = 0; c < table.n_owned(); ++c) {
+      Degrees own{};
+      for (int axis = 0; axis < table.dim && (table.dim == 2 || !is_slender(table.shapes[c]));
+           ++axis)
+        if ((*advice.raised)[c][axis] > table.cells[c].orders[axis])
+          own[axis] = around[c].highest();
+      changes[c].orders = changes[c].orders.at_least({table.dim, own});
+    }
+  }
+  for (bool passes_on = true; on_any_rank(std::exchange(passes_on, false), table.comm());) {
+    const std::vector<AxisOrders> orders = wanted_around(along_axes);
     for (int c = 0; c < table.n_owned(); ++c)
       if (orders[c].exceeds(changes[c].orders)) {
         changes[c].orders = changes[c].orders.at_least(orders[c]);
@@ -143,14 +160,14 @@ RefinementPlan RefinementManager::plan(const CellTable &table, const Indicators 
   RefinementPlan plan = refine_by_rule(table, indicators, advice);
   if (anisotropic && advice.cut)
     plan.cuts = advice.cut(plan.changes);
-  raise_neighbours(table, advice.raised || table.has_axis_orders(), plan.changes);
+  raise_neighbours(table, advice, plan.changes);
   return plan;
 }
 
 RefinementPlan RefinementManager::plan_for(const std::vector<bool> &marked, const CellTable &table,
                                            const Indicators &indicators) const {
   RefinementPlan plan = refine_marked(marked, table, indicators, {});
-  raise_neighbours(table, table.has_axis_orders(), plan.changes);
+  raise_neighbours(table, {}, plan.changes);
   return plan;
 }
 

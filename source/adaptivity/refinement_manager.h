@@ -66,7 +66,7 @@ private:
                                const Indicators &indicators, const Advice &advice) const;
   RefinementPlan refine_by_rule(const CellTable &table, const Indicators &indicators,
                                 const Advice &advice) const;
-  void raise_neighbours(const CellTable &table, bool along_axes,
+  void raise_neighbours(const CellTable &table, const Advice &advice,
                         std::vector<CellChange> &changes) const;
   std::vector<bool> select(const DenseVector &scores, MPI_Comm comm) const;
 

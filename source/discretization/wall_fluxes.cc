@@ -66,13 +66,19 @@ void add_face(const Discretization &discretization, int cell, int face, const Wa
   const Matrix fluxes = fluxes_on(here);
   if (fluxes.size() == 0)
     return;
-  const Matrix projected = product(tensor_power(nodal_projection(p, rule), shape.dim - 1),
+  const Matrix projected = product(space.flux_projection(cell, face, rule),
                                    here.areas.rowwise().norm().asDiagonal() * fluxes);
+  // The face's own dofs may be fewer than the cell's there. Their functions are orthogonal.
+  const DenseVector weights = tensor_power(gauss_rule(p).weights, shape.dim - 1);
+  std::map<int, Eigen::Vector2d> moments_and_masses;
   for (int k = 0; k < variables.n_interfaces(); ++k)
-    for (Index node = 0; node < projected.rows() && !fluxes.col(k).isZero(0); ++node)
+    for (Index node = 0; node < projected.rows() && variables.is_flux(k); ++node)
       space.for_each_term(cell, layout.on_face(k, face)[node], [&](int index, double weight) {
-        dofs[index] += weight * projected(node, k);
+        moments_and_masses.try_emplace(index, 0, 0).first->second +=
+            weights[node] * weight * Eigen::Vector2d(projected(node, k), weight);
       });
+  for (const auto &[index, sums] : moments_and_masses)
+    dofs[index] += sums[0] / sums[1];
 }
 
 DenseVector flux_dofs(const Discretization &discretization, const std::vector<Wall> &walls,

@@ -24,6 +24,17 @@ void InterfaceSpace::apply_impedances(const BoundaryConditions &conditions,
   });
 }
 
+Matrix InterfaceSpace::flux_projection(int cell, int face, const GaussRule &rule) const {
+  const AxisOrders &own = interface_orders(cell);
+  std::vector<Matrix> factors;
+  for (int axis = 0; axis < table->dim; ++axis)
+    if (axis != face / 2)
+      factors.push_back(
+          product(lagrange_values(gauss_rule(own[axis]).points, gauss_rule(own.highest()).points),
+                  nodal_projection(own[axis], rule)));
+  return tensor_product(factors);
+}
+
 Matrix &InterfaceSpace::coupling_of(int cell) {
   Matrix &coupling = couplings[cell];
   if (coupling.size() == 0)
@@ -42,7 +53,7 @@ void InterfaceSpace::add_open_side(int cell, int face, const std::vector<int> &o
   const SlopeTerm term = equation.slope_term().value();
   const DenseVector factor =
       equation.coefficients_at(points.positions(shape.origin), shape.region).col(term.coefficient);
-  const Matrix projection = tensor_power(nodal_projection(p, rule), dim - 1);
+  const Matrix projection = flux_projection(cell, face, rule);
   const PartAxes axes = axes_of(face_part(dim, face));
   for (int a = 0; a < axes.count; ++a) {
     // Entry (i, j) of what acts on the derivative along the face's axis a, in column dim j + i.
@@ -72,7 +83,7 @@ void InterfaceSpace::add_impedance(int cell, int face,
   const MappedPoints points(shape, face_grid(dim, face, rule.points));
   const DenseVector areas = points.area_vectors(face).rowwise().norm();
   const Matrix traces = tensor_power(lagrange_values(lobatto_points(p), rule.points), dim - 1);
-  const Matrix projection = tensor_power(nodal_projection(p, rule), dim - 1);
+  const Matrix projection = flux_projection(cell, face, rule);
 
   Matrix &coupling = coupling_of(cell);
   for (const auto &[flux, trace, values] : impedance.admittance(

@@ -120,6 +120,9 @@ public:
   void apply_impedances(const BoundaryConditions &conditions, const Equation &equation,
                         const State &state = {});
 
+  /// Takes values at the points of a rule on a face of the boundary to the cell's dofs of their
+  /// projection onto that face's fluxes.
+  Matrix flux_projection(int cell, int face, const GaussRule &rule) const;
   /// A symmetric matrix in a cell's dofs, as one in those dofs without the impedances' share.
   Matrix before_impedances(int cell, const Matrix &local) const;
   bool has_impedance(int cell) const { return !couplings.empty() && couplings.count(cell) > 0; }

@@ -76,6 +76,42 @@ TEST(axis_orders, EachAxisHasTheRateOfItsOwnOrderOnAnyRanks) {
     }
 }
 
+/// u = x + y^2 has the orders 1 and 2. The flux on xmax is far smaller than either part of its law.
+TEST(axis_orders, AWallsLawHoldsOnAFaceOfALowerOrderOnAnyRanks) {
+  const Settings common =
+      prescribe("xmin, ymin, ymax", "u", "x + y^2") +
+      Settings{"Dimension=2", "Mesh/Subdivisions=2, 2", "Discretization/Order=5, 3",
+               "Goal/Type=integral", "Adaptivity/Cycles=0"};
+  for (const std::string method : methods)
+    for (const Settings &wall :
+         {impedance_wall("xmax", "flux", "1 + 1e3*(1 + y^2 )", "-1e-3") +
+              Settings{"Equation/Source=-2"},
+          unknown("u", "u_x; u_y", "-2") + prescribe("xmax", "u flux", "1 - (u - 1 - y^2)*u^2")})
+      EXPECT_NEAR(run(common + wall + Settings{method})[0].goal.value(), 1.0 / 2 + 1.0 / 3, 1e-6)
+          << method;
+}
+
+TEST(axis_orders, PeriodicSidesAndRollersTakeThemOnAnyRanks) {
+  for (const std::string method : methods) {
+    const Settings common{method, "Mesh/Subdivisions=2, 2, 1", "Discretization/Order=2, 4, 3",
+                          "Adaptivity/Cycles=0"};
+    const Settings ring =
+        common + periodic("xmin", "xmax", "2") +
+        prescribe("ymin, ymax, zmin, zmax", "u", "2*x + y^2") +
+        Settings{"Equation/Source=-2", "Equation/Exact solution=2*x + y^2; 2; 2*y; 0"};
+    EXPECT_LT(error_sigma(run(ring)[0]), 1e-7) << method;
+    // Pressed between rollers, with a Poisson ratio of zero.
+    const Settings block =
+        common +
+        prescribe("xmin, xmax, ymin, zmin, zmax", "displacement", "0; free; free", "normal") +
+        prescribe("xmin, xmax, ymin, zmin, zmax", "traction", "free; 0; 0", "normal") +
+        prescribe("ymax", "traction", "0; -1; 0") +
+        Settings{"Equation/Name=elasticity", "Equation/Coefficients/Poisson ratio=0",
+                 "Goal/Type=mean", "Goal/Boundaries=ymax", "Goal/Expression=displacement_y"};
+    EXPECT_NEAR(run(block)[0].goal.value(), -1, 1e-7) << method;
+  }
+}
+
 TEST(axis_orders, TheDofsAreThoseOfTheTensorSpaces) {
   const Settings one_cell =
       sine_problem(3) +

@@ -71,4 +71,28 @@ TEST(tolerance, TheStatementRoundsItsBoundUp) {
   EXPECT_EQ(goal_statement(0, 1e-7), "goal = 0.0e+00 ± 1e-07");
 }
 
+TEST(tolerance, AResidualThatFallsFastGivesABoundOnOneMesh) {
+  GoalEvidence fast{1, 4e-3, 1e-4, 0, 1e-2};
+  fast.gain = 0.1;
+  EXPECT_FALSE(goal_bound({fast}));
+  EXPECT_NEAR(bound_of_better_goal({fast}).value(), 2 * (1e-4 + 1e-3 + 1e-3), 1e-15);
+  GoalEvidence slow = fast;
+  slow.gain = 0.4;
+  GoalEvidence unresolved = fast;
+  unresolved.is_resolved = false;
+  GoalEvidence stalled = fast;
+  stalled.stalled = 1e-3;
+  for (const GoalEvidence &evidence : {slow, unresolved, stalled})
+    EXPECT_FALSE(bound_of_better_goal({evidence}));
+
+  const Settings settings =
+      sine_problem(2) +
+      Settings{"Mesh/Subdivisions=3, 3", "Discretization/Order=3", "Discretization/Method=dpg"};
+  const Records records = run(settings + Settings{"Adaptivity/Relative tolerance=1e-3"});
+  ASSERT_EQ(records.size(), 1);
+  EXPECT_LT(std::abs(records[0].goal_error.value()), records[0].goal_bound.value());
+  const Records higher = run(settings + Settings{"Discretization/Order=4", "Adaptivity/Cycles=0"});
+  EXPECT_NEAR(records[0].goal.value(), higher[0].goal.value(), 1e-10);
+}
+
 } // namespace
