@@ -51,11 +51,12 @@ void BlockStore::set_memory(double bytes) {
 }
 
 void BlockStore::keep_factors(const CellClass &blocks, double share) {
-  if (blocks.keeps_factors() || !blocks.formulation.settings.has_blocks() ||
-      kept_bytes >= share * memory)
-    return;
-  blocks.keep_factors();
-  kept_bytes += blocks.kept_bytes();
+  if (!blocks.keeps_factors() && blocks.formulation.settings.has_blocks() &&
+      kept_bytes < share * memory) {
+    blocks.keep_factors();
+    kept_bytes += blocks.kept_bytes();
+  }
+  blocks.forget_form();
 }
 
 const ReferenceElement &BlockStore::reference_of(const CellTraits &cell) {

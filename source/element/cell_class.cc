@@ -100,6 +100,7 @@ CellClass::CellClass(const Formulation &formulation, const ReferenceElement &ref
     return;
   if (pointwise.offset.size() > 0)
     offset_load = integrate_jets(pointwise.offset);
+  first_form = std::make_unique<const CellForm>(std::move(pointwise));
 }
 
 Index CellClass::n_interior_dofs() const {
@@ -175,7 +176,7 @@ CellForm CellClass::form() const {
 }
 
 CellForm CellClass::compact_form() const {
-  return stretched(unstretched_form(), formulation);
+  return first_form ? *first_form : stretched(unstretched_form(), formulation);
 }
 
 CellForm CellClass::unstretched_form() const {

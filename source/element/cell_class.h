@@ -55,6 +55,9 @@ public:
   /// The same, but with a single row if it is the same at all.
   CellForm compact_form() const;
 
+  /// A form that varies is dear, so the constructor keeps its own for the first factors. This frees
+  /// it.
+  void forget_form() const { first_form.reset(); }
   /// u0. Empty for a linear equation.
   const DenseVector &linearized_at() const { return state; }
   /// A row per quadrature point, or one for all.
@@ -95,6 +98,7 @@ private:
   DenseVector offset_load;
   Matrix conforming_fields;
   DenseVector interface_means;
+  mutable std::unique_ptr<const CellForm> first_form;
   mutable std::unique_ptr<const MappedPoints> inside;
   mutable std::array<std::unique_ptr<const MappedPoints>, 6> faces;
   mutable DenseVector measure;

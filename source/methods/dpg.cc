@@ -259,6 +259,10 @@ private:
     for (std::size_t g = 0; g < task.goals.size(); ++g)
       if (const GoalLoads &of = loads.goals[g]; of.linear) {
         const Solution &dual = results.goals[g].dual_solution.value();
+        const double allowed =
+            task.tolerances.empty()
+                ? 0
+                : task.tolerances[g].allowed_at(results.record.goals[g].value.value());
         const BlockInfluence &influence = influences.emplace_back(discretization, of.load, dual);
         solved.push_back({*of.linear,
                           results.goals[g].tangent.get(),
@@ -269,9 +273,7 @@ private:
                            dual,
                            influence.coefficients,
                            results.system->solver},
-                          task.tolerances.empty() ? 0
-                                                  : task.tolerances[g].allowed_at(
-                                                        results.record.goals[g].value.value())});
+                          allowed});
       }
     std::vector<GoalAssessment> found =
         assess_goals(solved, cycle.enriched(), cycle.input.waves, mode, cycle.solver,
@@ -295,6 +297,7 @@ private:
             results.goals[g].assessment.emplace(std::move(*next++)).evidence.estimate;
   }
 
+  /// From u+, if there is one.
   void find_axis_needs(CycleResults &results) const {
     const CellTable &table = results.discretization().cells();
     const std::optional<PiecewisePolynomial> own =

@@ -57,10 +57,9 @@ int least_order(const Discretization &discretization, int cell) {
 /// rough data, and stays.
 void favour_orders(const Discretization &discretization, DenseVector &gains) {
   for (int c = 0; c < gains.size(); ++c)
-    gains[c] *= discretization.cells().cells[c].orders.lowest() < least_order(discretization, c) &&
-                        gains[c] < 1
-                    ? 0
-                    : gains[c];
+    if (discretization.cells().cells[c].orders.lowest() < least_order(discretization, c) &&
+        gains[c] < 1)
+      gains[c] = 0;
 }
 
 /// A cell costs as much as at its highest order, so only an axis that adds next to nothing stays.

@@ -141,7 +141,9 @@ raised_by_axis(const Waves &waves, const CycleResults &results, const std::vecto
   const CellTable &table = results.discretization().cells();
   // While the quadrature misses a law's kink or peak, it disturbs the solution along all axes.
   for (const GoalResults &goal : results.goals)
-    if (goal.assessment && global_sum(100 * goal.assessment->of_laws.sum() - goal.assessment->by_cell.sum(), table.comm()) > 0)
+    if (goal.assessment &&
+        global_sum(100 * goal.assessment->of_laws.sum() - goal.assessment->by_cell.sum(),
+                   table.comm()) > 0)
       return std::nullopt;
   std::vector<AxisOrders> raised;
   for (int c = 0; c < table.n_owned(); ++c) {

@@ -14,7 +14,7 @@ from running import main, show
 
 WALL = "Boundary conditions/wall/"
 WAVE = "Equation/Coefficients/Angular frequency=1"
-# Each has its name, its settings, and the number of its source's components per axis or in all.
+# A name, the settings, and the source.
 Case = tuple[str, list[str], str]
 EQUATIONS: list[Case] = [
     ("poisson", [], "1"),
@@ -51,17 +51,19 @@ CONDITIONS: list[Case] = [
     ("maxwell, absorbing", ["Equation/Name=maxwell", WAVE, f"{WALL}Impedance=1",
                             f"{WALL}Prescribe=magnetic"], "{vector}; {vector}")]
 # By the dimension: Gmsh's sizes for a small and a large mesh, and a box like the large one.
-SIZES = {2: (0.25, 0.08), 3: (1.2, 0.55)}
-BOXES = {2: "60, 60", 3: "10, 10, 10"}
+SIZES = {2: (0.25, 0.09), 3: (1.2, 0.6)}
+LONGEST = 15
+TIMED_OUT = 124
+BOXES = {2: "40, 40", 3: "7, 7, 7"}
 
 
 def meshes(dim: int, directory: Path) -> list[list[str]]:
-    axes = range(dim)
-    result = [[f"Mesh/Subdivisions={BOXES[dim]}", "Mesh/Lower corner=" + ",".join("-1" for _ in axes)]]
+    result = [[f"Mesh/Subdivisions={BOXES[dim]}", "Mesh/Lower corner=" + ",".join(["-1"] * dim)]]
     for size in SIZES[dim]:
         shape = directory / f"{dim}-{size}.geo"
-        shape.write_text(f'SetFactory("OpenCASCADE");\n{"Disk" if dim == 2 else "Sphere"}(1) = '
-                         f"{{0, 0, 0, 1}};\nMesh.MeshSizeMin = {size};\nMesh.MeshSizeMax = {size};\n")
+        body = "Disk" if dim == 2 else "Sphere"
+        shape.write_text(f'SetFactory("OpenCASCADE");\n{body}(1) = {{0, 0, 0, 1}};\n'
+                         f"Mesh.MeshSizeMin = {size};\nMesh.MeshSizeMax = {size};\n")
         subprocess.run(["gmsh", f"-{dim}", "-v", "1", str(shape)], check=True)
         result.append(["Mesh/Geometry=file", f"Mesh/File={shape.with_suffix('.msh')}"])
     return result
@@ -75,9 +77,12 @@ def time_per_dof(program: str, dim: int, case: Case, mesh: list[str], output: Pa
              "normal": "; ".join(f"n{axis}" for axis in "xyz"[:dim])}
     entries = [f"Dimension={dim}", "Adaptivity/Cycles=0", "Output/Graphics=none", f"{WALL}Value=0",
                *mesh, *settings, *([f"Equation/Source={source}"] if source else [])]
-    done = subprocess.run([program, "/dev/null", "--timings", "--output", str(output),
+    done = subprocess.run(["timeout", str(LONGEST), program, "/dev/null", "--timings",
+                           "--output", str(output),
                            *(f"--set={entry.format(**words)}" for entry in entries)],
                           capture_output=True, text=True)
+    if done.returncode == TIMED_OUT:
+        return f"over {LONGEST} s"
     if done.returncode != 0:
         if dim == 3 and re.search("2D|Dimension|plane", done.stderr):
             return ""

@@ -26,6 +26,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 WAVES = [(37, 91, 53), (71, 29, 97), (43, 83, 61)]
 AMPLITUDE = 0.01
+DISPLACEMENT = "Mesh/Displacement=" + ";".join(
+    f"{AMPLITUDE}*sin(pi*{axis})*sin({a}*x + {b}*y + {c}*z)"
+    for axis, (a, b, c) in zip("xyz", WAVES))
 MPIRUN = "mpirun --oversubscribe"
 INTEGRAL = ["Equation/Source=1", "Goal/Type=integral", "Boundary conditions/walls/Value=0"]
 
@@ -107,10 +110,7 @@ class Bench:
             "Discretization/Test norm=standard", "Adaptivity/Cycles=0",
             f"Solver/Tolerance={self.options.tolerance}"]
         if case.distorted:
-            shifts = [f"{AMPLITUDE}*sin(pi*{axis})*sin({a}*x + {b}*y + {c}*z)"
-                      for axis, (a, b, c) in zip(axes, WAVES)]
-            settings += ["Mesh/Subdivisions=" + ",".join([str(2 ** case.levels)] * 3),
-                         "Mesh/Displacement=" + ";".join(shifts)]
+            settings += ["Mesh/Subdivisions=" + ",".join([str(2 ** case.levels)] * 3), DISPLACEMENT]
         else:
             settings.append(f"Mesh/Initial refinements={case.levels}")
         process, (row,) = self.study("poisson/sine.prm", settings, ranks, repeats)

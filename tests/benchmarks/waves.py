@@ -1,16 +1,18 @@
 #!/usr/bin/env python3
 """Prints the figures of doc/waves.md, and those on Maxwell's equations in doc/performance.md.
 
-To compare with MFEM, set PEER to the command that runs its miniapp pmaxwell on its mesh
-inline-hex.mesh and on two ranks, such as 'mpiexec -n 2 ./pmaxwell -m inline-hex.mesh'.
+To compare with MFEM, set PEER to the command that runs its miniapp pmaxwell on two ranks, such
+as 'mpiexec -n 2 ./pmaxwell'.
 """
 
 import math
 import os
 import shlex
 import subprocess
+import tempfile
 import time
 
+from performance import DISPLACEMENT, Case, distorted_mesh, plain_mesh
 from running import main, show, study
 
 GREEN = [("a point source in 3D", "acoustics/matched-layer-3d", "pressure"),
@@ -37,20 +39,25 @@ def green(program: str) -> None:
 
 def peer(program: str) -> None:
     show("Cubes", "Dofs", "dpgstar: seconds, iterations, error, eta", "MFEM", "Times as fast")
-    for levels in (1, 2):
+    for n, is_distorted in ((8, False), (16, False), (16, True)):
         start = time.monotonic()
-        [ours] = study(program, "maxwell/plane-wave.prm", f"Mesh/Initial refinements={levels}",
-                       "Adaptivity/Cycles=0", "Discretization/Length scale=1")["default"]
+        [ours] = study(program, "maxwell/plane-wave.prm", "Adaptivity/Cycles=0",
+                       "Discretization/Length scale=1", f"Mesh/Subdivisions={n}, {n}, {n}",
+                       *([DISPLACEMENT] if is_distorted else []))["default"]
         seconds = time.monotonic() - start
         error = math.hypot(ours["error_electric"], ours["error_magnetic"])
-        row = [f"{4 << levels}^3", f"{ours['dofs']:,.0f}",
+        row = [f"{n}^3" + ", distorted" * is_distorted, f"{ours['dofs']:,.0f}",
                f"{seconds:.1f}, {ours['iterations']:.0f}, {error:.3e}, {ours['eta']:.3e}"]
         if "PEER" in os.environ:
-            start = time.monotonic()
-            printed = subprocess.run(
-                shlex.split(f"{os.environ['PEER']} -o 2 -sref {levels} -pref 0 -sc -no-vis"),
-                check=True, capture_output=True, text=True).stdout
-            theirs = time.monotonic() - start
+            with tempfile.NamedTemporaryFile("w", suffix=".mesh") as mesh:
+                mesh.write(distorted_mesh(n) if is_distorted
+                           else plain_mesh(Case(3, round(math.log2(n)), 2)))
+                mesh.flush()
+                start = time.monotonic()
+                printed = subprocess.run(
+                    shlex.split(f"{os.environ['PEER']} -m {mesh.name} -o 2 -pref 0 -sc -no-vis"),
+                    check=True, capture_output=True, text=True).stdout
+                theirs = time.monotonic() - start
             _, _, _, their_error, _, eta, _, steps, _ = printed.splitlines()[-1].split("|")
             row += [f"{theirs:.1f}, {int(steps)}, {their_error.strip()}, {eta.strip()}",
                     f"{theirs / seconds:.1f}"]
