@@ -50,9 +50,9 @@ void BlockStore::set_memory(double bytes) {
     }
 }
 
-void BlockStore::keep_factors(const CellClass &blocks, double share) {
+void BlockStore::keep_factors(const CellClass &blocks, double most_bytes) {
   if (!blocks.keeps_factors() && blocks.formulation.settings.has_blocks() &&
-      kept_bytes < share * memory) {
+      kept_bytes < most_bytes) {
     blocks.keep_factors();
     kept_bytes += blocks.kept_bytes();
   }
@@ -96,7 +96,7 @@ std::shared_ptr<const CellClass> BlockStore::linearize(const CellTraits &cell,
         kept_bytes -= blocks->kept_bytes();
         delete blocks;
       });
-  keep_factors(*result, 1);
+  keep_factors(*result, memory);
   return result;
 }
 
@@ -135,8 +135,9 @@ const CellClass &BlockStore::classify(const CellTraits &cell, bool is_passing) {
   if (is_new)
     stored.blocks = form(cell, varies ? coefficients : coefficients_on(shape, reference), {});
   // To keep factors for one solve of one cell saves only a part of their second forming.
-  constexpr double share_for_passing = 0.1;
-  keep_factors(*stored.blocks, is_new && is_passing ? share_for_passing : 1);
+  constexpr double most_for_passing = 5e8;
+  const bool is_spared = is_new && is_passing && !statement.settings.block_memory;
+  keep_factors(*stored.blocks, is_spared ? std::min(memory, most_for_passing) : memory);
   stored.used = true;
   return *stored.blocks;
 }

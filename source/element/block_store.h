@@ -51,8 +51,8 @@ private:
   Matrix coefficients_on(const CellShape &shape, const ReferenceElement &reference) const;
   std::unique_ptr<const CellClass> form(const CellTraits &cell, const Matrix &coefficients,
                                         const DenseVector &state);
-  /// If this share of the memory has room for its factors.
-  void keep_factors(const CellClass &blocks, double share);
+  /// Unless the store keeps so many bytes already.
+  void keep_factors(const CellClass &blocks, double most_bytes);
 
   Formulation statement;
   std::map<std::tuple<WeakForm, int, int, int>, ReferenceElement> references;
