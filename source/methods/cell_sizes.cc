@@ -72,8 +72,8 @@ double seconds_by_blocks(const Method &method, const Problem &problem, const Fir
   // Rough figures for whole cycles, with the estimate.
   constexpr double flops_per_second = 2e10;
   constexpr double seconds_per_dof = 1e-5;
-  // The first ± is that of the third cycle, and a cycle gains about a digit. It raises the order of
-  // half of the cells that the one before did.
+  // Unless the solution is smooth, the first ± is that of the third cycle. A cycle gains about a
+  // digit, and raises the order of half of the cells that the one before did.
   const int n_cycles = std::max(3, static_cast<int>(digits));
   const double n_classes = std::max(1.0, unshared_share(problem, method.element) * mesh.n_cells);
   double seconds = 0;

@@ -296,8 +296,6 @@ CheckpointHead decode_checkpoint(std::istream &file,
   check_cuts(head.state.next_cuts);
   if (version >= 5)
     lay_out_freedoms(content, norms, head.state);
-  else
-    head.state.may_raise_by_axis = false;
   if (!norms.empty())
     head.state.norm = norms[0];
   for (const auto &[name, evidence] : head.state.evidence)

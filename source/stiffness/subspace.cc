@@ -1,7 +1,6 @@
 #include "stiffness/subspace.h"
 
 #include "base/communication.h"
-#include "base/numbering.h"
 #include "linear/replicated_factors.h"
 #include "spaces/element_functions.h"
 

@@ -177,6 +177,8 @@ void upgrade(Checkpoint &checkpoint, const PlannedRun &run) {
     upgrade_from_2(checkpoint.head.fingerprint);
   if (checkpoint.head.version <= 3)
     upgrade_from_3(checkpoint.head.fingerprint, run);
+  if (checkpoint.head.version <= 4)
+    checkpoint.head.state.may_raise_by_axis = false;
 }
 
 StudyPlan plan_to_resume(const StudyReader &read, const std::filesystem::path &directory,

@@ -31,7 +31,7 @@ std::vector<Entry> chosen_strategy(const std::vector<Entry> &given) {
   const Entry *asked = request(given);
   if (asked == nullptr)
     return {};
-  // In 3D a high order is dear, and the first two cycles have no ±.
+  // In 3D a high order is dear, and the ± needs one order more.
   const Entry *dimension = find(given, "Dimension");
   const bool is_plane = dimension != nullptr && dimension->value == "2";
   const Entry *bound = find(given, "Adaptivity/Error bound");

@@ -272,8 +272,8 @@ def to_tolerances(bench: Bench) -> None:
             "Boundary conditions/sides/Boundaries=ymin, ymax",
             "Boundary conditions/sides/Prescribe=flux"]),
         "L-shaped prism": ("hp/extruded-l-shape.prm", []),
-        "Fichera corner": (os.devnull, INTEGRAL + [six_digits, "Mesh/Geometry=l-shape",
-                                                   "Adaptivity/Maximum dofs=1e6"]),
+        "Fichera corner": (os.devnull, INTEGRAL + ["Adaptivity/Relative tolerance=4e-6",
+                                                   "Mesh/Geometry=l-shape"]),
         "cavity, Re = 1,000": ("flow/fast-cavity.prm", []),
         "cavity, Re = 5,000": ("flow/fast-cavity.prm", [
             "Equation/Constants=Re=5000", "Solver/Continuation=Re: 1000",
