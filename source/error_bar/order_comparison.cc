@@ -71,9 +71,9 @@ Array shares_of_last_step(const Discretization &discretization, const Array &las
 /// The product of two differences' norms bounds a cell's share, which may itself be small by
 /// chance. The bound is met only if they are parallel. Otherwise, as for a stress at a point, the
 /// primal one has its energy in the highest degree along one axis, and meets about this part of the
-/// dual one.
-double usual_overlap(int dim, int n_components, int order) {
-  return 1 / (std::sqrt(n_components) * power(order + 2, dim - 1));
+/// dual one, which spreads over the degrees along the other axes.
+double usual_overlap(int dim, int n_components, const AxisOrders &orders) {
+  return (orders.highest() + 2) / (std::sqrt(n_components) * orders.count(dim, 2));
 }
 
 } // namespace
@@ -162,8 +162,8 @@ GoalError weigh_orders(const Discretization &discretization, const OrderComparis
                                    ? tail_for(std::pow(u[c] / u_lowest[c], 2), cell.order)
                                    : 0;
     tails[c] = std::max({tail, of_solution, least_tail});
-    sizes[c] =
-        std::max(std::abs(shares[c]), usual_overlap(table.dim, n_components, cell.order) * last[c]);
+    sizes[c] = std::max(std::abs(shares[c]),
+                        usual_overlap(table.dim, n_components, cell.orders) * last[c]);
     // Two singular differences become parallel at higher orders, in all cells at the singularity.
     const double of_both =
         std::min(tail, tail_for(u[c] * z[c] > 0

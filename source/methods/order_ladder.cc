@@ -25,7 +25,8 @@ constexpr double negligible = 0.15;
 std::set<int> orders_of(const CellTable &table) {
   DenseVector counts = DenseVector::Zero(highest_order(2) + 1);
   for (int c = 0; c < table.n_owned(); ++c)
-    ++counts[table.cells[c].order];
+    for (int axis = 0; axis < table.dim; ++axis)
+      ++counts[table.cells[c].orders[axis]];
   counts = global_sum(counts, table.comm());
   std::set<int> orders;
   for (int order = 1; order < counts.size(); ++order)

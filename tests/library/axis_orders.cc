@@ -76,6 +76,18 @@ TEST(axis_orders, EachAxisHasTheRateOfItsOwnOrderOnAnyRanks) {
     }
 }
 
+/// An axis of the order 2 is compared with the file's elements, whatever the cell's highest is.
+TEST(axis_orders, GalerkinsErrorBarHoldsBesideALowOrder) {
+  for (const auto &[dim, orders] : {std::pair(2, "4, 2"), {2, "2, 3"}, {3, "3, 2, 2"}}) {
+    const CycleRecord record =
+        run(sine_problem(dim) + Settings{methods[1], std::string("Discretization/Order=") + orders,
+                                         "Goal/Exact value=(2/pi)^" + std::to_string(dim),
+                                         "Mesh/Initial refinements=1", "Adaptivity/Cycles=0",
+                                         "Adaptivity/Tolerance=1e-9"})[0];
+    EXPECT_LT(std::abs(record.goal_error.value()), record.goal_bound.value()) << orders;
+  }
+}
+
 /// u = x + y^2 has the orders 1 and 2. The flux on xmax is far smaller than either part of its law.
 TEST(axis_orders, AWallsLawHoldsOnAFaceOfALowerOrderOnAnyRanks) {
   const Settings common =
