@@ -182,7 +182,11 @@ GoalError weigh_orders(const Discretization &discretization, const OrderComparis
     const double ratio = top > 0 ? std::min(stalling, top / (primal.size[c] * dual.size[c])) : 0;
     const double unchanged = std::max(primal.unchanged_share[c], dual.unchanged_share[c]);
     const double unseen = unchanged * top * std::max(hidden_if_unchanged, ratio / (1 - ratio));
-    hidden[c] += std::max(0.0, unseen - tails[c] * last[c]);
+    // Where the solution varies along one axis, a step is a single coefficient, which may be small
+    // by chance. So it counts as what the decay of the lower degrees foretells.
+    const double foretold = top * std::pow(ratio, 1.0 / (cell.order - 1));
+    const double by_chance = last[c] > 0 ? sizes[c] * (least_tail * foretold / last[c] - 1) : 0;
+    hidden[c] += std::max({0.0, unseen - tails[c] * last[c], by_chance});
   }
   const Array left = tails * shares;
   result.by_cell = (tails + (is_for_best ? 0 : 1)) * sizes + hidden;

@@ -128,6 +128,16 @@ TEST(galerkin, AMirrorSymmetryHidesNoError) {
                    exact, 1e-4);
 }
 
+TEST(galerkin, ADegreeThatVanishesByChanceHidesNoError) {
+  // The flux across layers is the gradient 3 times the harmonic mean of the conductivity.
+  for (const std::string phase : {"2", "2.411", "2.548", "3.918"})
+    expect_reached(galerkin + periodic("xmin", "xmax", "6") + periodic("ymin", "ymax", "0") +
+                       flux_through("xmax") +
+                       Settings{"Dimension=2", "Mesh/Upper corner=2, 1", "Mesh/Subdivisions=3, 2",
+                                "Equation/Coefficients/Diffusion=1.1 + sin(pi*x + " + phase + ")"},
+                   3 * std::sqrt(1.1 * 1.1 - 1), 1e-6);
+}
+
 TEST(galerkin, ReachesTolerancesWithSupportsOnAnyRanks) {
   for (const char *file :
        {"elasticity/tube-on-rollers.prm", "elasticity/free-plate.prm", "poisson/periodic-cell.prm"})
