@@ -10,8 +10,8 @@ namespace dpgstar {
 class Selection {
 public:
   Selection() = default;
-  /// `signs` has 1 or -1 for each, or is empty.
-  explicit Selection(std::vector<int> rows, DenseVector signs = {});
+  /// `factors` has 1 or -1 for each, or is empty.
+  explicit Selection(std::vector<int> chosen, DenseVector factors = {});
   static Selection range(Index first, Index count);
 
   Index size() const { return count; }

@@ -97,9 +97,9 @@ const Matrix &TensorIntegral::first_products(const TensorBasis &rows, const Tens
                                   columns.degrees[0], columns.derivative == 0 ? 0 : -1}];
   if (table.size() > 0)
     return table;
-  std::vector<Matrix> factors;
+  std::vector<Matrix> factors(dim - 1);
   for (int axis = 0; axis < dim - 1; ++axis)
-    factors.push_back(along(rows.degrees[axis], rows.derivative == axis));
+    factors[axis] = along(rows.degrees[axis], rows.derivative == axis);
   const Matrix a = tensor_product(factors);
   const Matrix &b = along(columns.degrees[0], columns.derivative == 0);
   table.setZero(padded(a.cols()) * b.cols(), a.rows());

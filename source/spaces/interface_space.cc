@@ -1,6 +1,7 @@
 #include "spaces/interface_space.h"
 
 #include "base/assertion.h"
+#include "quadrature/part_grid.h"
 
 #include <dpgstar/base/parallel.h>
 

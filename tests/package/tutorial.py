@@ -71,11 +71,14 @@ class Tutorial(PackageTest):
         self.expect_within_bound(self.run_step("step-3.prm"), 0.6 * (
             integral_of_log_cos(0, 0.6) - integral_of_log_cos(0.6, 1.2)))
         rows = self.results()["default"]
-        self.assertAlmostEqual(rows[-1]["goal_error_estimate"] / rows[-1]["goal_error"], 1,
-                               delta=0.25)
         self.run_step("step-3.prm", "--set", "Equation/Coefficients/Tension=1e-3")
         self.assertEqual([row["dofs"] for row in self.results()["default"]],
                          [row["dofs"] for row in rows])
+        # Without a tolerance the goal is that of u_h, whose error is what the estimate is made for.
+        self.run_step("step-3.prm", "--set", "Adaptivity/Tolerance=0",
+                      "--set", "Adaptivity/Cycles=5")
+        last = self.results()["default"][-1]
+        self.assertAlmostEqual(last["goal_error_estimate"] / last["goal_error"], 1, delta=0.25)
         self.assertIn("set Tension = 1", self.run_step("--print-parameters"))
         self.assertIn("is not positive", self.run_step(
             "step-3.prm", "--set", "Equation/Coefficients/Tension=x", status=2))
