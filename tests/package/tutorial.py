@@ -75,8 +75,8 @@ class Tutorial(PackageTest):
         self.assertEqual([row["dofs"] for row in self.results()["default"]],
                          [row["dofs"] for row in rows])
         # Without a tolerance the goal is that of u_h, whose error is what the estimate is made for.
-        self.run_step("step-3.prm", "--set", "Adaptivity/Tolerance=0",
-                      "--set", "Adaptivity/Cycles=5")
+        self.run_step("step-3.prm", "--set", "Adaptivity/Tolerance=0", "--set",
+                      "Adaptivity/Cycles=5", "--set", "Adaptivity/Estimate goal error=true")
         last = self.results()["default"][-1]
         self.assertAlmostEqual(last["goal_error_estimate"] / last["goal_error"], 1, delta=0.25)
         self.assertIn("set Tension = 1", self.run_step("--print-parameters"))
